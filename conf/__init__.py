@@ -1,0 +1,1 @@
+"""Hydra configs: bundles, datasets and penalties."""

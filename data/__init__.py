@@ -1,0 +1,1 @@
+"""Mandl's figures, the benchmarks' addresses, published scores and our best route sets."""

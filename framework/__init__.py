@@ -1,0 +1,63 @@
+"""Design bus networks: given roads and travel demand, find the routes.
+
+The public API is the names below, `framework.testing` and `framework.kernels`. Other modules are private.
+Names load on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from framework.api import evaluate as evaluate
+    from framework.api import load as load
+    from framework.api import optimise as optimise
+    from framework.errors import FrameworkError as FrameworkError
+    from framework.errors import Interrupted as Interrupted
+    from framework.errors import OperatorError as OperatorError
+    from framework.extension.hooks import hookimpl as hookimpl
+    from framework.extension.operator import operator as operator
+    from framework.extension.registry import register as register
+    from framework.model.city import City as City
+    from framework.model.city import Route as Route
+    from framework.model.city import RouteSet as RouteSet
+    from framework.model.problem import Problem as Problem
+    from framework.model.problem import Rules as Rules
+    from framework.model.scoring import Assignment as Assignment
+    from framework.model.scoring import Metrics as Metrics
+    from framework.model.scoring import Penalty as Penalty
+    from framework.model.scoring import Score as Score
+    from framework.model.ticks import ticks_per_minute as ticks_per_minute
+    from framework.runs.result import Result as Result
+    from framework.search.context import Context as Context
+    from framework.search.incremental import IncrementalEvaluator as IncrementalEvaluator
+    from framework.search.individual import Individual as Individual
+    from framework.search.state import State as State
+
+_HOMES = {
+    "api": ("evaluate", "load", "optimise"),
+    "errors": ("FrameworkError", "Interrupted", "OperatorError"),
+    "extension.hooks": ("hookimpl",),
+    "extension.operator": ("operator",),
+    "extension.registry": ("register",),
+    "model.city": ("City", "Route", "RouteSet"),
+    "model.problem": ("Problem", "Rules"),
+    "model.scoring": ("Assignment", "Metrics", "Penalty", "Score"),
+    "model.ticks": ("ticks_per_minute",),
+    "runs.result": ("Result",),
+    "search.context": ("Context",),
+    "search.incremental": ("IncrementalEvaluator",),
+    "search.individual": ("Individual",),
+    "search.state": ("State",),
+}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"framework.{home}"), name)
+        raise AttributeError(f"module 'framework' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,41 @@
+"""The errors that users are meant to read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from framework.runs.result import Result
+
+
+class FrameworkError(Exception):
+    """A mistake in the input, the settings or a plugin. The message names the cause and the cure."""
+
+
+class OperatorError(FrameworkError):
+    """A plugin failed during a search. `result` holds the best route set so far, if there is one."""
+
+    result: Result | None = None
+
+
+class Interrupted(KeyboardInterrupt):
+    """A search was stopped from outside. `result` holds the best route set so far, if there is one."""
+
+    result: Result | None = None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The sentences that follow "unknown name": the nearest match, then all the choices."""
+    names = sorted(set(known))
+    if not names:
+        return "There are none to choose from."
+    nearest = get_close_matches(word, names, n=1)
+    return (f"Did you mean '{nearest[0]}'? " if nearest else "") + f"Choose from: {', '.join(names)}."
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """The first few items, and how many more there are."""
+    words = [str(item) for item in items]
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")

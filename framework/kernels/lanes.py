@@ -1,0 +1,166 @@
+"""Vectors of 128 bytes for kernels. LLVM lowers them to whatever registers the processor has.
+
+Numba widens small integers and keeps loop-carried arrays in memory; these values do neither.
+`+` and `-` wrap like the element type. A comparison gives an integer with one bit a lane.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import DTypeLike, NDArray
+
+BYTES = 128
+
+
+def lane_count(dtype: DTypeLike) -> int:
+    return BYTES // np.dtype(dtype).itemsize
+
+
+def aligned(shape: tuple[int, ...], fill: float, dtype: DTypeLike) -> NDArray[Any]:
+    """A filled array that starts on a cache line, so that no vector straddles two needlessly."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    memory = np.empty(size + 64, np.uint8)
+    start = -memory.ctypes.data % 64
+    array = memory[start : start + size].view(dtype).reshape(shape)
+    array[...] = fill
+    return array
+
+
+class _Lanes(types.Type):  # type: ignore[misc]
+    def __init__(self, element: Any) -> None:
+        self.element, self.count = element, BYTES * 8 // element.bitwidth
+        self.vector = ir.VectorType(ir.IntType(element.bitwidth), self.count)
+        super().__init__(f"Lanes({element})")
+
+
+@register_model(_Lanes)
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+        super().__init__(manager, lanes, lanes.vector)
+
+
+def _primitive(define: Callable[..., Any]) -> Callable[..., Any]:
+    compiled: Callable[..., Any] = intrinsic(define)
+    return compiled
+
+
+def _pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    kind = signature.args[0]
+    array = context.make_array(kind)(context, builder, values[0])
+    index = [context.cast(builder, values[i], signature.args[i], types.intp) for i in (1, 2)]
+    item = cgutils.get_item_pointer(context, builder, kind, array, index)
+    return builder.bitcast(item, _Lanes(kind.dtype).vector.as_pointer())
+
+
+def _spread(context: Any, builder: Any, lanes: _Lanes, value: Any, kind: Any) -> Any:
+    """A vector as it is; a number in every lane."""
+    if isinstance(kind, _Lanes):
+        return value
+    empty = ir.Constant(lanes.vector, None)
+    first = builder.insert_element(
+        empty, context.cast(builder, value, kind, lanes.element), ir.IntType(32)(0)
+    )
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(ir.IntType(32), lanes.count), None))
+
+
+@_primitive
+def width(_: Any, array: Any) -> Any:
+    """The number of lanes for this array's elements, as a constant."""
+    return types.intp(array), lambda context, *_: context.get_constant(types.intp, _Lanes(array.dtype).count)
+
+
+@_primitive
+def load(_: Any, array: Any, row: Any, column: Any) -> Any:
+    """`array[row, column:column + width]`."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_pointer(context, builder, signature, values), align=1)
+
+    return _Lanes(array.dtype)(array, row, column), build
+
+
+@_primitive
+def store(_: Any, array: Any, row: Any, column: Any, value: Any) -> Any:
+    """`array[row, column:column + width] = value`."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        vector = _spread(context, builder, _Lanes(array.dtype), values[3], value)
+        builder.store(vector, _pointer(context, builder, signature, values), align=1)
+
+    return types.void(array, row, column, value), build
+
+
+def _binary(combine: Callable[..., Any], bits: bool = False) -> Callable[..., Any]:
+    """An operation on a vector and a vector or number."""
+
+    def define(_: Any, lanes: Any, other: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            result = combine(builder, values[0], _spread(context, builder, lanes, values[1], other))
+            if bits:
+                result = builder.bitcast(result, ir.IntType(lanes.count))
+                return builder.zext(result, ir.IntType(64)) if lanes.count < 64 else result
+            return result
+
+        return (types.int64 if bits else lanes)(lanes, other), build
+
+    return _primitive(define)
+
+
+minimum = _binary(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
+maximum = _binary(lambda builder, a, b: builder.select(builder.icmp_signed(">", a, b), a, b))
+less = _binary(lambda builder, a, b: builder.icmp_signed("<", a, b), bits=True)
+equal = _binary(lambda builder, a, b: builder.icmp_signed("==", a, b), bits=True)
+
+
+def _overload(symbol: Callable[..., Any], operation: Callable[..., Any]) -> None:
+    def choose(a: Any, b: Any) -> Any:
+        def apply(a: Any, b: Any) -> Any:
+            return operation(a, b)
+
+        return apply if isinstance(a, _Lanes) else None
+
+    overload(symbol)(choose)
+
+
+_overload(operator.add, _binary(lambda builder, a, b: builder.add(a, b)))
+_overload(operator.sub, _binary(lambda builder, a, b: builder.sub(a, b)))
+
+
+@_primitive
+def where(_: Any, bits: Any, chosen: Any, otherwise: Any) -> Any:
+    """`chosen`, a vector or number, in the lanes whose bit is set, and the vector `otherwise` in the rest."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        count = otherwise.count
+        mask = builder.trunc(values[0], ir.IntType(count)) if count < 64 else values[0]
+        mask = builder.bitcast(mask, ir.VectorType(ir.IntType(1), count))
+        return builder.select(mask, _spread(context, builder, otherwise, values[1], chosen), values[2])
+
+    return otherwise(types.int64, chosen, otherwise), build
+
+
+@_primitive
+def smallest(_: Any, lanes: Any) -> Any:
+    """The least lane of a vector that has no negative ones."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        name = f"llvm.vector.reduce.umin.v{lanes.count}i{lanes.element.bitwidth}"
+        kind = ir.FunctionType(lanes.vector.element, [lanes.vector])
+        least = builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+        return context.cast(builder, least, lanes.element, types.int64)
+
+    return types.int64(lanes), build
+
+
+@_primitive
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """The place of the lowest set bit. `bits &= bits - 1` clears it."""
+    return types.int64(types.int64), lambda _, builder, __, values: builder.cttz(values[0], ir.IntType(1)(1))

@@ -1,0 +1,1 @@
+"""The problem: a city, its rules, and what a trip costs."""

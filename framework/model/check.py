@@ -1,0 +1,155 @@
+"""The rule check. Candidates share most of their routes, so what is known of a route is remembered."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Set
+from itertools import pairwise
+from operator import index
+from typing import TYPE_CHECKING, NamedTuple
+
+from framework.errors import FrameworkError, listed
+from framework.model.city import City, Route, RouteSet
+
+if TYPE_CHECKING:
+    from framework.model.problem import Rules
+
+_REMEMBERED_ROUTES = 30_000
+TIME_TOLERANCE = 1e-9  # Relative: a sum of fractional minutes may miss a budget by rounding alone.
+
+
+class _Facts(NamedTuple):
+    route: Route
+    stops: int  # One bit a stop.
+    minutes: float
+    drivable: bool
+    faults: tuple[str, ...]
+
+
+class RuleCheck:
+    """Checks route sets against one problem."""
+
+    def __init__(self, city: City, rules: Rules, required: frozenset[int]) -> None:
+        self._city, self._rules = city, rules
+        self._required = sum(1 << stop for stop in required)
+        self._linked = [frozenset(row) for row in city.neighbours]
+        self._known: dict[Route, _Facts] = {}
+
+    def normalised(self, routes: Iterable[Iterable[int]]) -> RouteSet:
+        """Tuples of plain stop indices, or an error that says what else was given."""
+        if isinstance(routes, str | Mapping | Set) or not isinstance(routes, Iterable):
+            raise FrameworkError(f"A route set is a sequence of routes, not {routes!r:.60}.")
+        return tuple([self._facts(route).route for route in routes])
+
+    def drivable(self, routes: RouteSet) -> bool:
+        """Whether every step follows a link. Only then can the routes be scored."""
+        return all(self._facts(route).drivable for route in routes)
+
+    def feasible(self, routes: RouteSet) -> bool:
+        return next(self._violations(routes), None) is None
+
+    def violations(self, routes: RouteSet) -> list[str]:
+        return list(self._violations(routes))
+
+    def faults(self, route: Route) -> tuple[str, ...]:
+        """What is wrong with one route taken alone."""
+        return self._facts(route).faults
+
+    def _violations(self, routes: RouteSet) -> Iterator[str]:
+        rules, ids = self._rules, self._city.stops
+        facts = [self._facts(route) for route in routes]
+        if len(routes) != rules.routes:
+            yield f"There are {len(routes)} routes, but dataset.routes is {rules.routes}."
+        served = 0
+        for number, fact in enumerate(facts, 1):
+            served |= fact.stops
+            for fault in fact.faults:
+                yield f"Route {number} {fault}."
+        if missed := self._required & ~served:
+            yield f"No route serves these stops: {listed(s for i, s in enumerate(ids) if missed >> i & 1)}."
+        if (parts := _parts([fact.stops for fact in facts])) > 1:
+            yield f"The routes fall into {parts} parts that share no stop."
+        if rules.max_route_time is not None:
+            minutes = math.fsum(fact.minutes for fact in facts)
+            if math.inf > minutes > rules.max_route_time * (1 + TIME_TOLERANCE):
+                yield f"The route time is {minutes:g}, over dataset.max_route_time={rules.max_route_time:g}."
+        if rules.fixed:
+            for route in Counter(map(_undirected, rules.fixed)) - Counter(map(_undirected, routes)):
+                yield f"The fixed route {'-'.join(str(ids[stop]) for stop in route)} is missing."
+
+    def _facts(self, given: Iterable[int]) -> _Facts:
+        try:
+            return self._known[given]  # type: ignore[index]
+        except (KeyError, TypeError):
+            route = self._indices(given)
+        if len(self._known) >= _REMEMBERED_ROUTES:
+            self._known = {}
+        gaps = [(a, b) for a, b in pairwise(route) if b not in self._linked[a]]
+        minutes = self._city.route_time(route) if self._rules.max_route_time is not None else 0.0
+        stops = sum(1 << stop for stop in set(route))
+        facts = self._known[route] = _Facts(route, stops, minutes, not gaps, tuple(self._faults(route, gaps)))
+        return facts
+
+    def _indices(self, given: Iterable[int]) -> Route:
+        try:
+            if isinstance(given, Mapping | Set):
+                raise TypeError
+            route = tuple(map(index, given))
+        except TypeError:
+            raise FrameworkError(f"A route is a sequence of stop indices, not {given!r:.60}.") from None
+        if not route:
+            raise FrameworkError("A route has no stops.")
+        if min(route) < 0 or max(route) >= self._city.size:
+            outside = [stop for stop in route if not 0 <= stop < self._city.size]
+            raise FrameworkError(
+                f"A route holds {listed(outside)}, but stop indices run from 0 to {self._city.size - 1}."
+            )
+        return route
+
+    def _faults(self, route: Route, gaps: list[tuple[int, int]]) -> Iterator[str]:
+        city, rules, ids = self._city, self._rules, self._city.stops
+        if gaps:
+            yield f"runs where there is no link: {listed(f'{ids[a]} to {ids[b]}' for a, b in gaps)}"
+        if len(set(route)) < len(route):
+            yield f"revisits stop {listed(ids[stop] for stop, n in Counter(route).items() if n > 1)}"
+        if not rules.min_stops <= len(route) <= rules.max_stops:
+            yield f"has {len(route)} stops, outside {rules.min_stops} to {rules.max_stops}"
+        if city.terminals is not None and (ends := {route[0], route[-1]} - city.terminals):
+            yield f"ends at a stop that is no terminal: {listed(ids[stop] for stop in sorted(ends))}"
+        if city.centroids and (inner := city.centroids.intersection(route[1:-1])):
+            yield f"passes through a zone centroid: {listed(ids[stop] for stop in sorted(inner))}"
+
+
+def fixed_first(routes: RouteSet, fixed: RouteSet) -> RouteSet:
+    """The fixed routes as the user gave them, then the other routes in their order."""
+    if routes[: len(fixed)] == fixed:
+        return routes
+    wanted = Counter(map(_undirected, fixed))
+    others = []
+    for route in routes:
+        wanted[_undirected(route)] -= 1
+        if wanted[_undirected(route)] < 0:
+            others.append(route)
+    return (*fixed, *others)
+
+
+def _undirected(route: Route) -> Route:
+    return min(route, route[::-1])
+
+
+def _parts(routes: list[int]) -> int:
+    """How many connected parts these sets of stops form."""
+    parts = 0
+    while routes:
+        parts += 1
+        reached, before = routes[0], 0
+        while reached != before:
+            before, apart = reached, []
+            for stops in routes:
+                if stops & reached:
+                    reached |= stops
+                else:
+                    apart.append(stops)
+            routes = apart
+    return parts

@@ -1,0 +1,76 @@
+"""Proofs that no route set can keep a problem's rules, found before any search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from framework.errors import FrameworkError, listed
+from framework.model.check import TIME_TOLERANCE
+from framework.model.problem import Problem
+
+
+def refuse_impossible(problem: Problem) -> None:
+    """Raise with the reason if the rules provably cannot be met. Passing does not prove that they can."""
+    for reasons in (_counts, _fixed_routes, _route_ends, _budget):
+        for reason in reasons(problem):
+            raise FrameworkError(f"No route set can meet the rules of {problem.city.name}: {reason}")
+
+
+def _counts(problem: Problem) -> Iterator[str]:
+    city, rules = problem.city, problem.rules
+    if rules.min_stops > city.size:
+        yield f"it has {city.size} stops, fewer than dataset.min_stops={rules.min_stops}."
+    reach = rules.routes * (rules.max_stops - 1) + 1
+    if reach < len(problem.required):
+        yield (
+            f"{rules.routes} connected routes of {rules.max_stops} stops serve at most {reach} stops, and "
+            f"{len(problem.required)} must be served. Raise dataset.routes or dataset.max_stops."
+        )
+
+
+def _fixed_routes(problem: Problem) -> Iterator[str]:
+    rules = problem.rules
+    if len(rules.fixed) > rules.routes:
+        yield f"{len(rules.fixed)} routes are fixed, but dataset.routes is {rules.routes}."
+    for number, route in enumerate(rules.fixed, 1):
+        for fault in problem._check.faults(route):
+            yield f"fixed route {number} {fault}. Loosen that rule, or do not fix the route."
+    if len(rules.fixed) == rules.routes:
+        for violation in problem.violations(rules.fixed):
+            yield f"all routes are fixed. {violation}"
+
+
+def _route_ends(problem: Problem) -> Iterator[str]:
+    city, rules = problem.city, problem.rules
+    ends = sorted(s for s in problem.required if s in city.centroids or len(city.neighbours[s]) == 1)
+    if city.terminals is not None:
+        if len(city.terminals) < 2:
+            yield "a route needs two terminals, and there are fewer."
+        if stranded := [city.stops[stop] for stop in ends if stop not in city.terminals]:
+            yield f"only a route's end can serve these stops, and they are no terminals: {listed(stranded)}."
+    if len(ends) > 2 * rules.routes:
+        yield (
+            f"{len(ends)} stops (dead ends and centroids) can only be served by a route's end, which takes "
+            f"{(len(ends) + 1) // 2} routes. Raise dataset.routes."
+        )
+
+
+def _budget(problem: Problem) -> Iterator[str]:
+    budget = problem.rules.max_route_time
+    if budget is not None and budget * (1 + TIME_TOLERANCE) < (least := least_route_time(problem)):
+        yield f"the route time is at least {least:g}, over dataset.max_route_time={budget:g}. Raise it."
+
+
+def least_route_time(problem: Problem) -> float:
+    """A lower bound on the route time: from a spanning tree, and from the routes' least length."""
+    import networkx as nx
+
+    city, rules = problem.city, problem.rules
+    minutes = np.sort([weight for _, _, weight in city.graph.edges(data="weight")])
+    fixed = sum(city.route_time(route) for route in rules.fixed)
+    by_length = fixed + (rules.routes - len(rules.fixed)) * minutes[: rules.min_stops - 1].sum()
+    if len(problem.required) < city.size:
+        return float(max(by_length, minutes[: len(problem.required) - 1].sum()))
+    return float(max(by_length, nx.minimum_spanning_tree(city.graph).size(weight="weight")))

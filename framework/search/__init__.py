@@ -1,0 +1,1 @@
+"""The evolutionary engine and what it hands to operators."""

@@ -1,0 +1,34 @@
+"""A search between two generations: what observers see, and all that a checkpoint needs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from framework.model.city import RouteSet
+from framework.model.front import FrontPoint
+from framework.model.scoring import Score
+from framework.search.individual import Individual
+from framework.search.toolbox import Tally
+
+
+@dataclass(frozen=True)
+class State:
+    """The search after `generation` generations. Routes are of stop indices."""
+
+    generation: int
+    evaluations: int
+    seconds: float
+    progress: float
+    population: tuple[Individual, ...]
+    best: RouteSet
+    best_score: Score
+    front: tuple[FrontPoint, ...] | None
+    # The rest is for checkpoints.
+    _history: Sequence[Mapping[str, float]]  # Shared and growing: its first `generation + 1` rows are ours.
+    _stalled: int  # Generations since the best improved.
+    _idle: int  # Generations since the last evaluation.
+    _rng: tuple[Any, ...]
+    _memories: str  # JSON, by slot.
+    _tallies: Mapping[str, Tally]

@@ -1,0 +1,1 @@
+"""Simulated annealing and the operators built around it."""

@@ -1,0 +1,5 @@
+"""The datasets."""
+
+from .mandl import mandl
+
+__all__ = ["mandl"]

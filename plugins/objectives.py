@@ -1,0 +1,51 @@
+"""The three objectives. Each declares the `weights` of its sum, so that a local search can follow it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from pydantic import NonNegativeFloat
+
+from framework import Metrics, Problem, RouteSet, operator
+
+
+@operator("objective", "paper")
+@dataclass(frozen=True)
+class Paper:
+    """Eq. 1-3 of the paper: w1 att + w2 (-omega1 d0 + omega2 d1 + omega3 d2) + w3 dun."""
+
+    w1: NonNegativeFloat = 0.4
+    w2: NonNegativeFloat = 0.5
+    w3: NonNegativeFloat = 0.1
+    omega1: NonNegativeFloat = 0.6
+    omega2: NonNegativeFloat = 0.3
+    omega3: NonNegativeFloat = 0.1
+
+    @cached_property
+    def weights(self) -> Metrics:
+        w2 = self.w2
+        return Metrics(self.w1, -w2 * self.omega1, w2 * self.omega2, w2 * self.omega3, self.w3, 0.0)
+
+    def __call__(self, metrics: Metrics, routes: RouteSet, problem: Problem) -> float:
+        return sum(weight * value for weight, value in zip(self.weights, metrics, strict=True))
+
+
+@operator("objective", "passenger")
+class Passenger:
+    """The average travel time."""
+
+    weights = Metrics(1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+    def __call__(self, metrics: Metrics, routes: RouteSet, problem: Problem) -> float:
+        return metrics.att
+
+
+@operator("objective", "operator")
+class Operator:
+    """The route time; of equal ones, the lower average travel time."""
+
+    weights = Metrics(0.0, 0.0, 0.0, 0.0, 0.0, 1.0)
+
+    def __call__(self, metrics: Metrics, routes: RouteSet, problem: Problem) -> tuple[float, float]:
+        return metrics.route_time, metrics.att

@@ -1,0 +1,1 @@
+"""The operators of *Designing Urban Transit Network using Memetic Algorithm*."""

@@ -1,0 +1,1 @@
+"""Readers of network files, one format a module."""

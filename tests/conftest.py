@@ -1,0 +1,25 @@
+"""Fixtures that many tests share."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+import framework
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of third-party instances, samples and published results, which the project does not ship."""
+    if not (SHARED / "instances").is_dir():
+        if os.environ.get("CI"):
+            pytest.fail(f"CI needs the third-party files in {SHARED}")
+        pytest.skip("needs the third-party files in ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def mandl():
+    return framework.load("mandl")
