@@ -1,0 +1,67 @@
+"""Writes files so that a reader finds the old content or the new, never a part."""
+
+from __future__ import annotations
+
+import csv
+import errno
+import io
+import math
+import os
+import uuid
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from framework.errors import FrameworkError
+
+PARTIAL = ".partial"  # The ending of a file that is still being written.
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace the file in one step, making its folder if need be. Text is UTF-8."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    partial = path.with_name(f".{uuid.uuid4().hex}{PARTIAL}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())  # Or a power cut could leave the new name on an empty file.
+        partial.replace(path)
+    except OSError as error:
+        raise unwritable(path, error) from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def unwritable(path: Path, error: OSError) -> FrameworkError:
+    """Why a path cannot be written, and the cure."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return FrameworkError(f"Cannot write {path}: the disk is full. Free some space.")
+    if isinstance(error, FileExistsError | NotADirectoryError):
+        return FrameworkError(f"Cannot write {path}: a file stands where a folder is needed. Choose another.")
+    return FrameworkError(f"Cannot write {path}: {error.strerror}. Choose a folder that you can write to.")
+
+
+def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
+    """A table. None and NaN are empty, and text that a spreadsheet would run as a formula gets a leading '."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else float(value)
+    if value is None or isinstance(value, int):
+        return value
+    text = str(value)
+    formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+    return f"'{text}" if formula and not _is_number(value) else text
+
+
+def _is_number(value: object) -> bool:
+    return hasattr(value, "__float__")

@@ -1,0 +1,97 @@
+"""A result as the files of a run folder, and back."""
+
+from __future__ import annotations
+
+import csv
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from framework.errors import FrameworkError
+from framework.model.scoring import Metrics
+from framework.runs.documents import document_text, read_document, reading
+from framework.runs.files import csv_text, write_atomically
+from framework.runs.result import Network, Result
+
+_STORED = [field.name for field in fields(Result) if field.name not in ("history", "front")]
+_COUNTS = ("generation", "evaluations")
+_CURE = "Delete the folder's result.json, and resume the run to write its files again."
+
+
+def write_result(result: Result, folder: Path, command: str = "") -> None:
+    """Write the result's files. `result.json` comes last: where it stands, the others do too."""
+    from framework.readers.route_files import route_sets_text
+
+    name = result.problem["name"]
+    title = f"{name}, {result.settings['algo']['name']}, seed {result.seed}"
+    if result.status != "finished":
+        title = f"{name if result.status == 'evaluated' else title} ({result.status})"
+    write_atomically(folder / "routes.txt", route_sets_text([(title, result.routes)]))
+    if result.history:
+        rows = (row.values() for row in result.history)
+        write_atomically(folder / "history.csv", csv_text(result.history[0], rows))
+    if result.front:
+        sets = ((f"{name}, point {n}", point.routes) for n, point in enumerate(result.front, 1))
+        write_atomically(folder / "front.txt", route_sets_text(sets))
+        write_atomically(folder / "front.csv", csv_text(Metrics._fields, (p.metrics for p in result.front)))
+        write_atomically(folder / "front.json", document_text({"front": [*map(_plain, result.front)]}))
+    stored = {name: getattr(result, name) for name in _STORED}
+    stored |= {"metrics": result.metrics._asdict(), "before": result.before and _plain(result.before)}
+    extent = {"history_rows": len(result.history), "front_points": len(result.front)}
+    write_atomically(folder / "result.json", document_text({**stored, **extent, "command": command}))
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """The result in a run folder, with its history and front. The path may also be its `result.json`."""
+    file = Path(path).expanduser()
+    if file.is_dir():
+        file /= "result.json"
+        if not file.exists() and file.with_name("run.json").exists():
+            raise FrameworkError(f"The run in {path} has no result yet. Carry it on with resume={path}.")
+    stored = read_document(file, _CURE)
+    with reading(file, _CURE):
+        values = {name: stored[name] for name in _STORED}
+        network = _network(stored)
+        values |= network._asdict()
+        values["att_by_penalty"] = {name: _figure(att) for name, att in stored["att_by_penalty"].items()}
+        values["fitness"] = _figure(stored["fitness"])
+        values["plugins"] = tuple(stored["plugins"])
+        values["before"] = stored["before"] and _network(stored["before"])
+        history = _history(file.with_name("history.csv"), stored["history_rows"])
+        front = _front(file.with_name("front.json")) if stored["front_points"] else ()
+        return Result(**values, history=history, front=front)
+
+
+def _history(path: Path, count: int) -> tuple[dict[str, float], ...]:
+    # A result.json that was passed on alone is still worth opening.
+    if not count or not path.exists():
+        return ()
+    with reading(path, _CURE), path.open(newline="", encoding="utf-8-sig") as file:
+        rows = [
+            {name: int(cell) if name in _COUNTS else float(cell or "nan") for name, cell in row.items()}
+            for row in csv.DictReader(file)
+        ]
+        if len(rows) < count:
+            raise ValueError(f"it has {len(rows)} rows, not {count}")
+    return tuple(rows[:count])
+
+
+def _front(path: Path) -> tuple[Network, ...]:
+    with reading(path, _CURE):
+        return tuple(map(_network, read_document(path, _CURE)["front"]))
+
+
+def _plain(network: Network) -> dict[str, Any]:
+    return {**network._asdict(), "metrics": network.metrics._asdict()}
+
+
+def _network(stored: Mapping[str, Any]) -> Network:
+    metrics = Metrics(*(_figure(stored["metrics"][name]) for name in Metrics._fields))
+    return Network(tuple(map(tuple, stored["routes"])), metrics, tuple(stored["violations"]))
+
+
+def _figure(value: float | None) -> float:
+    return math.nan if value is None else float(value)
