@@ -1,1 +1,8 @@
-"""The operators of *Designing Urban Transit Network using Memetic Algorithm*."""
+"""The operators of "Designing Urban Transit Network using Memetic Algorithm"."""
+
+from .hcls import hcls
+from .intra_string import intra_string
+from .k_shortest_path import k_shortest_path
+from .yen import yen
+
+__all__ = ["hcls", "intra_string", "k_shortest_path", "yen"]

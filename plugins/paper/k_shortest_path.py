@@ -1,0 +1,47 @@
+"""The paper's mutation (Section II-B, Fig. 5)."""
+
+from __future__ import annotations
+
+from pydantic import PositiveInt
+
+from framework import Context, Route, RouteSet, operator
+
+
+@operator("mutation")
+def k_shortest_path(
+    routes: RouteSet,
+    context: Context,
+    *,
+    min_k: PositiveInt = 3,
+    max_k: PositiveInt = 5,
+    attempts: PositiveInt = 20,
+) -> RouteSet:
+    """The paper's mutation: a stretch of one route gives way to one of the k shortest paths between its ends.
+
+    k is drawn from `min_k` to `max_k`. A route that grows too long is cut back at one end.
+    """
+    problem, rng = context.problem, context.rng
+    free = range(len(problem.rules.fixed), len(routes))
+    for _ in range(attempts if free else 0):
+        if context.expired:
+            break
+        place = rng.choice(free)
+        route = routes[place]
+        a, b = _stretch(route, context)
+        paths = problem.paths(route[a], route[b], rng.randint(min(min_k, max_k), max_k))
+        for path in rng.sample(paths, len(paths)):
+            changed = route[:a] + path + route[b + 1 :]
+            most = problem.rules.max_stops
+            changed = changed[:most] if rng.random() < 0.5 else changed[-most:]
+            mutant = (*routes[:place], changed, *routes[place + 1 :])
+            if changed != route and len(set(changed)) == len(changed) and problem.feasible(mutant):
+                return mutant
+    return routes
+
+
+def _stretch(route: Route, context: Context) -> tuple[int, int]:
+    """Two places on the route. The paper asks for slight changes, and a big jump only now and then."""
+    spans = range(1, len(route))
+    (links,) = context.rng.choices(spans, [1 / span for span in spans])
+    first = context.rng.randrange(len(route) - links)
+    return first, first + links
