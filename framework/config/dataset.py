@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, Literal
 
-from framework.config.validation import Parameter, validated
-from framework.errors import FrameworkError
+from framework.config.validation import Parameter, plain, validated
+from framework.errors import FrameworkError, listed
 from framework.extension.registry import Registry
-from framework.model.city import City
+from framework.model.city import City, RouteSet, StopId
 from framework.model.problem import Problem, Rules
+from framework.readers.route_files import read_route_sets
+from framework.readers.text import log
 
-# The keys that every dataset has. All others are parameters of the dataset plugin.
 _RULES = {
     "routes": Parameter(int | None, None),
     "min_stops": Parameter(int | None, None),
@@ -20,21 +23,98 @@ _RULES = {
     "cover": Parameter(Literal["all", "demand"] | None, None),
     "max_route_time": Parameter(float | None, None),
 }
+# The keys that every dataset has. All others are parameters of the dataset plugin.
+SHARED_KEYS = {
+    **_RULES,
+    "terminals": Parameter(list[StopId] | Literal["all"] | None, None),
+    "centroids": Parameter(list[StopId] | None, None),
+    "start": Parameter(Path | list[list[StopId]] | None, None),
+    "fixed": Parameter(int | list[int] | Path | list[list[StopId]] | None, None),
+}
 
 
 def load_problem(dataset: Mapping[str, Any], registry: Registry) -> Problem:
     """Call the dataset plugin (`source`, by default `name`) and apply the rules that the settings give."""
     given = dict(dataset)
     name = given.pop("name")
-    plugin = registry.find("dataset", given.pop("source", name))
-    values = validated({**_RULES, **plugin.parameters}, given, "dataset")
-    loaded: City | Problem = plugin.bind({key: values[key] for key in plugin.parameters})()
-    rules = {key: values[key] for key in _RULES if values[key] is not None}
-    if isinstance(loaded, Problem):
-        problem = replace(loaded, rules=replace(loaded.rules, **rules))
-    elif missing := [f"dataset.{key}" for key in ("routes", "min_stops", "max_stops") if key not in rules]:
-        raise FrameworkError(f"{loaded.name} has no rules of its own. Give {', '.join(missing)}.")
-    else:
-        problem = Problem(loaded, Rules(**rules))
-    object.__setattr__(problem, "_dataset", dict(dataset))
+    source = given.pop("source", name)
+    plugin = registry.find("dataset", source)
+    values = _absolute(validated({**SHARED_KEYS, **plugin.parameters}, given, "dataset"))
+    loaded = plugin.bind({key: values[key] for key in plugin.parameters})()
+    if not isinstance(loaded, City | Problem):
+        raise FrameworkError(f"The dataset '{source}' must return a City or a Problem, not {loaded!r:.60}.")
+    problem = _with_rules(loaded, values, name if source != name else None)
+    recorded = {**dataset, **{key: values[key] for key in given}}
+    object.__setattr__(problem, "_dataset", json.loads(json.dumps(recorded, default=plain)))
     return problem
+
+
+def problem_of(city: City, settings: Mapping[str, Any]) -> Problem:
+    """A problem from a city that was built in Python, and the keys that every dataset has."""
+    return _with_rules(city, _absolute(validated(SHARED_KEYS, settings, "dataset")), None)
+
+
+def _absolute(values: dict[str, Any]) -> dict[str, Any]:
+    """So that a run can be resumed and repeated from any folder."""
+    return {k: v.expanduser().resolve() if isinstance(v, Path) else v for k, v in values.items()}
+
+
+def _with_rules(loaded: City | Problem, values: Mapping[str, Any], name: str | None) -> Problem:
+    city = loaded.city if isinstance(loaded, Problem) else loaded
+    changes: dict[str, Any] = {"name": name} if name not in (None, city.name) else {}
+    for key in ("terminals", "centroids"):
+        if values[key] is not None:
+            changes[key] = None if values[key] == "all" else _stops(city, values[key], key)
+    city = replace(city, **changes) if changes else city
+    start = loaded.start if isinstance(loaded, Problem) else None
+    if values["start"] is not None:
+        start = _route_set(city, values, "start")
+    rules = {key: values[key] for key in _RULES if values[key] is not None}
+    if values["fixed"] is not None:
+        rules["fixed"] = _fixed(city, values, start)
+    if isinstance(loaded, Problem):
+        return Problem(city, replace(loaded.rules, **rules), start)
+    if missing := [f"dataset.{key}" for key in ("routes", "min_stops", "max_stops") if key not in rules]:
+        raise FrameworkError(
+            f"{city.name} ({city.size:,} stops, {city.links:,} links) has no rules of its own. "
+            f"Give {', '.join(missing)}."
+        )
+    return Problem(city, Rules(**rules), start)
+
+
+def _stops(city: City, ids: list[StopId], key: str) -> frozenset[int]:
+    index = {str(name): stop for stop, name in enumerate(city.stops)}
+    if unknown := [name for name in ids if str(name) not in index]:
+        raise FrameworkError(
+            f"dataset.{key} names stops that {city.name} does not have: {listed(unknown)}. "
+            f"Its stops are {listed(city.stops)}."
+        )
+    return frozenset(index[str(name)] for name in ids)
+
+
+def _route_set(city: City, values: Mapping[str, Any], key: str) -> RouteSet:
+    given = values[key]
+    if not isinstance(given, Path):
+        return city.indices(given)
+    (title, routes), *others = read_route_sets(given, city, values.get("encoding"))
+    if others:
+        log.warning(
+            f"{given.name} holds {len(others) + 1} route sets. dataset.{key} is the first, '{title}'."
+        )
+    return routes
+
+
+def _fixed(city: City, values: Mapping[str, Any], start: RouteSet | None) -> RouteSet:
+    numbers = [values["fixed"]] if isinstance(values["fixed"], int) else values["fixed"]
+    if isinstance(numbers, Path) or not any(isinstance(number, int) for number in numbers):
+        return _route_set(city, values, "fixed")
+    if start is None:
+        raise FrameworkError(
+            f"dataset.fixed={numbers} counts the routes of dataset.start, which is not set. "
+            "Set it, or give dataset.fixed a file of routes."
+        )
+    if outside := [number for number in numbers if not 1 <= number <= len(start)]:
+        raise FrameworkError(
+            f"dataset.fixed names route {listed(outside)}, but dataset.start has routes 1 to {len(start)}."
+        )
+    return tuple(start[number - 1] for number in dict.fromkeys(numbers))

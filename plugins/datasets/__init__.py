@@ -1,5 +1,7 @@
 """The datasets."""
 
+from .benchmark import benchmark
 from .mandl import mandl
+from .synthetic import synthetic
 
-__all__ = ["mandl"]
+__all__ = ["benchmark", "mandl", "synthetic"]

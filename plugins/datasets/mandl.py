@@ -20,4 +20,5 @@ def mandl() -> City:
         times[a - 1, b - 1] = times[b - 1, a - 1] = minutes
     for origin, trips in enumerate(figures["trips_each_way_to_higher_stops"]):
         demand[origin, origin + 1 : origin + 1 + len(trips)] = trips
-    return City("mandl", tuple(range(1, size + 1)), times, demand + demand.T)
+    stops = tuple(range(1, size + 1))
+    return City("mandl", stops, times, demand + demand.T, np.array(figures["schematic_map"]))
