@@ -1,0 +1,82 @@
+"""Sets one table as terminal text, Markdown or LaTeX. Users' text stays text in each."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as Grid
+from rich.text import Text
+
+_LATEX = {
+    **{mark: f"\\{mark}" for mark in "&%$#_{}"},
+    **{mark: f"{{{mark}}}" for mark in "[]*"},  # After a row's \\ they would be read as its arguments.
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+class Table(NamedTuple):
+    """Cells of text in sections. The columns at the places in `numbers` are set flush right."""
+
+    header: Sequence[str]
+    sections: Sequence[Sequence[Sequence[str]]]
+    numbers: range
+
+
+def one_line(text: str) -> str:
+    """Text without line breaks or control codes."""
+    return "".join(mark if mark.isprintable() else " " for mark in text)
+
+
+def print_table(console: Console, table: Table) -> None:
+    grid = Grid(box=box.HORIZONTALS, pad_edge=False, collapse_padding=True)
+    for place, name in enumerate(table.header):
+        number = place in table.numbers
+        grid.add_column(name, justify="right" if number else "left", no_wrap=number, overflow="fold")
+    for section in table.sections:
+        for row in section:
+            grid.add_row(*(Text(one_line(cell)) for cell in row))
+        grid.add_section()
+    console.print(grid)
+
+
+def markdown_text(text: str) -> str:
+    # An underscore within a word marks nothing up, and most names here have one.
+    return re.sub(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", one_line(text))
+
+
+def markdown_table(table: Table) -> str:
+    rule = ["---:" if place in table.numbers else "---" for place in range(len(table.header))]
+    rows = (map(markdown_text, row) for section in table.sections for row in section)
+    return "\n".join(f"| {' | '.join(row)} |" for row in (table.header, rule, *rows))
+
+
+def latex_text(text: str) -> str:
+    return re.sub("-(?=-)", "-{}", "".join(_LATEX.get(mark, mark) for mark in one_line(text)))
+
+
+def latex_table(table: Table, caption: str) -> str:
+    """A booktabs table that may run over several pages."""
+
+    def line(row: Iterable[str], numbers: Sequence[int]) -> str:
+        cells = (f"${cell}$" if n in numbers and cell else latex_text(cell) for n, cell in enumerate(row))
+        return " & ".join(cells) + r" \\"
+
+    columns = "".join("r" if place in table.numbers else "l" for place in range(len(table.header)))
+    lines = [
+        rf"\begin{{longtable}}{{{columns}}}",
+        rf"\caption{{{latex_text(caption)}}} \\",
+        r"\toprule",
+        line(table.header, ()),
+    ]
+    for section in table.sections:
+        lines += [r"\midrule", *(line(row, table.numbers) for row in section)]
+    return "\n".join([*lines, r"\bottomrule", r"\end{longtable}"])

@@ -1,0 +1,81 @@
+"""The CSV files of a summary: tidy, and unrounded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from framework.runs.files import csv_text
+from framework.summary.collect import Run
+from framework.summary.groups import Case, shown, varied
+from framework.summary.measures import Spread, measures_of, spread
+from framework.summary.ranks import Comparison
+
+_CASE = ("problem", "objective", "penalty", "assignment")
+_FIGURES = ("fitness", "att", "d0", "d1", "d2", "dun", "route_time")
+_EFFORT = ("generations", "evaluations", "search_seconds")
+_SHOWN_ANYWAY = ("seed", "assignment", "algo.name", "algo.description", "objective.name", "dataset.name")
+
+
+def runs_sheet(runs: Sequence[Run], cases: Iterable[Case]) -> str:
+    """One row a run, with a column for each setting that varied."""
+    places = {run.folder: (*c.names, group.label) for c in cases for group in c.groups for run in group.runs}
+    figures = list(dict.fromkeys([*_FIGURES, *_EFFORT, *(name for run in runs for name in run.figures)]))
+    keys = sorted(key for key in varied(r.settings for r in runs if r.settings) if key not in _SHOWN_ANYWAY)
+    header = ("run", "status", *_CASE, "group", "algo", "seed", *figures, "stopped_by", "fingerprint", "note")
+    rows = (
+        (
+            run.folder,
+            run.status,
+            *places.get(run.folder, (None,) * 5),
+            run.settings.get("algo.name"),
+            run.settings.get("seed"),
+            *map(run.figures.get, figures),
+            run.stopped_by,
+            run.fingerprint,
+            run.note,
+            *(_setting(run.settings.get(key)) for key in keys),
+        )
+        for run in runs
+    )
+    return csv_text((*header, *keys), rows)
+
+
+def spread_sheet(cases: Iterable[Case]) -> str:
+    """One row for each group and measure."""
+    rows = []
+    for case in cases:
+        for group in case.groups:
+            for measure in measures_of(case):
+                values = group.values(measure.name)
+                figures = spread(values, measure) if values else (None,) * 4
+                counts = len(values), len(group.runs) - len(values)
+                rows.append((*case.names, group.label, measure.name, *counts, *figures))
+    return csv_text((*_CASE, "group", "measure", "runs", "left_out", *Spread._fields), rows)
+
+
+def comparison_sheet(compared: Iterable[tuple[Case, Sequence[Comparison]]]) -> str:
+    """One row for each pair of groups."""
+    header = (*_CASE, "measure", "a", "b", "runs_a", "runs_b", "p", "p_holm", "a12", "effect", "better")
+    rows = (
+        (
+            *case.names,
+            measures_of(case)[0].name,
+            c.a.label,
+            c.b.label,
+            len(c.a.finished),
+            len(c.b.finished),
+            c.p,
+            c.p_holm,
+            c.a12,
+            c.effect,
+            c.better and c.better.label,
+        )
+        for case, comparisons in compared
+        for c in comparisons
+    )
+    return csv_text(header, rows)
+
+
+def _setting(value: Any) -> Any:
+    return shown(value) if isinstance(value, list | bool) else value
