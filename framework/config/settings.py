@@ -157,7 +157,7 @@ class Settings:
 
 
 def _section(tree: Mapping[str, Any], key: str) -> Mapping[str, Any]:
-    section = tree.get(key) or {}
+    section = {} if tree.get(key) is None else tree[key]
     if not isinstance(section, Mapping):
         raise FrameworkError(
             f"{key} cannot be {section!r}. It holds settings of its own, as {key}.NAME=VALUE."
@@ -176,7 +176,10 @@ def _choice(registry: Registry, kind: str, slot: Any, key: str) -> Choice | None
         if given:
             raise FrameworkError(f"{key}.{next(iter(given))} is set, but {key} is empty. Name an operator.")
         return None
-    return Choice(name, validated(registry.find(kind, str(name)).parameters, given, key))
+    if not isinstance(name, str):
+        cure = "Call framework.register on it, and give its name." if callable(name) else "Name an operator."
+        raise FrameworkError(f"{key} cannot be {name!r:.60}. {cure}")
+    return Choice(name, validated(registry.find(kind, name).parameters, given, key))
 
 
 def _built(cls: Any, given: Mapping[str, Any], where: str, **ready: Any) -> Any:

@@ -3,51 +3,52 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 import pluggy
 
-from framework.errors import FrameworkError, suggestion
-from framework.extension.hooks import EventHooks
-
-
-class _Events(pluggy.PluginManager):
-    def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
-        # Any `on_...` method counts as a hook, so that a misspelt one is refused and not ignored.
-        return {} if name.startswith("on_") and inspect.isroutine(getattr(plugin, name)) else None
+from framework.errors import OperatorError
+from framework.extension.blame import describe
+from framework.extension.hooks import EventHooks, check_hooks, hookimpl
+from framework.extension.operator import Operator, marked
 
 
 def event_hooks(observers: Iterable[Any]) -> pluggy.HookRelay:
     """Hooks that call the observers in their order. A plain callable listens to `on_generation`."""
-    manager = _Events("framework")
+    manager = pluggy.PluginManager("framework")
     manager.add_hookspecs(EventHooks)
-    for observer in reversed(list(observers)):
-        if not any(name.startswith("on_") for name in dir(observer)):
-            if not callable(observer):
-                raise FrameworkError(
-                    f"The observer {type(observer).__name__} has no on_start, on_generation or on_finish."
-                )
-            observer = SimpleNamespace(on_generation=_listener(observer))
-        register_checked(manager, observer, EventHooks, f"The observer {type(observer).__name__}")
+    for place, observer in reversed(list(enumerate(observers))):  # pluggy calls the last one first.
+        manager.register(_listeners(observer), name=str(place))
     return manager.hook
 
 
-def register_checked(manager: pluggy.PluginManager, plugin: object, specs: type, who: str) -> None:
-    """Register a plugin, or say which of its hooks is misspelt or takes unknown arguments."""
-    known = [name for name in vars(specs) if not name.startswith("_")]
-    for name in dir(plugin):
-        if name not in known and manager.parse_hookimpl_opts(plugin, name) is not None:
-            raise FrameworkError(f"{who} has an unknown hook '{name}'. {suggestion(name, known)}")
-    try:
-        manager.register(plugin, name=str(id(plugin)))
-    except pluggy.PluginValidationError as error:
-        raise FrameworkError(f"{who} has a hook with the wrong arguments. {error}") from None
+def _listeners(observer: Any) -> SimpleNamespace:
+    plugin = marked(observer.func if isinstance(observer, partial) else type(observer))
+    methods = {name: getattr(observer, name) for name in dir(observer) if name.startswith("on_")}
+    hooks = {name: method for name, method in methods.items() if inspect.isroutine(method)}
+    check_hooks(hooks, EventHooks, str(plugin or f"The observer {type(observer).__name__}"))
+    hooks = hooks or {"on_generation": lambda state: observer(state)}
+    return SimpleNamespace(**{event: _listener(event, hook, plugin) for event, hook in hooks.items()})
 
 
-def _listener(callback: Any) -> Any:
-    def on_generation(state: Any) -> None:
-        callback(state)
+def _listener(event: str, hook: Callable[..., Any], plugin: Operator | None) -> Any:
+    """The hook with all of the event's arguments. A plugin that fails in it is named."""
+    wanted = list(inspect.signature(hook).parameters)
 
-    return on_generation
+    def deliver(**arguments: Any) -> None:
+        try:
+            hook(**{name: arguments[name] for name in wanted})
+        except Exception as error:
+            if plugin is None:
+                raise
+            raise OperatorError(f"{plugin} failed in {event}: {describe(error)}") from error
+
+    listeners: dict[str, Callable[..., None]] = {
+        "on_start": lambda problem, settings: deliver(problem=problem, settings=settings),
+        "on_generation": lambda state: deliver(state=state),
+        "on_finish": lambda result: deliver(result=result),
+    }
+    return hookimpl(listeners[event])

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import inspect
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import pluggy
+
+from framework.errors import FrameworkError, suggestion
 
 if TYPE_CHECKING:
     from framework.config.settings import Settings
@@ -39,3 +42,21 @@ class EventHooks:
     @hookspec
     def on_finish(self, result: Result) -> None:
         """After the search, also an interrupted or failed one, if it has a route set to show."""
+
+
+def check_hooks(hooks: Mapping[str, Callable[..., Any]], specs: type, who: str) -> None:
+    """Refuse a misspelt hook, which pluggy would never call, and arguments that it would never pass."""
+    known = {name: spec for name, spec in vars(specs).items() if not name.startswith("_")}
+    for name, hook in hooks.items():
+        if name not in known:
+            cure = suggestion(name, known)
+            if name.startswith("on_") and specs is not EventHooks:
+                cure = 'Events go to the methods of a class marked @framework.operator("observer").'
+            raise FrameworkError(f"{who} has an unknown hook '{name}'. {cure}")
+        offered = list(inspect.signature(known[name]).parameters)[1:]
+        for argument in inspect.signature(hook).parameters.values():
+            if argument.name not in offered:
+                raise FrameworkError(
+                    f"{who} has {name}({argument.name}), but the hook is {name}({', '.join(offered)}). "
+                    "Arguments go by name."
+                )

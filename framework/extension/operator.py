@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -10,6 +11,8 @@ from typing import Any, Literal, TypeVar
 
 from framework.config.validation import Parameter, declared
 from framework.errors import FrameworkError, suggestion
+from framework.extension.blame import describe
+from framework.extension.hooks import EventHooks, check_hooks
 
 Kind = Literal[
     "initialiser",
@@ -38,6 +41,7 @@ ARGUMENTS: dict[str, tuple[str, ...]] = {
     "reader": ("source",),
 }
 
+_RESERVED = ("none", "null", "true", "false", "inf", "nan")  # The command line reads these as values.
 _MARK = "__framework_operator__"
 Target = TypeVar("Target", bound=Callable[..., Any])
 
@@ -50,7 +54,10 @@ class Operator:
     name: str
     target: Callable[..., Any]
     source: str = ""  # The package with its version, the file, or "registered".
-    sha256: str | None = None  # Of the file, if it came from one.
+    sha256: str | None = None  # Of its file, or of a registered operator's own code.
+
+    def __str__(self) -> str:
+        return f"The {self.kind} '{self.name}'"
 
     @property
     def description(self) -> str:
@@ -66,8 +73,8 @@ class Operator:
             return partial(self.target, **values)
         try:
             return self.target(**values)
-        except (TypeError, ValueError) as error:
-            raise FrameworkError(f"The {self.kind} '{self.name}' refuses its parameters: {error}") from error
+        except Exception as error:
+            raise FrameworkError(f"{self} cannot be set up: {describe(error)}") from error
 
 
 def operator(kind: Kind, name: str | None = None) -> Callable[[Target], Target]:
@@ -82,8 +89,12 @@ def operator(kind: Kind, name: str | None = None) -> Callable[[Target], Target]:
         raise FrameworkError(f"Unknown operator kind '{kind}'. {suggestion(kind, ARGUMENTS)}")
 
     def mark(target: Target) -> Target:
-        found = Operator(kind, name or target.__name__, target)
-        _check_signature(found)
+        found = Operator(kind, name or getattr(target, "__name__", ""), target)
+        _check_names(found)
+        if kind == "observer" and inspect.isclass(target):
+            _check_observer(found)
+        else:
+            _check_signature(found)
         setattr(target, _MARK, found)
         return target
 
@@ -96,18 +107,39 @@ def marked(target: object) -> Operator | None:
     return found if isinstance(found, Operator) and found.target is target else None
 
 
+def _check_names(found: Operator) -> None:
+    if not re.fullmatch(r"[A-Za-z_][\w-]*", found.name, re.ASCII) or found.name.lower() in _RESERVED:
+        raise FrameworkError(
+            f"{found} needs a name that the command line can take: letters, digits, _ and -, and none of "
+            f'{", ".join(_RESERVED)}. Give one, as in @framework.operator("{found.kind}", "mine").'
+        )
+    if "name" in found.parameters:
+        raise FrameworkError(f"{found} cannot have a parameter called 'name'. Rename it.")
+
+
+def _check_observer(found: Operator) -> None:
+    methods = inspect.getmembers(found.target, inspect.isfunction)
+    if hooks := {name: partial(method, None) for name, method in methods if name.startswith("on_")}:
+        check_hooks(hooks, EventHooks, str(found))
+    elif "__call__" in dict(methods):
+        _check_signature(found)
+    else:
+        raise FrameworkError(f"{found} listens to nothing. Give it on_start, on_generation or on_finish.")
+
+
 def _check_signature(found: Operator) -> None:
     expected, target = ARGUMENTS[found.kind], found.target
-    if "name" in found.parameters:
-        raise FrameworkError(f"The {found.kind} '{found.name}' cannot have a parameter called 'name'.")
+    cure = "Put its own parameters after a *, each with a default."
     if inspect.isclass(target):
-        if found.kind == "observer":
-            return
-        expected, target = ("self", *expected), target.__call__
+        expected, cure = ("self", *expected), "Its own parameters belong in its constructor."
+        if not any("__call__" in vars(base) for base in target.__mro__):
+            raise FrameworkError(f"{found} is a class, so it needs a method __call__({', '.join(expected)}).")
+        target = target.__call__
     parameters = inspect.signature(target).parameters.values()
     positional = [p.name for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
-    if len(positional) != len(expected):
+    swapped = sorted(positional) == sorted(expected) and tuple(positional) != expected
+    if swapped or len(positional) != len(expected):
         raise FrameworkError(
-            f"The {found.kind} '{found.name}' takes ({', '.join(positional)}), but is called with "
-            f"({', '.join(expected)}). Put its own parameters after a *, each with a default."
+            f"{found} takes ({', '.join(positional)}), but is called with ({', '.join(expected)}). "
+            + (cure if len(positional) > len(expected) else "Give it these arguments, in this order.")
         )

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+import inspect
+import logging
 import sys
-import traceback
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
-from importlib.metadata import EntryPoint, entry_points
+from importlib.metadata import EntryPoint, entry_points, version
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import Any
@@ -16,20 +17,24 @@ from typing import Any
 import pluggy
 
 from framework.errors import FrameworkError, suggestion
-from framework.extension.events import register_checked
-from framework.extension.hooks import PluginHooks, hookimpl
-from framework.extension.operator import Operator, marked
+from framework.extension.blame import describe as describe
+from framework.extension.hooks import PluginHooks, check_hooks, hookimpl
+from framework.extension.operator import Operator, Target, marked
 
 ENTRY_POINTS = "framework.plugins"
 
 _registered: dict[tuple[str, str], Operator] = {}
 
 
-def register(*operators: Callable[..., Any]) -> None:
-    """Make decorated operators available by name in this process. Registering a name again replaces it."""
-    for target in operators:
-        found = replace(_operator_of(target), source="registered")
+def register(operator: Target, *more: Callable[..., Any]) -> Target:
+    """Make marked operators available by name in this process. Registering a name again replaces it.
+
+    It returns the first, so it also serves as a decorator.
+    """
+    for target in (operator, *more):
+        found = replace(operator_of(target), source="registered", sha256=_code_digest(target))
         _registered[found.kind, found.name] = found
+    return operator
 
 
 class Registry:
@@ -37,23 +42,50 @@ class Registry:
 
     def __init__(self, files: Iterable[str] = ()) -> None:
         installed, self.failures = _installed()
-        self.operators = [*installed, *_registered.values()]
-        for file in dict.fromkeys(Path(file).expanduser().resolve() for file in files):
-            self.operators += _from_file(file)
+        paths = dict.fromkeys(Path(file).expanduser().resolve() for file in files)
+        from_files = [found for path in paths for found in _from_file(path)]
+        # One operator that arrives by two ways is no clash.
+        distinct: dict[int, Operator] = {}
+        for found in (*installed, *from_files, *_registered.values()):
+            distinct.setdefault(id(found.target), found)
+        self.operators = list(distinct.values())
 
     def find(self, kind: str, name: str) -> Operator:
-        found = [known for known in self.operators if (known.kind, known.name) == (kind, name)]
-        if len(found) > 1:
-            sources = " and ".join(known.source for known in found)
-            raise FrameworkError(f"Two plugins have a {kind} called '{name}': {sources}. Rename one.")
-        if found:
+        if clash := self._clash(kind, name):
+            raise FrameworkError(clash)
+        if found := self._named(kind, name):
             return found[0]
         hints = [suggestion(name, (known.name for known in self.of_kind(kind)))]
-        hints += [f"'{name}' is of kind {known.kind}." for known in self.operators if known.name == name]
+        others = [f"'{name}' is of kind {known.kind}." for known in self.operators if known.name == name]
+        hints += others or ["One of your own needs plugins=[FILE.py], or framework.register in Python."]
         raise FrameworkError(" ".join([f"Unknown {kind} '{name}'.", *hints, *self.failures]))
 
     def of_kind(self, kind: str) -> list[Operator]:
         return [known for known in self.operators if known.kind == kind]
+
+    def clashes(self) -> list[str]:
+        """A message for each name that several operators of one kind have."""
+        names = dict.fromkeys((known.kind, known.name) for known in self.operators)
+        return [clash for kind, name in names if (clash := self._clash(kind, name))]
+
+    def _named(self, kind: str, name: str) -> list[Operator]:
+        return [known for known in self.of_kind(kind) if known.name == name]
+
+    def _clash(self, kind: str, name: str) -> str | None:
+        if len(found := self._named(kind, name)) < 2:
+            return None
+        places = " and ".join(f"{getattr(o.target, '__name__', name)} ({o.source})" for o in found)
+        return f"Two plugins have the {kind} '{name}': {places}. Rename one."
+
+
+def operator_of(target: object) -> Operator:
+    if (found := marked(target)) is None:
+        raise FrameworkError(f'{target!r} is no operator. Mark it, as in @framework.operator("mutation").')
+    return found
+
+
+def built_in_source() -> str:
+    return f"transit-framework {version('transit-framework')}"
 
 
 @cache
@@ -67,9 +99,14 @@ def _installed() -> tuple[list[Operator], list[str]]:
     for entry in _entries():
         source = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
         try:
-            operators += [replace(found, source=source) for found in _offered(entry.load(), entry.value)]
+            if not isinstance(module := entry.load(), ModuleType):
+                raise FrameworkError(f'Its entry point must name a module: "{entry.module}".')
+            operators += [replace(found, source=source) for found in _offered(module)]
         except (Exception, SystemExit) as error:  # A broken plugin must not stop runs that do not use it.
             failures.append(f"The plugin {entry.value} ({source}) failed to load: {describe(error)}")
+            logging.getLogger("framework").warning(
+                "%s. Its operators are left out.", failures[-1].rstrip(".")
+            )
     return operators, failures
 
 
@@ -77,32 +114,45 @@ def _from_file(path: Path) -> list[Operator]:
     try:
         code = path.read_bytes()
     except OSError as error:
-        raise FrameworkError(f"Cannot read the plugin file {path}: {error.strerror}.") from None
-    digest = hashlib.sha256(code).hexdigest()
+        raise FrameworkError(
+            f"Cannot read the plugin file {path}: {error.strerror}. plugins= takes paths of Python files."
+        ) from None
     name = f"_framework_plugin_{hashlib.sha256(bytes(path) + code).hexdigest()[:16]}"
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path)
-        try:
-            # Not imported: stale bytecode could run other code than the digest stands for.
-            exec(compile(code, path, "exec", dont_inherit=True), vars(module))
-        except (Exception, SystemExit) as error:
-            del sys.modules[name]
-            raise FrameworkError(f"The plugin file {path} failed to load: {describe(error)}") from error
-    own = _offered(sys.modules[name], str(path))
+    try:
+        own = _offered(sys.modules.get(name) or _executed(name, path, code))
+    except (Exception, SystemExit) as error:
+        raise FrameworkError(f"The plugin file {path} failed to load: {describe(error)}") from error
     if not own:
         raise FrameworkError(f'{path} has no operator. Mark one, as in @framework.operator("mutation").')
-    return [replace(found, source=str(path), sha256=digest) for found in own]
+    return [replace(found, source=str(path), sha256=hashlib.sha256(code).hexdigest()) for found in own]
 
 
-def _offered(module: ModuleType, label: str) -> list[Operator]:
+def _executed(name: str, path: Path, code: bytes) -> ModuleType:
+    """Not imported: stale bytecode could run other code than the digest stands for."""
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path)
+    try:
+        exec(compile(code, path, "exec", dont_inherit=True), vars(module))
+    except BaseException:
+        del sys.modules[name]
+        raise
+    return module
+
+
+def _offered(module: ModuleType) -> list[Operator]:
     manager = pluggy.PluginManager("framework")
     manager.add_hookspecs(PluginHooks)
-    register_checked(manager, module, PluginHooks, f"The plugin {label}")
-    if not manager.hook.framework_operators.get_hookimpls():
-        manager.register(SimpleNamespace(framework_operators=hookimpl(lambda: _marked_in(module))))
-    targets = [target for offer in manager.hook.framework_operators() for target in offer]
-    return [_operator_of(target) for target in dict.fromkeys(targets)]
+    # A function that only looks like a hook counts too: a forgotten marker must not go unnoticed.
+    hooks = {
+        name: value
+        for name, value in vars(module).items()
+        if inspect.isfunction(value)
+        and (name.startswith("framework_") or manager.parse_hookimpl_opts(module, name) is not None)
+    }
+    check_hooks(hooks, PluginHooks, "The module")
+    offer = hooks.get("framework_operators", lambda: _marked_in(module))
+    manager.register(SimpleNamespace(framework_operators=hookimpl(offer)))
+    return [operator_of(target) for offered in manager.hook.framework_operators() for target in offered]
 
 
 def _marked_in(module: ModuleType) -> list[Any]:
@@ -113,22 +163,8 @@ def _marked_in(module: ModuleType) -> list[Any]:
     return [target for target in targets if target.__module__.partition(".")[0] not in others]
 
 
-def _operator_of(target: object) -> Operator:
-    if (found := marked(target)) is None:
-        raise FrameworkError(f'{target!r} is no operator. Mark it, as in @framework.operator("mutation").')
-    return found
-
-
-def describe(error: BaseException) -> str:
-    """An exception in a plugin, in one line that says where it arose."""
-    if isinstance(error, FrameworkError):
-        text = str(error)
-    else:
-        text = f"{type(error).__name__}: {error}"
-    ours = (str(Path(__file__).parents[1]) + "/", str(Path(pluggy.__file__).parent), "<frozen")
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(ours)]
-    if not frames or isinstance(error, SyntaxError):
-        return text
-    # The first frame outside the framework is the plugin's; deeper ones in its file are nearer the fault.
-    frame = [f for f in frames if f.filename == frames[0].filename][-1]
-    return f"{text} ({frame.filename}, line {frame.lineno})"
+def _code_digest(target: Callable[..., Any]) -> str | None:
+    try:
+        return hashlib.sha256(inspect.getsource(target).encode()).hexdigest()
+    except (OSError, TypeError):  # Typed at a prompt that keeps no source.
+        return None
