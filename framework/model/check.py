@@ -33,7 +33,11 @@ class RuleCheck:
     def __init__(self, city: City, rules: Rules, required: frozenset[int]) -> None:
         self._city, self._rules = city, rules
         self._required = sum(1 << stop for stop in required)
-        self._linked = [frozenset(row) for row in city.neighbours]
+        both_ways = (city.times[a, row] + city.times[row, a] for a, row in enumerate(city.neighbours))
+        self._links = [
+            dict(zip(row, (minutes / 2).tolist(), strict=True))
+            for row, minutes in zip(city.neighbours, both_ways, strict=True)
+        ]
         self._known: dict[Route, _Facts] = {}
 
     def normalised(self, routes: Iterable[Iterable[int]]) -> RouteSet:
@@ -51,6 +55,9 @@ class RuleCheck:
 
     def violations(self, routes: RouteSet) -> list[str]:
         return list(self._violations(routes))
+
+    def minutes(self, route: Route) -> float:
+        return self._facts(route).minutes
 
     def faults(self, route: Route) -> tuple[str, ...]:
         """What is wrong with one route taken alone."""
@@ -85,9 +92,9 @@ class RuleCheck:
             route = self._indices(given)
         if len(self._known) >= _REMEMBERED_ROUTES:
             self._known = {}
-        gaps = [(a, b) for a, b in pairwise(route) if b not in self._linked[a]]
-        minutes = self._city.route_time(route) if self._rules.max_route_time is not None else 0.0
-        stops = sum(1 << stop for stop in set(route))
+        gaps = [(a, b) for a, b in pairwise(route) if b not in self._links[a]]
+        minutes = math.inf if gaps else math.fsum([self._links[a][b] for a, b in pairwise(route)])
+        stops = sum([1 << stop for stop in set(route)])
         facts = self._known[route] = _Facts(route, stops, minutes, not gaps, tuple(self._faults(route, gaps)))
         return facts
 

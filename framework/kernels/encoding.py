@@ -1,0 +1,113 @@
+"""Packs a trip's minutes and its number of legs into one integer that orders trips as passengers do."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from framework.kernels.lanes import aligned, lane_count
+from framework.kernels.plan import Array
+from framework.kernels.trips import Trips
+from framework.model.city import City
+from framework.model.scoring import Assignment, Metrics, Penalty
+from framework.model.ticks import ticks_per_minute
+
+_LOG_ROWS = 2**18
+
+
+class Encoding(NamedTuple):
+    """A trip's cost is its ticks on board times `tick`, plus `boarding` for each leg."""
+
+    dtype: Any
+    scale: float  # Ticks a minute.
+    tick: int
+    boarding: int
+    leg_shift: int
+    leg_bits: int
+
+    @property
+    def cap(self) -> int:
+        return int(np.iinfo(self.dtype).max) // 3
+
+
+def exact(city: City, penalty: Penalty, assignment: Assignment) -> Encoding | None:
+    """An encoding that provably holds every trip, if 64 bits are enough."""
+    longest = float(np.max(city.times, axis=1, where=np.isfinite(city.times), initial=0).sum())
+    scale, bits = ticks_per_minute(city, penalty), city.size.bit_length()
+    fitting = (_fitted(t, scale, longest + 1, city.size, bits, penalty, assignment) for t in (np.int32, np.int64))
+    return next(filter(None, fitting), None)
+
+
+def narrow(city: City, penalty: Penalty, assignment: Assignment, max_stops: int, weights: Metrics) -> Encoding:
+    """A quick encoding to steer by. It may round fractional minutes, and caps absurdly long trips."""
+    links = np.sort(city.times[np.isfinite(city.times)])
+    longest = max(3 * float(city.shortest_times.max()), float(links[-max_stops:].sum()))
+    scale: float = ticks_per_minute(city, penalty)
+    linear = assignment == "fastest" and penalty.p2 == 2 * penalty.p1 and penalty.p1 * scale >= 1
+    bits = 0 if linear and not any(weights[1:5]) and scale < 1000 else 4
+    found = _fitted(np.int16, scale, longest, 8 if assignment == "fastest" else 15, bits, penalty, assignment)
+    while not found:
+        found, scale = _fitted(np.int32, scale, 4 * longest, 63, 6, penalty, assignment), scale / 2
+    return found
+
+
+def _fitted(
+    dtype: Any, scale: float, minutes: float, legs: int, bits: int, penalty: Penalty, assignment: Assignment
+) -> Encoding | None:
+    """The encoding in this type, if it holds trips of so many minutes and legs."""
+    ticks = int(minutes * scale) + legs
+    if assignment == "fastest":
+        encoding = Encoding(dtype, scale, 1 << bits, (round(penalty.p1 * scale) << bits) + (bits > 0), 0, bits)
+    else:
+        encoding = Encoding(dtype, scale, 1, 1 << ticks.bit_length(), ticks.bit_length(), bits)
+    return encoding if ticks * encoding.tick + legs * encoding.boarding < encoding.cap else None
+
+
+class TripTables:
+    """The arrays of one problem that all searches share, and fresh working arrays for each."""
+
+    def __init__(self, city: City, penalty: Penalty, encoding: Encoding, weights: Metrics) -> None:
+        self.encoding, self._size = encoding, city.size
+        linked = np.isfinite(city.times)
+        self._links = np.zeros(linked.shape, encoding.dtype)
+        self._links[linked] = np.rint(city.times[linked] * encoding.scale).astype(np.int64) * encoding.tick
+        self._symmetric = bool(np.array_equal(self._links, self._links.T))
+        self._demand = city.demand + city.demand.T if self._symmetric else city.demand.copy()
+        self._per_tick = weights.att / (encoding.scale * encoding.tick * city.trips)
+        self._by_legs = np.zeros(1 << encoding.leg_bits)
+        for legs in range(1, len(self._by_legs)):
+            worth = weights.att * penalty.total(legs - 1) + 100 * weights[min(legs, 4)]
+            self._by_legs[legs] = worth / city.trips - self._per_tick * legs * encoding.boarding
+        # A count that overflows its bits reads as no legs, which must not look like a gain.
+        self._by_legs[0] = self._by_legs.max()
+
+    def trips(self, routes: int, max_stops: int) -> Trips:
+        """Working arrays for so many routes, to be filled by `lay_out` and `relax`."""
+        encoding, size, lanes = self.encoding, self._size, lane_count(self.encoding.dtype)
+        stop_vectors, route_vectors = -(-size // lanes), -(-routes // lanes)
+        wide = np.promote_types(encoding.dtype, np.int32)
+
+        def matrix(rows: int, vectors: int, fill: int = 0) -> Array:
+            return aligned((rows, vectors * lanes), fill, encoding.dtype)
+
+        cost = matrix(size, stop_vectors, encoding.cap)
+        return Trips(
+            cost=cost,
+            cost_to=cost if self._symmetric else matrix(size, stop_vectors, encoding.cap),
+            at=matrix(2 * size, route_vectors),
+            on=np.zeros((size, route_vectors), np.int64),
+            along=matrix(4, stop_vectors),
+            within=aligned((2, stop_vectors), 0, np.int64),
+            legs=np.empty((2 * max_stops**2 + 1, 3), wide),
+            log=np.empty((min(_LOG_ROWS, 16 * cost.size), 4), wide),
+            counts=aligned((8,), 0, np.int64),
+            links=self._links,
+            demand=self._demand,
+            by_legs=self._by_legs,
+            per_tick=self._per_tick,
+            leg_shift=encoding.leg_shift,
+            boarding=encoding.boarding,
+            cap=encoding.cap,
+            symmetric=self._symmetric,
+        )

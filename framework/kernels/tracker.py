@@ -1,0 +1,60 @@
+"""Drives the incremental kernels from Python, in an exact encoding."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from framework.kernels.encoding import Encoding, TripTables
+from framework.kernels.ledger import add_up, follow, take_back
+from framework.kernels.plan import plan_of, roads_of
+from framework.kernels.trips import lay_out, relax
+from framework.model.city import Route, RouteSet
+from framework.model.problem import Problem
+from framework.model.scoring import Metrics, Penalty, TripSums
+
+
+class Tracker:
+    """The costs and sums of one route set. It trusts the routes that it is given."""
+
+    def __init__(self, problem: Problem, routes: RouteSet, penalty: Penalty, encoding: Encoding) -> None:
+        self._city, self._penalty, self._roads = problem.city, penalty, roads_of(problem)
+        self._per_minute = encoding.scale * encoding.tick
+        self._plan = plan_of(routes, self._city.size, self._roads.max_stops)
+        tables = TripTables(self._city, penalty, encoding, Metrics(0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
+        self._trips, self._sums = tables.trips(len(routes), self._roads.max_stops), np.zeros(8)
+        # Numba is quick to recognise plain tuples, and slow with named ones.
+        self._arrays = tuple(self._roads), tuple(self._plan), tuple(self._trips)
+        self._logged: tuple[int, list[float]] | None = None  # The drafts that the log covers; the sums before.
+        self._rebuild()
+
+    def metrics(self, route_time: float) -> Metrics:
+        riding, *trips, stranded, pairs = self._sums.tolist()
+        direct, one, two, more, beyond = (max(total, 0.0) for total in trips)
+        sums = TripSums(riding / self._per_minute, direct, one, two, more, beyond, stranded if pairs else 0.0)
+        return sums.metrics(self._penalty, self._city.trips, route_time)
+
+    def replace(self, routes: Mapping[int, Route]) -> None:
+        plan, changes, before = self._plan, list(routes.items()), self._sums.tolist()
+        self._logged = (len(changes), before) if 0 < len(changes) <= 2 else None
+        for first in range(0, len(changes), 2):
+            for draft, (place, route) in enumerate(changes[first : first + 2]):
+                plan.slots[draft], plan.length[draft - 2], plan.stops[draft - 2, : len(route)] = place, len(route), route
+            if not follow(*self._arrays, min(len(changes) - first, 2), self._sums):
+                self._rebuild()
+
+    def take_back(self, former: Mapping[int, Route]) -> None:
+        """Undo the latest change, which replaced these routes: from the log if that still covers it."""
+        if self._logged:
+            drafts, self._sums[:] = self._logged
+            take_back(*self._arrays, drafts)
+        else:
+            self.replace(former)
+        self._logged = None
+
+    def _rebuild(self) -> None:
+        lay_out(self._trips, self._plan)
+        relax(self._trips, 0, self._city.size)
+        add_up(self._trips, self._sums)
+        self._logged = None

@@ -1,0 +1,114 @@
+"""The incremental evaluator, for local searches written in Python."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from operator import index, sub
+from typing import get_args
+
+import numpy as np
+
+from framework.errors import FrameworkError
+from framework.extension.registry import Registry
+from framework.model.city import Route, RouteSet
+from framework.model.problem import Problem
+from framework.model.scoring import Assignment, Metrics, Penalty
+
+Changes = Mapping[int, Iterable[int]]
+
+
+class IncrementalEvaluator:
+    """A route set whose metrics follow changes to its routes, at a fraction of a full evaluation's cost.
+
+    The metrics always equal the full evaluator's. Routes are of stop indices; each must follow links, repeat
+    no stop and have at most `max_stops`. No other rule is checked: `problem.feasible` does that.
+    """
+
+    evaluations: int
+    """The calls of `apply` and `delta` so far, for `context.count`."""
+    incremental: bool
+    """False if each change takes a full evaluation: under `fastest`, when `p2` is not twice `p1`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        routes: Iterable[Iterable[int]],
+        penalty: Penalty,
+        assignment: Assignment = "fastest",
+    ) -> None:
+        from framework.kernels.encoding import exact
+        from framework.kernels.tracker import Tracker
+
+        if not isinstance(penalty, Penalty) or assignment not in get_args(Assignment):
+            raise FrameworkError("Give a framework.Penalty, and the assignment fastest or fewest_transfers.")
+        self._problem, self._routes = problem, problem.route_set(routes)
+        if not self._routes:
+            raise FrameworkError("The incremental evaluator needs at least one route.")
+        self._minutes = [problem.city.route_time(self._checked(route)) for route in self._routes]
+        follows = assignment == "fewest_transfers" or penalty.p2 == 2 * penalty.p1
+        encoding = exact(problem.city, penalty, assignment) if follows else None
+        self._tracker = Tracker(problem, self._routes, penalty, encoding) if encoding else None
+        if self._tracker is None:
+            self._full = Registry().find("evaluator", "compiled").target(problem, penalty, assignment)
+        self.evaluations, self.incremental = 0, self._tracker is not None
+        self._undone: list[tuple[dict[int, Route], Metrics]] = []
+        self._metrics = self._replace({})
+
+    @property
+    def routes(self) -> RouteSet:
+        return self._routes
+
+    @property
+    def metrics(self) -> Metrics:
+        return self._metrics
+
+    def apply(self, changes: Changes) -> Metrics:
+        """Replace routes, given by their places in the set, and return the new metrics."""
+        if not isinstance(changes, Mapping):
+            raise FrameworkError(f"Give changes as {{place: route}}, not {changes!r:.60}.")
+        new = {self._place(place): self._checked(route) for place, route in changes.items()}
+        self._undone.append(({place: self._routes[place] for place in new}, self._metrics))
+        self.evaluations += 1
+        self._metrics = self._replace(new)
+        return self._metrics
+
+    def undo(self) -> None:
+        """Take back the last `apply` that has not been taken back."""
+        if not self._undone:
+            raise FrameworkError("There is no change to undo.")
+        former, self._metrics = self._undone.pop()
+        self._store(former)
+        if self._tracker:
+            self._tracker.take_back(former)
+
+    def delta(self, changes: Changes) -> Metrics:
+        """By how much `apply` would change each metric. The route set stays as it is."""
+        before, after = self._metrics, self.apply(changes)
+        self.undo()
+        return Metrics(*map(sub, after, before))
+
+    def _replace(self, new: dict[int, Route]) -> Metrics:
+        self._store(new)
+        if self._tracker is None:
+            return Metrics(*self._full(self._routes))
+        self._tracker.replace(new)
+        return self._tracker.metrics(math.fsum(self._minutes))
+
+    def _store(self, new: dict[int, Route]) -> None:
+        routes = list(self._routes)
+        for place, route in new.items():
+            routes[place], self._minutes[place] = route, self._problem._check.minutes(route)
+        self._routes = tuple(routes)
+
+    def _place(self, place: int) -> int:
+        if not (isinstance(place, int | np.integer) and 0 <= place < len(self._routes)):
+            raise FrameworkError(f"There is no route {place!r}. Places run from 0 to {len(self._routes) - 1}.")
+        return index(place)
+
+    def _checked(self, given: Iterable[int]) -> Route:
+        (route,) = routes = self._problem.route_set([given])
+        most = self._problem.rules.max_stops
+        if not self._problem._check.drivable(routes) or len(set(route)) < len(route) or len(route) > most:
+            raise FrameworkError(f"The route {route} must follow links, repeat no stop and have at most {most}.")
+        return route

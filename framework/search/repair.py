@@ -1,0 +1,87 @@
+"""Turns a route set that breaks rules into a nearby one that keeps them."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable
+
+import numpy as np
+
+from framework.kernels.cover import Cover
+from framework.kernels.drafting import desk_for
+from framework.kernels.mending import mend
+from framework.kernels.moves import Mix
+from framework.kernels.plan import Roads, plan_of, roads_of
+from framework.model.check import fixed_first
+from framework.model.city import Route, RouteSet
+from framework.model.problem import Problem
+
+_MIX = Mix(regrow=4, detour=3, rotate=1, swap_tails=1, renew=0.2, rescue=0.5, refill=0.5)
+_MENDING_ATTEMPTS = 20_000
+_SLICE = 2_000  # Attempts between two looks at the interrupt.
+_SLICES = (5, 50, 500, 2_000)  # Each round cools anew, and more slowly.
+
+
+def repair(problem: Problem, routes: RouteSet, rng: random.Random, halted: Callable[[], bool]) -> RouteSet | None:
+    """A feasible route set with the fixed routes first, or None. Missing routes are added, extra ones dropped."""
+    rules = problem.rules
+    routes = fixed_first(routes, rules.fixed)[: rules.routes]
+    if problem.feasible(routes):
+        return routes
+    roads = roads_of(problem)
+    mended = _mended(problem, roads, routes, rng, halted)
+    if mended is None or problem.feasible(mended):
+        return mended
+    covered = _covered(problem, roads, mended, rng, halted) if len(rules.fixed) < rules.routes else None
+    return covered if covered and problem.feasible(covered) else None
+
+
+def _mended(
+    problem: Problem, roads: Roads, routes: RouteSet, rng: random.Random, halted: Callable[[], bool]
+) -> RouteSet | None:
+    """The right number of routes, each keeping the rules on single routes."""
+    missing = [(rng.randrange(problem.city.size),) for _ in range(problem.rules.routes - len(routes))]
+    desk, mended = desk_for(roads, rng), [*routes, *missing]
+    for number, route in enumerate(mended):
+        if problem._check.faults(route):
+            stretch = _longest_stretch(problem, route)[: roads.max_stops]
+            plan = plan_of((stretch,), problem.city.size, roads.max_stops)
+            if halted() or not mend(roads, plan, desk, 0, max(len(stretch), roads.min_stops), _MENDING_ATTEMPTS):
+                return None
+            mended[number] = tuple(plan.stops[0, : plan.length[0]].tolist())
+    return tuple(mended)
+
+
+def _longest_stretch(problem: Problem, route: Route) -> Route:
+    """The longest part of a route that follows links, repeats no stop and crosses no centroid."""
+    city, best, start = problem.city, route[:1], 0
+    for place in range(1, len(route)):
+        stop, last = route[place], route[place - 1]
+        if stop not in city.neighbours[last]:
+            start = place
+        elif last in city.centroids:
+            start = place - 1
+        elif stop in route[start:place]:
+            start = route.index(stop, start) + 1
+        best = max(best, route[start : place + 1], key=len)
+    return best
+
+
+def _covered(
+    problem: Problem, roads: Roads, routes: RouteSet, rng: random.Random, halted: Callable[[], bool]
+) -> RouteSet | None:
+    """Routes that also serve the stops, connect and keep the budget."""
+    link = float(np.mean(roads.times[np.isfinite(roads.times)])) or 1.0
+    budget = problem.rules.max_route_time or math.inf
+    # An infinite budget would make the minutes over it undefined.
+    limit = min(budget, np.finfo(float).max) * (1 + 1e-12 * (budget < math.inf))
+    cover = Cover(roads, routes, rng, limit, fine=5 * link)
+    for slices in _SLICES:
+        for done in range(slices):
+            cover.walk(_SLICE, link * 0.3 * 0.1 ** (done / slices), _MIX)
+            if cover.best_minutes <= limit:
+                return cover.best
+            if halted():
+                return None
+    return None
