@@ -1,0 +1,107 @@
+"""Where each stop stands on the map. A point is the complex number x + yi, with y running down the page."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from framework.model.city import City, Matrix
+
+Points = NDArray[np.complex128]
+
+EXTENT = 1000.0  # The longer side of the network, in the map's own units.
+_METRES_A_DEGREE = 111_195
+_PIVOTS = 50
+_PAIR_UPDATES = 15_000_000  # Bounds the time that laying out a large city takes.
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The stops' points, from 0 to `EXTENT` along the longer side. Both axes have one scale."""
+
+    points: Points
+    spacing: float  # How far a stop in the denser parts is from the nearest other.
+    schematic: bool  # Placed by travel time, for want of coordinates.
+    metres: float | None  # The length of one unit, where the coordinates are geographic.
+
+
+def lay_out(city: City) -> Layout:
+    given = _projected(city)
+    points = _by_travel_time(city) if given is None else given
+    points = points - complex(points.real.min(), points.imag.min())
+    unit = max(points.real.max(), points.imag.max()) / EXTENT
+    points = points / unit
+    spacing = _spacing(points)
+    metres = unit * _METRES_A_DEGREE if city.geographic and given is not None else None
+    return Layout(_fanned_out(points, spacing), spacing, given is None, metres)
+
+
+def _projected(city: City) -> Points | None:
+    """The city's own coordinates with north up, unless they are missing or all the same."""
+    if city.coordinates is None or not np.isfinite(city.coordinates).all():
+        return None
+    x, y = city.coordinates.T
+    if city.geographic:
+        east = (x - x[0] + 180) % 360 - 180  # A town may straddle the 180th meridian.
+        x = east * math.cos(math.radians((y.min() + y.max()) / 2))
+    points: Points = x - 1j * y
+    return points if (points != points[0]).any() else None
+
+
+def _by_travel_time(city: City) -> Points:
+    """Stress majorisation from a pivot MDS start. NetworkX's Kamada-Kawai is too slow for a thousand stops."""
+    apart = (city.shortest_times + city.shortest_times.T).astype(np.float32)
+    # The offset keeps stops with quick links between them far enough apart to be told apart.
+    apart = apart / (2 * float(np.median(city.times[np.isfinite(city.times)])) or 1.0) + 0.5
+    np.fill_diagonal(apart, 0)
+    points = _pivot_scaling(apart.astype(np.float64)).astype(np.complex64)
+    np.fill_diagonal(apart, np.inf)
+    pull, weight = 1 / apart, 1 / apart**2
+    total = weight.sum(axis=1)
+    for _ in range(min(300, _PAIR_UPDATES // city.size**2)):
+        push = pull / np.maximum(np.abs(points[:, None] - points), 1e-6)
+        # einsum stays on one core, where a matrix product would start threads in every job of a sweep.
+        moved = np.einsum("ij,jk->ik", weight - push, points.view(np.float32).reshape(-1, 2), order="F")
+        target = (moved[:, 0] + 1j * moved[:, 1] + points * push.sum(axis=1)) / total
+        points = (0.2 * points + 0.8 * target).astype(np.complex64)
+    return points.astype(np.complex128)
+
+
+def _pivot_scaling(apart: Matrix) -> Points:
+    """Brandes and Pich's approximation of classical scaling. The longest axis comes out level."""
+    pivots, nearest = [0], apart[0]
+    while len(pivots) < min(_PIVOTS, len(apart)):
+        pivots.append(int(nearest.argmax()))
+        nearest = np.minimum(nearest, apart[pivots[-1]])
+    squares = apart[:, pivots] ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    axes, strengths, _ = np.linalg.svd(centred, full_matrices=False)
+    axes = axes[:, :2] * np.sqrt(strengths[:2]) * np.where(axes[0, :2] > 0, -1, 1)
+    points = axes[:, 0] + 1j * axes[:, 1]
+    points *= apart[0].sum() / np.abs(points - points[0]).sum()
+    # Stops with equal times to all pivots would otherwise never part.
+    nudged: Points = points + 0.1 * np.exp(2.4j * np.arange(len(points)))
+    return nudged
+
+
+def _spacing(points: Points) -> float:
+    places = np.unique(points.round(1))
+    nearest = [
+        np.partition(np.abs(part[:, None] - places), 1, axis=1)[:, 1]
+        for part in np.array_split(places, len(places) // 256 + 1)
+    ]
+    return float(np.percentile(np.concatenate(nearest), 30))
+
+
+def _fanned_out(points: Points, spacing: float) -> Points:
+    """Stops that share a place stand in a small ring around it."""
+    _, place, counts = np.unique(points.round(1), return_inverse=True, return_counts=True)
+    points = points.copy()
+    for shared in np.flatnonzero(counts > 1):
+        count = counts[shared]
+        ring = min(spacing, 40) * min(0.38 / math.sin(math.pi / count), 1.5)
+        points[place == shared] += ring * np.exp(2j * np.pi * (np.arange(count) / count + 0.07))
+    return points
