@@ -27,7 +27,10 @@ if TYPE_CHECKING:
     from framework.model.scoring import Penalty as Penalty
     from framework.model.scoring import Score as Score
     from framework.model.ticks import ticks_per_minute as ticks_per_minute
+    from framework.readers.graph import from_graph as from_graph
+    from framework.readers.source import Source as Source
     from framework.runs.result import Result as Result
+    from framework.runs.result_file import read_result as read_result
     from framework.search.context import Context as Context
     from framework.search.incremental import IncrementalEvaluator as IncrementalEvaluator
     from framework.search.individual import Individual as Individual
@@ -43,7 +46,10 @@ _HOMES = {
     "model.problem": ("Problem", "Rules"),
     "model.scoring": ("Assignment", "Metrics", "Penalty", "Score"),
     "model.ticks": ("ticks_per_minute",),
+    "readers.graph": ("from_graph",),
+    "readers.source": ("Source",),
     "runs.result": ("Result",),
+    "runs.result_file": ("read_result",),
     "search.context": ("Context",),
     "search.incremental": ("IncrementalEvaluator",),
     "search.individual": ("Individual",),

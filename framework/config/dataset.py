@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,9 +11,12 @@ from typing import Any, Literal
 
 from framework.config.validation import Parameter, plain, validated
 from framework.errors import FrameworkError, listed
+from framework.extension.operator import Operator
 from framework.extension.registry import Registry
 from framework.model.city import City, RouteSet, StopId
 from framework.model.problem import Problem, Rules
+from framework.readers.folder import read_city
+from framework.readers.options import Options
 from framework.readers.route_files import read_route_sets
 from framework.readers.text import log
 
@@ -31,6 +35,8 @@ SHARED_KEYS = {
     "start": Parameter(Path | list[list[StopId]] | None, None),
     "fixed": Parameter(int | list[int] | Path | list[list[StopId]] | None, None),
 }
+# Not a plugin, since it needs the registry to find the readers.
+CUSTOM = Operator("dataset", "custom", Options)
 
 
 def load_problem(dataset: Mapping[str, Any], registry: Registry) -> Problem:
@@ -38,9 +44,11 @@ def load_problem(dataset: Mapping[str, Any], registry: Registry) -> Problem:
     given = dict(dataset)
     name = given.pop("name")
     source = given.pop("source", name)
-    plugin = registry.find("dataset", source)
-    values = _absolute(validated({**SHARED_KEYS, **plugin.parameters}, given, "dataset"))
-    loaded = plugin.bind({key: values[key] for key in plugin.parameters})()
+    plugin = CUSTOM if source == CUSTOM.name else registry.find("dataset", source)
+    values = validated({**SHARED_KEYS, **plugin.parameters}, given, "dataset")
+    values = _absolute(values, values["path"] if plugin is CUSTOM else None)
+    bound = plugin.bind({key: values[key] for key in plugin.parameters})
+    loaded = read_city(bound, registry) if plugin is CUSTOM else bound()
     if not isinstance(loaded, City | Problem):
         raise FrameworkError(f"The dataset '{source}' must return a City or a Problem, not {loaded!r:.60}.")
     problem = _with_rules(loaded, values, name if source != name else None)
@@ -54,9 +62,18 @@ def problem_of(city: City, settings: Mapping[str, Any]) -> Problem:
     return _with_rules(city, _absolute(validated(SHARED_KEYS, settings, "dataset")), None)
 
 
-def _absolute(values: dict[str, Any]) -> dict[str, Any]:
-    """So that a run can be resumed and repeated from any folder."""
-    return {k: v.expanduser().resolve() if isinstance(v, Path) else v for k, v in values.items()}
+def _absolute(values: dict[str, Any], folder: Path | None = None) -> dict[str, Any]:
+    """Paths with which a run can be resumed and repeated from anywhere. A file may be named within `folder`."""
+
+    def found(path: Path) -> Path:
+        path = path.expanduser()
+        file = Path(re.sub(r"(?i)(\.xls[xm]):.*", r"\1", str(path)))  # Without the name of a sheet.
+        if folder is not None and not file.exists() and (folder.expanduser() / file).exists():
+            path = folder.expanduser() / path
+        # Links stay as they are: a file's name says what it holds.
+        return path.parent.resolve() / path.name if path.is_file() else path.resolve()
+
+    return {key: found(value) if isinstance(value, Path) else value for key, value in values.items()}
 
 
 def _with_rules(loaded: City | Problem, values: Mapping[str, Any], name: str | None) -> Problem:

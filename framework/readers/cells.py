@@ -1,0 +1,80 @@
+"""Splits lines of text into cells, at whichever delimiter the file uses."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from framework.errors import FrameworkError
+
+Row = tuple[int, list[str]]
+_SPACES = " "
+_VALUE = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|-|inf", re.IGNORECASE)
+_LINES_IN_A_CELL = 20
+
+
+def delimiter_of(lines: Iterable[tuple[int, str]]) -> str:
+    """The delimiter that Excel's `sep=` line names, or else the one on most of the first lines."""
+    head = [line[:100_000] for _, line in islice(lines, 60)]
+    if head and (declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', head[0], re.IGNORECASE)):
+        return declared[1]
+    head = [re.sub(r'"[^"]*"', "0", line) for line in head if not line.startswith("#")]
+    sample = [line for line in head if re.search(r"\d", line)] or head
+
+    def agreeing(mark: str | None) -> int:
+        widths = Counter(len(line.split(mark)) for line in sample)
+        return max((count for width, count in widths.items() if width > 1), default=0)
+
+    def usual(mark: str) -> bool:
+        return 2 * sum(mark in line.strip(" " if mark == "\t" else f" \t{mark}") for line in sample) >= len(
+            sample
+        )
+
+    # Numbers between spaces, in which a comma is a decimal mark and a tab may only line up the columns.
+    spaced = sum(len(words) > 1 and all(map(_VALUE.fullmatch, words)) for words in map(str.split, sample))
+    if 2 * spaced > len(sample):
+        return "\t" if usual("\t") and agreeing("\t") >= agreeing(None) and _tabs_only(sample) else _SPACES
+    for mark in ";|":
+        if usual(mark) and not (usual("\t") and agreeing("\t") > agreeing(mark)):
+            return mark
+    if usual("\t") and any("\t" in line.strip() and ",\t" not in line for line in sample):
+        return "\t"
+    return "," if usual(",") or 2 * sum("," in line for line in sample) > len(sample) else _SPACES
+
+
+def _tabs_only(lines: list[str]) -> bool:
+    """Whether no cell between tabs holds two numbers. Thousands may be set apart, as in 1 200."""
+    cells = (cell.strip() for line in lines if "\t" in line for cell in line.split("\t"))
+    return not any(re.fullmatch(r"[\d.,]+ +(?!\d{3}\b)[\d., ]+", cell) for cell in cells)
+
+
+def split_rows(lines: Iterator[tuple[int, str]], delimiter: str, label: str) -> Iterator[Row]:
+    """The rows that hold anything, with trimmed cells."""
+    for number, line in lines:
+        if '"' in line:
+            cells = _quoted_cells(line, lines, delimiter, f"{label}, line {number}")
+        elif delimiter == _SPACES:
+            cells = line.split()
+        else:
+            cells = [cell.strip() for cell in line.split(delimiter)]
+        if any(cells):
+            yield number, cells
+
+
+def _quoted_cells(line: str, rest: Iterator[tuple[int, str]], delimiter: str, place: str) -> list[str]:
+    for _ in range(_LINES_IN_A_CELL):
+        tidy = " ".join(line.split()) if delimiter == _SPACES else line
+        if delimiter != _SPACES:
+            tidy = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', tidy)
+        try:
+            cells = next(csv.reader([tidy], delimiter=delimiter, skipinitialspace=True, strict=True))
+            # A spreadsheet writes ="007" to keep the zeros.
+            return [re.sub(r'^="(.*)"$', r"\1", cell).strip() for cell in cells]
+        except csv.Error as error:
+            if "end of data" not in str(error) or (more := next(rest, None)) is None:
+                break
+            line += " " + more[1]
+    raise FrameworkError(f'{place}: a quotation mark is out of place. Inside a quoted cell, write it as "".')

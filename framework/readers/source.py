@@ -1,0 +1,163 @@
+"""What a reader plugin is given: one file to read, and the means to say what it holds."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from framework.errors import FrameworkError
+from framework.model.city import StopId
+from framework.readers.cells import delimiter_of, split_rows
+from framework.readers.findings import Nodes, Pairs, Stop, canonical
+from framework.readers.numbers import AMBIGUOUS, Exact, decimal_marks, parsed
+from framework.readers.options import Options
+from framework.readers.text import Decoder
+from framework.readers.workbook import sheet_rows
+
+Role = Literal["nodes", "links", "demand"]
+
+
+class Source:
+    """One file, or one sheet of a workbook. A reader adds what it finds, or nothing if the format is not its own.
+
+    `role` is what the user or the name says that it holds, if either does. The framework matches the ids of the
+    files, checks every value, and applies the user's settings. `line` is for its messages: 0 if there is none.
+    """
+
+    def __init__(
+        self, path: Path, role: Role | None, options: Options, decoder: Decoder, sheet: str | None = None
+    ) -> None:
+        self.path, self.role, self.sheet = path, role, sheet
+        self._options, self._decoder = options, decoder
+        self._label = str(path) if sheet is None else f"{path}:{sheet}"
+        self._nodes, self._links, self._demand = Nodes(self._label), Pairs(self._label), Pairs(self._label)
+        self._notes: dict[str, int] = {}
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """The decoded lines that are not blank, each with its number. A sheet has none."""
+        return iter(()) if self.sheet is not None else self._decoder.lines(self.path)
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """The rows that are not blank, each with its line number and trimmed cells, whatever the delimiter."""
+        if self.sheet is not None:
+            return sheet_rows(self.path, self.sheet)
+        return split_rows(self.lines(), self._delimiter, self._label)
+
+    def beside(self, name: str) -> Source | None:
+        """Another text file to consult, by its path from this one's folder, if it exists."""
+        path = self.path.parent / name
+        return Source(path, None, self._options, self._decoder) if path.is_file() else None
+
+    def number(self, cell: str, line: int, *, decimal: Literal["point", "comma"] | None = None) -> float:
+        """The number in a cell, or NaN if it is empty. Give `decimal` if the format fixes its decimal mark."""
+        if cell.isdecimal() or isinstance(cell, Exact):
+            return float(cell)
+        if cell.lower() in ("", "nan", "na", "n/a", "#n/a", "null", "none"):
+            return math.nan
+        if cell.lower().removeprefix("+") in ("inf", "infinity", "∞"):
+            return math.inf
+        if chosen := decimal or self._options.decimal:
+            marks = "." if chosen == "point" else ","
+        else:
+            marks = self._mark_of(cell, line) if AMBIGUOUS.fullmatch(cell) else ".,"
+        for mark in marks:
+            if (value := parsed(cell, mark)) is not None:
+                if mark == "," and not chosen and "," in cell:
+                    self.note("commas are decimal marks.")
+                return value
+        how = f" with a decimal {chosen}" if chosen else ""
+        raise self.error(line, f"'{cell[:40]}' is not a number{how}. Write a plain one, such as 12 or 2.5.")
+
+    def note(self, text: str, *, doubtful: bool = False) -> None:
+        """Log a guess: as a warning if it is `doubtful`."""
+        self._notes[text] = logging.WARNING if doubtful else logging.INFO
+
+    def error(self, line: int, text: str) -> FrameworkError:
+        """An error to raise, which names the file and the line."""
+        return self._nodes.error(line, text)
+
+    def describe(
+        self,
+        *,
+        minutes_per_unit: float | None = None,
+        directed: bool = False,
+        axes: Literal["xy", "lon_lat"] | None = None,
+        centroids: Sequence[StopId] = (),
+    ) -> None:
+        """Say what the format states: its time unit, that a link listed once is one-way, what positions are,
+        and which ends of its links are zone centroids. Call it once at most."""
+        self._links.minutes_per_unit, self._links.directed = minutes_per_unit, directed
+        self._links.centroids = set(map(canonical, centroids))
+        self._nodes.axes = axes
+
+    def add_stop(
+        self,
+        stop: StopId | None,
+        line: int = 0,
+        *,
+        name: str | None = None,
+        position: tuple[float, float] | None = None,
+        terminal: bool | None = None,
+        centroid: bool = False,
+    ) -> None:
+        """Add a stop. Without ids, the stops are those of the links, in their order."""
+        self._nodes.add(
+            Stop(None if stop is None else canonical(stop), line, name, position, terminal, centroid)
+        )
+
+    def add_link(self, a: StopId, b: StopId, time: float, line: int = 0) -> None:
+        """Add the time from a to b. If no link at all is added both ways, each is taken to run both ways."""
+        self._links.add(a, b, time, line)
+
+    def add_trips(self, a: StopId, b: StopId, trips: float, line: int = 0) -> None:
+        """Add the demand from a to b."""
+        self._demand.add(a, b, trips, line)
+
+    def add_matrix(
+        self,
+        role: Literal["links", "demand"],
+        values: ArrayLike,
+        stops: Sequence[StopId] | None = None,
+        lines: Sequence[int] | None = None,
+    ) -> None:
+        """Add a square matrix of times (infinite for no link) or trips, with the id and line of each row."""
+        matrix = np.asarray(values, dtype=np.float64)
+        size = len(matrix if stops is None else stops)
+        if matrix.shape != (size, size):
+            raise self.error(0, f"a matrix of {size} stops cannot have the shape {matrix.shape}.")
+        (self._links if role == "links" else self._demand).add_matrix(matrix, stops, lines or [0] * size)
+
+    @cached_property
+    def _delimiter(self) -> str:
+        return delimiter_of(self.lines())
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return decimal_marks(cell for _, cells in self.rows() for cell in cells)
+
+    def _mark_of(self, cell: str, line: int) -> str:
+        """The decimal mark for a cell such as 1.234, from the file's other numbers."""
+        if len(self._marks) == 1:
+            (mark,) = self._marks
+            if mark not in cell:
+                self.note(f"the decimal mark is '{mark}', so the other mark sets thousands apart.")
+            return mark
+        # Semicolons come from countries that write a thousand as 1.000.
+        if "." in cell and not self._marks and (self.sheet is not None or self._delimiter != ";"):
+            doubtful = self.sheet is not None or self._delimiter != ","
+            self.note(
+                "points are taken as decimal marks. If not, set dataset.decimal=comma.", doubtful=doubtful
+            )
+            return "."
+        raise self.error(
+            line,
+            f"'{cell}' may be {cell.replace(',', '.')} or {cell.replace(',', '').replace('.', '')}. "
+            "Name the decimal mark: dataset.decimal=point or dataset.decimal=comma.",
+        )

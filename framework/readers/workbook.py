@@ -1,0 +1,74 @@
+"""The sheets of an xlsx workbook, as rows of text."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from framework.errors import FrameworkError
+from framework.readers.cells import Row
+from framework.readers.numbers import Exact
+from framework.readers.text import check_size, cleaned
+
+SUFFIXES = (".xlsx", ".xlsm")
+
+
+def sheet_names(path: Path) -> list[str]:
+    """The sheets that are not hidden."""
+    with _opened(path, values=False) as book:
+        return [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
+
+
+def sheet_rows(path: Path, name: str) -> Iterator[Row]:
+    """The rows that hold anything. A formula gives the value that was saved with it."""
+    with ExitStack() as stack:
+        results: Iterator[Any] | None = None
+        for number, row in enumerate(_rows(stack.enter_context(_opened(path, values=False)), name), 1):
+            if results is None and any(cell.data_type == "f" for cell in row):
+                results = islice(
+                    _rows(stack.enter_context(_opened(path, values=True)), name), number - 1, None
+                )
+            values = row if results is None else next(results)
+            for cell, saved in zip(row, values, strict=True):
+                # Without this, a formula that was never calculated would pass for an empty cell: no link.
+                if cell.data_type == "f" and saved.value is None and saved.data_type != "str":
+                    raise FrameworkError(
+                        f"{path}, sheet {name}: the formula in {cell.coordinate} has no saved value. "
+                        "Open the workbook in a spreadsheet program and save it."
+                    )
+            if any(cells := [_text(cell.value) for cell in values]):
+                yield number, cells
+
+
+def _rows(book: Any, name: str) -> Iterator[Any]:
+    book[name].reset_dimensions()  # Some programs state them wrongly.
+    return iter(book[name].iter_rows())
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return Exact(int(value) if value.is_integer() else value)
+    return "" if value is None else cleaned(str(value)).strip()
+
+
+@contextmanager
+def _opened(path: Path, values: bool) -> Iterator[Any]:
+    import openpyxl
+
+    try:
+        check_size(path)
+        with path.open("rb") as file:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # About styles and extensions, which hold no data.
+                book = openpyxl.load_workbook(file, read_only=True, data_only=values)
+            yield book
+    except FrameworkError:
+        raise
+    except Exception as error:  # A damaged workbook fails in zipfile, in the XML parser or in openpyxl.
+        raise FrameworkError(
+            f"Cannot read the workbook {path}: {error}. Save it again as xlsx, without a password."
+        ) from None

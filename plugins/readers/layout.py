@@ -1,0 +1,138 @@
+"""Tells a table from a matrix by the first rows, so that each file has one reader."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from framework import Source
+
+from .headers import column_of
+from .tntp import is_tntp
+
+Row = tuple[int, list[str]]
+_SUFFIXES = ("", ".csv", ".dat", ".prn", ".tab", ".tsv", ".txt", ".xlsm", ".xlsx")
+NO_LINK = frozenset(("-", "--", "\u2013", "—", "inf", "+inf", "infinity", "∞"))
+_NUMBER = re.compile(r"[-+]?[\d.,' \u2019]*\d[.,]?(?:[eE][-+]?\d+)?")
+
+
+class Layout(NamedTuple):
+    """A table's header row, if it has one, or that the file is a matrix."""
+
+    header: Row | None = None
+    matrix: bool = False
+
+
+def layout_of(source: Source) -> Layout | None:
+    """None for a file that is neither a table nor a matrix."""
+    if source.path.suffix.lower() not in _SUFFIXES or is_tntp(source):
+        return None
+    head = list(islice(source.rows(), 60))
+    for line, cells in head:
+        if len(cells) < 200 and _is_header([column_of(cell) for cell in cells], cells, source):
+            if not _labels_matrix(cells, [row for at, row in head if at > line]):
+                return Layout(header=(line, cells))
+    if source.role is None:
+        return None
+    if not head:
+        raise source.error(0, f"the file is empty. It should hold the {source.role}.")
+    body = [trimmed(cells) for _, cells in below_titles(iter(head), source)]
+    if source.role == "nodes":
+        return Layout()
+    # Three columns are from, to and a value, unless they are the matrix of three stops, or of two with ids.
+    if body and max(map(len, body)) == 3 and not (len(body) <= 4 and _has_diagonal(body)):
+        return Layout()
+    return Layout(matrix=True)
+
+
+def below_titles(rows: Iterator[Row], source: Source) -> Iterator[Row]:
+    """The rows without comments, and without the titles above the data and its header."""
+    rows = (row for row in rows if not is_comment(row[1]))
+    head = list(islice(rows, 20))
+    # Data is a row that has values alone after its first cell. A count of stops above it is a title too.
+    first = next((at for at, (_, cells) in enumerate(head) if _is_data(cells)), 0)
+    if first and len(above := trimmed(head[first - 1][1])) > 1:
+        width = max(len(trimmed(cells)) for _, cells in head[first:])
+        labels = {trimmed(cells)[0] for _, cells in head[first:]}
+        if (len(above) in (width - 1, width) and (len(above) == width or labels.intersection(above))) or len(
+            labels.intersection(above)
+        ) > 1:
+            first -= 1
+    for line, cells in head[:first]:
+        if (
+            any(map(is_number, cells))
+            and sum(not is_value(cell) for cell in cells) == 1 < len(trimmed(cells)) - 1
+        ):
+            raise source.error(line, f"'{next(c for c in cells if not is_value(c))[:40]}' is not a number.")
+        source.note(f"line {line} is taken as a title: {' '.join(trimmed(cells))[:60]}")
+    yield from head[first:]
+    yield from rows
+
+
+def _is_data(cells: list[str]) -> bool:
+    filled = trimmed(cells)
+    if len(filled) == 1:
+        return not cells[0] and is_value(filled[0])
+    return all(map(is_value, filled[1:])) or (len(filled) == 3 and is_number(filled[2]))
+
+
+def is_comment(cells: list[str]) -> bool:
+    """A row that begins with # and a space, or with # and holds no number. `#12` may be a stop."""
+    first = cells[0]
+    if not first.startswith(("#", "//")):
+        return False
+    return first[1:2] in ("", " ", "#", "/") or not any(map(is_number, cells[1:]))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, empty, or a sign for no link."""
+    return not cell or cell.lower() in NO_LINK or is_number(cell)
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Without the empty cells at both ends."""
+    filled = [at for at, cell in enumerate(cells) if cell]
+    return cells[filled[0] : filled[-1] + 1]
+
+
+def _is_header(columns: list[str | None], cells: list[str], source: Source) -> bool:
+    found = set(columns)
+    if any(is_number(cell) for cell in cells):
+        return False
+    if found & {"from", "from_name"} and found & {"to", "to_name"}:
+        # A title such as "Trips from stop to stop" is split into words where spaces are the delimiter.
+        return columns.count("id") < 2 or "_" in "".join(cells)
+    if {"x", "y"} <= found or {"lat", "lon"} <= found:
+        return source.role == "nodes" or (source.role is None and bool(found & {"id", "name"}))
+    if source.role is None:
+        return "id" in found and bool(found & {"terminal", "centroid"})
+    return (
+        source.role == "nodes" and bool(found & {"id", "name"}) and (len(trimmed(cells)) > 1 or "id" in found)
+    )
+
+
+def _labels_matrix(cells: list[str], rows: list[list[str]]) -> bool:
+    """Whether these are the ids of a matrix, which may well be A and B, and not the names of columns."""
+    ids = [cell for cell in cells if cell]
+    below = [trimmed(row) for row in rows[: len(ids)]]
+    if len(below) > 1 and all(row[0] in ids for row in below):
+        return True
+    return (
+        len(ids) > 2
+        and all(len(cell) == 1 for cell in ids)
+        and ids == sorted(ids)
+        and _has_diagonal([ids, *below])
+    )
+
+
+def _has_diagonal(body: list[list[str]]) -> bool:
+    """Whether the last cells of the last rows run down a diagonal of zeros."""
+    if len(body) < 2 or len(body[-1]) != len(body[-2]) or len(body[-1]) < 2:
+        return False
+    return all(cell.lower() in NO_LINK or not cell.strip("0.,") for cell in (body[-1][-1], body[-2][-2]))

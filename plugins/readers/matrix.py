@@ -1,0 +1,142 @@
+"""Square matrices of times or trips: Mumford's layout, or with ids along the top, the side or both."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from framework import Source, operator
+
+from .layout import NO_LINK, Row, below_titles, is_value, layout_of
+
+_MOST_STOPS = 5_000
+
+
+class _Shape(NamedTuple):
+    left: int  # The column of the first value.
+    size: int
+    top: list[str] | None
+    side: list[str] | None
+
+
+@operator("reader")
+def matrix(source: Source) -> None:
+    """Time and demand matrices, in Mumford's layout or with headers."""
+    layout = layout_of(source)
+    if layout is None or not layout.matrix:
+        return
+    left, size, top, side = _shape(source)
+    rows = _rows(source)
+    if top is not None:
+        next(rows)
+    values, lines = np.empty((size, size)), []
+    known = _Values(source)
+    for at, (line, cells) in enumerate(rows):
+        if len(cells) < left + size and source.sheet is None:  # A sheet leaves out empty cells at the end.
+            raise source.error(
+                line, f"the row has {len(cells) - left} values, and needs {size}: one for each stop."
+            )
+        known.line = line
+        values[at] = [known[cell] for cell in (cells[left:] + [""] * size)[:size]]
+        lines.append(line)
+    if top is not None and side is not None and top != side:
+        place = {name: at for at, name in enumerate(top)}
+        values = values[:, [place[name] for name in side]]
+    if known.signs:
+        source.note(f"{' and '.join(sorted(known.signs))}: no link.", doubtful=len(known.signs) > 1)
+    source.add_matrix("links" if source.role == "links" else "demand", values, side or top, lines)
+
+
+class _Values(dict[str, float]):
+    """Cells as numbers. Most cells of a matrix are alike, so the first few thousand are remembered."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self.line = source, 0
+        self.signs: set[str] = set()
+
+    def __missing__(self, cell: str) -> float:
+        if self._source.role == "links" and (not cell or cell.lower() in NO_LINK):
+            self.signs |= {f"'{cell}'"} if cell else set()
+            if not cell:
+                self._source.note("an empty cell is no link.")
+            value = math.inf
+        else:
+            value = math.nan if cell in NO_LINK else self._source.number(cell, self.line)
+        if len(self) < 10_000 and type(cell) is str:
+            self[cell] = value
+        return value
+
+
+def _rows(source: Source) -> Iterator[Row]:
+    return below_titles(source.rows(), source)
+
+
+def _shape(source: Source) -> _Shape:
+    """Where the values are, from one pass that keeps only the edges."""
+    first: list[str] = []
+    starts, ends, lines = [], [], []
+    for line, cells in _rows(source):
+        first = first or cells
+        begin = next(at for at, cell in enumerate(cells) if cell)
+        end = next(at for at in range(len(cells), 0, -1) if cells[at - 1])
+        if max(end - begin, len(lines) + 1) > _MOST_STOPS + 1:
+            raise source.error(line, f"there are more than {_MOST_STOPS:,} stops, which is the limit.")
+        starts.append((begin, cells[begin]))
+        ends.append(end)
+        lines.append(line)
+    if len(lines) < 2:
+        raise source.error(0, f"there is neither a matrix nor a table with the {source.role}.")
+    left, right = min(begin for begin, _ in starts), max(ends)
+    column = [cell if begin == left else "" for begin, cell in starts]
+    height, width, row = len(lines), right - left, first[left : ends[0]]
+    # Between spaces, an empty corner leaves the header one cell short.
+    short = len(first) == left + width - 1 and set(row) == set(column[1:])
+    if height == width and (short or _has_both(row, column)):
+        return _with_both(source, _Shape(left + 1, width - 1, row if short else row[1:], column[1:]), lines)
+    if height == width + 1 and len(row) == width and _are_ids(row):
+        return _Shape(left, width, row, None)
+    if height == width - 1 and _are_ids(column):
+        return _Shape(left + 1, height, None, column)
+    usual = Counter(ends).most_common(1)[0][0]
+    if height != width:
+        odd = next((line for line, end in zip(lines, ends, strict=True) if end > usual), 0)
+        raise source.error(
+            odd,
+            f"a matrix needs one row and one column for each stop, but there are {height:,} rows of up to "
+            f"{width:,} cells. A table needs a header, such as from, to, {'time' if source.role == 'links' else 'trips'}.",
+        )
+    return _Shape(left, width, None, None)
+
+
+def _has_both(row: list[str], column: list[str]) -> bool:
+    """Whether the first row and column hold ids. Those of a symmetric matrix are alike too."""
+    corner, top, side = row[0], row[1:], column[1:]
+    if not is_value(corner) or not all(map(is_value, side)):
+        return True
+    if not corner:
+        return all(top) and len(top) == len(side) and (_are_ids(top) or len({*top} & {*side}) == len(top))
+    return len(top) > 3 and _are_ids(top) and top == side
+
+
+def _with_both(source: Source, shape: _Shape, lines: list[int]) -> _Shape:
+    top, side = shape.top or [], shape.side or []
+    for line, name in zip(lines[1:], side, strict=True):
+        if side.count(name) > 1 or name not in top:
+            fault = "has several rows" if name in top else "has a row but no column"
+            raise source.error(
+                line, f"stop '{name[:40]}' {fault}. Rows and columns need the same ids, once each."
+            )
+    source.note("the first row and column are taken as ids.")
+    return shape
+
+
+def _are_ids(cells: list[str]) -> bool:
+    """Words, or numbers that count up from 0 or 1: anything else may be values."""
+    if not all(cells) or len(set(cells)) < len(cells):
+        return False
+    counting = ([str(n) for n in range(start, start + len(cells))] for start in (0, 1))
+    return cells in counting or not any(map(is_value, cells))
