@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from framework.config.compose import composed
+from framework.config.compose import composed, options
 from framework.config.dataset import load_problem
 from framework.config.overrides import settings_from
 from framework.config.settings import Settings
+from framework.config.validation import declared, validated
 from framework.errors import FrameworkError
 from framework.extension.registry import Registry
 from framework.model.city import StopId
+from framework.model.impossible import refuse_impossible
 from framework.model.problem import Problem
+from framework.runs.pages import Outputs
 from framework.runs.result import Result
 from framework.search.engine import Search
 from framework.search.judge import Judge
@@ -22,7 +27,14 @@ from framework.search.outcome import evaluated
 
 def load(dataset: str = "mandl", **settings: Any) -> Problem:
     """A dataset by name. Keywords are the `dataset.*` keys: `load("mandl", routes=4)`."""
-    return load_problem({**composed({"dataset": dataset})["dataset"], **settings}, Registry())
+    registry = Registry()
+    if not isinstance(dataset, str):
+        raise FrameworkError(
+            f'{dataset!r:.60} is no name of a dataset. For files, use load("custom", path=...).'
+        )
+    if dataset not in options("dataset") and dataset in (known.name for known in registry.of_kind("dataset")):
+        return load_problem({"name": dataset, **settings}, registry)
+    return load_problem({**composed({"dataset": dataset})["dataset"], **settings}, registry)
 
 
 def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]], **settings: Any) -> Result:
@@ -33,13 +45,35 @@ def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]], **settings: A
 
 
 def optimise(
-    problem: Problem, algo: str = "ma", overrides: Mapping[str, Any] | None = None, **settings: Any
+    problem: Problem,
+    algo: str = "ma",
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    folder: str | os.PathLike[str] | None = None,
+    **settings: Any,
 ) -> Result:
     """Run a bundle. Keywords are config keys, and `overrides` takes dotted ones.
 
     `optimise(problem, "ma", {"algo.meme": None}, seed=1, stop={"generations": 50})`
+
+    With `folder` it writes a run folder there. The same call again carries that run on, or returns its result
+    if it has finished. A call that differs is refused.
     """
-    return Search(problem, _settings(problem, {"algo": algo, **settings, **(overrides or {})})).run()
+    given = {"algo": algo, **settings, **(overrides or {})}
+    outputs = {key: given.pop(key) for key in declared(Outputs) if key in given}
+    chosen = _settings(problem, given)
+    if folder is None:
+        if outputs:
+            raise FrameworkError(f"{next(iter(outputs))} is about the run folder. Give folder= too.")
+        return Search(problem, chosen).run()
+
+    from framework.runs.folder import held
+    from framework.runs.recorded import RecordedRun
+
+    checked = Outputs(**validated(declared(Outputs), outputs, ""))
+    refuse_impossible(problem)
+    with held(Path(folder).expanduser()) as run_folder:
+        return RecordedRun(problem, chosen, run_folder, checked).run(resume=True)
 
 
 def _settings(problem: Problem, given: Mapping[str, Any]) -> Settings:
@@ -47,4 +81,5 @@ def _settings(problem: Problem, given: Mapping[str, Any]) -> Settings:
         raise FrameworkError(f"{problem!r:.60} is no problem. Make one with framework.load().")
     if keys := [key for key in given if key.partition(".")[0] == "dataset"]:
         raise FrameworkError(f"{keys[0]} belongs to the problem. Give it to framework.load().")
-    return replace(settings_from(given), dataset=None if problem._dataset is None else dict(problem._dataset))
+    settings = settings_from(given, problem._dataset)
+    return replace(settings, dataset=None if problem._dataset is None else dict(problem._dataset))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from copy import deepcopy
 from functools import cache
 from importlib.metadata import entry_points
@@ -12,13 +13,15 @@ from typing import Any
 
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import ConfigSearchPath
+from hydra.core.config_loader import ConfigLoader
+from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.core.plugins import Plugins
 from hydra.errors import HydraException
 from hydra.plugins.search_path_plugin import SearchPathPlugin
 from hydra.types import RunMode
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
 
 from framework.errors import FrameworkError, suggestion
 
@@ -47,10 +50,20 @@ class PluginConfigs(SearchPathPlugin):
             search_path.append(package, f"file://{folder}")
 
 
+def search_path(config_dir: Path | None = None) -> ConfigSearchPath:
+    """Where configs are found: with the built-in ones, in installed plugins, and in the user's own folder."""
+    Plugins.instance().register(PluginConfigs)
+    path = create_config_search_path(CONFIG_PATH)
+    if config_dir is not None:
+        if not config_dir.is_dir():
+            raise FrameworkError(f"--config-dir {config_dir} is no folder. Name the one that holds algo/.")
+        path.prepend("command-line", f"file://{config_dir.resolve()}", SearchPathQuery(provider="schema"))
+    return path
+
+
 @cache
 def _loader() -> ConfigLoaderImpl:
-    Plugins.instance().register(PluginConfigs)
-    return ConfigLoaderImpl(create_config_search_path(CONFIG_PATH))
+    return ConfigLoaderImpl(search_path())
 
 
 def options(group: str) -> list[str]:
@@ -58,30 +71,53 @@ def options(group: str) -> list[str]:
     return _loader().get_group_options(group)
 
 
-def check_option(group: str, name: str) -> None:
-    """Refuse a name that the group lacks, or that two packages offer: Hydra would silently take the first."""
-    sources = [source for source in _loader().get_sources() if source.is_config(f"{group}/{name}")]
+def check_option(group: str, name: str, loader: ConfigLoader | None = None) -> None:
+    """Refuse a name that the group lacks, or that two places offer: Hydra would silently take the first."""
+    loader = loader or _loader()
+    sources = [source for source in loader.get_sources() if source.is_config(f"{group}/{name}")]
     if not sources:
-        raise FrameworkError(f"Unknown {group} '{name}'. {suggestion(name, options(group))}")
-    if len(sources) > 1:
+        raise FrameworkError(f"Unknown {group} '{name}'. {suggestion(name, loader.get_group_options(group))}")
+    if len(sources) > 1 and not group.startswith("hydra/"):
         places = " and ".join(source.path for source in sources)
         raise FrameworkError(f"Two packages have a {group} called '{name}': {places}. Rename one.")
 
 
-def composed(choices: Mapping[str, str]) -> dict[str, Any]:
+def composed(choices: Mapping[str, str], resolve: bool = True) -> dict[str, Any]:
     """The config as plain data, with these options of the config groups."""
     for group, name in choices.items():
         check_option(group, name)
-    return deepcopy(_composed(tuple(sorted(choices.items()))))
+    tree = deepcopy(_composed(tuple(sorted(choices.items()))))
+    return resolved(tree) if resolve else tree
+
+
+def resolved(tree: dict[str, Any]) -> dict[str, Any]:
+    """The config with a value in place of each `${reference}`."""
+    if "${" not in repr(tree):
+        return tree
+    with config_errors():
+        values: Any = OmegaConf.to_container(
+            OmegaConf.create(tree, flags={"allow_objects": True}), resolve=True
+        )
+    return dict(values)
+
+
+@contextmanager
+def config_errors() -> Iterator[None]:
+    """Turn a fault in a config into a message."""
+    try:
+        yield
+    except (HydraException, OmegaConfBaseException, YAMLError) as error:
+        cause = error.__cause__ if isinstance(error.__cause__, OmegaConfBaseException) else ""
+        text = f"{error} {cause}".partition("Config search path:")[0].partition("object_type=")[0]
+        raise FrameworkError(f"The config has a fault: {' '.join(text.split())}") from error
 
 
 @cache
-def _composed(choices: Iterable[tuple[str, str]]) -> Any:
+def _composed(choices: Iterable[tuple[str, str]]) -> dict[str, Any]:
     overrides = [f"{group}={name}" for group, name in choices]
-    try:
+    with config_errors():
         config = _loader().load_configuration("config", overrides, RunMode.RUN, from_shell=False)
-        return OmegaConf.to_container(
-            OmegaConf.masked_copy(config, [str(k) for k in config if k != "hydra"]), resolve=True
-        )
-    except (HydraException, OmegaConfBaseException) as error:
-        raise FrameworkError(f"Cannot compose {' '.join(overrides)}: {error}") from error
+    tree: Any = OmegaConf.to_container(
+        OmegaConf.masked_copy(config, [str(k) for k in config if k != "hydra"])
+    )
+    return dict(tree)

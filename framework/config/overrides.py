@@ -7,25 +7,43 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from framework.config.compose import GROUPS, composed
+from framework.config.compose import GROUPS, composed, resolved
 from framework.config.settings import SLOTS, Settings
 from framework.errors import FrameworkError
 from framework.model.scoring import Penalty
 
 # Keys that take an operator's name, and have its parameters below them.
 OPERATOR_KEYS = (*(f"algo.{slot}" for slot in SLOTS), "objective", "evaluator")
+# The value that takes a key out of the config, so that its declared default holds.
+REMOVED = object()
 
 
-def settings_from(given: Mapping[str, Any]) -> Settings:
-    """Settings from keys as on the command line: `{"algo": "ga", "algo.mutation.k_max": 4, "seed": 1}`."""
+def settings_from(given: Mapping[str, Any], dataset: Mapping[str, Any] | None = None) -> Settings:
+    """Settings from keys as on the command line: `{"algo": "ga", "algo.mutation.k_max": 4, "seed": 1}`.
+
+    `dataset` stands in for the config's own, for a problem that is already loaded.
+    """
     choices = {key: value for key, value in given.items() if key in GROUPS and isinstance(value, str)}
     names = {known.name for known in fields(Settings)}
-    defaults = {key: value for key, value in composed(choices).items() if key in names}
-    return overridden(defaults, {key: value for key, value in given.items() if key not in choices})
+    tree = {key: value for key, value in composed(choices, resolve=False).items() if key in names}
+    if dataset is not None:
+        tree["dataset"] = dict(dataset)
+    override(tree, {key: value for key, value in given.items() if key not in choices})
+    return settings_of(resolved(tree))
 
 
-def overridden(tree: dict[str, Any], given: Mapping[str, Any]) -> Settings:
-    """Settings from a composed config and dotted keys.
+def settings_of(tree: Mapping[str, Any]) -> Settings:
+    """Settings from a config that has had its overrides."""
+    return Settings.from_dict({**tree, "plugins": plugin_files(tree)})
+
+
+def plugin_files(tree: Mapping[str, Any]) -> list[str]:
+    """Absolute, so that a resumed run and a job on another node find the same file."""
+    return [str(Path(str(file)).expanduser().resolve()) for file in _as_list(tree.get("plugins"))]
+
+
+def override(tree: dict[str, Any], given: Mapping[str, Any]) -> None:
+    """Set dotted keys in a composed config.
 
     Naming another operator for a slot drops the parameters that the config gave to the former one.
     """
@@ -35,17 +53,26 @@ def overridden(tree: dict[str, Any], given: Mapping[str, Any]) -> Settings:
         slot = parent.get(leaf)
         slot = parent[leaf] = slot if isinstance(slot, dict) else {"name": slot}
         name = values.pop(key, values.pop(f"{key}.name", slot.get("name")))
-        name = None if name == "none" else name
+        name = None if name in ("none", REMOVED) else name
         if name != slot.get("name"):
             parent[leaf] = {"name": name}
-    for name in _as_list(values.pop("observers", None)):
-        values.setdefault(f"observers.{name}", None)
+    observers = tree.get("observers")
+    known = observers if isinstance(observers, dict) else dict.fromkeys(map(str, _as_list(observers)))
+    names = _as_list(values.pop("observers", list(known)))
+    tree["observers"] = {str(name): known.get(str(name)) for name in names}
     for key, value in sorted(values.items()):
         parent, leaf = _parent(tree, key)
-        parent[leaf] = value
-    # Absolute, so that a resumed run and a job on another node find the same file.
-    tree["plugins"] = [str(Path(str(file)).expanduser().resolve()) for file in _as_list(tree.get("plugins"))]
-    return Settings.from_dict(tree)
+        if value is REMOVED:
+            parent.pop(leaf, None)
+        else:
+            parent[leaf] = value
+
+
+def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """The old and the new value of each dotted key that differs. A key that is absent counts as null."""
+    before, after = dict(_flattened(old)), dict(_flattened(new))
+    pairs = {key: (before.get(key), after.get(key)) for key in {**before, **after}}
+    return {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
 
 
 def _flattened(given: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -73,4 +100,10 @@ def _parent(tree: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
 
 
 def _as_list(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+    return (
+        []
+        if value is None or value is REMOVED
+        else list(value)
+        if isinstance(value, list | tuple)
+        else [value]
+    )

@@ -45,7 +45,7 @@ def unwritable(path: Path, error: OSError) -> FrameworkError:
 
 
 def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
-    """A table. None and NaN are empty, and text that a spreadsheet would run as a formula gets a leading '."""
+    """A table. None and NaN are empty, and text that a spreadsheet would run gets a leading apostrophe."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_cell, header))

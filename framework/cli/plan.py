@@ -1,0 +1,76 @@
+"""Gives each job of a sweep its folder: the one where the same job ran before, or else a free one."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+
+from framework.cli.job import Job
+from framework.errors import FrameworkError, listed
+from framework.runs.folder import Refused, RunFolder
+from framework.runs.record import Record, decisive
+
+
+def earlier_runs(folder: Path) -> dict[str, Record]:
+    """The runs of a sweep's folder, by the names of their own."""
+    return {file.parent.name: Record.read(file) for file in sorted(folder.glob("*/run.json"))}
+
+
+def planned(folder: Path, jobs: Sequence[Job], earlier: dict[str, Record]) -> tuple[str, ...]:
+    """The name of each job's folder. A sweep may be widened or narrowed, but not changed."""
+    known = defaultdict(list)
+    for name, record in earlier.items():
+        known[_identity(record)].append(name)
+    records = [_record(job) for job in jobs]
+    names: dict[int, str] = {}
+    for number, now in enumerate(records):
+        if now and (found := known[_identity(now)]):
+            name = names[number] = found.pop(0)
+            if (run := RunFolder(folder / name)).holdings and not run.failed:
+                run.refuse_changes(earlier[name], now)
+    left = [name for name in earlier.keys() - names.values() if _has_sound_work(RunFolder(folder / name))]
+    _refuse_change(
+        folder, [earlier[name] for name in sorted(left)], [record for record in records if record], earlier
+    )
+    taken = {*names.values(), *(path.name for path in folder.iterdir() if RunFolder(path).holdings)}
+    new = [number for number in range(len(jobs)) if number not in names]
+    names |= {number: str(number) for number in new if str(number) not in taken}
+    taken |= set(names.values())
+    free = (name for name in map(str, count()) if name not in taken)
+    return tuple(names.get(number) or next(free) for number in range(len(jobs)))
+
+
+def _refuse_change(
+    folder: Path, left: list[Record], records: list[Record], earlier: dict[str, Record]
+) -> None:
+    """Seeds apart, a sweep that both drops some settings and brings others has been changed."""
+    before, now = ({_identity(record, seed=False) for record in side} for side in (earlier.values(), records))
+    dropped = [record for record in left if _identity(record, seed=False) not in now]
+    added = [record for record in records if _identity(record, seed=False) not in before]
+    if dropped and added:
+        changes = min((old.changes(added[0]) or ["its route files"] for old in dropped), key=len)
+        raise Refused(
+            f"{folder} holds a sweep with other settings: {listed(changes, 4)}. "
+            "Choose another folder, or sweep over the old values as well as the new."
+        )
+
+
+def _has_sound_work(run: RunFolder) -> bool:
+    return bool(run.holdings) and not run.failed
+
+
+def _record(job: Job) -> Record | None:
+    try:
+        return Record.of(*job.loaded(), job.routes)
+    except (FrameworkError, OSError):  # The job will fail, and say why in its own folder.
+        return None
+
+
+def _identity(record: Record, seed: bool = True) -> str:
+    settings = decisive(record.settings) | ({} if seed else {"seed": None})
+    return json.dumps(
+        [record.task, settings, list(record.files) if record.task == "evaluate" else []], sort_keys=True
+    )

@@ -1,0 +1,82 @@
+"""Shows how far work has come: a bar on a terminal, plain lines elsewhere."""
+
+from __future__ import annotations
+
+import logging
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from framework.cli.logs import save_log
+from framework.config.settings import Settings
+from framework.model.problem import Problem
+from framework.runs.result import Result
+from framework.search.state import State
+
+_log = logging.getLogger("framework")
+
+_QUIET_SECONDS = 60.0  # The longest gap between log lines, where there is news.
+
+Show = Callable[[float, str], None]
+
+
+@contextmanager
+def progress(bar: bool = True) -> Iterator[Show]:
+    """A function that takes the share done and a few words. Each tenth is logged, and the start."""
+    console = Console(stderr=True)
+    bar = bar and sys.stderr.isatty() and not console.is_dumb_terminal
+    columns = (
+        BarColumn(20),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+    )
+    display = Progress(*columns, console=console, transient=True, refresh_per_second=4, redirect_stdout=False)
+    task = display.add_task("starting", total=1.0)
+    tenth, logged = -1, -math.inf
+
+    def show(share: float, words: str) -> None:
+        nonlocal tenth, logged
+        display.update(task, completed=share, description=words)
+        if int(share * 10 + 1e-9) > tenth or time.monotonic() - logged > _QUIET_SECONDS:
+            tenth, logged = int(share * 10 + 1e-9), time.monotonic()
+            _log.info(f"{share:4.0%}  {words}", extra={"unseen": bar})
+
+    if bar:
+        display.start()
+    try:
+        yield show
+    finally:
+        if bar:
+            with suppress(OSError):  # The terminal has hung up.
+                display.stop()
+
+
+class SearchProgress:
+    """The observer that feeds a search's progress to the display."""
+
+    def __init__(self, show: Show, folder: Path, done: Callable[[], object]) -> None:
+        self._show, self._folder, self._done = show, folder, done
+        self.started = False
+
+    def on_start(self, problem: Problem, settings: Settings) -> None:
+        city, rules, self.started = problem.city, problem.rules, True
+        _log.info(
+            f"{settings.algo.name} on {city.name} ({city.size:,} stops): {rules.routes:,} routes of "
+            f"{rules.min_stops} to {rules.max_stops} stops, seed {settings.seed}. Folder: {self._folder}"
+        )
+        save_log(self._folder)
+
+    def on_generation(self, state: State) -> None:
+        best = state.best_score
+        found = f"fitness {best.fitness:.4f}" if state.front is None else f"{len(state.front):,} on the front"
+        self._show(state.progress, f"generation {state.generation:,}, {found}, ATT {best.metrics.att:.4f}")
+
+    def on_finish(self, result: Result) -> None:
+        self._done()

@@ -1,0 +1,122 @@
+"""One run or evaluation from the command line, from its folder to its closing table."""
+
+from __future__ import annotations
+
+import logging
+import os
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from copy import deepcopy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from framework.cli.closing import print_result, print_scores
+from framework.cli.job import Job
+from framework.cli.logs import save_log
+from framework.cli.main import interrupted_status
+from framework.cli.progress import SearchProgress, progress
+from framework.config.overrides import override
+from framework.config.settings import Settings
+from framework.errors import FrameworkError, OperatorError, listed
+from framework.model.problem import Problem
+from framework.runs.command import PROGRAM, argument
+from framework.runs.folder import RunFolder, held
+from framework.runs.pages import Outputs
+from framework.runs.record import changed_settings
+from framework.runs.recorded import RecordedRun, Stopped, Unsaved
+from framework.runs.result import Result
+from framework.runs.scores import score_file, write_scores
+
+_log = logging.getLogger("framework")
+
+
+def run_single(job: Job, problem: Problem, settings: Settings, folder: Callable[[], Path]) -> None:
+    """`folder` is asked for late, so that a mistake leaves no empty one behind."""
+    if job.routes is None:
+        return _optimise(problem, settings, folder(), job.outputs, resume=False)
+    scores = score_file(problem, settings, job.routes)
+    with held(folder()) as run_folder:
+        write_scores(problem, scores, run_folder, job.outputs, again=False)
+        save_log(run_folder.path)
+    if len(scores.results) > 1:
+        print_scores(scores.titles, scores.results)
+    print_result(scores.results[0], run_folder.path)
+
+
+def resume(job: Job, path: Path, groups: Mapping[str, Any], values: Mapping[str, Any]) -> None:
+    """Carry on a run. Of the `groups` and `values` given beside it, none may change its result."""
+    record = RunFolder(path).record
+    if record is None:
+        cure = "Name the folder of one run."
+        if (path / "multirun.yaml").exists():
+            cure = f"To carry on a sweep, repeat its command with {argument('hydra.sweep.dir', path)}."
+        raise FrameworkError(f"There is no run to resume in {path}: it has no run.json. {cure}")
+    if record.task != "optimise":
+        raise FrameworkError(f"{path} holds the scores of task={record.task}. There is no search to resume.")
+    if record.settings.get("dataset") is None:
+        raise FrameworkError(
+            f"The problem of {path} was built in Python. Carry on there: call optimise with the same folder."
+        )
+    stored = replace(job, tree=deepcopy(record.settings) | deepcopy(dict(groups)))
+    override(
+        stored.tree, {key: value for key, value in values.items() if key.partition(".")[0] in stored.tree}
+    )
+    problem, settings = stored.loaded()
+    if changes := changed_settings(record.settings, settings.as_dict()):
+        raise FrameworkError(
+            f"A run resumes with its own settings, but {listed(changes, 4)}. "
+            "Leave that out, or start a new run."
+        )
+    _optimise(problem, settings, path, job.outputs, resume=True)
+
+
+def search(
+    problem: Problem,
+    settings: Settings,
+    folder: RunFolder,
+    outputs: Outputs,
+    resume: bool,
+    abandon: Callable[[Stopped], None],
+    bar: bool = True,
+) -> Result:
+    """Search in a folder that is held, with progress shown and the log saved."""
+    with ExitStack() as display:
+        observer = SearchProgress(display.enter_context(progress(bar)), folder.path, display.close)
+        try:
+            return RecordedRun(problem, settings, folder, outputs).run(resume, [observer], abandon)
+        finally:
+            if observer.started:
+                save_log(folder.path)
+
+
+def _optimise(problem: Problem, settings: Settings, path: Path, outputs: Outputs, resume: bool) -> None:
+    def close(stopped: Stopped) -> None:
+        if stopped.result:
+            print_result(stopped.result, path)
+        saved = "The best network so far is saved" if stopped.result else "There is no network yet"
+        _log.info(f"Interrupted. {saved}. Carry on with: {PROGRAM} {argument('resume', path)}")
+
+    def abandon(stopped: Stopped) -> None:
+        try:
+            close(stopped)
+            sys.stderr.flush()
+        finally:
+            os._exit(interrupted_status(stopped))
+
+    try:
+        with held(path) as folder:
+            result = search(problem, settings, folder, outputs, resume, abandon)
+    except Stopped as stopped:
+        close(stopped)
+        raise
+    except Unsaved as error:
+        print_result(error.result, None)
+        raise
+    except OperatorError as error:
+        if error.result:
+            print_result(error.result, path)
+            raise OperatorError(f"{error}\nThe best network so far is saved in {path}.") from error.__cause__
+        raise
+    print_result(result, path)

@@ -1,0 +1,93 @@
+"""The command that repeats a run. It is made from the settings, so it needs none of the user's configs."""
+
+from __future__ import annotations
+
+import json
+import re
+import shlex
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from hydra.core.override_parser.types import Quote, QuotedString
+
+from framework.config.compose import composed, options
+from framework.config.overrides import OPERATOR_KEYS, differences, settings_from
+from framework.config.settings import Settings
+from framework.errors import FrameworkError
+from framework.model.scoring import PENALTIES
+
+PROGRAM = "python -m framework"
+_WORD = re.compile(r"(?!(?i:null|true|false|inf|nan)$)[A-Za-z_/][\w/.-]*", re.ASCII)
+
+
+def command_for(settings: Settings, **more: Any) -> str:
+    """A command that gives these settings, with `more` keys after them."""
+    if settings.dataset is None:
+        return "# The problem was built in Python. Build it again, and pass it to framework.optimise."
+    wanted = settings.as_dict()
+    given, base = _groups(settings)
+    renamed = [key for key in OPERATOR_KEYS if _slot(base, key).get("name") != _slot(wanted, key).get("name")]
+    for key in renamed:
+        slot = dict(_slot(wanted, key))
+        given[key] = slot.pop("name", None)
+        given |= {f"{key}.{name}": value for name, value in slot.items()}
+    for key, (_, value) in differences(base, wanted).items():
+        if key != "workers" and not any(f"{key}.".startswith(f"{slot}.") for slot in renamed):
+            given[key] = value
+    words = [f"{key}={value_text(value)}" for key, value in {**given, **more}.items()]
+    for key in base["dataset"].keys() - wanted["dataset"].keys():
+        words = [*(word for word in words if not word.startswith(f"dataset.{key}=")), f"~dataset.{key}"]
+    return f"{PROGRAM} {shlex.join(f'+{word}' if word.startswith('algo=') else word for word in words)}"
+
+
+def argument(key: str, value: object) -> str:
+    """One setting, as it is typed in a shell."""
+    return shlex.quote(f"{key}={value_text(value)}")
+
+
+def value_text(value: object) -> str:
+    """A value as Hydra's grammar writes it."""
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(value_text, value))}]"
+    if isinstance(value, Mapping):
+        return f"{{{','.join(f'{key}:{value_text(item)}' for key, item in value.items())}}}"
+    if value is None or isinstance(value, int | float):
+        return json.dumps(value)
+    text = str(value)
+    return text if _WORD.fullmatch(text) else QuotedString(text, Quote.double).with_quotes()
+
+
+def _groups(settings: Settings) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The installed configs that are nearest to the settings, and the settings that they alone would give."""
+    dataset = settings.dataset or {}
+    names = [name for name in (dataset.get("name"), dataset.get("source")) if name in options("dataset")]
+    start = (
+        composed({"dataset": names[0]})["dataset"]
+        if names
+        else {"name": dataset.get("source", dataset["name"])}
+    )
+    given: dict[str, Any] = {"algo": settings.algo.name}
+    if settings.penalty.name in PENALTIES:
+        given["penalty"] = settings.penalty.name
+    given["seed"] = settings.seed
+    if settings.plugins:
+        given["plugins"] = settings.plugins
+    base = None
+    with suppress(FrameworkError):  # The bundle may be the user's own, or incomplete without overrides.
+        base = settings_from(given)
+    if base is None:
+        given["algo"] = "ma"
+        base = settings_from(given)
+    tree = base.as_dict()
+    # The default objective follows the bundle's, which may be among the overrides.
+    if settings.algo.objective != base.algo.objective:
+        tree["objective"] = {}
+    first = {"algo": given["algo"], "dataset": names[0] if names else start["name"]}
+    return first | given, tree | {"dataset": start}
+
+
+def _slot(tree: Mapping[str, Any], key: str) -> Mapping[str, Any]:
+    for name in key.split("."):
+        tree = tree[name] or {}
+    return tree

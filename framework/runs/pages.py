@@ -1,0 +1,49 @@
+"""Adds the report and the figures to a run folder. Their failure never costs the result."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from pydantic import NonNegativeFloat
+
+from framework.errors import FrameworkError
+from framework.model.problem import Problem
+from framework.runs.result import Result
+
+_log = logging.getLogger("framework")
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """The config keys that say what a run folder gets beside the result."""
+
+    report: bool | None = None
+    figures: tuple[Literal["pdf", "svg", "png"], ...] | Literal["pdf", "svg", "png"] = ()
+    checkpoint_seconds: NonNegativeFloat = 2.0
+
+
+def write_pages(problem: Problem, result: Result, folder: Path, command: str, outputs: Outputs) -> None:
+    if outputs.report is not False:
+        with _survived("report"):
+            from framework.report.page import write_report
+
+            write_report(problem, result, folder, command)
+    if formats := outputs.figures:
+        with _survived("figures"):
+            from framework.report.figures import write_figures
+
+            write_figures(problem, result, folder, [formats] if isinstance(formats, str) else formats)
+
+
+@contextmanager
+def _survived(what: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        cause = error if isinstance(error, FrameworkError) else f"{type(error).__name__}: {error}"
+        _log.warning(f"The result is saved, but the {what} could not be written. {cause}")

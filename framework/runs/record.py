@@ -1,0 +1,98 @@
+"""What a run is: the contents of `run.json`, and whether two runs are the same."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from framework.config.overrides import differences
+from framework.config.settings import Settings
+from framework.errors import listed
+from framework.extension.registry import Registry
+from framework.model.problem import Problem
+from framework.runs.command import command_for, value_text
+from framework.runs.documents import document_text, read_document, reading
+from framework.runs.files import write_atomically
+from framework.search.outcome import _sources, _versions
+
+_CURE = "The run cannot be resumed. Start it again in another folder."
+
+
+@dataclass(frozen=True)
+class Record:
+    """Everything that decides a result. `files` has the SHA-256 of each plugin or route file in use."""
+
+    task: str
+    settings: dict[str, Any]
+    problem: dict[str, Any]
+    files: dict[str, str]
+    versions: dict[str, str]
+    command: str
+
+    @staticmethod
+    def of(problem: Problem, settings: Settings, routes: Path | None = None) -> Record:
+        """The record of a search, or of scoring the file `routes`."""
+        sources = _sources(settings, Registry(settings.plugins))
+        files = {source["source"]: source["sha256"] for source in sources if source["sha256"]}
+        if routes is not None:
+            files[str(routes)] = hashlib.sha256(routes.read_bytes()).hexdigest()
+            command = command_for(settings, task="evaluate", routes=routes)
+        elif registered := [source["name"] for source in sources if source["source"] == "registered"]:
+            command = f"# Run from Python, with these operators registered: {listed(registered)}."
+        else:
+            command = command_for(settings)
+        start = problem.start and _digest(problem.route_set(problem.start))
+        facts = {"name": problem.city.name, "fingerprint": problem.fingerprint, "start": start}
+        task = "optimise" if routes is None else "evaluate"
+        return Record(task, settings.as_dict(), facts, files, dict(_versions()), command)
+
+    @staticmethod
+    def read(path: Path) -> Record:
+        stored = read_document(path, _CURE)
+        with reading(path, _CURE):
+            values = {field.name: stored[field.name] for field in fields(Record)}
+            sections = {name: dict(values[name]) for name in ("settings", "problem", "files", "versions")}
+            return replace(Record(**values), **sections)
+
+    def write(self, path: Path) -> None:
+        write_atomically(path, document_text(asdict(self)))
+
+    @property
+    def digest(self) -> str:
+        """Ties a checkpoint to its run."""
+        return _digest([decisive(self.settings), self.problem["fingerprint"]])
+
+    def changes(self, new: Record) -> list[str]:
+        """One phrase for each way in which the new run is not this one."""
+        if self.task != new.task:
+            return [f"task was {self.task} and is now {new.task}"]
+        if changed := changed_settings(self.settings, new.settings):
+            return changed
+        known = set(self.files.values())
+        changed = [f"{file} has changed" for file, digest in new.files.items() if digest not in known]
+        if any(self.problem.get(fact) != new.problem[fact] for fact in ("fingerprint", "start")):
+            changed.append(f"the input files of {new.problem['name']} have changed")
+        return changed
+
+
+def decisive(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings that a result depends on. Plugin files count by their contents, not by their paths."""
+    algo = {key: value for key, value in settings["algo"].items() if key != "description"}
+    return {key: value for key, value in settings.items() if key not in ("workers", "plugins")} | {
+        "algo": algo
+    }
+
+
+def changed_settings(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    return [
+        f"{key} was {value_text(before)} and is now {value_text(after)}"
+        for key, (before, after) in differences(decisive(old), decisive(new)).items()
+    ]
+
+
+def _digest(data: object) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]

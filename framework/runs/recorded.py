@@ -1,0 +1,182 @@
+"""Runs a search in a run folder: from its checkpoint if it has one, and saving whatever it comes to."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from framework.config.settings import Settings
+from framework.errors import FrameworkError, Interrupted, OperatorError
+from framework.model.problem import Problem
+from framework.runs.checkpoint import read_checkpoint, write_checkpoint
+from framework.runs.command import argument
+from framework.runs.folder import RunFolder
+from framework.runs.pages import Outputs, write_pages
+from framework.runs.record import Record
+from framework.runs.result import Result
+from framework.runs.result_file import read_result, write_result
+from framework.runs.signals import StopRequest
+from framework.search.engine import Search
+from framework.search.state import State
+
+_log = logging.getLogger("framework")
+
+_CHECKPOINT_SHARE = 0.02  # Of the run's time, at most: a large state is saved less often.
+_PAGES_SECONDS = 1.3  # From a stop signal, after which the report is no longer waited for.
+
+
+class Unsaved(FrameworkError):
+    """The search has a result, but the folder would not take it."""
+
+    result: Result
+
+
+class Stopped(Interrupted):
+    """A search that the signal `number` ended."""
+
+    number: int | None = None
+
+
+class RecordedRun:
+    """One search and its folder, which the caller holds."""
+
+    def __init__(self, problem: Problem, settings: Settings, folder: RunFolder, outputs: Outputs) -> None:
+        self._problem, self._settings, self._folder, self._outputs = problem, settings, folder, outputs
+        self._result: Result | None = None
+        self._due = 0.0
+        self._warned = False
+        self._saving = threading.Lock()
+
+    def run(
+        self, resume: bool, observers: Iterable[Any] = (), abandon: Callable[[Stopped], None] | None = None
+    ) -> Result:
+        """The result, which with `resume` may be one that is already there.
+
+        If an operator cannot be stopped, the best so far is saved and `abandon` is called to end the process.
+        """
+        folder, record = self._folder, Record.of(self._problem, self._settings)
+        self._record = folder.begin(record, resume)
+        if folder.status == "finished":
+            return self._finished_earlier()
+        folder.remove("error.txt")
+        try:
+            state = (
+                read_checkpoint(folder.checkpoint, self._record.digest)
+                if folder.checkpoint.exists()
+                else None
+            )
+            if state:
+                _log.info(f"Resuming after generation {state.generation}.")
+            self._search = Search(self._problem, self._settings, [_Listener(self), *observers], state)
+            self._stop = StopRequest(self._search.interrupt)
+            with self._stop.listening(abandon and (lambda: self._rescue(abandon))):
+                return self._searched()
+        except FrameworkError as error:
+            folder.note_failure(str(error))
+            raise
+
+    def _finished_earlier(self) -> Result:
+        _log.info(f"The run in {self._folder.path} has already finished.")
+        result, outputs = read_result(self._folder.path), self._outputs
+        if "report.html" in self._folder.holdings:
+            outputs = replace(outputs, report=False)
+        write_pages(self._problem, result, self._folder.path, self._record.command, outputs)
+        return result
+
+    def _searched(self) -> Result:
+        try:
+            try:
+                result = self._search.run()
+            finally:
+                self._stop.searching = False
+        except KeyboardInterrupt:
+            self._stop.searching = False
+            with self._saving:
+                raise self._stopped() from None
+        except FrameworkError as error:
+            if self._result is None and isinstance(error, OperatorError):
+                self._result = error.result
+            self._save(self._result)
+            raise
+        with self._saving:
+            self._save(result)
+        if self._stop.number is not None:  # It came too late for the search, but must still end the caller.
+            raise self._interruption(result)
+        return result
+
+    def _rescue(self, abandon: Callable[[Stopped], None]) -> None:
+        if self._saving.acquire(blocking=False):
+            try:
+                abandon(self._stopped())
+            finally:
+                self._saving.release()
+
+    def _stopped(self) -> Stopped:
+        result = self._result or self._search._salvage("interrupted", "interrupt")
+        self._save(result)
+        return self._interruption(result)
+
+    def _interruption(self, result: Result | None) -> Stopped:
+        stopped = Stopped()
+        stopped.result, stopped.number = result, self._stop.number
+        return stopped
+
+    def _save(self, result: Result | None) -> None:
+        if result is None:
+            return
+        folder, state = self._folder, self._search.state
+        try:
+            write_result(result, folder.path, self._record.command)
+        except FrameworkError as error:
+            unsaved = Unsaved(f"{error} Then carry on with {argument('resume', folder.path)}.")
+            unsaved.result = result
+            self._checkpoint(state)
+            raise unsaved from None
+        if result.status == "finished":
+            folder.remove(folder.checkpoint.name)
+        else:
+            self._checkpoint(state)
+        for stale in ("report.html", "routes.geojson"):  # Those of an interrupted result.
+            folder.remove(stale)
+        self._write_pages(result)
+
+    def _write_pages(self, result: Result) -> None:
+        arguments = (self._problem, result, self._folder.path, self._record.command, self._outputs)
+        pages = threading.Thread(target=write_pages, args=arguments, daemon=True)
+        pages.start()
+        while pages.is_alive():
+            if self._stop.number is not None and time.monotonic() > self._stop.time + _PAGES_SECONDS:
+                _log.info("There was no time for the report. Resuming the run writes it.")
+                return
+            pages.join(0.02)
+
+    def _checkpoint(self, state: State | None) -> None:
+        if state is None:
+            return
+        started = time.monotonic()
+        try:
+            write_checkpoint(self._folder.checkpoint, state, self._record.digest)
+        except FrameworkError as error:  # The disk may have room again by the end.
+            if not self._warned:
+                _log.warning(f"{error} The search goes on, and will try again.")
+            self._warned = True
+        now, least = time.monotonic(), self._outputs.checkpoint_seconds
+        self._due = now + (least and max(least, (now - started) / _CHECKPOINT_SHARE))
+
+
+class _Listener:
+    """The run's own observer. It is called first, so a failing one after it costs nothing."""
+
+    def __init__(self, run: RecordedRun) -> None:
+        self._run = run
+
+    def on_generation(self, state: State) -> None:
+        if time.monotonic() >= self._run._due:
+            self._run._checkpoint(state)
+
+    def on_finish(self, result: Result) -> None:
+        self._run._result = result

@@ -1,0 +1,50 @@
+"""Scores a file of route sets, and writes the scores to a run folder."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from framework.config.settings import Settings
+from framework.extension.registry import Registry
+from framework.model.problem import Problem
+from framework.model.scoring import Metrics
+from framework.readers.route_files import read_route_sets
+from framework.runs.files import csv_text, write_atomically
+from framework.runs.folder import RunFolder
+from framework.runs.pages import Outputs, write_pages
+from framework.runs.record import Record
+from framework.runs.result import Result
+from framework.runs.result_file import write_result
+from framework.search.judge import Judge
+from framework.search.outcome import evaluated
+
+
+class Scores(NamedTuple):
+    record: Record
+    titles: list[str]
+    results: list[Result]
+
+
+def score_file(problem: Problem, settings: Settings, file: Path) -> Scores:
+    sets = read_route_sets(file, problem.city, (settings.dataset or {}).get("encoding"))
+    registry = Registry(settings.plugins)
+    judge = Judge(problem, settings, registry)
+    results = [evaluated(judge, registry, routes) for _, routes in sets]
+    return Scores(Record.of(problem, settings, file), [title for title, _ in sets], results)
+
+
+def write_scores(problem: Problem, scores: Scores, folder: RunFolder, outputs: Outputs, again: bool) -> None:
+    """`scores.csv` has every set, and the other files the first. `again` admits the same scores once more."""
+    record = folder.begin(scores.record, again)
+    folder.remove("error.txt")
+    rows = [
+        (title, *result.metrics, result.feasible, " ".join(result.violations))
+        for title, result in zip(scores.titles, scores.results, strict=True)
+    ]
+    header = ("title", *Metrics._fields, "feasible", "violations")
+    write_atomically(folder.path / "scores.csv", csv_text(header, rows))
+    first = replace(scores.results[0], evaluations=len(rows))
+    write_result(first, folder.path, record.command)
+    write_pages(problem, first, folder.path, record.command, outputs)
