@@ -4,44 +4,15 @@ from __future__ import annotations
 
 import math
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from framework import City, Context, Route
+from framework import Context, Route
+
+from .roads import roads_of
 
 Vector = NDArray[np.floating[Any]]
-
-
-class _Roads:
-    """Shortest paths between all stops, by the mean minutes of both ways, that pass through no centroid."""
-
-    def __init__(self, city: City) -> None:
-        from scipy.sparse import csgraph, csr_array
-
-        a, b = np.nonzero(np.isfinite(city.times))
-        # A sparse matrix cannot tell a link of no minutes from no link.
-        minutes = np.maximum((city.times[a, b] + city.times[b, a]) / 2, 1e-9)
-        self.minutes = np.empty((city.size, city.size), np.float32)
-        self.previous = np.empty((city.size, city.size), np.int16)
-        onward = ~np.isin(a, list(city.centroids))
-        for origin in range(city.size):
-            used = onward | (a == origin)
-            graph = csr_array((minutes[used], (a[used], b[used])), shape=city.times.shape)
-            tree = csgraph.dijkstra(graph, indices=origin, return_predecessors=True)
-            self.minutes[origin], self.previous[origin] = tree
-
-    def beyond(self, origin: int, destination: int) -> Route:
-        """The stops of the shortest path that come after its origin."""
-        previous, stops = self.previous[origin].data, []
-        while destination != origin:
-            stops.append(destination)
-            destination = previous[destination]
-        return tuple(stops[::-1])
-
-
-_roads: WeakKeyDictionary[City, _Roads] = WeakKeyDictionary()
 
 
 class Draft:
@@ -51,9 +22,7 @@ class Draft:
         problem = context.problem
         self._city, self._rules = city, rules = problem.city, problem.rules
         self._rng, self._draws = context.rng, draws
-        if city not in _roads:
-            _roads[city] = _Roads(city)
-        self._roads = _roads[city]
+        self._roads = roads_of(city)
         self._waiting = ((city.demand + city.demand.T) / city.trips).astype(np.float32)
         self._waiting_at = self._waiting.sum(axis=1, dtype=np.float64)
         # A passenger stays on board if that takes no longer than the shortest path and a transfer.
@@ -96,7 +65,7 @@ class Draft:
     def add(self, route: Route) -> None:
         stops, along = np.array(route), self._along(route)
         pairs = np.ix_(stops, stops)
-        direct = np.abs(along[:, None] - along) <= self._roads.minutes[pairs] + self._detour
+        direct = np.abs(along[:, None] - along) <= self._roads.minutes(route)[:, stops] + self._detour
         carried = self._waiting[pairs] * direct
         self._waiting[pairs] -= carried
         self._waiting_at[stops] -= carried.sum(axis=1)
@@ -106,14 +75,14 @@ class Draft:
 
     def _extensions(self, route: Route) -> list[tuple[float, Route]]:
         """Longer routes that carry on from the last stop, each with the trips gained for each new stop."""
-        end, stops, minutes = route[-1], list(route), self._roads.minutes
+        end, stops, minutes = route[-1], list(route), self._roads.minutes(route)
         targets = self._ends_from(end)
         targets[stops] = False
         if (end in self._city.centroids and len(route) > 1) or not targets.any():
             return []
         along = self._along(route)
-        ride = (along[-1] - along - self._detour).astype(np.float32)[:, None] + minutes[end]
-        gains = (self._waiting[stops] * (ride <= minutes[stops])).sum(axis=0)
+        ride = (along[-1] - along - self._detour).astype(np.float32)[:, None] + minutes[-1]
+        gains = (self._waiting[stops] * (ride <= minutes)).sum(axis=0)
         taken, gain_at, found = set(route), gains.data, []
         for target in self._drawn(gains, targets, self._draws):
             path = self._roads.beyond(end, target)
@@ -141,7 +110,7 @@ class Draft:
         return path[:most]
 
     def _ends_from(self, stop: int) -> NDArray[np.bool_]:
-        ends: NDArray[np.bool_] = self._may_end & (self._roads.previous[stop] >= 0)
+        ends: NDArray[np.bool_] = self._may_end & self._roads.reaches(stop)
         return ends
 
     def _along(self, route: Route) -> Vector:

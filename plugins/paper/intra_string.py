@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from pydantic import PositiveInt
 
-from framework import Context, RouteSet, operator
+from framework import Context, Route, RouteSet, operator
 
 
 @operator("crossover")
@@ -16,26 +18,27 @@ def intra_string(
     Both parents are routes of `routes`, so the second route set is not used.
     """
     problem, rng = context.problem, context.rng
-    rules = problem.rules
-    free = range(len(rules.fixed), len(routes))
+    free = range(len(problem.rules.fixed), len(routes))
     for _ in range(attempts if len(free) > 1 else 0):
-        i = rng.choice(free)
-        first, stops = routes[i], set(routes[i])
-        crossing = [j for j in free if j != i and not stops.isdisjoint(routes[j])]
-        if context.expired or not crossing:
-            continue
-        j = rng.choice(crossing)
-        # Routes run both ways, so either end of the second may be its tail.
-        second = routes[j] if rng.random() < 0.5 else routes[j][::-1]
-        shared = [stop for stop in second if stop in stops]
-        for stop in rng.sample(shared, len(shared)):
-            a, b = first.index(stop), second.index(stop)
-            pair = first[:a] + second[b:], second[:b] + first[a:]
-            if pair[0] in (first, second):
-                continue
-            if all(rules.min_stops <= len(route) == len(set(route)) <= rules.max_stops for route in pair):
-                child = list(routes)
-                child[i], child[j] = pair
-                if problem.feasible(child):
-                    return tuple(child)
+        if context.expired:
+            break
+        i, j = rng.sample(free, 2)
+        swaps = list(_swaps(routes[i], routes[j], problem.rules.min_stops, problem.rules.max_stops))
+        rng.shuffle(swaps)
+        child = list(routes)
+        for child[i], child[j] in swaps:
+            if problem.feasible(child):
+                return tuple(child)
     return routes
+
+
+def _swaps(first: Route, second: Route, least: int, most: int) -> Iterator[tuple[Route, Route]]:
+    """Every swap of tails that gives two new routes within the bounds."""
+    places = {stop: place for place, stop in enumerate(first)}
+    for way in (second, second[::-1]):  # Routes run both ways, so either end may be the tail.
+        for b, stop in enumerate(way):
+            a = places.get(stop)
+            if a is not None and least <= a + len(way) - b <= most and least <= b + len(first) - a <= most:
+                one, two = first[:a] + way[b:], way[:b] + first[a:]
+                if one not in (first, way) and len(set(one)) + len(set(two)) == len(first) + len(way):
+                    yield one, two

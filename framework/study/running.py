@@ -1,0 +1,79 @@
+"""Runs the study's jobs in several processes, and keeps each result as soon as it is there."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Generator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from multiprocessing.connection import Connection, wait
+from pathlib import Path
+
+from framework.api import optimise
+from framework.config.overrides import settings_from
+from framework.errors import FrameworkError
+from framework.model.problem import Problem
+from framework.runs.result import Result
+from framework.runs.result_file import read_result, write_result
+from framework.study.plan import ALGORITHMS, Case, Job
+
+_DECISIVE = ("algo", "penalty", "assignment", "objective", "stop")
+
+
+def kept_results(jobs: Sequence[Job], problems: Mapping[Case, Problem], folder: Path) -> dict[Job, Result]:
+    """The results that the folder already holds. One from other settings or data is refused, not pooled."""
+    settings = {algo: settings_from({"algo": algo}).as_dict() for algo in ALGORITHMS}
+    kept = {}
+    for job in jobs:
+        if (folder / job.name / "result.json").exists():
+            kept[job] = result = read_result(folder / job.name)
+            if (
+                (result.status, result.seed) != ("finished", job.seed)
+                or result.problem["fingerprint"] != problems[job.case].fingerprint
+                or any(result.settings.get(key) != settings[job.algo][key] for key in _DECISIVE)
+            ):
+                raise FrameworkError(
+                    f"{folder / job.name} holds a run with other settings or data than the study's. "
+                    "Delete it, or give another folder with hydra.run.dir=DIR."
+                )
+    return kept
+
+
+def run_jobs(jobs: Sequence[Job], folder: Path, workers: int) -> Generator[tuple[Job, Result], None, None]:
+    """Each job with its result as it finishes. No worker outlives this iterator, or this process."""
+    spawn = multiprocessing.get_context("spawn")
+    lifeline, held = spawn.Pipe(duplex=False)
+    with lifeline, ProcessPoolExecutor(min(workers, len(jobs)), spawn, _attach, (lifeline,)) as pool, held:
+        futures = {pool.submit(_run, job): job for job in jobs}
+        for future in as_completed(futures):
+            job = futures[future]
+            try:
+                result = future.result()
+            except BrokenProcessPool:
+                raise FrameworkError(
+                    "A worker process of the study was killed, perhaps for lack of memory. The finished runs "
+                    f"are kept: carry on with hydra.run.dir={folder.parent} and fewer workers."
+                ) from None
+            case = job.case
+            command = f"dataset={case.dataset} dataset.routes={case.routes} +algo={job.algo} seed={job.seed}"
+            write_result(result, folder / job.name, f"python -m framework {command}")
+            yield job, result
+
+
+def _run(job: Job) -> Result:
+    # A problem of its own, so that a run's time does not profit from paths that earlier runs found.
+    return optimise(job.case.problem(), job.algo, seed=job.seed, workers=1)
+
+
+def _attach(lifeline: Connection) -> None:
+    """End this worker when the other end of the pipe closes, which even `kill -9` of the parent does."""
+
+    def watch() -> None:
+        wait([lifeline])
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,94 @@
+"""`task=reproduce`: reruns the paper's study, and writes its tables and figures."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from framework.api import optimise
+from framework.model.problem import Problem
+from framework.runs.files import csv_text, write_atomically
+from framework.runs.folder import held
+from framework.runs.result import Result
+from framework.search.context import available_cores
+from framework.study.curves import FIGURES, curves_png
+from framework.study.plan import ALGORITHMS, Case, Job, Results, cases, jobs_of
+from framework.study.running import kept_results, run_jobs
+from framework.study.tables import exhibits
+from framework.summary.formats import markdown_table, print_table
+
+_log = logging.getLogger("framework")
+_LOG_LINES = 20
+
+
+def reproduce(folder: Path, quick: bool, workers: int | None) -> None:
+    """Run what the folder lacks of the study, then write and print its tables."""
+    run_study(cases(quick), folder, workers or available_cores())
+
+
+def run_study(study: Sequence[Case], folder: Path, workers: int) -> None:
+    problems = {case: case.problem() for case in study}  # Missing data is named before any run.
+    jobs = jobs_of(study)
+    with held(folder):
+        done = kept_results(jobs, problems, folder / "runs")
+        if waiting := [job for job in jobs if job not in done]:
+            _log.info(
+                f"The study has {len(jobs):,} runs, of which {len(done):,} are done. "
+                f"If it is stopped, carry it on with hydra.run.dir={folder}."
+            )
+            _compile(problems[study[0]])
+            with closing(run_jobs(waiting, folder / "runs", workers)) as finishing:
+                done.update(_with_progress(finishing, len(done), len(jobs)))
+        results = {
+            case: {algo: [done[Job(case, algo, seed)] for seed in range(case.runs)] for algo in ALGORITHMS}
+            for case in study
+        }
+        _publish(results, folder)
+
+
+def _compile(problem: Problem) -> None:
+    """Fill the cache of kernels once, or every worker would compile them."""
+    optimise(problem, stop={"generations": 0})
+
+
+def _with_progress(
+    finishing: Iterator[tuple[Job, Result]], done: int, total: int
+) -> Iterator[tuple[Job, Result]]:
+    """A bar on a terminal, and a few log lines elsewhere."""
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(
+        *columns, console=console, disable=not console.is_terminal, speed_estimate_period=600
+    ) as bar:
+        task = bar.add_task("Runs", total=total, completed=done)
+        for count, finished in enumerate(finishing, done + 1):
+            bar.advance(task)
+            if not console.is_terminal and count * _LOG_LINES % total < _LOG_LINES:
+                _log.info(f"{count:,} of {total:,} runs are done.")
+            yield finished
+
+
+def _publish(results: Results, folder: Path) -> None:
+    console = Console(markup=False, highlight=False, soft_wrap=False)
+    page = [
+        "# The paper's study, rerun",
+        "Each run has the paper's settings, `penalty=scenario1` and `assignment=fastest`. "
+        "Seeds count from 0. Rows that are not ours are as the paper prints them, mistakes included.",
+    ]
+    for name, title, note, table in exhibits(results):
+        page += [f"## {title}", note, markdown_table(table)]
+        rows = (row for section in table.sections for row in section)
+        write_atomically(folder / f"{name}.csv", csv_text(table.header, rows))
+        console.print(title)
+        print_table(console, table)
+    for case, runs in results.items():
+        if number := FIGURES.get((case.dataset, case.routes)):
+            write_atomically(folder / f"figure{number}.png", curves_png(case, runs))
+            page += [f"## Figure {number}: {case.title}", f"![Fitness by generation](figure{number}.png)"]
+    write_atomically(folder / "study.md", "\n\n".join(page) + "\n")
+    console.print(f"The tables and figures are in {folder / 'study.md'}.", soft_wrap=True)
