@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import framework
+from framework.extension import registry
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -23,3 +24,8 @@ def shared():
 @pytest.fixture(scope="session")
 def mandl():
     return framework.load("mandl")
+
+
+@pytest.fixture(autouse=True)
+def _registrations_end_with_their_test(monkeypatch):
+    monkeypatch.setattr(registry, "_registered", dict(registry._registered))

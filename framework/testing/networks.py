@@ -1,0 +1,169 @@
+"""Small generated problems, one for each rule, with route sets that keep it.
+
+Each problem's rules are drawn up around a route set that was laid first, so they can always be met. No
+plugin takes part, so a faulty one cannot spoil the inputs that it is tested on.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from framework.model.city import City, Route, RouteSet
+from framework.model.problem import Problem, Rules
+
+_ROUTE_SETS = 6
+_WALKS_A_SET = 150
+
+
+class Sample(NamedTuple):
+    """A problem and feasible route sets for it. `problem.city.name` says what is special about it."""
+
+    problem: Problem
+    route_sets: tuple[RouteSet, ...]
+
+
+@dataclass(frozen=True)
+class _Plan:
+    name: str
+    rows: int = 4
+    columns: int = 4
+    routes: int = 5
+    min_stops: int = 3
+    max_stops: int = 7
+    uneven: bool = False  # Fractional and direction-dependent times, asymmetric demand, ids of text.
+    dead_ends: bool = False
+    terminals: bool = False
+    centroids: bool = False
+    idle_stops: bool = False
+    fixed: int = 0
+    budget: bool = False
+
+
+_PLANS = (
+    _Plan("plain"),
+    _Plan("uneven times and demand", uneven=True),
+    _Plan("dead ends", dead_ends=True, min_stops=2),
+    _Plan("routes of equal length", min_stops=5, max_stops=5, routes=6),
+    _Plan("one route", rows=2, columns=3, routes=1, min_stops=2, max_stops=6),
+    _Plan("routes of two stops", rows=2, columns=3, routes=7, min_stops=2, max_stops=2),
+    _Plan("terminals", terminals=True),
+    _Plan("centroids", centroids=True),
+    _Plan("stops without demand", idle_stops=True),
+    _Plan("fixed routes", fixed=2),
+    _Plan("route time budget", budget=True),
+    _Plan(
+        "all rules",
+        routes=6,
+        uneven=True,
+        terminals=True,
+        centroids=True,
+        idle_stops=True,
+        fixed=1,
+        budget=True,
+    ),
+)
+
+
+def samples(seed: int = 0) -> tuple[Sample, ...]:
+    """Problems of 6 to 16 stops: plain and extreme ones, one for each planners' rule, and one with all."""
+    # Copies, so that an operator that damages a problem spoils no later test.
+    return tuple(
+        Sample(replace(problem, city=replace(problem.city)), route_sets)
+        for problem, route_sets in _generated(seed)
+    )
+
+
+@cache
+def _generated(seed: int) -> list[Sample]:
+    return [_sample(plan, random.Random(f"{seed} {plan.name}")) for plan in _PLANS]
+
+
+def _sample(plan: _Plan, rng: random.Random) -> Sample:
+    rules = Rules(plan.routes, plan.min_stops, plan.max_stops)
+    while True:
+        loose = Problem(_city(plan, rng), rules)
+        if (routes := _laid(loose, rng)) and (problem := _tightened(plan, loose, routes, rng)):
+            break
+    route_sets = [routes]
+    while len(route_sets) < _ROUTE_SETS:
+        route_sets.append(_drifted(problem, route_sets[-1], rng))
+    return Sample(problem, tuple(route_sets))
+
+
+def _city(plan: _Plan, rng: random.Random) -> City:
+    """A grid with some diagonals. With dead ends, two of its corners keep one link each."""
+    size, columns = plan.rows * plan.columns, plan.columns
+    links = [(stop, stop + 1) for stop in range(size) if (stop + 1) % columns]
+    links += [(a, b + columns) for a, b in links if b + columns < size and rng.random() < 0.4]
+    links += [(stop, stop + columns) for stop in range(size - columns)]
+    if plan.dead_ends:
+        links = [(a, b) for a, b in links if b == a + 1 or not {a, b} & {0, size - 1}]
+    times = np.full((size, size), np.inf)
+    for a, b in links:
+        times[a, b] = times[b, a] = rng.randint(2, 9)
+        if plan.uneven:
+            times[a, b], times[b, a] = times[a, b] + rng.randint(0, 99) / 100, times[b, a] + rng.random()
+    demand = np.array([[rng.choice((0, 5, 10, 40)) for _ in range(size)] for _ in range(size)], dtype=float)
+    stops = [f"stop {size - stop}" if plan.uneven else stop + 1 for stop in range(size)]
+    places = np.array([divmod(stop, columns) for stop in range(size)], dtype=float)
+    return City(plan.name, tuple(stops), times, demand / 3 if plan.uneven else demand + demand.T, places)
+
+
+def _laid(problem: Problem, rng: random.Random) -> RouteSet | None:
+    """Random walks, exchanged for others until they keep the rules."""
+    routes = [_walk(problem, rng) for _ in range(problem.rules.routes)]
+    for _ in range(_WALKS_A_SET):
+        if problem.feasible(routes):
+            return tuple(routes)
+        changed = routes.copy()
+        changed[rng.randrange(len(routes))] = _walk(problem, rng)
+        routes = max(changed, routes, key=_served)
+    return None
+
+
+def _served(routes: Sequence[Route]) -> int:
+    return len({stop for route in routes for stop in route})
+
+
+def _tightened(plan: _Plan, loose: Problem, routes: RouteSet, rng: random.Random) -> Problem | None:
+    """The problem with the plan's rules, set so that these routes keep them; None if they leave no room."""
+    city, rules = loose.city, replace(loose.rules, fixed=routes[: plan.fixed])
+    ends = {stop for route in routes for stop in (route[0], route[-1])}
+    if plan.terminals:
+        city = replace(city, terminals=frozenset(ends))
+    if plan.centroids:
+        only_ends = sorted(ends - {stop for route in routes for stop in route[1:-1]})
+        if len(only_ends) < 2:
+            return None
+        city = replace(city, centroids=frozenset(rng.sample(only_ends, 2)))
+    if plan.idle_stops:
+        demand, idle = city.demand.copy(), rng.sample(range(city.size), city.size // 3)
+        demand[idle, :] = demand[:, idle] = 0
+        city, rules = replace(city, demand=demand), replace(rules, cover="demand")
+    if plan.budget:
+        rules = replace(rules, max_route_time=round(1.05 * sum(map(city.route_time, routes)), 2))
+    return Problem(city, rules, start=routes if plan.fixed else None)
+
+
+def _drifted(problem: Problem, routes: RouteSet, rng: random.Random) -> RouteSet:
+    for _ in range(_WALKS_A_SET):
+        place = rng.randrange(len(problem.rules.fixed), len(routes))
+        changed = (*routes[:place], _walk(problem, rng), *routes[place + 1 :])
+        routes = changed if problem.feasible(changed) else routes
+    return routes
+
+
+def _walk(problem: Problem, rng: random.Random) -> Route:
+    city, rules = problem.city, problem.rules
+    while True:
+        route, length = [rng.randrange(city.size)], rng.randint(rules.min_stops, rules.max_stops)
+        while len(route) < length and (onward := [s for s in city.neighbours[route[-1]] if s not in route]):
+            route.append(rng.choice(onward))
+        if len(route) >= rules.min_stops:
+            return tuple(route)
