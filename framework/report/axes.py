@@ -30,11 +30,9 @@ class Axis:
 class Axes:
     """A chart's frame."""
 
-    width, height = 560, 310
-
-    def __init__(self, chart: Chart) -> None:
+    def __init__(self, chart: Chart, width: int = 560, height: int = 280) -> None:
         xs, ys = zip(*(point for series in chart.series for point in series.points), strict=True)
-        self.chart = chart
+        self.chart, self.width, self.height = chart, width, height
         self.x = Axis(xs, 58, self.width - 14, whole=all(x == int(x) for x in xs))
         self.y = Axis(ys, self.height - 44, 26)
 

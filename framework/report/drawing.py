@@ -43,13 +43,12 @@ class Drawing:
 
         longest = max(map(_ems, self.names))
         self.labels_inside = longest <= _ems("0000")
-        radius = min(max(layout.spacing * (0.36 if self.labels_inside else 0.25), 1.5), 19)
-        self.gauge = _gauge(radius if self.labels_inside else min(radius, 12), routes)
+        self.gauge = _gauge(layout.spacing * (0.4 if self.labels_inside else 0.25), self.points, routes)
         if self.labels_inside:
-            self.font = self.gauge.radius * min(1.05, 1.8 / longest)
+            self.font = self.gauge.radius * min(1.05, 1.75 / longest)
             self.labels = [Label(stop, name, self.points[stop]) for stop, name in enumerate(self.names)]
         else:
-            self.font = min(max(0.4 * layout.spacing, 4), 17)
+            self.font = max(0.38 * layout.spacing, 4)
             self.labels = list(self._labels_beside(city))
 
         corners = [corner for label in self.labels for corner in self._box(label)] + self.points
@@ -118,10 +117,13 @@ def colours(count: int) -> list[str]:
     return [*_PALETTE, *further][:count]
 
 
-def _gauge(radius: float, routes: RouteSet) -> Gauge:
+def _gauge(radius: float, points: list[complex], routes: RouteSet) -> Gauge:
     sharing = Counter(frozenset(link) for route in routes for link in pairwise(route))
     busy = float(np.percentile(list(sharing.values()) or [1], 90))
-    return Gauge(round(radius, 2), round(min(1.7 * radius / max(busy, 3), 8), 2), round(2.1 * radius, 2))
+    length = sum(abs(points[a] - points[b]) for route in routes for a, b in pairwise(route))
+    # A busy link's lanes fit its stops, and many long lines are drawn thinner so that they hide less.
+    lane = min(1.7 * radius / max(busy, 3.5), max(115 * EXTENT / (length or 1), 1.7))
+    return Gauge(round(radius, 2), round(lane, 2), round(2 * radius, 2))
 
 
 def _crowding(shift: complex, roads: list[complex]) -> float:

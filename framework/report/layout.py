@@ -23,7 +23,7 @@ class Layout:
     """The stops' points, from 0 to `EXTENT` along the longer side. Both axes have one scale."""
 
     points: Points
-    spacing: float  # How far a stop in the denser parts is from the nearest other.
+    spacing: float  # How far a stop in the denser parts is from the nearest other, within sensible bounds.
     schematic: bool  # Placed by travel time, for want of coordinates.
     metres: float | None  # The length of one unit, where the coordinates are geographic.
 
@@ -34,9 +34,9 @@ def lay_out(city: City) -> Layout:
     points = points - complex(points.real.min(), points.imag.min())
     unit = max(points.real.max(), points.imag.max()) / EXTENT
     points = points / unit
-    spacing = _spacing(points)
+    spacing = min(max(_spacing(points), 4), 60)
     metres = unit * _METRES_A_DEGREE if city.geographic and given is not None else None
-    return Layout(_fanned_out(points, spacing), spacing, given is None, metres)
+    return Layout(_parted(points, 0.92 * spacing), spacing, given is None, metres)
 
 
 def _projected(city: City) -> Points | None:
@@ -89,19 +89,24 @@ def _pivot_scaling(apart: Matrix) -> Points:
 
 def _spacing(points: Points) -> float:
     places = np.unique(points.round(1))
-    nearest = [
-        np.partition(np.abs(part[:, None] - places), 1, axis=1)[:, 1]
-        for part in np.array_split(places, len(places) // 256 + 1)
-    ]
-    return float(np.percentile(np.concatenate(nearest), 30))
+    sample = places[:: len(places) // 256 + 1]
+    return float(np.percentile(np.partition(np.abs(sample[:, None] - places), 1, axis=1)[:, 1], 30))
 
 
-def _fanned_out(points: Points, spacing: float) -> Points:
-    """Stops that share a place stand in a small ring around it."""
+def _parted(points: Points, gap: float) -> Points:
+    """Nudge apart the stops that are nearer than `gap`, such as those that share a place. Others stay."""
     _, place, counts = np.unique(points.round(1), return_inverse=True, return_counts=True)
     points = points.copy()
     for shared in np.flatnonzero(counts > 1):
-        count = counts[shared]
-        ring = min(spacing, 40) * min(0.38 / math.sin(math.pi / count), 1.5)
-        points[place == shared] += ring * np.exp(2j * np.pi * (np.arange(count) / count + 0.07))
+        turn = np.arange(counts[shared])
+        points[place == shared] += 0.5 * gap * np.sqrt(turn + 0.5) * np.exp(2.4j * turn)  # A sunflower.
+    near = [
+        np.abs(part[:, None] - points) < 2 * gap for part in np.array_split(points, len(points) // 256 + 1)
+    ]
+    a, b = np.nonzero(np.triu(np.concatenate(near), 1))
+    for _ in range(min(40, _PAIR_UPDATES // (10 * len(a) + 1))):
+        between = points[b] - points[a]
+        push = 0.3 * np.maximum(gap - np.abs(between), 0) * np.exp(1j * np.angle(between))
+        np.add.at(points, a, -push)
+        np.add.at(points, b, push)
     return points

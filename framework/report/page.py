@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from framework.model.city import City, RouteSet
 from framework.model.problem import Problem
@@ -38,7 +38,7 @@ def write_report(problem: Problem, result: Result, folder: Path, command: str) -
     drivable = all(map(math.isfinite, minutes))
     trips = assign(city, routes, penalty, result.settings["assignment"]) if drivable and not hurried else None
     drawing, trade_off = Drawing(city, routes), charts.trade_off(problem, result)
-    front = Axes(trade_off) if trade_off else None
+    front = Axes(trade_off, 520, 380) if trade_off else None
     fixed = {way for route in problem.rules.fixed for way in (route, route[::-1])}
     page = _templates().get_template("report.html")
     html = page.render(
@@ -49,6 +49,8 @@ def write_report(problem: Problem, result: Result, folder: Path, command: str) -
         penalty=penalty,
         routes=routes,
         minutes=minutes,
+        calls=_calls(drawing, routes),
+        roads="".join(_polyline((drawing.points[a], drawing.points[b])) for a, b in drawing.roads),
         fixed=fixed,
         served={stop for route in routes for stop in route},
         trips=trips,
@@ -67,6 +69,12 @@ def write_report(problem: Problem, result: Result, folder: Path, command: str) -
     write_atomically(folder / "report.html", html)
     if geojson := routes_geojson(city, routes, trips.boardings if trips else None):
         write_atomically(folder / "routes.geojson", geojson)
+
+
+def _calls(drawing: Drawing, routes: RouteSet) -> list[Markup]:
+    """Each route's stops by name. Escaping each name once, not at every call, saves time in a large city."""
+    names = [f"<bdi>{escape(name)}</bdi>" for name in drawing.names]
+    return [Markup(" · ".join([names[stop] for stop in route])) for route in routes]
 
 
 def _flows(drawing: Drawing, trips: Trips) -> list[tuple[float, int, int]]:

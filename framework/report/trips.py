@@ -1,12 +1,13 @@
 """Puts every trip on the routes, which the evaluators never do: they only need its cost.
 
-Round k gives the least ticks on board with at most k transfers, for a block of origins at once. The low bits
-of a label name the stop where its last ride began, so the trips can be followed back to their origins.
+Round k finds the trips with k transfers that beat those with fewer, for a block of origins at once. A label is
+ticks on board; its low bits name the stop where the last ride began, so a trip can be followed back.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +19,8 @@ from framework.model.scoring import Assignment, Penalty
 from framework.model.ticks import ticks_per_minute
 
 Array = NDArray[Any]
-_BLOCK = 64  # Origins at a time: few enough for a round's arrays to stay in the cache.
+_BLOCK = 128  # Origins at a time: enough to outweigh the cost of a call to NumPy.
+_NO_STOP = -1
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,7 @@ def assign(city: City, routes: RouteSet, penalty: Penalty, assignment: Assignmen
 
     aboard, transfers = np.full(ticks.shape, np.inf), np.full(ticks.shape, -1, np.int16)
     rides = np.zeros(ticks.shape)
-    origins = np.flatnonzero(city.demand.any(axis=1))
-    for start in range(0, len(origins), _BLOCK):
-        block = origins[start : start + _BLOCK]
+    for block in _neighbourhoods(city):
         demand = city.demand[block].T
         ride, made, boarded_at = rounds.choose(block, first, further)
         made[demand == 0] = -1
@@ -53,8 +53,18 @@ def assign(city: City, routes: RouteSet, penalty: Penalty, assignment: Assignmen
     return Trips(aboard + penalties[transfers], transfers, *_shared_out(rides, ticks, routes))
 
 
+def _neighbourhoods(city: City) -> Iterator[Array]:
+    """The origins in blocks of near ones, whose trips reach the same routes in the same rounds."""
+    left = np.flatnonzero(city.demand.any(axis=1))
+    while len(left):
+        outermost = left[city.shortest_times[left[-1], left].argmax()]
+        left = left[np.argsort(city.shortest_times[outermost, left], kind="stable")]
+        yield left[:_BLOCK]
+        left = left[_BLOCK:]
+
+
 class _Rounds:
-    """All routes, both ways, laid out so that one array operation moves every bus on by one stop."""
+    """All routes, both ways, as [place, way]: one array operation moves every bus on by one stop."""
 
     def __init__(self, ticks: Array, routes: RouteSet) -> None:
         self._size, self._bits = len(ticks), len(ticks).bit_length()
@@ -63,71 +73,70 @@ class _Rounds:
         largest = (2 * self.never + 1) << self._bits
         self._dtype: Any = np.int32 if largest < 2**31 else np.int64 if largest < 2**63 else object
         ways = sorted([*routes, *(route[::-1] for route in routes)], key=len, reverse=True)
-        self._calls = [
-            np.array([way[place] for way in ways if place < len(way)])
-            for place in range(max(map(len, ways), default=0))
-        ]
-        self._links = [
-            ticks[before[: len(stops)], stops].astype(self._dtype)[:, None] << self._bits
-            for before, stops in zip(self._calls, self._calls[1:], strict=False)
-        ]
-        # Layer n holds each stop's nth call, so no layer names a stop twice.
-        called = np.concatenate([np.zeros(0, int), *self._calls])
-        counts = np.bincount(called, minlength=self._size)
-        by_stop, firsts = np.argsort(called, kind="stable"), np.cumsum(counts) - counts
-        self._busiest = np.argsort(-counts, kind="stable")
-        self._layers = [by_stop[firsts[self._busiest[: (counts > n).sum()]] + n] for n in range(counts.max())]
-        self._arrivals = np.empty((len(called), _BLOCK), self._dtype)
+        self._stops = np.full((max(map(len, ways), default=1), len(ways)), _NO_STOP, np.int16)
+        for column, way in enumerate(ways):
+            self._stops[: len(way), column] = way
+        self._links = ticks[self._stops[:-1], self._stops[1:]].astype(self._dtype) << self._bits
+        self._space = np.empty(sum(map(len, ways)) * _BLOCK, self._dtype)
 
     def choose(self, origins: Array, first: int, further: int) -> tuple[Array, Array, list[Array]]:
-        """As [stop, origin]: the chosen trip's ticks on board, its transfers, and each round's boarding stops."""
+        """As [stop, origin]: the chosen trip's ticks on board, its transfers, and each round's boardings."""
         label = np.full((self._size, len(origins)), self.never, self._dtype)
         label[origins, np.arange(len(origins))] = 0
-        ride, made = np.full_like(label, self.never), np.full(label.shape, -1)
-        beat = ride.copy()  # The time on board that a trip with one more transfer must undercut.
+        ride, made = np.full_like(label, self.never), np.full(label.shape, -1, np.int16)
+        # The times on board that the next round must undercut: to be chosen, and to be worth riding on from.
+        to_choose, to_go_on = ride.copy(), ride.copy()
+        changes = (label == 0).any(axis=1)
         boarded_at: list[Array] = []
-        while True:
-            marked = self._scan(label)
-            before, label = label, marked >> self._bits
-            better = label < beat
-            np.copyto(ride, label, where=better)
-            np.copyto(made, len(boarded_at), where=better)
-            extra = further if boarded_at else first
-            beat = np.where(made < 0, beat, np.maximum(np.minimum(beat, label) - extra, 0))
+        while changes.any():
+            marked = self._scan(label, changes)
+            label = marked >> self._bits
+            better, reached = label < to_choose, label < self.never
+            ride, made = np.where(better, label, ride), np.where(better, len(boarded_at), made)
+            changes = (label < to_go_on).any(axis=1)
+            for bar, extra in ((to_choose, further if boarded_at else first), (to_go_on, further)):
+                np.minimum(bar, label, out=bar)
+                bar -= np.minimum(bar, extra) * reached
             boarded_at.append((marked & (1 << self._bits) - 1).astype(np.int16))
-            # No round saves more than the one before it, so once none pays for a transfer, none will.
-            pays = (before - label > min(extra, further)) | ((before == self.never) & (label < before))
-            if not pays.any():
-                return ride, made, boarded_at
+        return ride, made, boarded_at
 
-    def _scan(self, label: Array) -> Array:
+    def _scan(self, label: Array, changes: Array) -> Array:
+        """Ride the routes that call where passengers may gain by changing."""
         marked: Array = label << self._bits | np.arange(self._size).astype(self._dtype)[:, None]
-        arrivals, start, previous = self._arrivals[:, : label.shape[1]], 0, 0
-        for place, stops in enumerate(self._calls):
-            here = arrivals[start : start + len(stops)]
+        ridden = (changes[self._stops] & (self._stops != _NO_STOP)).any(axis=0)
+        stops, links = self._stops[:, ridden], self._links[:, ridden, None]
+        calling = stops != _NO_STOP
+        called, running = stops[calling], calling.sum(axis=1).tolist()
+        arrivals = self._space[: len(called) * label.shape[1]].reshape(len(called), label.shape[1])
+        start, aboard = 0, arrivals
+        for place, count in enumerate(running):
+            here = marked.take(stops[place, :count], 0, arrivals[start : start + count], mode="clip")
             if place:
-                np.add(arrivals[previous : previous + len(stops)], self._links[place - 1], out=here)
-                np.minimum(here, marked[stops], out=here)
-            else:
-                here[:] = marked[stops]
-            previous, start = start, start + len(stops)
-        best = marked[self._busiest]
-        for layer in self._layers:
-            np.minimum(best[: len(layer)], arrivals[layer], out=best[: len(layer)])
-        marked[self._busiest] = best
+                np.minimum(here, aboard[:count] + links[place - 1, :count], out=here)
+            start, aboard = start + count, here
+
+        # Take each stop's first call, then its second, and so on: no step names a stop twice.
+        counts = np.bincount(called, minlength=self._size)
+        by_stop, busiest = np.argsort(called, kind="stable"), np.argsort(-counts, kind="stable")
+        firsts, best = (np.cumsum(counts) - counts)[busiest], marked[busiest]
+        for call, count in enumerate((self._size - np.cumsum(np.bincount(counts)))[:-1].tolist()):
+            np.minimum(best[:count], arrivals.take(by_stop[firsts[:count] + call], 0), out=best[:count])
+        marked[busiest] = best
         return marked
 
 
 def _follow_back(demand: Matrix, made: Array, boarded_at: list[Array], rides: Matrix) -> None:
     """Add to `rides[a, b]` the trips that board at a and alight at b."""
-    changing = np.zeros(demand.shape)
-    for transfers in reversed(range(len(boarded_at))):
-        alighting = changing + demand * (made == transfers)
-        stop, origin = np.nonzero(alighting)
-        trips, boarded = alighting[stop, origin], boarded_at[transfers][stop, origin].astype(np.intp)
-        changing = np.zeros(demand.shape)
-        np.add.at(changing.reshape(-1), boarded * demand.shape[1] + origin, trips)
-        np.add.at(rides.reshape(-1), boarded * len(rides) + stop, trips)
+    width, trips, changing = demand.shape[1], demand.ravel(), np.zeros(demand.size)
+    for transfers in reversed(range(made.max() + 1)):
+        ending = made.ravel() == transfers
+        cells = np.flatnonzero(ending | (changing > 0))
+        riders = changing[cells] + trips[cells] * ending[cells]
+        stop, boarded = cells // width, boarded_at[transfers].ravel()[cells].astype(np.intp)
+        changing = np.bincount(cells + (boarded - stop) * width, riders, demand.size).astype(
+            float, copy=False
+        )
+        np.add.at(rides.reshape(-1), boarded * len(rides) + stop, riders)
 
 
 def _shared_out(rides: Matrix, ticks: Array, routes: RouteSet) -> tuple[list[float], Matrix]:

@@ -6,9 +6,12 @@ const stops = [...byId("stops").children];
 const own = { routes: data.routes, lines: [...byId("lines").children], rows: [...table.tBodies[0].rows], caption: "" };
 let shown = own;
 let kept = null; // The row, line or stop that a click has picked.
+let lit = null; // The one that is picked out now.
 let dragged = false;
 
 function pickOut(element) {
+  if (element === lit) return;
+  lit = element;
   const { route, stop } = element?.dataset ?? {};
   const numbers = [...shown.routes.keys()].filter((n) => n === Number(route) || shown.routes[n].includes(Number(stop)));
   const called = new Set(numbers.flatMap((n) => shown.routes[n]));
@@ -39,6 +42,7 @@ function reveal(row) {
 function show(network, view) {
   shown = network;
   kept = null;
+  lit = undefined;
   map.dataset.view = view;
   byId("lines").replaceChildren(...network.lines);
   table.tBodies[0].replaceChildren(...network.rows);
@@ -48,9 +52,18 @@ function show(network, view) {
   pickOut(null);
 }
 
+// A line may be one pixel wide, so on the map a near miss counts.
+function target(event) {
+  const pickable = (element) => element?.closest("[data-route], [data-stop]");
+  let found = pickable(event.target);
+  for (const [x, y] of event.currentTarget === map ? [[2, 0], [0, 2], [-2, 0], [0, -2], [4, 0], [0, 4], [-4, 0], [0, -4]] : []) {
+    found ??= pickable(document.elementFromPoint(event.clientX + x, event.clientY + y));
+  }
+  return found;
+}
+
 for (const area of [map, table]) {
-  const target = (event) => event.target.closest("[data-route], [data-stop]");
-  for (const type of ["pointerover", "focusin"]) area.addEventListener(type, (event) => pickOut(target(event) ?? kept));
+  for (const type of ["pointermove", "focusin"]) area.addEventListener(type, (event) => pickOut(target(event) ?? kept));
   for (const type of ["pointerleave", "focusout"]) area.addEventListener(type, () => pickOut(kept));
   area.addEventListener("click", (event) => {
     if (area === map && dragged) return;

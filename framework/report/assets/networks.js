@@ -25,13 +25,14 @@ function made(tag, className, ...children) {
 
 function tableRow(route, number) {
   const minutes = route.slice(1).reduce((sum, stop, n) => sum + linkMinutes.get(`${route[n]} ${stop}`), 0);
+  const name = (stop) => made("bdi", "", data.names[stop]);
   const row = made(
     "tr", "",
-    made("td", "", made("b", "badge", number + 1)),
-    made("td", "calls", ...route.flatMap((stop) => [made("bdi", "", data.names[stop]), " "])),
+    made("th", "", made("b", "badge", number + 1), made("span", "", name(route[0]), " to ", name(route.at(-1)))),
     made("td", "", route.length),
     made("td", "", Number.isNaN(minutes) ? "–" : minutes.toLocaleString("en-GB", { maximumFractionDigits: 1 })),
     made("td", "", "–"),
+    made("td", "calls", ...route.flatMap((stop) => [" · ", name(stop)]).slice(1)),
   );
   row.tabIndex = 0;
   row.dataset.route = number;
