@@ -6,8 +6,10 @@ import json
 import shutil
 import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from framework.config.compose import composed, options, plugin_folders
+from framework.config.dataset import CUSTOM
 from framework.config.settings import SLOTS
 from framework.config.validation import REQUIRED, Parameter, plain, type_text
 from framework.errors import FrameworkError
@@ -25,10 +27,13 @@ def list_plugins(files: Sequence[str]) -> None:
             print(_bundle(name))
         except FrameworkError as error:
             faults.append(str(error))
+    operators = sorted([*registry.operators, replace(CUSTOM, source=built_in_source())], key=lambda o: o.name)
     for kind in ARGUMENTS:
-        print(f"\n{kind}")
-        operators = sorted(registry.of_kind(kind), key=lambda known: known.name)
-        print("\n".join(map(_operator, operators)) or "  (none)")
+        entries = [_operator(known) for known in operators if known.kind == kind]
+        print(f"\n{kind}", *(entries or ["  (none)"]), sep="\n")
+    print(
+        f"\nconfig groups\n  dataset={','.join(options('dataset'))}\n  penalty={','.join(options('penalty'))}"
+    )
     if faults:
         print("\nnot usable", *(f"  {fault}" for fault in faults), sep="\n")
 

@@ -27,6 +27,8 @@ def test_it_lists_every_operator_and_bundle(capsys):
     for name in options("algo"):
         assert f"  {name}  (" in sections["bundle"]
     assert f"  ma  ({built_in_source()})\n      The paper's memetic algorithm" in sections["bundle"]
+    assert "  custom  (" in sections["dataset"]
+    assert "mumford3" in sections["config groups"]
     assert "not usable" not in sections
 
 
