@@ -25,6 +25,7 @@ from framework.config.compose import config_errors
 from framework.runs.folder import RunFolder
 
 _SAVING_SECONDS = 12.0  # A little longer than a worker gives itself.
+_workers: list[subprocess.Popen[str]] = []  # One at most.
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,7 @@ class SweepJobs:
             answer = worker.stdout.readline()
         finally:
             if not answer or "interrupted" in answer:
-                _worker.cache_clear()
-                _dismiss(worker)
+                dismiss_worker()
         if answer:
             outcome, fitness = json.loads(answer)
             return outcome, fitness
@@ -99,18 +99,20 @@ class SweepJobs:
         self.board.post(order["number"], "failed", f"{order['folder']}: {cause}")
 
 
-@cache
 def _worker(directory: str) -> subprocess.Popen[str]:
     """It serves job after job, so that compiled code and the libraries are loaded once."""
-    command = [sys.executable, "-m", "framework.cli.worker"]
-    worker = subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, cwd=directory
-    )
-    atexit.register(_dismiss, worker)
-    return worker
+    if not _workers:
+        command, pipe = [sys.executable, "-m", "framework.cli.worker"], subprocess.PIPE
+        _workers.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, cwd=directory))
+    return _workers[0]
 
 
-def _dismiss(worker: subprocess.Popen[str]) -> None:
+@atexit.register
+def dismiss_worker() -> None:
+    """End this process's worker, which first saves the run that it is at."""
+    if not _workers:
+        return
+    worker = _workers.pop()
     for pipe in (worker.stdin, worker.stdout):
         with suppress(OSError):
             if pipe:

@@ -9,6 +9,7 @@ from typing import Any
 
 from hydra._internal.config_loader_impl import ConfigLoaderImpl, get_overrides_dirname
 from hydra.core.override_parser.types import Override
+from hydra.errors import MissingConfigException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
@@ -83,7 +84,11 @@ class Loader(ConfigLoaderImpl):
         }
 
     def _compose(self, config_name: str | None, lines: list[str], run_mode: RunMode) -> DictConfig:
-        config = super().load_configuration(config_name, lines, run_mode)
+        try:
+            config = super().load_configuration(config_name, lines, run_mode)
+        except MissingConfigException as error:
+            _refuse_missing_extra(str(error.missing_cfg_file))
+            raise
         choices = config.hydra.runtime.choices
         if "launcher" in choices and choices["hydra/launcher"] in self.get_group_options("launcher"):
             ours = f"launcher={choices['hydra/launcher']}"
@@ -116,13 +121,18 @@ class Loader(ConfigLoaderImpl):
         if group.startswith("hydra.") or item.is_delete():
             return str(item.input_line)
         for text in self._names(item):
-            if text in _EXTRAS and group.startswith("hydra/") and text not in self.get_group_options(group):
-                raise FrameworkError(
-                    f"{group}={text} is not installed. In the project's folder run: "
-                    f"pip install '.[{_EXTRAS[text]}]'"
-                )
+            if text not in self.get_group_options(group):
+                _refuse_missing_extra(f"{group}/{text}")
             check_option(group, text, self)
         return str(item.input_line) if item.is_hydra_override() else str(item.input_line).lstrip("+")
+
+
+def _refuse_missing_extra(config: str) -> None:
+    group, _, name = config.rpartition("/")
+    if group.startswith("hydra/") and name in _EXTRAS:
+        raise FrameworkError(
+            f"{group}={name} is not installed. In the project's folder run: pip install '.[{_EXTRAS[name]}]'"
+        )
 
 
 def job_tree(config: DictConfig, resolve: bool = True) -> dict[str, Any]:

@@ -59,7 +59,10 @@ def resume(job: Job, path: Path, groups: Mapping[str, Any], values: Mapping[str,
         raise FrameworkError(
             f"The problem of {path} was built in Python. Carry on there: call optimise with the same folder."
         )
-    stored = replace(job, tree=deepcopy(record.settings) | deepcopy(dict(groups)))
+    stored = replace(job, tree=deepcopy(record.settings))
+    for group, config in groups.items():  # Naming the run's own bundle or dataset again changes nothing.
+        if group == "penalty" or config.get("name") != stored.tree[group].get("name"):
+            stored.tree[group] = config
     override(
         stored.tree, {key: value for key, value in values.items() if key.partition(".")[0] in stored.tree}
     )

@@ -26,7 +26,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from framework.cli.board import Board
 from framework.cli.job import Job
-from framework.cli.launched import SweepJobs
+from framework.cli.launched import SweepJobs, dismiss_worker
 from framework.cli.loader import Loader, job_tree
 from framework.cli.plan import earlier_runs, planned
 from framework.cli.progress import Show, progress
@@ -158,6 +158,8 @@ def _launch(loader: Loader, config: DictConfig, jobs: SweepJobs) -> None:
             "Finished jobs are kept. "
             f"To carry on, repeat the command with {argument('hydra.sweep.dir', jobs.folder)}."
         ) from error
+    finally:
+        dismiss_worker()
 
 
 @contextmanager
