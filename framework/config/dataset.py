@@ -63,7 +63,7 @@ def problem_of(city: City, settings: Mapping[str, Any]) -> Problem:
 
 
 def _absolute(values: dict[str, Any], folder: Path | None = None) -> dict[str, Any]:
-    """Paths with which a run can be resumed and repeated from anywhere. A file may be named within `folder`."""
+    """Paths with which a run can be repeated from anywhere. A file may be named within `folder`."""
 
     def found(path: Path) -> Path:
         path = path.expanduser()

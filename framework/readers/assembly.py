@@ -84,8 +84,8 @@ def _connected(times: Matrix, trips: Matrix, names: list[str], links: Pairs, opt
     if parts > 1:
         lost = trips[~inside].sum() + trips[np.ix_(inside, ~inside)].sum()
         who = (
-            f"{(~inside).sum():,} of {len(names):,} stops, with {lost:,.10g} of {trips.sum():,.10g} trips, have no "
-            f"road to the rest: {listed(names[stop] for stop in np.flatnonzero(~inside))}."
+            f"{(~inside).sum():,} of {len(names):,} stops, with {lost:,.10g} of {trips.sum():,.10g} "
+            f"trips, have no road to the rest: {listed(names[stop] for stop in np.flatnonzero(~inside))}."
         )
         if options.cut_off is None:
             cure = "Set dataset.one_way=two_way" if options.one_way == "drop" else "Link them"

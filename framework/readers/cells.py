@@ -21,7 +21,8 @@ def delimiter_of(lines: Iterable[tuple[int, str]]) -> str:
     head = [line[:100_000] for _, line in islice(lines, 60)]
     if head and (declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', head[0], re.IGNORECASE)):
         return declared[1]
-    head = [re.sub(r'"[^"]*"', "0", line) for line in head if not line.startswith("#")]
+    unquoted = re.sub(r'(?<!\w)"[^"]*"', "0", "\n".join(head))  # A quoted cell may span lines.
+    head = [line for line in unquoted.split("\n") if not line.startswith("#")]
     sample = [line for line in head if re.search(r"\d", line)] or head
 
     def agreeing(mark: str | None) -> int:

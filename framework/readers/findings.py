@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,10 +15,17 @@ from numpy.typing import NDArray
 from framework.errors import FrameworkError
 from framework.model.city import MAX_STOPS
 
+_NO_ID = re.compile(r"|-|nan|NaN|NULL|#?N/A|n/a|#[A-Z/0]+[!?]")
+
 
 def canonical(stop: object) -> str:
-    """An id as text. Spreadsheets and data frames turn 7 into 7.0."""
-    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", str(stop))
+    """An id as text. Spreadsheets and data frames turn 7 into 7.0, and NumPy into 7.000e+00."""
+    text = str(stop)
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+0\d", text) and float(text).is_integer():
+        return str(int(float(text)))
+    if text.isdecimal():
+        return unicodedata.normalize("NFKC", text)
+    return re.sub(r"^(-?\d+)[.,](00?|0{4,})$", r"\1", text)  # 7.000 may be seven thousand.
 
 
 @dataclass
@@ -95,8 +103,9 @@ class Pairs(Origin):
 
     def index(self, stop: object, line: int) -> int:
         if (found := self._spellings.get(stop)) is None:
-            if not (name := canonical(stop)):
-                raise self.error(line, "a stop is missing. Fill it in, or remove the line.")
+            if _NO_ID.fullmatch(name := canonical(stop)):
+                instead = f" ('{name}' stands in its place)" if name else ""
+                raise self.error(line, f"a stop is missing{instead}. Fill it in, or remove the line.")
             if name not in self.ids:
                 self.check_stops(len(self.ids) + 1, line)
                 self.first_lines.append(line)

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from framework.errors import FrameworkError, listed, suggestion
+from framework.extension.blame import describe
 from framework.extension.operator import Operator
-from framework.extension.registry import Registry, describe
+from framework.extension.registry import Registry
 from framework.model.city import City
 from framework.readers.assembly import assembled
 from framework.readers.options import Options
@@ -90,7 +91,7 @@ def _search(path: Path, read: Callable[[_Candidate], Source | None], found: dict
     if missing := [role for role in ("links", "demand") if role not in found]:
         seen = f" Not recognised: {listed(candidate.name for candidate in unread)}." if unread else ""
         raise FrameworkError(
-            f"Found no {' and no '.join(missing)} in {path}. Name a table {missing[0]}.csv or {missing[0]}.xlsx, "
+            f"Found no {' and no '.join(missing)} in {path}. Name a table {missing[0]}.csv, "
             f"or set dataset.{missing[0]}=FILE.{seen} {' '.join(faults)}".strip()
         )
     for fault in faults:
@@ -165,7 +166,7 @@ def _candidates(path: Path) -> Iterator[_Candidate]:
 
 
 def _sheets(file: Path, role: Role | None) -> Iterator[_Candidate]:
-    """A sheet has the role in its name. If no sheet's name has the file's role, each with a table takes it."""
+    """A sheet has the role in its name. If none has the file's role, each sheet with a table takes it."""
     if file.suffix.lower() not in SUFFIXES:
         yield _Candidate(file, None, role)
         return

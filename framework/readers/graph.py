@@ -32,9 +32,9 @@ def from_graph(
 ) -> Problem:
     """A problem from a graph whose edges hold minutes under `weight`. Keywords are the `dataset.*` keys.
 
-    `demand` is `{(a, b): trips}`, `{a: {b: trips}}`, a labelled data frame, or a square array whose rows follow
-    `order`, by default the graph's nodes. Nodes may have `name`, `terminal`, `centroid`, and `pos`, `x` and `y`,
-    or `lon` and `lat`. `from_graph(graph, demand, routes=4, min_stops=2, max_stops=8)`
+    `demand` is `{(a, b): trips}`, `{a: {b: trips}}`, a labelled data frame, or a square array whose rows
+    follow `order`, by default the graph's nodes. Nodes may have `name`, `terminal`, `centroid`, and `pos`,
+    `x` and `y`, or `lon` and `lat`. `from_graph(graph, demand, routes=4, min_stops=2, max_stops=8)`
     """
     import networkx as nx
 
@@ -82,7 +82,7 @@ def _links(graph: nx.Graph[Any], weight: str) -> Pairs:
         if weight not in facts:
             raise links.error(
                 0,
-                f"the edge from {a} to {b} has no '{weight}'. Name the attribute with its minutes as weight=.",
+                f"the edge from {a} to {b} has no '{weight}'. Name its minutes with weight=.",
             )
         minutes = _number(facts[weight], f"The {weight} from {a} to {b}")
         links.add(a, b, minutes, 0)
@@ -107,12 +107,12 @@ def _demand(graph: nx.Graph[Any], demand: Any, order: Sequence[Hashable] | None)
             for (a, b), trips in found:
                 pairs.add(a, b, _number(trips, f"The demand from {a} to {b}"), 0)
         return pairs
-    stops = list(graph if order is None else order)
+    stops: list[Any] = list(graph if order is None else order)
     if order is None and all(isinstance(stop, Integral) for stop in stops) and stops != sorted(stops):
         raise pairs.error(
             0,
-            f"the graph holds its nodes in the order {listed(stops)}, so the array's rows could follow that or "
-            "their numbers. Say which: order=sorted(graph) or order=list(graph).",
+            f"the graph holds its nodes in the order {listed(stops)}, so the array's rows could follow "
+            "that or their numbers. Say which: order=sorted(graph) or order=list(graph).",
         )
     try:
         matrix = np.asarray(demand.toarray() if hasattr(demand, "toarray") else demand, dtype=np.float64)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -32,6 +33,7 @@ class Matching:
                 if nodes or links.unnamed or demand.unnamed:
                     self._require_numbers()
         self.names = _in_order(self._as_listed) or self._as_listed
+        _warn_of_slips(self._home, self.names)
         self._index = {name: stop for stop, name in enumerate(self.names)}
         self.stops = self._described(nodes)
 
@@ -93,8 +95,8 @@ class Matching:
             )
         if self._as_listed != self.names:
             raise FrameworkError(
-                f"{label} has no ids, and {self._home} does not list its stops in the order of their numbers, so "
-                "either order could be meant. Give the first file ids, or sort the second."
+                f"{label} has no ids, and {self._home} does not list its stops in the order of their "
+                "numbers, so either order could be meant. Give the first file ids, or sort the second."
             )
         log.info(
             f"{Path(label).name} has no ids: its {things} are stops {self.names[0]} to {self.names[-1]}."
@@ -120,6 +122,21 @@ def _distinct(nodes: Nodes) -> dict[str, Stop]:
                 stop.line, f"stop {stop.id} is described otherwise on line {first.line}. Keep one of them."
             )
     return stops
+
+
+def _warn_of_slips(file: str, names: list[str]) -> None:
+    """Without a list of nodes to check it against, a mistyped id would quietly become one more stop."""
+    alike = Counter(map(_loosely, names))
+    odd = [name for name in names if alike[_loosely(name)] > 1]
+    if 5 * len(words := [name for name in names if not _in_order([name])]) < len(names):
+        odd += words
+    if odd:
+        ids = listed(map(repr, dict.fromkeys(odd)))
+        log.warning(f"{Path(file).name}: each of these ids is a stop of its own, unless it is a slip: {ids}.")
+
+
+def _loosely(name: str) -> str:
+    return "".join(name.casefold().split()).lstrip("0")
 
 
 def _in_order(ids: Iterable[str]) -> list[str]:

@@ -43,11 +43,11 @@ def read_route_sets(
 ) -> list[tuple[str, RouteSet]]:
     """Every route set in a file, with its title, as stop indices. The sets need not keep any rule."""
     file = Path(path).expanduser()
-    lines = [(number, line.strip(" \t,;")) for number, line in Decoder(encoding).lines(file)]
-    lines = [(number, line) for number, line in lines if line]
+    raw = [(number, line) for number, line in Decoder(encoding).lines(file) if not line.startswith("// ")]
+    lines = [(number, text) for number, line in raw if (text := line.strip(" \t,;"))]
     index = {str(name): stop for stop, name in enumerate(city.stops)}
-    if lines and re.match(r'\{\s*("|\}|$)|\[\s*(\[|$)', lines[0][1]):
-        sets = [_from_json(file, encoding)]
+    if re.match(r'\s*(\{\s*["}]|\[\s*[]\[])', " ".join(line for _, line in raw[:2])):
+        sets = [_from_json(file, raw)]
     else:
         sets = _renumbered(file, list(_TextForms(file, lines, index).sets()), city)
     if not sets:
@@ -70,8 +70,7 @@ def _check_count(file: Path, count: int) -> None:
         raise FrameworkError(f"{file} has a set of {count:,} routes. The limit is {MAX_ROUTES:,}.")
 
 
-def _from_json(file: Path, encoding: str | None) -> _Set:
-    lines = list(Decoder(encoding).lines(file))
+def _from_json(file: Path, lines: list[_Line]) -> _Set:
     try:
         content = json.loads("\n".join(line for _, line in lines))
     except json.JSONDecodeError as error:
@@ -81,7 +80,13 @@ def _from_json(file: Path, encoding: str | None) -> _Set:
     routes = content.get("routes") if isinstance(content, dict) else content
     if not isinstance(routes, list) or not all(isinstance(route, list) and route for route in routes):
         raise FrameworkError(f'{file} needs "routes": a list that holds a list of stop ids for each route.')
-    return file.stem, [_Route(f"route {n}", [*map(str, route)]) for n, route in enumerate(routes, 1)]
+    return file.stem, [
+        _Route(f"route {n}", [*map(str, map(_whole, route))]) for n, route in enumerate(routes, 1)
+    ]
+
+
+def _whole(stop: object) -> object:
+    return int(stop) if isinstance(stop, float) and stop.is_integer() else stop
 
 
 class _TextForms:
@@ -127,7 +132,8 @@ class _TextForms:
             ends = (n for n, line in enumerate(body) if self._count(at + n + 2) and self._is_title(line[1]))
             if (found := next(ends, len(body))) < count:
                 raise FrameworkError(
-                    f"{self._file}, line {lines[at][0]}: '{title}' should have {count} routes, but has {found}."
+                    f"{self._file}, line {lines[at][0]}: '{title}' should have {count} routes, but has "
+                    f"{found}. Correct the number."
                 )
             if self._is_route((0, title)) and title != self._file.stem:
                 log.warning(f"{self._file.name}: '{title}' is taken as a title, since a number follows it.")

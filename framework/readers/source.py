@@ -22,13 +22,15 @@ from framework.readers.text import Decoder
 from framework.readers.workbook import sheet_rows
 
 Role = Literal["nodes", "links", "demand"]
+_MARKS = {"point": ".", "comma": ","}
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # Full-width digits and signs.
 
 
 class Source:
-    """One file, or one sheet of a workbook. A reader adds what it finds, or nothing if the format is not its own.
+    """One file, or one sheet of a workbook. A reader adds what it finds: nothing, if the format is another's.
 
-    `role` is what the user or the name says that it holds, if either does. The framework matches the ids of the
-    files, checks every value, and applies the user's settings. `line` is for its messages: 0 if there is none.
+    `role` is what the user or the name says that it holds, if either does. The framework matches the files'
+    ids, checks every value and applies the user's settings. `line` is for its messages: 0 if there is none.
     """
 
     def __init__(
@@ -45,7 +47,7 @@ class Source:
         return iter(()) if self.sheet is not None else self._decoder.lines(self.path)
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """The rows that are not blank, each with its line number and trimmed cells, whatever the delimiter."""
+        """The rows that are not blank, as a line number and trimmed cells, whatever the delimiter."""
         if self.sheet is not None:
             return sheet_rows(self.path, self.sheet)
         return split_rows(self.lines(), self._delimiter, self._label)
@@ -56,24 +58,25 @@ class Source:
         return Source(path, None, self._options, self._decoder) if path.is_file() else None
 
     def number(self, cell: str, line: int, *, decimal: Literal["point", "comma"] | None = None) -> float:
-        """The number in a cell, or NaN if it is empty. Give `decimal` if the format fixes its decimal mark."""
+        """The number in a cell, or NaN if it is empty. Give `decimal` if the format fixes its mark."""
         if cell.isdecimal() or isinstance(cell, Exact):
             return float(cell)
+        cell = cell if cell.isascii() else cell.translate(_NARROW)
         if cell.lower() in ("", "nan", "na", "n/a", "#n/a", "null", "none"):
             return math.nan
         if cell.lower().removeprefix("+") in ("inf", "infinity", "∞"):
             return math.inf
-        if chosen := decimal or self._options.decimal:
-            marks = "." if chosen == "point" else ","
+        if AMBIGUOUS.fullmatch(cell):
+            decimal = decimal or self._options.decimal
+            marks = _MARKS[decimal] if decimal else self._mark_of(cell, line)
         else:
-            marks = self._mark_of(cell, line) if AMBIGUOUS.fullmatch(cell) else ".,"
+            marks = _MARKS[decimal] if decimal else ".,"
         for mark in marks:
             if (value := parsed(cell, mark)) is not None:
-                if mark == "," and not chosen and "," in cell:
+                if mark == "," and not decimal and "," in cell:
                     self.note("commas are decimal marks.")
                 return value
-        how = f" with a decimal {chosen}" if chosen else ""
-        raise self.error(line, f"'{cell[:40]}' is not a number{how}. Write a plain one, such as 12 or 2.5.")
+        raise self.error(line, f"'{cell[:40]}' is not a number. Write a plain one, such as 12 or 2.5.")
 
     def note(self, text: str, *, doubtful: bool = False) -> None:
         """Log a guess: as a warning if it is `doubtful`."""

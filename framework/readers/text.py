@@ -64,18 +64,23 @@ class Decoder:
                     # Editors count the \r\r\n of a twice-converted file as one line end.
                     number += not (line == "\r\n" and previous.endswith("\r"))
                     previous = line
-                    if (text := cleaned(line).rstrip("\r\n")).strip():
+                    if (text := cleaned(line).rstrip("\r\n")).strip() and not text.startswith("```"):
                         yield number, text
         except OSError as error:
             raise FrameworkError(f"Cannot read {path}: {error.strerror}.") from None
 
     def _encoding(self, path: Path, data: bytes) -> str:
         marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-        if marked is None and b"\0" in data[:1000]:
+        if marked is None and 5 * data[:1000].count(0) > len(data[:1000]):
             marked = "utf-16-be" if data[:1000:2].count(0) > data[1:1000:2].count(0) else "utf-16-le"
-        if marked is not None:
-            text = _decoded(data, marked)
-            if text is None or "\0" in text or data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        if marked is not None or b"\0" in data:
+            text = marked and _decoded(data, marked)
+            if (
+                marked is None
+                or text is None
+                or "\0" in text
+                or data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
+            ):
                 raise FrameworkError(f"{path} is no text file, or is damaged. Save it as CSV in UTF-8.")
             return marked
         if data.isascii() or _decoded(data, "utf-8") is not None:
@@ -88,8 +93,10 @@ class Decoder:
         if self._guessed is None or _decoded(data, self._guessed) is None:
             self._guessed = _code_page(words)
         if self._guessed is None or _decoded(data, self._guessed) is None:
+            line = next(n for n, text in enumerate(data.splitlines(), 1) if _decoded(text, "utf-8") is None)
             raise FrameworkError(
-                f"{path} is not UTF-8, and its code page is unclear. Save it as UTF-8, or set dataset.encoding."
+                f"{path}, line {line}: this is not UTF-8, and its code page is unclear. "
+                "Save the file as UTF-8, or set dataset.encoding."
             )
         example = b", ".join(words[:3]).decode(self._guessed, "replace")
         log.warning(
@@ -124,7 +131,7 @@ def _code_page(words: list[bytes]) -> str | None:
     from charset_normalizer import from_bytes
 
     sample = b" ".join(words)
-    # A few accents among plain letters are too little for statistics: take the commonest page that makes words.
+    # A few accents among plain letters are too little for statistics: take the first page that makes words.
     if (
         sum(byte > 127 for byte in sample) <= sum(64 < byte < 123 for byte in sample)
         or max(map(len, words)) < 3

@@ -31,7 +31,8 @@ def link_minutes(entries: Entries, options: Options) -> Matrix:
     if count := int(((loops > 0) & (loops <= links.values[~absent].max(initial=0))).sum()):
         log.warning(f"{file}: {count:,} times from a stop to itself are left out.")
     # In a table, "no link" in one direction is a statement; in a matrix, an empty half is a way of writing.
-    stated = entries.origin.directed or (not entries.origin.matrix and bool(absent.any()))
+    barred = np.isfinite(times[links.b[absent], links.a[absent]]).any()
+    stated = entries.origin.directed or (not entries.origin.matrix and bool(barred))
     links = links.where(~absent)
     if not len(links.values):
         raise entries.origin.error(0, "there is no link between different stops.")
@@ -39,6 +40,9 @@ def link_minutes(entries: Entries, options: Options) -> Matrix:
         log.warning(
             f"{file} links every stop to every other. It should hold direct links, not whole journeys."
         )
+    if (longest := links.values.max()) > 50 * np.median(links.values) > 0:
+        pair = links.pair(int(links.values.argmax()))
+        log.warning(f"{file}: the time from {pair} is {longest:.10g}, over 50 times that of a typical link.")
     unit = _unit(links, options, file)
     too_long = links.values * float(unit) > MAX_MINUTES
     links.refuse(

@@ -46,7 +46,7 @@ def sheet_rows(path: Path, name: str) -> Iterator[Row]:
 
 def _rows(book: Any, name: str) -> Iterator[Any]:
     book[name].reset_dimensions()  # Some programs state them wrongly.
-    return iter(book[name].iter_rows())
+    yield from book[name].iter_rows()
 
 
 def _text(value: object) -> str:

@@ -5,23 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-_FILLERS = frozenset(
-    [
-        "stop",
-        "node",
-        "station",
-        "zone",
-        "vertex",
-        "point",
-        "id",
-        "no",
-        "nr",
-        "number",
-        "code",
-        "index",
-        "name",
-    ]
-)
+_FILLERS = ("stop", "node", "station", "zone", "vertex", "point", "id", "no", "nr", "number", "code", "name")
 _EXACT = {
     "from": "from origin orig source src start tail init left u i o a 1 von origen origem origine de desde",
     "to": "to destination dest target dst end head term right v j d b 2 nach destino ziel hasta para",
@@ -38,45 +22,11 @@ _EXACT = {
 }
 _COLUMN_OF = {name: column for column, names in _EXACT.items() for name in names.split()}
 _COLUMN_OF |= {f"{end}{kind}": end for end in ("from", "to") for kind in ("node", "stop", "id")}
-_TRIPS = frozenset(
-    [
-        "demand",
-        "trips",
-        "passengers",
-        "pax",
-        "flow",
-        "volume",
-        "count",
-        "riders",
-        "ridership",
-        "customers",
-        "journeys",
-        "od",
-        "nachfrage",
-        "fahrten",
-        "demanda",
-        "demande",
-        "viajes",
-        "viagens",
-    ]
+_TRIPS = re.compile(
+    "demand[ae]?|trips|passengers|pax|flow|volume|count|riders(hip)?|customers|journeys|od|nachfrage|fahrten"
+    "|viajes|viagens"
 )
-_TIME = frozenset(
-    [
-        "time",
-        "times",
-        "traveltime",
-        "tt",
-        "t",
-        "duration",
-        "zeit",
-        "fahrzeit",
-        "reisezeit",
-        "tiempo",
-        "tempo",
-        "temps",
-        "duree",
-    ]
-)
+_TIME = re.compile("(travel)?times?|tt?|duration|(fahr|reise)?zeit|ti?empo|temps|duree")
 _UNITS = {
     **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten", "minutos"), 1.0),
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sekunden", "segundos"), 1 / 60),
@@ -95,13 +45,11 @@ def column_of(header: str) -> str | None:
         return f"{column}_name" if column in ("from", "to") and "name" in words else column
     if "".join(telling) in ("nodeid", "stopid"):
         return "id"
-    if _TRIPS.intersection(words):
-        return "trips"
-    if _TIME.intersection(words) or (
-        words and words[-1] in _UNITS and len(words[-1]) > 2 and "per" not in words
-    ):
+    if any(map(_TIME.fullmatch, words)):
         return "time"
-    return None
+    if any(map(_TRIPS.fullmatch, words)):
+        return "trips"
+    return "time" if words and len(words[-1]) > 2 and minutes_per_unit(header) else None
 
 
 def minutes_per_unit(header: str) -> float | None:

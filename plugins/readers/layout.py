@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from itertools import islice
+from statistics import median_high
 from typing import NamedTuple
 
 from framework import Source
@@ -15,6 +16,7 @@ from .tntp import is_tntp
 Row = tuple[int, list[str]]
 _SUFFIXES = ("", ".csv", ".dat", ".prn", ".tab", ".tsv", ".txt", ".xlsm", ".xlsx")
 NO_LINK = frozenset(("-", "--", "\u2013", "—", "inf", "+inf", "infinity", "∞"))
+TOTALS = ("total", "totals", "sum", "grand total")
 _NUMBER = re.compile(r"[-+]?[\d.,' \u2019]*\d[.,]?(?:[eE][-+]?\d+)?")
 
 
@@ -31,9 +33,8 @@ def layout_of(source: Source) -> Layout | None:
         return None
     head = list(islice(source.rows(), 60))
     for line, cells in head:
-        if len(cells) < 200 and _is_header([column_of(cell) for cell in cells], cells, source):
-            if not _labels_matrix(cells, [row for at, row in head if at > line]):
-                return Layout(header=(line, cells))
+        if _is_header(cells, source) and not _labels_matrix(cells, [row for at, row in head if at > line]):
+            return Layout(header=(line, cells))
     if source.role is None:
         return None
     if not head:
@@ -51,31 +52,27 @@ def below_titles(rows: Iterator[Row], source: Source) -> Iterator[Row]:
     """The rows without comments, and without the titles above the data and its header."""
     rows = (row for row in rows if not is_comment(row[1]))
     head = list(islice(rows, 20))
-    # Data is a row that has values alone after its first cell. A count of stops above it is a title too.
-    first = next((at for at, (_, cells) in enumerate(head) if _is_data(cells)), 0)
+    width = median_high([len(cells) for _, cells in head] or [0])
+    first = next((at for at, (_, cells) in enumerate(head) if _is_data(cells, width, source)), 0)
     if first and len(above := trimmed(head[first - 1][1])) > 1:
-        width = max(len(trimmed(cells)) for _, cells in head[first:])
-        labels = {trimmed(cells)[0] for _, cells in head[first:]}
-        if (len(above) in (width - 1, width) and (len(above) == width or labels.intersection(above))) or len(
-            labels.intersection(above)
-        ) > 1:
-            first -= 1
+        filled = max(len(trimmed(cells)) for _, cells in head[first:])
+        labels = {trimmed(cells)[0].casefold() for _, cells in head[first:]}
+        first -= filled - 1 <= len(above) <= filled or sum(cell.casefold() in labels for cell in above) > 1
     for line, cells in head[:first]:
-        if (
-            any(map(is_number, cells))
-            and sum(not is_value(cell) for cell in cells) == 1 < len(trimmed(cells)) - 1
-        ):
-            raise source.error(line, f"'{next(c for c in cells if not is_value(c))[:40]}' is not a number.")
         source.note(f"line {line} is taken as a title: {' '.join(trimmed(cells))[:60]}")
     yield from head[first:]
     yield from rows
 
 
-def _is_data(cells: list[str]) -> bool:
+def _is_data(cells: list[str], width: int, source: Source) -> bool:
+    """Whether a row holds mostly values, and is no short title such as `Demand 2024` or a count of stops."""
     filled = trimmed(cells)
-    if len(filled) == 1:
-        return not cells[0] and is_value(filled[0])
-    return all(map(is_value, filled[1:])) or (len(filled) == 3 and is_number(filled[2]))
+    if all(map(is_value, filled)):
+        return len(filled) > 1 or not cells[0]
+    values = [is_value(cell) for cell in filled[1:]]
+    return (
+        any(values) and 2 * sum(values) >= len(values) and (len(cells) >= width or source.sheet is not None)
+    )
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -101,10 +98,11 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells[filled[0] : filled[-1] + 1]
 
 
-def _is_header(columns: list[str | None], cells: list[str], source: Source) -> bool:
-    found = set(columns)
-    if any(is_number(cell) for cell in cells):
+def _is_header(cells: list[str], source: Source) -> bool:
+    if len(trimmed(cells)) > 200 or any(map(is_number, cells)):
         return False
+    columns = [column_of(cell) for cell in cells]
+    found = set(columns)
     if found & {"from", "from_name"} and found & {"to", "to_name"}:
         # A title such as "Trips from stop to stop" is split into words where spaces are the delimiter.
         return columns.count("id") < 2 or "_" in "".join(cells)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 
 from framework import Source, operator
 
-from .layout import NO_LINK, Row, below_titles, is_value, layout_of
+from .layout import NO_LINK, TOTALS, Row, below_titles, is_value, layout_of, trimmed
 
 _MOST_STOPS = 5_000
 
@@ -47,7 +48,7 @@ def matrix(source: Source) -> None:
         place = {name: at for at, name in enumerate(top)}
         values = values[:, [place[name] for name in side]]
     if known.signs:
-        source.note(f"{' and '.join(sorted(known.signs))}: no link.", doubtful=len(known.signs) > 1)
+        source.note(f"{' or '.join(sorted(known.signs))} means no link.", doubtful=len(known.signs) > 1)
     source.add_matrix("links" if source.role == "links" else "demand", values, side or top, lines)
 
 
@@ -60,9 +61,7 @@ class _Values(dict[str, float]):
 
     def __missing__(self, cell: str) -> float:
         if self._source.role == "links" and (not cell or cell.lower() in NO_LINK):
-            self.signs |= {f"'{cell}'"} if cell else set()
-            if not cell:
-                self._source.note("an empty cell is no link.")
+            self.signs.add(f"'{cell}'" if cell else "an empty cell")
             value = math.inf
         else:
             value = math.nan if cell in NO_LINK else self._source.number(cell, self.line)
@@ -72,13 +71,24 @@ class _Values(dict[str, float]):
 
 
 def _rows(source: Source) -> Iterator[Row]:
-    return below_titles(source.rows(), source)
+    """The rows without the totals of a pivot table."""
+    end = None
+    for at, (line, cells) in enumerate(below_titles(source.rows(), source)):
+        filled = trimmed(cells)
+        if at == 0 and filled[-1].lower() in TOTALS:
+            end = cells.index(filled[-1], 1)
+            source.note("the column of totals is skipped.")
+        if at and filled[0].lower() in TOTALS:
+            source.note("the row of totals is skipped.")
+        elif any(cells[:end]):
+            yield line, cells[:end]
 
 
 def _shape(source: Source) -> _Shape:
     """Where the values are, from one pass that keeps only the edges."""
     first: list[str] = []
-    starts, ends, lines = [], [], []
+    lines: list[int] = []
+    starts, ends = [], []
     for line, cells in _rows(source):
         first = first or cells
         begin = next(at for at, cell in enumerate(cells) if cell)
@@ -107,7 +117,7 @@ def _shape(source: Source) -> _Shape:
         raise source.error(
             odd,
             f"a matrix needs one row and one column for each stop, but there are {height:,} rows of up to "
-            f"{width:,} cells. A table needs a header, such as from, to, {'time' if source.role == 'links' else 'trips'}.",
+            f"{width:,} cells. If this is a table, give it a header that names the columns from and to.",
         )
     return _Shape(left, width, None, None)
 
@@ -124,6 +134,8 @@ def _has_both(row: list[str], column: list[str]) -> bool:
 
 def _with_both(source: Source, shape: _Shape, lines: list[int]) -> _Shape:
     top, side = shape.top or [], shape.side or []
+    if [*map(_loosely, top)] == [*map(_loosely, side)]:
+        top = side
     for line, name in zip(lines[1:], side, strict=True):
         if side.count(name) > 1 or name not in top:
             fault = "has several rows" if name in top else "has a row but no column"
@@ -131,7 +143,12 @@ def _with_both(source: Source, shape: _Shape, lines: list[int]) -> _Shape:
                 line, f"stop '{name[:40]}' {fault}. Rows and columns need the same ids, once each."
             )
     source.note("the first row and column are taken as ids.")
-    return shape
+    return shape._replace(top=top)
+
+
+def _loosely(name: str) -> str:
+    """Whatever its case, and 7 for 7.0."""
+    return re.sub(r"(?<=\d)[.,]0+$", "", name).casefold()
 
 
 def _are_ids(cells: list[str]) -> bool:
@@ -139,4 +156,4 @@ def _are_ids(cells: list[str]) -> bool:
     if not all(cells) or len(set(cells)) < len(cells):
         return False
     counting = ([str(n) for n in range(start, start + len(cells))] for start in (0, 1))
-    return cells in counting or not any(map(is_value, cells))
+    return [*map(_loosely, cells)] in counting or not any(map(is_value, cells))

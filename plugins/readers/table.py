@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
@@ -10,13 +11,20 @@ from itertools import islice
 from framework import Source, operator
 
 from .headers import column_of, minutes_per_unit
-from .layout import NO_LINK, Row, below_titles, is_comment, is_number, layout_of, trimmed
+from .layout import NO_LINK, TOTALS, Row, below_titles, is_comment, is_number, layout_of, trimmed
 
 _FLAGS = {
     **dict.fromkeys(("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "wahr", "ja"), True),
     **dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "", "-", "falsch", "nein"), False),
 }
-_TOTALS = ("total", "totals", "sum", "grand total")
+# Where several columns fit: stop_id beside zone_id, term_node beside b, travel_time beside wait_time.
+_PREFERRED = {
+    "id": "id|stopid|nodeid",
+    "from": "..+",
+    "to": "..+",
+    "time": "travel.*",
+    "name": "(stop|node)?name",
+}
 
 
 @operator("reader")
@@ -49,11 +57,8 @@ class _Table:
         """The place of the first of these columns that the table has."""
         for column in columns:
             places = [at for at, found in enumerate(self._columns) if found == column]
-            if column == "id" and len(places) > 1:  # Such as stop_id beside stop_code and zone_id.
-                exact = ("id", "stopid", "nodeid")
-                places = [
-                    at for at in places if "".join(filter(str.isalpha, self.header[at].lower())) in exact
-                ] or places
+            letters = {at: "".join(filter(str.isalpha, self.header[at].lower())) for at in places}
+            places = [at for at in places if re.fullmatch(_PREFERRED.get(column, ""), letters[at])] or places
             if len(places) > 1:
                 names = " and ".join(f"'{self.header[at]}'" for at in places)
                 raise self._source.error(self.line, f"{names} could each be the {column} column. Keep one.")
@@ -67,7 +72,8 @@ class _Table:
         if len(others := self._unused()) != 1:
             raise self._source.error(
                 self.line,
-                f"none of the columns {', '.join(trimmed(self.header))} holds {column}. Call one '{column}'.",
+                f"none of the columns {', '.join(trimmed(self.header))} holds the {column}. "
+                f"Call one '{column}'.",
             )
         self._source.note(f"the column '{self.header[others[0]]}' is taken as the {column}.", doubtful=True)
         self._used.add(others[0])
@@ -86,13 +92,13 @@ class _Table:
                     source.note(f"line {line} is taken as a title: {' '.join(trimmed(cells))[:60]}")
             elif is_comment(cells) or cells == self.header:
                 source.note("comments and repeated headers are skipped.")
-            elif cells[0].lower() in _TOTALS and not any(cells[1:2]):
+            elif cells[0].lower() in TOTALS and not any(cells[1:2]):
                 source.note(f"line {line} is taken as a total, and skipped.")
             elif any(cells[self._width :]):
                 raise source.error(
                     line,
-                    f"the row has more cells than the {len(trimmed(self.header))} columns. Put quotes around a "
-                    "name or a number that holds the delimiter.",
+                    f"the row has more cells than the {len(trimmed(self.header))} columns. Put quotes "
+                    "around a name or a number that holds the delimiter.",
                 )
             else:
                 if cells[0].startswith("#"):
@@ -120,11 +126,12 @@ class _Table:
         header = {2: ["x", "y"], 3: ["id", "x", "y"]}.get(len(filled)) if source.role == "nodes" else pairs
         named = not any(map(is_number, filled))
         # Two unknown names can only be a position; more could stand in any order.
-        if header is None or (named and len(header) > 2):
+        # 0, 1, 2 may be a row, or the header that pandas gives to columns without names.
+        if header is None or (named and len(header) > 2) or filled == ["0", "1", "2"]:
             wanted = "id, x, y" if source.role == "nodes" else ", ".join(pairs)
             raise source.error(
                 line,
-                f"cannot tell the columns from '{', '.join(filled)[:80]}'. Give the table the header {wanted}.",
+                f"cannot tell the columns from '{', '.join(filled)[:80]}'. Use the header {wanted}.",
             )
         source.note(f"the columns have no known names, and are taken as {', '.join(header)}.")
         return line if named else line - 1, [""] * cells.index(filled[0]) + header

@@ -100,7 +100,8 @@ def _check_total(
     if not math.isnan(stated + found) and not math.isclose(stated, found, rel_tol=slack):
         raise source.error(
             tags[tag][0],
-            f"<{tag}> is {stated:,.10g}, but the file holds {found:,.10g}. It may be cut short; if not, correct this line.",
+            f"<{tag}> is {stated:,.10g}, but the file holds {found:,.10g}. "
+            "It may be cut short; if not, correct this line.",
         )
 
 
