@@ -9,6 +9,7 @@ import numpy as np
 from framework.summary.drawing import COLOURS, plotted, wrapped
 from framework.summary.groups import Case
 from framework.summary.measures import measures_of
+from framework.summary.tables import reference_note
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,7 +26,7 @@ def box_plot(case: Case) -> Figure | None:
     labels = [wrapped(f"{group.label} (n={len(group.finished)})") for group in groups]
     row = 0.2 + 0.16 * max(label.count("\n") + 1 for label in labels)
     figure = Figure(figsize=(12, 1.7 + row * len(groups)), layout="constrained")
-    figure.suptitle(title, fontsize=11)
+    figure.suptitle("\n".join([title, *reference_note(case)]), fontsize=11)
     panels = figure.subplots(1, len(measures), sharey=True)
     for axes, measure in zip(panels, measures, strict=True):
         samples = [group.values(measure.name) for group in groups]

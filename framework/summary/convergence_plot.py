@@ -76,7 +76,10 @@ def _draw(axes: Axes, means: dict[str, tuple[Array, Array, Array]], labels: Sequ
     ends = [max(places[-1], 1) for places, _, _ in means.values()]
     if max(ends) > _LOG_RATIO * min(ends):
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
-        axes.set_xlim(0.8 * min(places[0] for places, _, _ in means.values()), 1.3 * max(ends))
+        start = min(places[0] for places, _, _ in means.values())
+        if max(ends) < 300 * max(start, 1):  # Powers of ten alone would leave one or two ticks.
+            axes.set_xticks([0, *(digit * 10**power for power in range(12) for digit in (1, 2, 5))])
+        axes.set_xlim(0.8 * start, 1.3 * max(ends))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))

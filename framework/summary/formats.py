@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rich import box
@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
+_LONG_LABEL = 20
 _LATEX = {
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},
     **{mark: f"{{{mark}}}" for mark in "[]*"},  # After a row's \\ they would be read as its arguments.
@@ -64,19 +65,28 @@ def latex_text(text: str) -> str:
 
 
 def latex_table(table: Table, caption: str) -> str:
-    """A booktabs table that may run over several pages."""
+    """A booktabs table that may run over several pages. Long labels fold, so that it fits the page."""
+    rows = [row for section in table.sections for row in section]
+    columns = ["r" if place in table.numbers else "l" for place in range(len(table.header))]
+    for place in range(table.numbers.start):
+        if any(len(row[place]) > _LONG_LABEL for row in rows):
+            columns[place] = r"p{0.24\linewidth}"
 
-    def line(row: Iterable[str], numbers: Sequence[int]) -> str:
-        cells = (f"${cell}$" if n in numbers and cell else latex_text(cell) for n, cell in enumerate(row))
-        return " & ".join(cells) + r" \\"
+    def cell(text: str, column: str) -> str:
+        if column == "r":
+            return text and f"${text}$"
+        if column == "l":
+            return latex_text(text)
+        return r"\raggedright " + re.sub(r"=(?=\S{6})", r"=\\allowbreak{}", latex_text(text))
 
-    columns = "".join("r" if place in table.numbers else "l" for place in range(len(table.header)))
+    header = rf"\toprule {' & '.join(map(latex_text, table.header))} \\"
     lines = [
-        rf"\begin{{longtable}}{{{columns}}}",
+        r"{\footnotesize\setlength{\tabcolsep}{3pt}",
+        rf"\begin{{longtable}}{{{''.join(columns)}}}",
         rf"\caption{{{latex_text(caption)}}} \\",
-        r"\toprule",
-        line(table.header, ()),
+        rf"{header} \endfirsthead",
+        rf"{header} \midrule \endhead",
     ]
     for section in table.sections:
-        lines += [r"\midrule", *(line(row, table.numbers) for row in section)]
-    return "\n".join([*lines, r"\bottomrule", r"\end{longtable}"])
+        lines += [r"\midrule", *(" & ".join(map(cell, row, columns)) + r" \\" for row in section)]
+    return "\n".join([*lines, r"\bottomrule", r"\end{longtable}}"])

@@ -115,30 +115,28 @@ class _Labels:
     """Names a group by its bundle and by the settings that varied, leaving out what another name implies."""
 
     def __init__(self, runs: Sequence[Run]) -> None:
-        self._runs = [same[0] for same in _parted(runs, _settings_key).values()]
-        self._choices = [_choices(run) for run in self._runs]
+        self._values: dict[str, set[str]] = defaultdict(set)
+        for run, *_ in _parted(runs, _settings_key).values():
+            for key, value in _choices(run).items():
+                self._values[self._meaning(run, key)].add(shown(value))
 
     def of(self, run: Run) -> str:
         own, words = _choices(run), [str(run.settings["algo.name"])]
         for key in sorted(own, key=lambda key: (not key.endswith(".name"), key)):
-            if key != "algo.name" and len({shown(peer.get(key)) for peer in self._peers(run, key)}) > 1:
-                short = key.removeprefix("algo.").removesuffix(".name")
-                if own[key] is not None or key.startswith("algo."):
-                    words.append(f"{short}={shown(own[key])}")
+            # A limit that was not given needs no word, but an empty slot does.
+            worded = key != "algo.name" and (own[key] is not None or key.startswith("algo."))
+            if worded and len(self._values[self._meaning(run, key)]) > 1:
+                words.append(f"{key.removeprefix('algo.').removesuffix('.name')}={shown(own[key])}")
         return " ".join(words)
 
-    def _peers(self, run: Run, key: str) -> Iterable[Settings]:
-        """The settings in which `key` means what it does for this run."""
+    @staticmethod
+    def _meaning(run: Run, key: str) -> str:
+        """A key with what it belongs to: its problem, or its bundle and operator."""
         parts = key.split(".")
-        owners = [".".join([*parts[:end], "name"]) for end in range(1, len(parts))]
-        owners = [owner for owner in owners if owner != key and owner != "dataset.name"]
-        for other, choices in zip(self._runs, self._choices, strict=True):
-            if parts[0] == "dataset" and other.fingerprint != run.fingerprint:
-                continue
-            if key == "workers" and key not in choices:
-                continue
-            if all(other.settings.get(owner) == run.settings.get(owner) for owner in owners):
-                yield choices
+        if parts[0] == "dataset":
+            return _key(key, run.fingerprint)
+        owners = (".".join([*parts[:end], "name"]) for end in range(1, len(parts)))
+        return _key(key, [run.settings.get(owner) for owner in owners if owner != key])
 
 
 def _choices(run: Run) -> dict[str, Any]:

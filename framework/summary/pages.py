@@ -62,7 +62,7 @@ def print_summary(runs: Sequence[Run], compared: Sequence[tuple[Case, Sequence[C
         if comparisons:
             say(comparison_note(case, comparisons))
             if len(comparisons) > _TERMINAL_ROWS:
-                say("These are the first pairs, with the best group as A. tests.csv has all.")
+                say("Only pairs with the best group are shown. tests.csv has all.")
                 comparisons = [c for c in comparisons if c.a is comparisons[0].a][:_TERMINAL_ROWS]
             print_table(console, comparison_table(comparisons))
         say("")

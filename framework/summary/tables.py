@@ -66,15 +66,20 @@ def comparison_note(case: Case, comparisons: Sequence[Comparison]) -> str:
     return note
 
 
+def reference_note(case: Case) -> list[str]:
+    """The sentence that states the reference point, if the case has one."""
+    if not (case.front and case.sampled):
+        return []
+    figures = case.sampled[0].finished[0].figures
+    att, route_time = figures["reference_att"], figures["reference_route_time"]
+    return [f"The hypervolume's reference point is ATT {att:g}, route time {route_time:g}."]
+
+
 def case_notes(case: Case) -> list[str]:
     """What a reader must know to take the case's figures rightly."""
-    notes = []
-    if case.front and case.sampled:
-        figures = case.sampled[0].finished[0].figures
-        att, route_time = figures["reference_att"], figures["reference_route_time"]
-        notes.append(f"The hypervolume's reference point is ATT {att:g}, route time {route_time:g}.")
+    notes = reference_note(case)
     if any("/" in _runs(group) for group in case.groups):
-        notes.append("Runs such as 4/5 means that four of five finished. Only those count.")
+        notes.append("Under Runs, a/b means that a of b finished. Only those count.")
     return notes
 
 
