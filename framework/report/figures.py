@@ -182,8 +182,8 @@ def _fonts(text: str) -> list[str]:
         if not (missing := missing - found):
             return families
     log.warning(
-        "No installed font has the letters %s, so the map figure shows boxes for them. Install one that does, "
-        "such as Noto Sans, and delete the font list in %s.",
+        "No installed font has the letters %s, so the map figure shows boxes for them. Install one that "
+        "does, such as Noto Sans, and delete the font list in %s.",
         listed(map(chr, sorted(missing))),
         matplotlib.get_cachedir(),
     )

@@ -52,7 +52,7 @@ def _projected(city: City) -> Points | None:
 
 
 def _by_travel_time(city: City) -> Points:
-    """Stress majorisation from a pivot MDS start. NetworkX's Kamada-Kawai is too slow for a thousand stops."""
+    """Stress majorisation from a pivot MDS start. NetworkX's Kamada-Kawai is too slow for large cities."""
     apart = (city.shortest_times + city.shortest_times.T).astype(np.float32)
     # The offset keeps stops with quick links between them far enough apart to be told apart.
     apart = apart / (2 * float(np.median(city.times[np.isfinite(city.times)])) or 1.0) + 0.5

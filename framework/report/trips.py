@@ -1,7 +1,7 @@
 """Puts every trip on the routes, which the evaluators never do: they only need its cost.
 
-Round k finds the trips with k transfers that beat those with fewer, for a block of origins at once. A label is
-ticks on board; its low bits name the stop where the last ride began, so a trip can be followed back.
+Round k finds the trips with k transfers that beat those with fewer, for a block of origins at once. A label
+is ticks on board; its low bits name the stop where the last ride began, so a trip can be followed back.
 """
 
 from __future__ import annotations
@@ -34,7 +34,7 @@ class Trips:
 
 
 def assign(city: City, routes: RouteSet, penalty: Penalty, assignment: Assignment) -> Trips:
-    """Assign the demand to routes that follow links. Routes that offer a ride equally fast share it evenly."""
+    """Assign the demand to routes that follow links. Equally quick routes share a ride evenly."""
     scale = ticks_per_minute(city, penalty)
     ticks = np.rint(np.where(np.isfinite(city.times), city.times, 0) * scale).astype(np.int64)
     rounds = _Rounds(ticks, routes)

@@ -53,24 +53,28 @@ function show(network, view) {
 }
 
 // A line may be one pixel wide, so on the map a near miss counts.
+const NEAR = [2, -2, 4, -4].flatMap((pixels) => [[pixels, 0], [0, pixels]]);
+
 function target(event) {
   const pickable = (element) => element?.closest("[data-route], [data-stop]");
   let found = pickable(event.target);
-  for (const [x, y] of event.currentTarget === map ? [[2, 0], [0, 2], [-2, 0], [0, -2], [4, 0], [0, 4], [-4, 0], [0, -4]] : []) {
+  for (const [x, y] of event.currentTarget === map ? NEAR : []) {
     found ??= pickable(document.elementFromPoint(event.clientX + x, event.clientY + y));
   }
   return found;
 }
 
 for (const area of [map, table]) {
-  for (const type of ["pointermove", "focusin"]) area.addEventListener(type, (event) => pickOut(target(event) ?? kept));
-  for (const type of ["pointerleave", "focusout"]) area.addEventListener(type, () => pickOut(kept));
+  area.addEventListener("pointermove", (event) => pickOut(target(event) ?? kept));
+  area.addEventListener("pointerleave", () => pickOut(kept));
   area.addEventListener("click", (event) => {
     if (area === map && dragged) return;
     kept = target(event) === kept ? null : target(event);
     pickOut(kept);
   });
 }
+table.addEventListener("focusin", (event) => pickOut(target(event)));
+table.addEventListener("focusout", () => pickOut(kept));
 document.addEventListener("keydown", (event) => event.key === "Escape" && pickOut((kept = null)));
 for (const button of byId("views").querySelectorAll(":not([data-view=today])")) {
   button.addEventListener("click", () => show(own, button.dataset.view));

@@ -30,7 +30,7 @@ function tableRow(route, number) {
     "tr", "",
     made("th", "", made("b", "badge", number + 1), made("span", "", name(route[0]), " to ", name(route.at(-1)))),
     made("td", "", route.length),
-    made("td", "", Number.isNaN(minutes) ? "–" : minutes.toLocaleString("en-GB", { maximumFractionDigits: 1 })),
+    made("td", "", Number.isNaN(minutes) ? "–" : minutes.toLocaleString("en-GB", { maximumFractionDigits: minutes < 10 ? 2 : 1 })),
     made("td", "", "–"),
     made("td", "calls", ...route.flatMap((stop) => [" · ", name(stop)]).slice(1)),
   );

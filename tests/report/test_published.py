@@ -1,0 +1,78 @@
+import csv
+from dataclasses import replace
+from importlib.resources import files
+
+import pytest
+
+import framework
+from framework.report import published
+
+
+def shipped(name):
+    return list(csv.DictReader(files("framework_data").joinpath(name).read_text("utf-8").splitlines()))
+
+
+def test_every_fingerprint_is_that_of_its_benchmark(shared):
+    rows = shipped("published_problems.csv")
+    for row in rows:
+        assert framework.load(row["dataset"], routes=int(row["routes"])).fingerprint == row["fingerprint"]
+    assert {(r["dataset"], r["routes"]) for r in rows} == {
+        (r["dataset"], r["routes"]) for r in shipped("published.csv")
+    }
+
+
+def test_figures_agree_with_their_authors_scores(shared):
+    with (shared / "published" / "scores.csv").open() as file:
+        theirs = {row["dataset"]: row for row in csv.DictReader(file) if "nsga2 passenger" in row["title"]}
+    ours = {row["dataset"]: row for row in shipped("published.csv") if "NSGA-II" in row["remark"]}
+    assert ours.keys() == theirs.keys()
+    for dataset, row in ours.items():
+        for name in framework.Metrics._fields:
+            assert float(row[name]) == pytest.approx(float(theirs[dataset][name]), abs=0.005)
+
+
+@pytest.mark.parametrize(("routes", "att"), [(4, 10.48), (6, 10.18), (7, 10.10), (8, 10.08)])
+def test_figures_follow_the_number_of_routes(searched, routes, att):
+    assert published.records(framework.load("mandl", routes=routes), searched)[0].metrics.att == att
+
+
+def test_a_benchmark_is_known_by_its_content(mandl, searched):
+    assert published.records(replace(mandl, city=replace(mandl.city, name="mine")), searched)
+    assert not published.records(
+        replace(mandl, city=replace(mandl.city, demand=2 * mandl.city.demand)), searched
+    )
+    assert not published.records(
+        replace(mandl, city=replace(mandl.city, terminals=frozenset({0, 8}))), searched
+    )
+
+
+@pytest.mark.parametrize(
+    "rule", [{"routes": 5}, {"max_stops": 9}, {"max_route_time": 200}, {"cover": "demand"}]
+)
+def test_other_rules_have_no_published_figures(searched, rule):
+    assert not published.records(framework.load("mandl", **rule), searched)
+
+
+@pytest.mark.parametrize("setting", [{"penalty": "scenario1"}, {"assignment": "fewest_transfers"}])
+def test_other_costs_have_no_published_figures(mandl, searched, setting):
+    result = framework.evaluate(mandl, searched.routes, **{"penalty": "standard", **setting})
+    assert not published.records(mandl, result)
+
+
+def test_published_fronts_are_read_where_they_are_at_hand(shared, searched, tmp_path, monkeypatch, caplog):
+    problem = framework.load("mumford1")
+    monkeypatch.setenv("FRAMEWORK_DATA", str(shared / "instances"))
+    counts = {source: len(points) for source, points in published.front_points(problem, searched).items()}
+    assert counts == {"Ahmed 2019": 2, "Husselmann 2024": 694, "John 2016": 11}
+    other = replace(searched, settings={**searched.settings, "penalty": {"p1": 5, "p2": 17}})
+    assert published.front_points(problem, other) == {}
+
+    monkeypatch.setenv("FRAMEWORK_DATA", str(tmp_path / "instances"))
+    assert published.front_points(problem, searched) == {}
+    (path := tmp_path / "published" / "fronts.csv").parent.mkdir()
+    path.write_text("dataset,att,route_time,source\nmumford1,22,900,A\nmumford2,25,2000,B\n")
+    assert published.front_points(problem, searched) == {"A": [(900, 22)]}
+    assert not caplog.text
+    path.write_text("dataset,att,route_time,source\nmumford1,22,900,A\nmumford1,22\n")
+    assert published.front_points(problem, searched) == {}
+    assert str(path) in caplog.text
