@@ -9,9 +9,9 @@ import framework
 from framework.testing import check_operator, make_context, samples
 
 
-@pytest.mark.parametrize("operator", [TabuSearch, ring_town])
-def test_conformance(operator):
-    check_operator(operator)
+def test_conformance():
+    check_operator(TabuSearch, {"steps": 4, "moves": 5})
+    check_operator(ring_town)
 
 
 def test_the_bundle_runs_on_the_town_and_the_result_names_the_package():
@@ -26,7 +26,7 @@ def test_the_cost_of_a_walk_follows_the_fitness():
     context = make_context(problem, penalty="standard")
     walk = Walk(start, context)
     for _ in range(20):
-        (move,) = sampled_moves(walk.routes, 1, context)
+        move = sampled_moves(walk.routes, 10, context)[0]
         change = context.evaluate(moved(walk.routes, move)).fitness - context.evaluate(start).fitness
         cost = walk.cost_after(move)
         assert cost == pytest.approx(change, abs=1e-6)

@@ -32,8 +32,10 @@ class TabuSearch:
         best, least = start, walk.cost
         tabu_until: dict[tuple[int, int], int] = {}
         for step in range(self.steps):
+            if context.expired or not (moves := sampled_moves(walk.routes, self.moves, context)):
+                break
             allowed = []
-            for move in sampled_moves(walk.routes, self.moves, context):
+            for move in moves:
                 if context.expired:
                     break
                 cost = walk.cost_after(move)
@@ -46,8 +48,6 @@ class TabuSearch:
                 walk.make(move, cost)
                 if cost < least:
                     best, least = walk.routes, cost
-            if context.expired:
-                break
         # The walk may have steered by another penalty, so the run's own evaluator has the last word.
         return min(start, best, key=context.evaluate)
 
