@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 # 1.234 and 1,234 are each a fraction in one country and a thousand in another.
 AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+PLAIN = re.compile(r"\d+(\.(\d\d?|\d{4,}))?")
 _WITH = {
     mark: re.compile(
         rf"[-+]?(?:\d*|[1-9]\d{{0,2}}([{other} '\u2019])\d{{3}}(?:\1\d{{3}})*)"

@@ -16,7 +16,7 @@ from framework.errors import FrameworkError
 from framework.model.city import StopId
 from framework.readers.cells import delimiter_of, split_rows
 from framework.readers.findings import Nodes, Pairs, Stop, canonical
-from framework.readers.numbers import AMBIGUOUS, Exact, decimal_marks, parsed
+from framework.readers.numbers import AMBIGUOUS, PLAIN, Exact, decimal_marks, parsed
 from framework.readers.options import Options
 from framework.readers.text import Decoder
 from framework.readers.workbook import sheet_rows
@@ -59,7 +59,7 @@ class Source:
 
     def number(self, cell: str, line: int, *, decimal: Literal["point", "comma"] | None = None) -> float:
         """The number in a cell, or NaN if it is empty. Give `decimal` if the format fixes its mark."""
-        if cell.isdecimal() or isinstance(cell, Exact):
+        if PLAIN.fullmatch(cell) or isinstance(cell, Exact):
             return float(cell)
         cell = cell if cell.isascii() else cell.translate(_NARROW)
         if cell.lower() in ("", "nan", "na", "n/a", "#n/a", "null", "none"):

@@ -94,8 +94,9 @@ def is_value(cell: str) -> bool:
 
 def trimmed(cells: list[str]) -> list[str]:
     """Without the empty cells at both ends."""
-    filled = [at for at, cell in enumerate(cells) if cell]
-    return cells[filled[0] : filled[-1] + 1]
+    begin = next(at for at, cell in enumerate(cells) if cell)
+    end = next(at for at in range(len(cells), 0, -1) if cells[at - 1])
+    return cells[begin:end]
 
 
 def _is_header(cells: list[str], source: Source) -> bool:
@@ -119,7 +120,8 @@ def _labels_matrix(cells: list[str], rows: list[list[str]]) -> bool:
     """Whether these are the ids of a matrix, which may well be A and B, and not the names of columns."""
     ids = [cell for cell in cells if cell]
     below = [trimmed(row) for row in rows[: len(ids)]]
-    if len(below) > 1 and all(row[0] in ids for row in below):
+    labels = {row[0] for row in below}
+    if len(labels) > 1 and labels <= set(ids):
         return True
     return (
         len(ids) > 2

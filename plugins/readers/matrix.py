@@ -42,7 +42,7 @@ def matrix(source: Source) -> None:
                 line, f"the row has {len(cells) - left} values, and needs {size}: one for each stop."
             )
         known.line = line
-        values[at] = [known[cell] for cell in (cells[left:] + [""] * size)[:size]]
+        values[at] = [*map(known.__getitem__, (cells[left:] + [""] * size)[:size])]
         lines.append(line)
     if top is not None and side is not None and top != side:
         place = {name: at for at, name in enumerate(top)}
@@ -91,8 +91,9 @@ def _shape(source: Source) -> _Shape:
     starts, ends = [], []
     for line, cells in _rows(source):
         first = first or cells
-        begin = next(at for at, cell in enumerate(cells) if cell)
-        end = next(at for at in range(len(cells), 0, -1) if cells[at - 1])
+        filled = trimmed(cells)
+        begin = cells.index(filled[0])
+        end = begin + len(filled)
         if max(end - begin, len(lines) + 1) > _MOST_STOPS + 1:
             raise source.error(line, f"there are more than {_MOST_STOPS:,} stops, which is the limit.")
         starts.append((begin, cells[begin]))

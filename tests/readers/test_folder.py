@@ -1,6 +1,8 @@
 """Finding the files, workbooks, and readers from outside."""
 
 import json
+import re
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -138,3 +140,13 @@ def test_two_readers_of_one_file_are_not_chosen_between(tmp_path):
     with pytest.raises(FrameworkError, match=r"several readers.*dataset.reader"):
         load(tmp_path)
     assert_is_the_town(load(tmp_path, reader="table"))
+
+
+def test_the_examples_of_the_manual(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "input.md").read_text(encoding="utf-8")
+    scope = {"__name__": "manual"}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), scope)
+    assert scope["problem"].city.trips == 160
+    framework.register(scope["roads_json"])
+    save(tmp_path, {"roads.json": "[[1, 2, 7]]"})
+    assert load(tmp_path, None, "from,to,trips\n1,2,5").times[1, 0] == 7

@@ -19,10 +19,12 @@ def figures(problem):
 
 
 def first_network(problem):
-    return framework.optimise(problem, evaluator="reference", stop={"generations": 0}, overrides=SMALL)
-
-
-SMALL = {"algo.population": 2, "algo.elite": 1}
+    return framework.optimise(
+        problem,
+        evaluator="reference",
+        stop={"generations": 0},
+        overrides={"algo.population": 1, "algo.elite": 1},
+    )
 
 
 @pytest.mark.parametrize("name", ["mandl", "mandl2"])
