@@ -51,7 +51,7 @@ def _refuse_change(
     dropped = [record for record in left if _identity(record, seed=False) not in now]
     added = [record for record in records if _identity(record, seed=False) not in before]
     if dropped and added:
-        changes = min((old.changes(added[0]) or ["its route files"] for old in dropped), key=len)
+        changes = min((old.changes(added[0]) or ["its input has changed"] for old in dropped), key=len)
         raise Refused(
             f"{folder} holds a sweep with other settings: {listed(changes, 4)}. "
             "Choose another folder, or sweep over the old values as well as the new."

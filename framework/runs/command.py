@@ -32,8 +32,10 @@ def command_for(settings: Settings, **more: Any) -> str:
         slot = dict(_slot(wanted, key))
         given[key] = slot.pop("name", None)
         given |= {f"{key}.{name}": value for name, value in slot.items()}
+    if settings.stop.seconds is None and settings.algo.budget.seconds is None:
+        wanted["workers"] = None  # They matter only against the clock.
     for key, (_, value) in differences(base, wanted).items():
-        if key != "workers" and not any(f"{key}.".startswith(f"{slot}.") for slot in renamed):
+        if not any(f"{key}.".startswith(f"{slot}.") for slot in renamed):
             given[key] = value
     words = [f"{key}={value_text(value)}" for key, value in {**given, **more}.items()]
     for key in base["dataset"].keys() - wanted["dataset"].keys():

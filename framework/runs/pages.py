@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,18 +26,24 @@ class Outputs:
     figures: tuple[Literal["pdf", "svg", "png"], ...] | Literal["pdf", "svg", "png"] = ()
     checkpoint_seconds: NonNegativeFloat = 2.0
 
+    @property
+    def formats(self) -> tuple[str, ...]:
+        return (self.figures,) if isinstance(self.figures, str) else self.figures
 
-def write_pages(problem: Problem, result: Result, folder: Path, command: str, outputs: Outputs) -> None:
-    if outputs.report is not False:
+
+def write_pages(
+    problem: Problem, result: Result, folder: Path, command: str, report: bool, formats: Sequence[str]
+) -> None:
+    if report:
         with _survived("report"):
             from framework.report.page import write_report
 
             write_report(problem, result, folder, command)
-    if formats := outputs.figures:
+    if formats:
         with _survived("figures"):
             from framework.report.figures import write_figures
 
-            write_figures(problem, result, folder, [formats] if isinstance(formats, str) else formats)
+            write_figures(problem, result, folder, formats)
 
 
 @contextmanager

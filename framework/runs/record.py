@@ -5,13 +5,14 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields, replace
+from contextlib import suppress
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from framework.config.overrides import differences
 from framework.config.settings import Settings
-from framework.errors import listed
+from framework.errors import FrameworkError, listed
 from framework.extension.registry import Registry
 from framework.model.problem import Problem
 from framework.runs.command import command_for, value_text
@@ -32,6 +33,7 @@ class Record:
     files: dict[str, str]
     versions: dict[str, str]
     command: str
+    figures: tuple[str, ...] = ()  # The formats that were asked for, so that a resumed run writes them too.
 
     @staticmethod
     def of(problem: Problem, settings: Settings, routes: Path | None = None) -> Record:
@@ -54,9 +56,10 @@ class Record:
     def read(path: Path) -> Record:
         stored = read_document(path, _CURE)
         with reading(path, _CURE):
-            values = {field.name: stored[field.name] for field in fields(Record)}
+            values = {field.name: stored[field.name] for field in fields(Record) if field.name != "figures"}
+            values["figures"] = tuple(stored.get("figures", ()))
             sections = {name: dict(values[name]) for name in ("settings", "problem", "files", "versions")}
-            return replace(Record(**values), **sections)
+            return Record(**(values | sections))
 
     def write(self, path: Path) -> None:
         write_atomically(path, document_text(asdict(self)))
@@ -88,6 +91,9 @@ def decisive(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def changed_settings(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    if decisive(old) != decisive(new):
+        with suppress(FrameworkError):  # Parameters that have been added since then count at their defaults.
+            old = Settings.from_dict({**old, "plugins": new["plugins"]}).as_dict()
     return [
         f"{key} was {value_text(before)} and is now {value_text(after)}"
         for key, (before, after) in differences(decisive(old), decisive(new)).items()

@@ -26,7 +26,7 @@ from framework.search.state import State
 _log = logging.getLogger("framework")
 
 _CHECKPOINT_SHARE = 0.02  # Of the run's time, at most: a large state is saved less often.
-_PAGES_SECONDS = 1.3  # From a stop signal, after which the report is no longer waited for.
+_PAGES_SECONDS = 1.2  # From a stop signal, after which the report is no longer waited for.
 
 
 class Unsaved(FrameworkError):
@@ -59,7 +59,7 @@ class RecordedRun:
         If an operator cannot be stopped, the best so far is saved and `abandon` is called to end the process.
         """
         folder, record = self._folder, Record.of(self._problem, self._settings)
-        self._record = folder.begin(record, resume)
+        self._record = folder.begin(replace(record, figures=self._outputs.formats), resume)
         if folder.status == "finished":
             return self._finished_earlier()
         folder.remove("error.txt")
@@ -82,9 +82,8 @@ class RecordedRun:
     def _finished_earlier(self) -> Result:
         _log.info(f"The run in {self._folder.path} has already finished.")
         result, outputs = read_result(self._folder.path), self._outputs
-        if "report.html" in self._folder.holdings:
-            outputs = replace(outputs, report=False)
-        write_pages(self._problem, result, self._folder.path, self._record.command, outputs)
+        report = outputs.report is not False and "report.html" not in self._folder.holdings
+        write_pages(self._problem, result, self._folder.path, self._record.command, report, outputs.formats)
         return result
 
     def _searched(self) -> Result:
@@ -145,7 +144,16 @@ class RecordedRun:
         self._write_pages(result)
 
     def _write_pages(self, result: Result) -> None:
-        arguments = (self._problem, result, self._folder.path, self._record.command, self._outputs)
+        # Figures do not say that they show an unfinished run, so only a finished one gets them.
+        formats = (self._outputs.formats or self._record.figures) if result.status == "finished" else ()
+        arguments = (
+            self._problem,
+            result,
+            self._folder.path,
+            self._record.command,
+            self._outputs.report is not False,
+            formats,
+        )
         pages = threading.Thread(target=write_pages, args=arguments, daemon=True)
         pages.start()
         while pages.is_alive():

@@ -47,4 +47,4 @@ def write_scores(problem: Problem, scores: Scores, folder: RunFolder, outputs: O
     write_atomically(folder.path / "scores.csv", csv_text(header, rows))
     first = replace(scores.results[0], evaluations=len(rows))
     write_result(first, folder.path, record.command)
-    write_pages(problem, first, folder.path, record.command, outputs)
+    write_pages(problem, first, folder.path, record.command, outputs.report is not False, outputs.formats)
