@@ -43,7 +43,9 @@ class Drawing:
 
         longest = max(map(_ems, self.names))
         self.labels_inside = longest <= _ems("0000")
-        self.gauge = _gauge(layout.spacing * (0.4 if self.labels_inside else 0.25), self.points, routes)
+        radius = layout.spacing * (0.4 if self.labels_inside else 0.25)
+        # Large discs would hide the short links of a busier map.
+        self.gauge = _gauge(min(radius, max(100 / math.sqrt(city.size), 14)), self.points, routes)
         if self.labels_inside:
             self.font = self.gauge.radius * min(1.05, 1.75 / longest)
             self.labels = [Label(stop, name, self.points[stop]) for stop, name in enumerate(self.names)]
