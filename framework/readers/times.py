@@ -94,7 +94,7 @@ def _placeholders(links: Entries, absent: NDArray[np.bool_], file: str) -> NDArr
         if not (
             apart or top > MAX_MINUTES * 60 or (top >= 9_999 and (nines or tens) and links.origin.matrix)
         ):
-            common = 4 * count >= len(links.values) and count > 4
+            common = 4 * count >= len(links.names) * (len(links.names) - 1) and count > 4
             if (nines and top >= 999) or (below > 0 and (common or nines or tens) and top >= 3 * below):
                 cure = f"Set dataset.no_link={top:.15g}, or dataset.no_link=none if it is a real time."
                 links.refuse(links.values == top, "time", "may be a placeholder for no link", cure)

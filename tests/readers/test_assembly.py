@@ -88,6 +88,11 @@ def test_an_id_that_may_be_a_slip_is_warned_of(tmp_path, caplog):
     assert "'Park', 'park'" in caplog.text
 
 
+def test_a_common_long_time_is_no_placeholder(tmp_path):
+    links = "from,to,time\n" + "".join(f"{n},{n + 1},{1 + n % 2 * 9}\n" for n in range(1, 20))
+    assert load(tmp_path, links).times[0, 1] == 10
+
+
 def test_times_may_differ_by_direction(tmp_path):
     times = load(tmp_path, BOTH_WAYS.replace("2,1,4", "2,1,5")).times
     assert (times[0, 1], times[1, 0]) == (4, 5)
