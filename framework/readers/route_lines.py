@@ -5,8 +5,9 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterable, Set
+from functools import lru_cache
 
-from framework.model.city import StopId
+from framework.model.city import MAX_STOPS, StopId
 from framework.readers.text import cleaned
 
 _PLAIN = re.compile(r"\w[\w.]*(?: [\w.]+)*")
@@ -16,10 +17,13 @@ _DASHES = r"\s*(?:->|[-\u2013—→>])\s*"
 
 def route_line(route: Iterable[StopId]) -> str:
     """Ids joined by dashes. An id that holds punctuation stands in quotes, as in JSON."""
-    return "-".join(
-        name if _PLAIN.fullmatch(name) and cleaned(name) == name else _quoted(name)
-        for name in map(str, route)
-    )
+    return "-".join(map(_written, route))
+
+
+@lru_cache(maxsize=2 * MAX_STOPS, typed=True)  # A front repeats each id thousands of times.
+def _written(stop: StopId) -> str:
+    name = str(stop)
+    return name if _PLAIN.fullmatch(name) and cleaned(name) == name else _quoted(name)
 
 
 def split(text: str, separator: str) -> list[str]:
