@@ -23,6 +23,11 @@ class Case(NamedTuple):
     def title(self) -> str:
         return f"{self.dataset.capitalize()}, {self.routes} routes"
 
+    @property
+    def label(self) -> str:
+        """The name in a table. Only Mandl comes with several numbers of routes."""
+        return f"mandl/{self.routes}" if self.dataset == "mandl" else self.dataset
+
     def problem(self) -> Problem:
         return load(self.dataset, routes=self.routes)
 
@@ -42,7 +47,7 @@ Results = Mapping[Case, Mapping[str, Sequence[Result]]]  # For each case and alg
 
 def cases(quick: bool) -> list[Case]:
     """The quick study is the first few seeds of the full one."""
-    mandl, mumford = (3, 1) if quick else (100, 20)
+    mandl, mumford = (2, 1) if quick else (100, 20)
     return [
         *(Case("mandl", routes, mandl) for routes in (4, 6, 7, 8)),
         Case("mumford1", 15, mumford),

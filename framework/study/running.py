@@ -16,6 +16,7 @@ from framework.api import optimise
 from framework.config.overrides import settings_from
 from framework.errors import FrameworkError
 from framework.model.problem import Problem
+from framework.runs.command import argument
 from framework.runs.result import Result
 from framework.runs.result_file import read_result, write_result
 from framework.study.plan import ALGORITHMS, Case, Job
@@ -55,7 +56,7 @@ def run_jobs(jobs: Sequence[Job], folder: Path, workers: int) -> Generator[tuple
             except BrokenProcessPool:
                 raise FrameworkError(
                     "A worker process of the study was killed, perhaps for lack of memory. The finished runs "
-                    f"are kept: carry on with hydra.run.dir={folder.parent} and fewer workers."
+                    f"are kept: carry on with {argument('hydra.run.dir', folder.parent)} and fewer workers."
                 ) from None
             case = job.case
             command = f"dataset={case.dataset} dataset.routes={case.routes} +algo={job.algo} seed={job.seed}"

@@ -104,7 +104,7 @@ def _times(results: Results) -> Table:
     for case, runs in results.items():
         (paper,) = published_rows(7, case)
         ours = (f"{fmean(run.search_seconds for run in runs[algo]):.2f}" for algo in order)
-        rows.append([case.title, paper["pso"], *(paper[algo] for algo in order), *ours])
+        rows.append([case.label, paper["pso"], *(paper[algo] for algo in order), *ours])
     header = ("Case", "PSO", *(f"Paper {algo.upper()}" for algo in order), *(f"Our {algo}" for algo in order))
     return Table(header, [rows], range(1, len(header)))
 
@@ -115,7 +115,7 @@ def _fitness(results: Results) -> Table:
 
     rows = [
         [
-            case.title,
+            case.label,
             str(case.runs),
             spread([run.history[0]["best"] for run in runs["ma"]]),
             *(spread([run.fitness for run in runs[algo]]) for algo in ALGORITHMS),

@@ -12,6 +12,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from framework.api import optimise
 from framework.model.problem import Problem
+from framework.runs.command import argument
 from framework.runs.files import csv_text, write_atomically
 from framework.runs.folder import held
 from framework.runs.result import Result
@@ -39,7 +40,7 @@ def run_study(study: Sequence[Case], folder: Path, workers: int) -> None:
         if waiting := [job for job in jobs if job not in done]:
             _log.info(
                 f"The study has {len(jobs):,} runs, of which {len(done):,} are done. "
-                f"If it is stopped, carry it on with hydra.run.dir={folder}."
+                f"If it is stopped, carry it on with {argument('hydra.run.dir', folder)}"
             )
             _compile(problems[study[0]])
             with closing(run_jobs(waiting, folder / "runs", workers)) as finishing:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,7 +15,8 @@ class Roads:
     """Shortest paths by the mean minutes of both ways, through no centroid. Trees are grown on demand."""
 
     def __init__(self, city: City) -> None:
-        self._tails, self._heads = a, b = np.nonzero(np.isfinite(city.times))
+        a, b = np.nonzero(np.isfinite(city.times))
+        self._tails, self._heads = a.astype(np.int32), b.astype(np.int32)
         # A sparse matrix cannot tell a link of no minutes from no link.
         self._links = np.maximum((city.times[a, b] + city.times[b, a]) / 2, 1e-9)
         self._onward = ~np.isin(a, list(city.centroids))
@@ -48,11 +50,10 @@ class Roads:
 
         for origin in set(origins) - self._grown:
             used = self._onward | (self._tails == origin)
-            graph = csr_array(
-                (self._links[used], (self._tails[used], self._heads[used])), self._minutes.shape
-            )
-            tree = csgraph.dijkstra(graph, indices=origin, return_predecessors=True)
-            self._minutes[origin], self._previous[origin] = tree
+            ends, size = (self._tails[used], self._heads[used]), len(self._minutes)
+            graph: Any = csr_array((self._links[used], ends), shape=(size, size))
+            minutes, previous = csgraph.dijkstra(graph, indices=[origin], return_predecessors=True)
+            self._minutes[origin], self._previous[origin] = minutes[0], previous[0]
             self._grown.add(origin)
 
 
