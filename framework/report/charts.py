@@ -52,9 +52,10 @@ def convergence(result: Result) -> list[Chart]:
     objective = result.settings["objective"]["name"]
     fitness = [series("Population mean", "mean", _FAINT, "line"), series("Best", "best", _OURS, "steps")]
     label, column = (ROUTE_TIME, "route_time") if objective == "passenger" else (ATT, "att")
+    best = "Network with the lowest ATT" if result.front else "Best network"
     charts = [
         Chart("Generation", f"Fitness (objective={objective})", fitness),
-        Chart("Generation", label, [series("Best network", column, _OURS, "steps")]),
+        Chart("Generation", label, [series(best, column, _OURS, "steps")]),
     ]
     return [chart for chart in charts if any(series.points for series in chart.series)]
 
