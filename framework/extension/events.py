@@ -28,7 +28,7 @@ def event_hooks(observers: Iterable[Any]) -> pluggy.HookRelay:
 def _listeners(observer: Any) -> SimpleNamespace:
     plugin = marked(observer.func if isinstance(observer, partial) else type(observer))
     methods = {name: getattr(observer, name) for name in dir(observer) if name.startswith("on_")}
-    hooks = {name: method for name, method in methods.items() if inspect.isroutine(method)}
+    hooks: dict[str, Any] = {name: method for name, method in methods.items() if inspect.isroutine(method)}
     check_hooks(hooks, EventHooks, str(plugin or f"The observer {type(observer).__name__}"))
     hooks = hooks or {"on_generation": lambda state: observer(state)}
     return SimpleNamespace(**{event: _listener(event, hook, plugin) for event, hook in hooks.items()})

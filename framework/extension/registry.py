@@ -31,9 +31,8 @@ def register(operator: Target, *more: Callable[..., Any]) -> Target:
 
     It returns the first, so it also serves as a decorator.
     """
-    for target in (operator, *more):
-        found = replace(operator_of(target), source="registered", sha256=_code_digest(target))
-        _registered[found.kind, found.name] = found
+    for found in map(operator_of, (operator, *more)):
+        _registered[found.kind, found.name] = replace(found, source="registered", sha256=_code_digest(found))
     return operator
 
 
@@ -163,8 +162,8 @@ def _marked_in(module: ModuleType) -> list[Any]:
     return [target for target in targets if target.__module__.partition(".")[0] not in others]
 
 
-def _code_digest(target: Callable[..., Any]) -> str | None:
+def _code_digest(found: Operator) -> str | None:
     try:
-        return hashlib.sha256(inspect.getsource(target).encode()).hexdigest()
+        return hashlib.sha256(inspect.getsource(found.target).encode()).hexdigest()
     except (OSError, TypeError):  # Typed at a prompt that keeps no source.
         return None
