@@ -52,10 +52,10 @@ class Cover:
     def best(self) -> RouteSet | None:
         return routes_in(self._kept) if self.best_minutes < math.inf else None
 
-    def walk(self, attempts: int, temperature: float, mix: Mix) -> int:
+    def walk(self, attempts: int, temperature: float, mix: Mix, toll: float = 0.0) -> int:
         """Attempt moves, and return how many were scored. The walk ends early once it is within the budget."""
         working = (self._desk, self._parents, self._kept, self._state)
-        return _walk(self._roads, self._plan, *working, mix.thresholds(), attempts, temperature, self._budget)
+        return _walk(self._roads, self._plan, *working, mix.thresholds(), attempts, temperature, self._budget, toll)
 
 
 @kernel
@@ -70,6 +70,7 @@ def _walk(
     attempts: int,
     temperature: float,
     budget: float,
+    toll: float,
 ) -> int:
     minutes, unserved, parts, scored = 0.0, 0, count_parts(plan, parents), 0
     for route in range(route_count(plan)):
@@ -91,6 +92,7 @@ def _walk(
         scored += 1
         added = added_minutes(roads, plan, drafts)
         room = -temperature * math.log(uniform(desk.rng)) - max(minutes + added - budget, 0) + max(minutes - budget, 0)
+        room -= toll
         if room + state[FINE] * (unserved + parts - 1) < 0:
             continue
         dropped = exchange(roads, plan, drafts)

@@ -25,7 +25,7 @@ class Desk(NamedTuple):
 
 def desk_for(roads: Roads, rng: random.Random) -> Desk:
     size = len(roads.degree)
-    return Desk(generator(rng), np.zeros(size + 1, np.int64), np.zeros((size + 1, 2), np.int32))
+    return Desk(generator(rng), np.zeros(size + 1, np.int64), np.zeros((size + 8, 2), np.int64))
 
 
 @step

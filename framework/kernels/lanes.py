@@ -134,6 +134,14 @@ _overload(operator.add, _binary(lambda builder, a, b: builder.add(a, b)))
 _overload(operator.sub, _binary(lambda builder, a, b: builder.sub(a, b)))
 
 
+@overload(operator.neg)  # type: ignore[untyped-decorator]
+def _negative(lanes: Any) -> Any:
+    def apply(lanes: Any) -> Any:
+        return lanes - lanes - lanes
+
+    return apply if isinstance(lanes, _Lanes) else None
+
+
 @_primitive
 def where(_: Any, bits: Any, chosen: Any, otherwise: Any) -> Any:
     """`chosen`, a vector or number, in the lanes whose bit is set, and the vector `otherwise` in the rest."""
@@ -164,3 +172,26 @@ def smallest(_: Any, lanes: Any) -> Any:
 def lowest_bit(_: Any, bits: Any) -> Any:
     """The place of the lowest set bit. `bits &= bits - 1` clears it."""
     return types.int64(types.int64), lambda _, builder, __, values: builder.cttz(values[0], ir.IntType(1)(1))
+
+
+@_primitive
+def bit_count(_: Any, bits: Any) -> Any:
+    return types.int64(types.int64), lambda _, builder, __, values: builder.ctpop(values[0])
+
+
+@_primitive
+def vector_of(_: Any, array: Any, column: Any) -> Any:
+    """Which vector of a row of this array holds the column."""
+    lanes = ir.IntType(64)(_Lanes(array.dtype).count)
+    return types.uintp(array, types.int64), lambda _, builder, __, values: builder.udiv(values[1], lanes)
+
+
+@_primitive
+def bit_of(_: Any, array: Any, column: Any) -> Any:
+    """The bit that stands for the column within its vector."""
+    one, lanes = ir.IntType(64)(1), ir.IntType(64)(_Lanes(array.dtype).count)
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.shl(one, builder.urem(values[1], lanes))
+
+    return types.int64(array, types.int64), build

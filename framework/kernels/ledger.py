@@ -7,7 +7,7 @@ from typing import Any
 
 from framework.kernels.jit import kernel, step
 from framework.kernels.plan import Array, Plan, Roads, exchange
-from framework.kernels.trips import LOGGED, Trips, restore, update
+from framework.kernels.trips import Trips, restore, survey, update
 
 # The places in `sums`: trips x ticks on board; trips with 0, 1, 2 and more transfers; trips x transfers after
 # the second; trips that cannot be made; and, since fractions of trips leave crumbs, pairs of stops with such.
@@ -36,9 +36,9 @@ def follow(road_fields: Any, plan_fields: Any, trip_fields: Any, drafts: int, su
     """Put the drafts in place and update costs and sums. False if the change was too large to follow."""
     plan, trips = Plan(*plan_fields), Trips(*trip_fields)
     exchange(Roads(*road_fields), plan, drafts)
-    if update(trips, plan, drafts, math.inf) == math.inf:
+    if update(trips, survey(trips, plan, drafts), math.inf) == math.inf:
         return False
-    for entry in range(trips.counts[LOGGED]):
+    for entry in range(trips.logged[0]):
         a, b, former, cost = trips.log[entry, 0], trips.log[entry, 1], trips.log[entry, 2], trips.log[entry, 3]
         if cost != former:
             _enter(trips, sums, trips.demand[a, b], former, -1)

@@ -21,7 +21,7 @@ class Mix(NamedTuple):
     regrow: float  # Cut a few stops from an end and add a few.
     detour: float  # Leave the route and rejoin it further on.
     rotate: float  # Link an end to an inner stop, and run the tail backwards.
-    swap_tails: float  # Two routes exchange what follows a shared stop.
+    swap: float  # Two routes exchange a stretch that follows a shared stop.
     renew: float  # A route gives way to a copy of another, or to a random walk.
     rescue: float  # A route branches off towards an unserved stop.
     refill: float  # Not a move: the chance that a shortened route grows back to its length.
@@ -44,7 +44,7 @@ def propose(roads: Roads, plan: Plan, desk: Desk, mix: Array) -> int:
     elif draw < mix[2]:
         drafts = _rotate(roads, plan, desk, row)
     elif draw < mix[3]:
-        drafts = _swap_tails(roads, plan, desk, row)
+        drafts = _swap(roads, plan, desk, row)
     elif draw < mix[4]:
         _renew(roads, plan, desk, row)
     else:
@@ -82,39 +82,56 @@ def _same(plan: Plan, row: int, other: int) -> bool:
 
 
 @step
+def _reach(desk: Desk) -> int:
+    """How many stops a move may drop. Most moves that pay drop one at most, but some need more."""
+    draw = below(desk.rng, 32)
+    return 1 if draw < 24 else 2 if draw < 29 else 3 if draw < 31 else 8
+
+
+@step
 def _regrow(roads: Roads, plan: Plan, desk: Desk, row: int) -> int:
-    rng = desk.rng
-    cut, added = below(rng, 3), below(rng, 3)
-    if below(rng, 16) == 0:
-        cut = below(rng, min(plan.length[row], 8))
-        added = cut + below(rng, 3) - 1
+    reach = _reach(desk)
+    cut, added = below(desk.rng, reach + 1), below(desk.rng, reach + 1)
     plan.length[row] = max(plan.length[row] - cut, 1)
-    extend(roads, plan, desk, row, added)
-    return 1 if cut or added else 0
+    extend(roads, plan, desk, row, added if cut else max(added, 1))
+    return 1
 
 
 @step
 def _detour(roads: Roads, plan: Plan, desk: Desk, row: int) -> int:
-    """Walk at random from an inner stop until the walk meets the rest of the route."""
-    rng, old, length = desk.rng, row + 1, plan.length[row]
-    copy_route(plan, row, old, False)
-    base, fork = mark(plan, desk, old), below(rng, length - 1)
-    size, passed = fork + 1, fork  # `passed` is the last place of the old route that the draft has used.
+    """Walk at random from a stop of the route until the walk meets the rest of the route."""
+    base, length, reach, walk = mark(plan, desk, row), plan.length[row], _reach(desk), desk.queue
     for _ in range(8):
-        stop = neighbour(roads, desk, plan.stops[row, size - 1])
-        place = desk.seen[stop] - base
-        if 0 <= place <= fork or (size == fork + 1 and place == size):
-            continue
-        if place > passed and (place == length - 1 or below(rng, 4)):
-            for rest in range(place, length):
-                plan.stops[row, size + rest - place] = plan.stops[old, rest]
-            plan.length[row] = size + length - place
-            return 1
-        if place == length - 1 or not roads.role[stop] & THROUGH:
-            return 0
-        plan.stops[row, size], desk.seen[stop] = stop, base
-        size, passed = size + 1, max(passed, place)
+        fork = passed = below(desk.rng, length - 1)  # `passed` is the last place of the route that was used.
+        stop = plan.stops[row, fork]
+        for steps in range(reach + 1):
+            stop = neighbour(roads, desk, stop)
+            place = desk.seen[stop] - base
+            if 0 <= place <= fork or (steps == 0 and place == fork + 1) or place > fork + reach + 1:
+                break
+            if place > passed and (steps == reach or place == length - 1 or below(desk.rng, 4)):
+                _splice(plan, desk, row, fork + 1, place, steps)
+                return 1
+            blocked = place == length - 1 or not roads.role[stop] & THROUGH
+            for earlier in range(steps):
+                blocked |= walk[earlier, 0] == stop
+            if blocked:
+                break
+            walk[steps, 0], passed = stop, max(passed, place)
     return 0
+
+
+@step
+def _splice(plan: Plan, desk: Desk, row: int, start: int, end: int, count: int) -> None:
+    """Replace the places from `start` up to `end` by the first `count` stops of the queue."""
+    rest = plan.length[row] - end
+    for place in range(rest):
+        desk.queue[place, 1] = plan.stops[row, end + place]
+    for place in range(count):
+        plan.stops[row, start + place] = desk.queue[place, 0]
+    for place in range(rest):
+        plan.stops[row, start + count + place] = desk.queue[place, 1]
+    plan.length[row] = start + count + rest
 
 
 @step
@@ -129,56 +146,56 @@ def _rotate(roads: Roads, plan: Plan, desk: Desk, row: int) -> int:
 
 
 @step
-def _swap_tails(roads: Roads, plan: Plan, desk: Desk, row: int) -> int:
-    rng, other = desk.rng, row + 1
-    base, mine, yours, shared = mark(plan, desk, row), 0, 0, 0
-    for _ in range(4):
-        if shared == 0:
-            plan.slots[1] = _free_route(roads, plan, desk)
-            for place in range(plan.length[plan.slots[1]]):
-                desk.queue[shared, 0] = place
-                shared += desk.seen[plan.stops[plan.slots[1], place]] >= base
-    if shared == 0 or plan.slots[1] == plan.slots[0]:
-        return 0
-    backwards, yours = below(rng, 2) == 0, desk.queue[below(rng, shared), 0]
-    stop = plan.stops[plan.slots[1], yours]
-    if not roads.role[stop] & THROUGH:
-        return 0
-    copy_route(plan, plan.slots[1], other, backwards)
-    mine, yours = desk.seen[stop] - base, plan.length[other] - 1 - yours if backwards else yours
-    # The routes may meet again further on. Swapping only the stretch up to there keeps their ends.
-    my_end, your_end = plan.length[row], plan.length[other]
-    for place in range(plan.length[other]):
-        meets = desk.seen[plan.stops[other, place]] - base
-        if (place > yours and 0 <= meets < mine) or (place < yours and meets > mine):
-            return 0
-        if place > yours and meets > mine and my_end == plan.length[row] and below(rng, 4) == 0:
-            my_end, your_end = meets, place
-    return _swap_stretches(plan, desk, row, mine, my_end, yours, your_end)
+def _swap(roads: Roads, plan: Plan, desk: Desk, row: int) -> int:
+    """Exchange with another route what lies between a shared stop and a second one, or the routes' ends."""
+    rng, shared, length = desk.rng, desk.queue, plan.length[row]
+    base, room = mark(plan, desk, row), roads.max_stops + _reach(desk)
+    for _ in range(8):
+        other, count = _free_route(roads, plan, desk), 0
+        size, backwards = plan.length[other], below(rng, 2) == 0
+        for place in range(size):
+            stop = plan.stops[other, place]
+            shared[count, 0], shared[count, 1] = desk.seen[stop] - base, size - 1 - place if backwards else place
+            count += desk.seen[stop] >= base
+        for _ in range(count if other != plan.slots[0] else 0):
+            first, second = below(rng, count), below(rng, count)
+            mine, yours = shared[first, 0] + 1, shared[first, 1] + 1
+            my_end, your_end = (shared[second, 0], shared[second, 1]) if below(rng, 2) else (length, size)
+            gain = (your_end - yours) - (my_end - mine)
+            fits = mine <= my_end and yours <= your_end and length + gain <= room and size - gain <= room
+            # A shared stop must go with both stretches or with neither, or a route would get it twice.
+            inside = 0
+            for entry in range(count if fits else 0):
+                fits &= (mine <= shared[entry, 0] < my_end) == (yours <= shared[entry, 1] < your_end)
+                inside += mine <= shared[entry, 0] < my_end
+            if fits and inside < max(my_end - mine, your_end - yours):
+                plan.slots[1] = other
+                copy_route(plan, other, row + 1, backwards)
+                _swap_stretches(plan, desk, row, (mine, my_end), (yours, your_end))
+                return 2 if _passable(roads, plan, row) and _passable(roads, plan, row + 1) else 0
+    return 0
 
 
 @step
-def _swap_stretches(plan: Plan, desk: Desk, row: int, mine: int, my_end: int, yours: int, your_end: int) -> int:
-    spare, other = desk.queue, row + 1
-    for side in range(2):
-        for place in range(plan.length[row + side]):
-            spare[place, side] = plan.stops[row + side, place]
-    lengths = plan.length[row], plan.length[other]
-    starts, ends = (np.int64(mine), np.int64(yours)), (np.int64(my_end), np.int64(your_end))
-    for side in range(2):
-        size = starts[side]
-        for place in range(starts[1 - side], ends[1 - side]):
-            plan.stops[row + side, size] = spare[place, 1 - side]
-            size += 1
-        for place in range(ends[side], lengths[side]):
-            plan.stops[row + side, size] = spare[place, side]
-            size += 1
-        plan.length[row + side] = size
-        base = mark(plan, desk, row + side)
-        for place in range(size):
-            if desk.seen[plan.stops[row + side, place]] != base + place:
-                return 0
-    return 2
+def _swap_stretches(plan: Plan, desk: Desk, row: int, mine: tuple[int, int], yours: tuple[int, int]) -> None:
+    count, end = mine[1] - mine[0], plan.stops.shape[1] - 1
+    for place in range(count):  # Parked at the far end of the other draft's row.
+        plan.stops[row + 1, end - place] = plan.stops[row, mine[0] + place]
+    for place in range(yours[0], yours[1]):
+        desk.queue[place - yours[0], 0] = plan.stops[row + 1, place]
+    _splice(plan, desk, row, mine[0], mine[1], yours[1] - yours[0])
+    for place in range(count):
+        desk.queue[place, 0] = plan.stops[row + 1, end - place]
+    _splice(plan, desk, row + 1, yours[0], yours[1], count)
+
+
+@step
+def _passable(roads: Roads, plan: Plan, row: int) -> bool:
+    """Whether a draft has no centroid inside."""
+    through = THROUGH
+    for place in range(1, plan.length[row] - 1):
+        through &= roads.role[plan.stops[row, place]]
+    return through != 0
 
 
 @step

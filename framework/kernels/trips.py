@@ -10,11 +10,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from numba import uintp
+
 from framework.kernels.jit import kernel, step
-from framework.kernels.lanes import equal, less, load, lowest_bit, maximum, minimum, smallest, store, where, width
+from framework.kernels.lanes import bit_count, bit_of, vector_of, equal, less, load, lowest_bit, maximum, minimum, smallest, store, where, width
 from framework.kernels.plan import Array, Plan, route_count
 
-LOGGED, PLACED = range(2)  # The places in `counts`.
+FORMER, NEW = range(2)
 
 
 class Trips(NamedTuple):
@@ -24,9 +26,9 @@ class Trips(NamedTuple):
     on: Array  # [stop, vector]: one bit for each route that serves the stop.
     along: Array  # [2 * side + way, stop]: as `at`, for the former (side 0) and the new route being compared.
     within: Array  # [side, vector]: one bit for each stop of these two.
-    legs: Array  # Rows of (a, b, cost) for the legs that a move may have made dearer.
+    legs: Array  # [0]: rows of (a, b, cost) for legs that may be dearer now. [1]: for legs that are cheaper.
     log: Array  # Rows of (a, b, former cost, new cost).
-    counts: Array
+    logged: Array  # [0]: the rows of the log in use.
     links: Array  # [a, b]: ticks.
     demand: Array  # [a, b]; both ways together if `symmetric`.
     by_legs: Array  # What a trip's number of legs adds to its value.
@@ -54,7 +56,7 @@ def lay_out(trips: Trips, plan: Plan) -> None:
                 a, b = plan.stops[route, here], plan.stops[route, there]
                 ride = trips.at[2 * b + (there < here), route] - trips.at[2 * a + (there < here), route]
                 trips.cost[a, b] = min(trips.cost[a, b], ride + trips.boarding)
-    trips.counts[LOGGED] = trips.counts[PLACED] = 0
+    trips.logged[0] = 0
 
 
 @kernel
@@ -74,42 +76,58 @@ def relax(trips: Trips, first: int, last: int) -> None:
 
 
 @step
-def update(trips: Trips, plan: Plan, drafts: int, limit: float) -> float:
-    """Follow an `exchange` of drafts, and return the change in the trips' value.
+def survey(trips: Trips, plan: Plan, drafts: int) -> tuple[int, int]:
+    """Follow an `exchange` of drafts as far as the legs. Returns how many are cheaper, and how many in doubt."""
+    trips.logged[0], counts = 0, (0, 0)
+    for draft in range(drafts):
+        counts = _compare(trips, plan, route_count(plan) + draft, plan.slots[draft], counts)
+    _replace(trips, plan, drafts)
+    return counts
+
+
+@step
+def estimate(trips: Trips, counts: tuple[int, int], limit: float) -> float:
+    """A guess at the change in value after a `survey`, from direct trips alone. It stops once over `limit`."""
+    change = 0.0
+    for leg in range(counts[0]):
+        a, b, cost = trips.legs[1, leg, 0], trips.legs[1, leg, 1], trips.legs[1, leg, 2]
+        change += trips.demand[a, b] * (value(trips, cost) - value(trips, trips.cost[a, b]))
+    for leg in range(counts[1]):
+        if change > limit:
+            break
+        a, b, cost = trips.legs[0, leg, 0], trips.legs[0, leg, 1], trips.legs[0, leg, 2]
+        fallback = max(min(_best_leg(trips, a, b), cost + trips.boarding), cost)
+        change += trips.demand[a, b] * (value(trips, fallback) - value(trips, cost))
+    return change
+
+
+@step
+def update(trips: Trips, counts: tuple[int, int], limit: float) -> float:
+    """Bring the costs up to date after a `survey`, and return the change in the trips' value.
 
     Cheaper legs come first, so that from then on costs only rise: the update is abandoned, and must be
-    restored, as soon as the change exceeds `limit`. It is also abandoned, with infinity, if the log is full.
+    restored, as soon as the change exceeds `limit`. If the log fills up the change is infinite.
     """
-    trips.counts[LOGGED] = trips.counts[PLACED] = 0
-    change, doubtful = 0.0, 0
-    for draft in range(drafts):
-        former, slot = route_count(plan) + draft, plan.slots[draft]
-        _spread(trips, plan, former, 0)
-        _spread(trips, plan, slot, 1)
-        for place in range(plan.length[slot]):
-            change += _offer_legs(trips, plan.stops[slot, place])
-        for place in range(plan.length[former]):
-            doubtful = _doubt_legs(trips, plan.stops[former, place], doubtful)
-    if change > limit:
-        return change
-    _replace(trips, plan, drafts)
-    trips.counts[PLACED] = 1
-    for leg in range(doubtful):
-        a, b, former_cost = trips.legs[leg, 0], trips.legs[leg, 1], trips.legs[leg, 2]
-        if trips.cost[a, b] == former_cost and _best_leg(trips, a, b) > former_cost:
+    change = 0.0
+    for leg in range(counts[0]):
+        a, b, cost = trips.legs[1, leg, 0], trips.legs[1, leg, 1], trips.legs[1, leg, 2]
+        if cost < trips.cost[a, b]:
+            change += _introduce(trips, a, b, cost)
+    for leg in range(counts[1]):
+        if change > limit:
+            break
+        a, b, cost = trips.legs[0, leg, 0], trips.legs[0, leg, 1], trips.legs[0, leg, 2]
+        if trips.cost[a, b] == cost and _best_leg(trips, a, b) > cost:
             change += _withdraw(trips, a, b)
-            if change > limit:
-                break
     return change
 
 
 @step
 def restore(trips: Trips, plan: Plan, drafts: int) -> None:
-    """Take back the last update, after the `exchange` itself was taken back."""
-    for entry in range(trips.counts[LOGGED] - 1, -1, -1):
+    """Take back the last survey and update, after the `exchange` itself was taken back."""
+    for entry in range(trips.logged[0] - 1, -1, -1):
         _write(trips, trips.log[entry, 0], trips.log[entry, 1], trips.log[entry, 2])
-    if trips.counts[PLACED]:
-        _replace(trips, plan, drafts)
+    _replace(trips, plan, drafts)
 
 
 @step
@@ -155,58 +173,82 @@ def _place(trips: Trips, plan: Plan, row: int, route: int) -> None:
 def _spread(trips: Trips, plan: Plan, row: int, side: int) -> None:
     for vector in range(trips.within.shape[1]):
         trips.within[side, vector] = 0
-    forwards, backwards, last = 0, 0, plan.stops[row, 0]
+    forwards, backwards, last = 0, 0, uintp(plan.stops[row, 0])
     for place in range(plan.length[row]):
-        stop = plan.stops[row, place]
+        stop = uintp(plan.stops[row, place])
         forwards, backwards, last = forwards + trips.links[last, stop], backwards - trips.links[stop, last], stop
         trips.along[2 * side, stop], trips.along[2 * side + 1, stop] = forwards, backwards
-        trips.within[side, stop // width(trips.cost)] |= 1 << (stop % width(trips.cost))
+        trips.within[side, vector_of(trips.cost, stop)] |= bit_of(trips.cost, stop)
 
 
 @step
-def _rides(trips: Trips, side: int, a: int, column: int) -> Array:
-    """The costs of one route's legs from a. Of the two ways one is right, and the other is not positive."""
+def _steady(trips: Trips, anchor: int, turned: int, vector: int) -> int:
+    """The stops of both routes that lie as far from the anchor as they did. Legs among them are unchanged."""
+    along, column = trips.along, vector * width(trips.cost)
+    bits = trips.within[FORMER, vector] & trips.within[NEW, vector]
+    for way in range(2):
+        former, new = way ^ turned, 2 + way
+        moved = load(along, new, column) - load(along, former, column)
+        bits &= equal(moved, along[new, anchor] - along[former, anchor])
+    return int(bits)
+
+
+@step
+def _compare(trips: Trips, plan: Plan, former: int, slot: int, counts: tuple[int, int]) -> tuple[int, int]:
+    """List the legs that the new route makes cheaper, and those that the former one alone may have made so cheap."""
+    _spread(trips, plan, former, FORMER)
+    _spread(trips, plan, slot, NEW)
+    within, anchor = trips.within, plan.stops[slot, plan.length[slot] >> 1]
+    same = turned = 0
+    for vector in range(within.shape[1]):
+        same += bit_count(_steady(trips, anchor, 0, vector))
+        turned += bit_count(_steady(trips, anchor, 1, vector))
+    for vector in range(within.shape[1]):
+        changed = (within[FORMER, vector] | within[NEW, vector]) & ~_steady(trips, anchor, turned > same, vector)
+        while changed:
+            a, bit = vector * width(trips.cost) + lowest_bit(changed), changed & -changed
+            was, now = -((within[FORMER, vector] & bit) != 0), -((within[NEW, vector] & bit) != 0)
+            changed ^= bit
+            within[FORMER, vector] &= ~bit  # So that no pair comes up twice.
+            within[NEW, vector] &= ~bit
+            counts = _compare_legs(trips, a, was, now, False, counts)
+            if not trips.symmetric:
+                counts = _compare_legs(trips, a, was, now, True, counts)
+    return counts
+
+
+@step
+def _rides(trips: Trips, side: int, a: int, column: int, inbound: bool) -> Array:
+    """The costs of one route's legs from a, or to it. Of the two ways one is right, and the other not positive."""
     along = trips.along
-    forwards = load(along, 2 * side, column) - (along[2 * side, a] - trips.boarding)
-    backwards = load(along, 2 * side + 1, column) - (along[2 * side + 1, a] - trips.boarding)
-    return maximum(forwards, backwards)  # type: ignore[no-any-return]
+    forwards = load(along, 2 * side, column) - along[2 * side, a]
+    backwards = load(along, 2 * side + 1, column) - along[2 * side + 1, a]
+    if inbound:
+        forwards, backwards = -forwards, -backwards
+    return maximum(forwards, backwards) + trips.boarding  # type: ignore[no-any-return]
 
 
 @step
-def _ride(trips: Trips, side: int, a: int, b: int) -> int:
-    forwards, backwards = trips.along[2 * side], trips.along[2 * side + 1]
-    return int(max(forwards[b] - forwards[a], backwards[b] - backwards[a]) + trips.boarding)
-
-
-@step
-def _offer_legs(trips: Trips, a: int) -> float:
-    """Apply those legs of the new route from a that beat the present cost."""
-    change, lanes = 0.0, width(trips.cost)
-    for vector in range(a // lanes if trips.symmetric else 0, trips.within.shape[1]):
-        bits = trips.within[1, vector] & less(_rides(trips, 1, a, vector * lanes), load(trips.cost, a, vector * lanes))
+def _compare_legs(trips: Trips, a: int, was: int, now: int, inbound: bool, counts: tuple[int, int]) -> tuple[int, int]:
+    """The part of `_compare` for one stop. `was` and `now` are all ones if it is on the former and the new route."""
+    (offered, doubted), along = counts, trips.along
+    for vector in range(trips.within.shape[1]):
+        column = vector * width(trips.cost)
+        costs, new = load(trips.cost_to if inbound else trips.cost, a, column), _rides(trips, NEW, a, column, inbound)
+        served = now & trips.within[NEW, vector]
+        cheaper = served & less(new, costs)
+        dearer = was & trips.within[FORMER, vector] & equal(_rides(trips, FORMER, a, column, inbound), costs)
+        dearer &= ~(served & ~less(costs, new))
+        bits = cheaper | dearer
         while bits:
-            b = vector * lanes + lowest_bit(bits)
+            b, gains = column + lowest_bit(bits), (cheaper >> lowest_bit(bits)) & 1
             bits &= bits - 1
-            if _ride(trips, 1, a, b) < trips.cost[a, b]:
-                change += _introduce(trips, a, b, _ride(trips, 1, a, b))
-    return change
-
-
-@step
-def _doubt_legs(trips: Trips, a: int, doubtful: int) -> int:
-    """List those legs of the former route from a that set a cost which the new route does not match."""
-    lanes = width(trips.cost)
-    kept = -((trips.within[1, a // lanes] >> (a % lanes)) & 1)
-    for vector in range(a // lanes if trips.symmetric else 0, trips.within.shape[1]):
-        costs = load(trips.cost, a, vector * lanes)
-        bits = trips.within[0, vector] & equal(_rides(trips, 0, a, vector * lanes), costs)
-        bits &= ~(kept & trips.within[1, vector] & equal(_rides(trips, 1, a, vector * lanes), costs))
-        while bits:
-            b = vector * lanes + lowest_bit(bits)
-            bits &= bits - 1
-            trips.legs[doubtful, 0], trips.legs[doubtful, 1], trips.legs[doubtful, 2] = a, b, trips.cost[a, b]
-            doubtful += b > a or not trips.symmetric
-    return doubtful
+            start, end = (uintp(b), uintp(a)) if inbound else (uintp(a), uintp(b))
+            ride = max(along[2, end] - along[2, start], along[3, end] - along[3, start]) + trips.boarding
+            entry = trips.legs[gains, offered if gains else doubted]
+            entry[0], entry[1], entry[2] = start, end, ride if gains else trips.cost[start, end]
+            offered, doubted = offered + gains, doubted + 1 - gains
+    return offered, doubted
 
 
 @step
@@ -224,7 +266,7 @@ def _best_leg(trips: Trips, a: int, b: int) -> int:
 @step
 def _log_trips(trips: Trips, a: int, b: int, leg: int) -> bool:
     """Log the trips that cost more than `leg` would by way of a and b, with that cost. False if the log is full."""
-    cost, cost_to, log, lanes, count = trips.cost, trips.cost_to, trips.log, width(trips.cost), trips.counts[LOGGED]
+    cost, cost_to, log, lanes, count = trips.cost, trips.cost_to, trips.log, width(trips.cost), trips.logged[0]
     for start in range(0, cost.shape[1], lanes):
         origins = less(load(cost_to, a, start) + leg, load(cost_to, b, start))
         while origins:
@@ -241,17 +283,17 @@ def _log_trips(trips: Trips, a: int, b: int, leg: int) -> bool:
                     log[count, 0], log[count, 1] = origin, end
                     log[count, 2], log[count, 3] = cost[origin, end], head + cost[b, end]
                     count += 1
-    trips.counts[LOGGED] = count
+    trips.logged[0] = count
     return True
 
 
 @step
 def _introduce(trips: Trips, a: int, b: int, leg: int) -> float:
     """Let every trip that gains by it use a new leg."""
-    first, change = trips.counts[LOGGED], 0.0
+    first, change = trips.logged[0], 0.0
     if not _log_trips(trips, a, b, leg):
         return float("inf")
-    for entry in range(first, trips.counts[LOGGED]):
+    for entry in range(first, trips.logged[0]):
         _write(trips, trips.log[entry, 0], trips.log[entry, 1], trips.log[entry, 3])
         change += _change(trips, entry)
     return change
@@ -260,10 +302,10 @@ def _introduce(trips: Trips, a: int, b: int, leg: int) -> float:
 @step
 def _withdraw(trips: Trips, a: int, b: int) -> float:
     """Blank the trips that may have used a leg which is gone, and cost them again until none changes."""
-    log, first, change = trips.log, trips.counts[LOGGED], 0.0
+    log, first, change = trips.log, trips.logged[0], 0.0
     if not _log_trips(trips, a, b, trips.cost[a, b] - 1):  # Costs are whole, so this finds the equal ones.
         return float("inf")
-    last = trips.counts[LOGGED]
+    last = trips.logged[0]
     for entry in range(first, last):
         log[entry, 3] = _best_leg(trips, log[entry, 0], log[entry, 1])
     while True:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import random
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from copy import copy
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -123,11 +123,12 @@ class Context:
                 return list(map(task, items, forks))
             with ThreadPoolExecutor(self._workers) as pool:
                 try:
-                    return list(pool.map(task, items, forks))
-                except BaseException:
+                    futures = [pool.submit(task, *pair) for pair in zip(items, forks, strict=True)]
+                    wait(futures, return_when=FIRST_EXCEPTION)
+                finally:
                     for fork in forks:  # Leaving the pool waits for its tasks.
                         fork._allowance = 0
-                    raise
+            return [future.result() for future in futures]
         finally:
             for fork in forks:
                 self._evaluations += fork._evaluations

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import random
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from statistics import fmean
 from typing import Any
@@ -70,7 +71,13 @@ class Search:
             failure = OperatorError(f"In generation {self._context.generation}: {error}")
             failure.result = self._salvage("failed", str(failure))
             raise failure from error.__cause__
-        return self._finish("finished", reason)
+        result = self._result("finished", reason)
+        try:
+            self._notify("on_finish", result=result)
+        except OperatorError as error:
+            error.result = result
+            raise
+        return result
 
     def _evolve(self) -> str:
         context = self._context
@@ -165,16 +172,21 @@ class Search:
             raise OperatorError(f"An observer failed in {event}: {describe(error)}") from error
 
     def _salvage(self, status: Status, reason: str) -> Result | None:
-        return self._finish(status, reason) if self._judge.best else None
+        if self._judge.best is None:
+            return None
+        result = self._result(status, reason)
+        with suppress(OperatorError):  # The first fault is the one to report.
+            self._notify("on_finish", result=result)
+        return result
 
-    def _finish(self, status: Status, reason: str) -> Result:
+    def _result(self, status: Status, reason: str) -> Result:
         assert self._judge.best is not None
         seconds, front = self._budget.seconds, self._context.front
         score, routes = self._judge.best
         if front:
             routes, metrics = knee(front)
             score = replace(score, key=(metrics.att,), metrics=metrics)
-        result = replace(
+        return replace(
             result_of(self._judge, self._registry, routes, score),
             status=status,
             stopped_by=reason,
@@ -185,5 +197,3 @@ class Search:
             history=tuple(self._logbook),
             front=front_of(self.problem, front or ()),
         )
-        self._notify("on_finish", result=result)
-        return result

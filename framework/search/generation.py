@@ -72,12 +72,18 @@ class Breeder:
     def _refine(self, pool: list[Individual], eligible: range) -> None:
         size = min(self._bundle.meme_size or len(eligible), len(eligible))
         places = sorted(self._context.rng.sample(eligible, size))
+        # Scoring what the meme returns must fit in the budget too.
+        reserve = min(len(places), self._context.evaluations_left - 1)
+        self._context._allowance -= reserve
         refined = self._toolbox.improve([pool[place] for place in places]) if places else []
+        self._context._allowance += reserve
         for place, routes in zip(places, refined, strict=True):
             if routes:
                 pool[place] = self._credited(routes, pool[place], ["meme"])
 
     def _credited(self, routes: RouteSet, parent: Individual, slots: list[str]) -> Individual:
+        if self._context.evaluations_left <= 0 and routes not in self._context._scores:
+            return parent
         child: Individual = self._toolbox.evaluate(routes)
         for slot in slots:
             self._slots[slot].tally.improvements += child.score < parent.score

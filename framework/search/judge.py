@@ -74,9 +74,9 @@ class Judge:
             if penalty not in self._evaluators:
                 self._evaluators[penalty] = self._factory(self.problem, penalty, self.settings.assignment)
             metrics: object = self._evaluators[penalty](routes)
-        except FrameworkError:
-            raise
         except Exception as error:
+            if isinstance(error, FrameworkError) and penalty not in self._evaluators:
+                raise  # It refuses the problem.
             raise OperatorError(f"The evaluator '{name}' failed: {describe(error)}") from error
         if not isinstance(metrics, Metrics):
             raise OperatorError(f"The evaluator '{name}' returned {metrics!r:.60}, not framework.Metrics.")

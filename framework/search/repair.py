@@ -17,7 +17,7 @@ from framework.model.check import fixed_first
 from framework.model.city import Route, RouteSet
 from framework.model.problem import Problem
 
-_MIX = Mix(regrow=4, detour=3, rotate=1, swap_tails=1, renew=0.2, rescue=0.5, refill=0.5)
+_MIX = Mix(regrow=4, detour=3, rotate=1, swap=1, renew=0.2, rescue=0.5, refill=0.5)
 _MENDING_ATTEMPTS = 20_000
 _SLICE = 2_000  # Attempts between two looks at the interrupt.
 _SLICES = (5, 50, 500, 2_000)  # Each round cools anew, and more slowly.
@@ -77,6 +77,10 @@ def _covered(
     # An infinite budget would make the minutes over it undefined.
     limit = min(budget, np.finfo(float).max) * (1 + 1e-12 * (budget < math.inf))
     cover = Cover(roads, routes, rng, limit, fine=5 * link)
+    # At first only moves that mend something pay their toll, so the other routes stay as they are.
+    cover.walk(_SLICE, link * 0.01, _MIX, toll=link * 0.5)
+    if cover.best_minutes <= limit:
+        return cover.best
     for slices in _SLICES:
         for done in range(slices):
             cover.walk(_SLICE, link * 0.3 * 0.1 ** (done / slices), _MIX)

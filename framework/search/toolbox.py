@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,7 +71,8 @@ class Slot:
         self.tally.calls += 1
         started = time.perf_counter()
         try:
-            return self._operator(*arguments, self._context)
+            answer = self._operator(*arguments, self._context)
+            return list(answer) if isinstance(answer, Iterator) else answer  # A generator runs only now.
         except OperatorError:
             raise
         except Exception as error:
