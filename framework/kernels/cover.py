@@ -52,6 +52,10 @@ class Cover:
     def best(self) -> RouteSet | None:
         return routes_in(self._kept) if self.best_minutes < math.inf else None
 
+    def forget(self) -> None:
+        """From now on `best` is the best of what follows."""
+        self._state[BEST] = math.inf
+
     def walk(self, attempts: int, temperature: float, mix: Mix, toll: float = 0.0) -> int:
         """Attempt moves, and return how many were scored. The walk ends early once it is within the budget."""
         working = (self._desk, self._parents, self._kept, self._state)

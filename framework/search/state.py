@@ -21,7 +21,7 @@ class State:
     evaluations: int
     seconds: float
     progress: float
-    population: tuple[Individual, ...]
+    population: tuple[Individual, ...]  # Copies of a member are one object; a checkpoint must keep that.
     best: RouteSet
     best_score: Score
     front: tuple[FrontPoint, ...] | None

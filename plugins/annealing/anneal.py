@@ -1,0 +1,73 @@
+"""The meme of `ma_plus`: each route set anneals on, at the temperature that the run has cooled to."""
+
+from __future__ import annotations
+
+import math
+from statistics import geometric_mean
+
+from pydantic import PositiveFloat
+
+from framework import Context, RouteSet, operator
+
+_QUENCH = 0.05  # The last share of the cooling, in which the temperature falls another tenfold.
+_TIE_BREAK = 0.9  # When a search for the least route time turns to the ATT at that time.
+
+
+def cooled(hot: float, cold: float, progress: float) -> float:
+    """Geometric cooling, with a quench at the end."""
+    slow, quick = min(progress / (1 - _QUENCH), 1), max(progress - 1 + _QUENCH, 0) / _QUENCH
+    return float(hot * (cold / hot) ** slow * 0.1**quick)
+
+
+@operator("meme")
+def anneal(
+    group: list[RouteSet],
+    context: Context,
+    *,
+    hot: PositiveFloat = 1.0,
+    cold: PositiveFloat = 0.15,
+    effort: PositiveFloat = 1.0,
+) -> list[RouteSet]:
+    """Simulated annealing on the incremental evaluator, cooling over the run's whole budget.
+
+    `hot` and `cold` are in units derived from the instance. `effort` scales the moves of a generation.
+    """
+    from .chain import Chain
+    from .landscape import landscape_of, operator_only
+    from .slices import submit
+    from .thrift import cheapen
+
+    land, memory = landscape_of(context, "Annealing"), context.memory
+    if not land.places:
+        return group
+    attempts, budget = land.attempts(effort, len(group)), context.problem.rules.max_route_time or math.inf
+
+    def for_operator(routes: RouteSet, own: Context) -> tuple[RouteSet, RouteSet]:
+        return cheapen(land, routes, own, attempts, lambda done: cooled(hot, cold, min(own.progress(done) / _TIE_BREAK, 1)))
+
+    def for_passengers(routes: RouteSet, own: Context) -> tuple[RouteSet, float]:
+        if own.expired:
+            return routes, 0.0
+        chain = Chain(land, routes, own, budget, memory.get("price"))
+        chain.anneal(attempts, lambda done: cooled(hot, cold, own.progress(done)))
+        submit(chain.best, own)
+        return chain.latest, chain.price
+
+    if operator_only(context):
+        known = [*group, *([context.problem.route_set(memory["cheapest"])] if "cheapest" in memory else [])]
+        if context.progress() < _TIE_BREAK:
+            found, group = map(list, zip(*context.map(for_operator, group), strict=True))
+            memory["cheapest"] = min([*known, *found], key=lambda routes: _minutes(routes, context))
+            return group
+        cheapest = min(known, key=lambda routes: _minutes(routes, context))
+        budget = _minutes(cheapest, context) * (1 + 1e-12)
+        group = [routes if _minutes(routes, context) <= budget else cheapest for routes in group]
+
+    ends = context.map(for_passengers, group)
+    if prices := [price for _, price in ends if price]:
+        memory["price"] = geometric_mean(prices)
+    return [routes for routes, _ in ends]
+
+
+def _minutes(routes: RouteSet, context: Context) -> float:
+    return math.fsum(map(context.problem.city.route_time, routes))

@@ -1,0 +1,71 @@
+"""The meme of `pareto`: short annealing cycles, each aimed at its own part of the front."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from pydantic import PositiveFloat
+
+from framework import Context, FrameworkError, RouteSet, operator
+
+from .anneal import cooled
+
+_SPREAD = 0.08  # How far, as a share, an aim may lie from its route set's own route time.
+
+
+@operator("meme")
+def anneal_front(
+    group: list[RouteSet],
+    context: Context,
+    *,
+    hot: PositiveFloat = 1.0,
+    cold: PositiveFloat = 0.15,
+    effort: PositiveFloat = 4.0,
+) -> list[RouteSet]:
+    """Anneal each route set for passengers under a route time near its own, and push out both ends of the front.
+
+    The non-dominated route sets met on the way go to the run's archive.
+    """
+    from .chain import Chain
+    from .landscape import landscape_of
+    from .slices import submit
+    from .thrift import cheapen
+
+    if not (front := context.front):
+        raise FrameworkError("anneal_front needs a bundle that keeps a front. Set algo.front=true objective=passenger.")
+    land = landscape_of(context, "Annealing")
+    if not land.places:
+        return group
+    attempts, limit = land.attempts(effort, len(group)), context.problem.rules.max_route_time or math.inf
+    points = [(point.metrics.route_time, point.metrics.att) for point in front]
+    minutes, atts = np.array(points).T
+
+    def refine(task: tuple[int, RouteSet], own: Context) -> RouteSet:
+        place, routes = task
+        # Some cycles start hot enough to rebuild a network, others only polish it.
+        start = cold * (hot / cold) ** own.rng.uniform(0.3, 1)
+
+        def heat(done: float) -> float:
+            return cooled(start, cold, done)
+
+        if own.expired:
+            return routes
+        if place == 0 and context.generation % 2:
+            return cheapen(land, front[0].routes, own, attempts, heat)[0]
+        now = own.evaluate(routes).metrics.route_time
+        budget = min(max(now * math.exp(own.rng.gauss(0, _SPREAD)), minutes[0]) * (1 + 1e-12), limit)
+        if place == 0:
+            routes, now, budget = front[-1].routes, minutes[-1], limit
+        if own.expired:
+            return routes
+        near = np.array([1 - _SPREAD, 1 + _SPREAD]) * min(budget, now)
+        slope = -np.diff(np.interp(near, minutes, atts))[0] / (np.diff(near)[0] or 1)
+        chain = Chain(land, routes, own, budget, slope)
+        chain.watch(points, 0.85 * min(now, budget), min(1.25 * (now if place == 0 else max(now, budget)), limit))
+        chain.anneal(attempts, heat)
+        for found in (chain.best, *chain.finds()):
+            submit(found, own)
+        return chain.best
+
+    return context.map(refine, enumerate(group))

@@ -1,0 +1,60 @@
+"""What all chains on one problem share: its arrays, and the scales that follow from the instance."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from framework import Assignment, Context, FrameworkError, Metrics, Penalty, Problem
+from framework.kernels.encoding import TripTables, narrow
+from framework.kernels.plan import roads_of
+
+ATT_ALONE = Metrics(1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+class Landscape:
+    """`grain` is the objective's change when a typical pair of stops loses its direct trip.
+
+    Temperatures are multiples of it, so one schedule serves every instance, penalty and objective.
+    """
+
+    def __init__(self, problem: Problem, penalty: Penalty, assignment: Assignment, weights: Metrics) -> None:
+        city = problem.city
+        self.problem, self.weights, self.roads = problem, weights, roads_of(problem)
+        encoding = narrow(city, penalty, assignment, self.roads.max_stops, weights)
+        self.tables = TripTables(city, penalty, encoding, weights)
+        self.link = float(city.times[np.isfinite(city.times)].mean()) or 1.0
+        self.resolution = 1 / encoding.scale
+        pair_share = float(((city.demand + city.demand.T) ** 2).sum()) / 2 / city.trips**2
+        # Losing a direct trip costs a transfer or a longer ride, so neither alone sets the scale.
+        minutes = np.sqrt(max(penalty.p1, self.link / 2) * self.link)
+        shares = 100 * (max(weights[1:5]) - min(weights[1:5]))
+        self.grain = float(pair_share * (weights.att * minutes + shares))
+        self.places = (problem.rules.routes - self.roads.fixed) * self.roads.max_stops
+        self.slice = int(np.clip(600_000 // city.size, 100, 10_000))  # Attempts between looks at the clock.
+
+    def attempts(self, effort: float, chains: int) -> int:
+        """The attempts of each chain in a generation. Large cities get fewer, since each costs more."""
+        in_all = max(min(200 * self.places, 40_000_000 // self.problem.city.size), 30_000)
+        return max(round(effort * in_all / chains), 1)
+
+
+def landscape_of(context: Context, user: str) -> Landscape:
+    """The landscape of the run's objective. One of route time alone steers by ATT, which breaks its ties."""
+    if context.weights is None:
+        raise FrameworkError(
+            f"{user} follows only objectives that declare `weights`, as paper, passenger and operator do. "
+            "Declare them, or use +algo=ma."
+        )
+    weights = Metrics(*map(float, context.weights))
+    if min(weights.att, weights.route_time) < 0:
+        raise FrameworkError(f"{user} cannot follow an objective that rewards longer trips or routes.")
+    return _shared(context.problem, context.penalty, context.assignment, weights if any(weights[:5]) else ATT_ALONE)
+
+
+def operator_only(context: Context) -> bool:
+    return context.weights is not None and not any(context.weights[:5])
+
+
+_shared = lru_cache(maxsize=1)(Landscape)

@@ -1,0 +1,37 @@
+"""The crossover of `ma_plus`."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from framework import Context, Route, RouteSet, operator
+
+
+@operator("crossover")
+def route_exchange(routes: RouteSet, other: RouteSet, context: Context) -> RouteSet:
+    """Try each of the other parent's routes in place of the most similar one, and keep those that help."""
+    from .chain import Chain
+    from .landscape import landscape_of, operator_only
+
+    land, offers = landscape_of(context, "route_exchange"), _offers(routes, other, context)
+    if not offers or operator_only(context) or context.expired:
+        return routes
+    context.rng.shuffle(offers)
+    chain = Chain(land, routes, context, context.problem.rules.max_route_time or math.inf)
+    # A route that was refused may fit once its neighbours have changed.
+    chain.take_better(offers * 2)
+    return chain.best
+
+
+def _offers(routes: RouteSet, other: RouteSet, context: Context) -> list[tuple[int, Route]]:
+    """The other parent's routes that are new, each with the place of the free route that it overlaps most."""
+    fixed, known = len(context.problem.rules.fixed), {*routes, *(route[::-1] for route in routes)}
+    new = [route for route in other if route not in known]
+    if not new:
+        return []
+    serves = np.zeros((context.problem.city.size, len(routes)), np.int16)
+    for place, route in enumerate(routes):
+        serves[route, place] = 1
+    return [(fixed + int(serves[route, fixed:].sum(axis=0).argmax()), route) for route in new]
