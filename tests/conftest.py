@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import pytest
+from processes import TROUBLE
 
 import framework
 from framework.extension import registry
@@ -29,3 +30,10 @@ def mandl():
 @pytest.fixture(autouse=True)
 def _registrations_end_with_their_test(monkeypatch):
     monkeypatch.setattr(registry, "_registered", dict(registry._registered))
+
+
+@pytest.fixture
+def users_folder(tmp_path, monkeypatch):
+    """A working folder outside the checkout, with a plugin file that misbehaves on demand."""
+    monkeypatch.chdir(tmp_path)
+    Path("trouble.py").write_text(TROUBLE)

@@ -7,6 +7,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -31,9 +32,9 @@ _Set = tuple[str, list[_Route]]
 
 def route_sets_text(sets: Iterable[tuple[str, Iterable[Iterable[StopId]]]]) -> str:
     """Titled route sets of the user's ids, each as a title line, the number of routes, and a line a route."""
-    blocks = []
+    blocks, line = [], cache(route_line)  # The sets of a front share most of their routes.
     for title, routes in sets:
-        lines = [route_line(route) for route in routes]
+        lines = [line(tuple(route)) for route in routes]
         blocks.append("\n".join([" ".join(title.split()) or "Route set", str(len(lines)), *lines, ""]))
     return "\n".join(blocks)
 

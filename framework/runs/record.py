@@ -58,8 +58,9 @@ class Record:
         with reading(path, _CURE):
             values = {field.name: stored[field.name] for field in fields(Record) if field.name != "figures"}
             values["figures"] = tuple(stored.get("figures", ()))
-            sections = {name: dict(values[name]) for name in ("settings", "problem", "files", "versions")}
-            return Record(**(values | sections))
+            for name in ("settings", "problem", "files", "versions"):
+                values[name] = dict(values[name])
+            return Record(**values)
 
     def write(self, path: Path) -> None:
         write_atomically(path, document_text(asdict(self)))

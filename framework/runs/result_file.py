@@ -5,12 +5,15 @@ from __future__ import annotations
 import csv
 import math
 import os
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from framework.errors import FrameworkError
+from framework.model.city import StopId
 from framework.model.scoring import Metrics
 from framework.runs.documents import document_text, read_document, reading
 from framework.runs.files import csv_text, write_atomically
@@ -37,7 +40,7 @@ def write_result(result: Result, folder: Path, command: str = "") -> None:
         sets = ((f"{name}, point {n}", point.routes) for n, point in enumerate(result.front, 1))
         write_atomically(folder / "front.txt", route_sets_text(sets))
         write_atomically(folder / "front.csv", csv_text(Metrics._fields, (p.metrics for p in result.front)))
-        write_atomically(folder / "front.json", document_text({"front": [*map(_plain, result.front)]}))
+        write_atomically(folder / "front.json", document_text(_plain_front(result.front)))
     stored = {name: getattr(result, name) for name in _STORED}
     stored |= {"metrics": result.metrics._asdict(), "before": result.before and _plain(result.before)}
     extent = {"history_rows": len(result.history), "front_points": len(result.front)}
@@ -65,23 +68,34 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         return Result(**values, history=history, front=front)
 
 
-def _history(path: Path, count: int) -> tuple[dict[str, float], ...]:
+def _history(path: Path, length: int) -> tuple[dict[str, float], ...]:
     # A result.json that was passed on alone is still worth opening.
-    if not count or not path.exists():
+    if not length or not path.exists():
         return ()
     with reading(path, _CURE), path.open(newline="", encoding="utf-8-sig") as file:
         rows = [
             {name: int(cell) if name in _COUNTS else float(cell or "nan") for name, cell in row.items()}
             for row in csv.DictReader(file)
         ]
-        if len(rows) < count:
-            raise ValueError(f"it has {len(rows)} rows, not {count}")
-    return tuple(rows[:count])
+        if len(rows) < length:
+            raise ValueError(f"it has {len(rows)} rows, not {length}")
+    return tuple(rows[:length])
 
 
 def _front(path: Path) -> tuple[Network, ...]:
     with reading(path, _CURE):
-        return tuple(map(_network, read_document(path, _CURE)["front"]))
+        stored = read_document(path, _CURE)
+        routes = [tuple(route) for route in stored["routes"]]
+        return tuple(
+            _network(point | {"routes": [routes[n] for n in point["routes"]]}) for point in stored["front"]
+        )
+
+
+def _plain_front(front: Sequence[Network]) -> dict[str, Any]:
+    """Each route once, with the points referring to it by its place: Ctrl-C waits for this file."""
+    places: dict[tuple[StopId, ...], int] = defaultdict(count().__next__)
+    points = [_plain(point) | {"routes": [places[route] for route in point.routes]} for point in front]
+    return {"routes": list(places), "front": points}
 
 
 def _plain(network: Network) -> dict[str, Any]:

@@ -17,11 +17,7 @@ from framework.config.overrides import settings_from
 QUICK = ("stop.generations=2", "report=false")
 MANDL_1980 = "1-2-3-6-8-10-11-13\n5-4-6-8-15-7\n12-4-6-15-9\n13-14-10\n"
 
-
-@pytest.fixture(autouse=True)
-def _elsewhere(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("trouble.py").write_text(TROUBLE)
+pytestmark = pytest.mark.usefixtures("users_folder")
 
 
 def shown(capsys, *words):
@@ -30,7 +26,7 @@ def shown(capsys, *words):
 
 
 def test_a_run_writes_its_folder_and_its_table(capsys, mandl):
-    assert command("+algo=ma", "stop.generations=3", "seed=4", "figures=[svg]") == 0
+    assert command("+algo=ma", "stop.generations=3", "seed=4") == 0
     (folder,) = Path("outputs").glob("*/*")
     out, err = capsys.readouterr()
     result = stored(folder)
@@ -43,7 +39,6 @@ def test_a_run_writes_its_folder_and_its_table(capsys, mandl):
     assert (folder / "routes.txt").read_text().split("\n")[1:8] == ["6", *routes]
     assert len((folder / "history.csv").read_text().splitlines()) == 1 + 4
     assert (folder / "report.html").exists()
-    assert list(folder.rglob("*.svg"))
     for text in (
         *routes,
         "10.0058",

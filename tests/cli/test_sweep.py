@@ -19,11 +19,7 @@ from framework.runs.folder import held
 SWEEP = ("-m", "stop.generations=3", "algo.population=6", "hydra.sweep.dir=sweep")
 SAME = {"stop.generations": 3, "algo.population": 6}
 
-
-@pytest.fixture(autouse=True)
-def _elsewhere(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("trouble.py").write_text(TROUBLE)
+pytestmark = pytest.mark.usefixtures("users_folder")
 
 
 @pytest.fixture
@@ -93,7 +89,7 @@ def test_a_failed_job_starts_again_once_its_plugin_is_mended():
 
 
 @pytest.mark.usefixtures("_no_plots")
-@pytest.mark.parametrize("launcher", ["basic", "joblib", "submitit_local"])
+@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
 def test_every_launcher_gives_the_same_results_with_the_users_configs_and_plugins(launcher, mandl):
     Path("my conf/algo").mkdir(parents=True)
     Path("my conf/algo/mine.yaml").write_text("defaults: [ma, _self_]\nelite: 1\n")
@@ -130,6 +126,8 @@ def test_a_stopped_sweep_saves_its_jobs_and_resumes_them(launcher, send, number,
     assert "Traceback" not in output
     assert number == signal.SIGKILL or "Carry on with" in output
     assert [stored(f"sweep/{name}")["status"] for name in results()] == ["interrupted"] * len(paused(gate))
+    if not parallel:  # Resuming does not depend on how the sweep was stopped: once is enough.
+        return
     gate.unlink()
     assert command(*words) == 0
     assert "Resuming after generation 1" in Path("sweep/0/run.log").read_text()

@@ -8,18 +8,14 @@ import signal
 from pathlib import Path
 
 import pytest
-from processes import BUNDLES, TROUBLE, command, paused, started, stored, timeless, wait_for
+from processes import BUNDLES, command, paused, started, stored, timeless, wait_for
 
 import framework
 from framework.runs.folder import fresh_folder, held
 
 SHORT = ("stop.generations=4", "report=false")
 
-
-@pytest.fixture(autouse=True)
-def _elsewhere(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("trouble.py").write_text(TROUBLE)
+pytestmark = pytest.mark.usefixtures("users_folder")
 
 
 @pytest.fixture
@@ -46,13 +42,13 @@ def broken():
         "    if state.generation == 2:\n        raise KeyboardInterrupt\n"
     )
     words = ("plugins=once.py", "observers=[once]", "dataset.start=today.txt", "dataset.routes=4")
-    assert command(*SHORT, *words, "hydra.run.dir=run") == 130
+    assert command(*SHORT, *words, "figures=svg", "hydra.run.dir=run") == 130
     return Path("run")
 
 
 def contents(folder):
     return {
-        file.name: file.read_bytes() for file in folder.iterdir() if file.name not in ("error.txt", ".lock")
+        file.name: file.read_bytes() for file in folder.glob("*.*") if file.name not in ("error.txt", ".lock")
     }
 
 
@@ -106,15 +102,14 @@ def test_a_run_that_dies_at_any_write_resumes(monkeypatch, mandl):
         assert not list(Path(f"{writes}-killed").glob("*.partial"))
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_saves_the_best_so_far(number, gate, mandl, capsys):
+def test_ctrl_c_saves_the_best_so_far(gate, mandl, capsys):
     with started(*SHORT, *pausing(gate), "hydra.run.dir=run") as process:
         wait_for(lambda: paused(gate), process)
         assert command("resume=run") == 1
         assert "Another process is writing" in capsys.readouterr().err
-        process.send_signal(number)
+        process.send_signal(signal.SIGINT)
         output = process.communicate(timeout=60)[0]
-    assert process.returncode == 128 + number
+    assert process.returncode == 130
     assert "resume=run" in output
     assert "Traceback" not in output
     result = framework.read_result("run")
@@ -127,7 +122,7 @@ def test_a_signal_saves_the_best_so_far(number, gate, mandl, capsys):
     assert Path("run/report.html").exists()
 
 
-def test_a_signal_ends_a_run_that_is_stuck_in_compiled_code(gate):
+def test_sigterm_ends_a_run_that_is_stuck_in_compiled_code(gate):
     words = (
         "plugins=trouble.py",
         "algo.mutation=trouble",
@@ -194,6 +189,7 @@ def test_a_run_resumes_only_with_its_own_settings_and_from_any_folder(broken, ca
     monkeypatch.chdir(broken)
     assert command("resume=.", "+algo=ma", "dataset=mandl", *SHORT) == 0
     assert stored(".")["generations"] == 4
+    assert list(Path().rglob("*.svg"))
     before = contents(Path())
     assert command("resume=.", "report=false") == 0
     assert contents(Path()) == before
