@@ -21,6 +21,8 @@ from framework.kernels.compiling import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+
 
 class _Listener(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
@@ -61,8 +63,12 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call. It is inlined, so passing it many arrays costs nothing."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "forceinline": True}
-    return cast(Function, numba.njit(function, error_model="numpy", **options))
+    return cast(Function, numba.njit(function, forceinline=True, **_INNER))
+
+
+def reordering_step(function: Function) -> Function:
+    """A step that may reorder floating-point sums, without which they do not vectorise."""
+    return cast(Function, numba.njit(function, fastmath={"reassoc", "nsz"}, **_INNER))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Vectors of 128 bytes for kernels. LLVM lowers them to whatever registers the processor has.
+"""Vectors of up to 64 integers, for kernels. LLVM lowers them to whatever registers the processor has.
 
 Numba widens small integers and keeps loop-carried arrays in memory; these values do neither.
 `+` and `-` wrap like the element type. A comparison gives an integer with one bit a lane.
@@ -17,11 +17,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import DTypeLike, NDArray
 
-BYTES = 128
-
 
 def lane_count(dtype: DTypeLike) -> int:
-    return BYTES // np.dtype(dtype).itemsize
+    return min(128 // np.dtype(dtype).itemsize, 64)
 
 
 def aligned(shape: tuple[int, ...], fill: float, dtype: DTypeLike) -> NDArray[Any]:
@@ -36,7 +34,7 @@ def aligned(shape: tuple[int, ...], fill: float, dtype: DTypeLike) -> NDArray[An
 
 class _Lanes(types.Type):  # type: ignore[misc]
     def __init__(self, element: Any) -> None:
-        self.element, self.count = element, BYTES * 8 // element.bitwidth
+        self.element, self.count = element, lane_count(str(element))
         self.vector = ir.VectorType(ir.IntType(element.bitwidth), self.count)
         super().__init__(f"Lanes({element})")
 
@@ -103,7 +101,8 @@ def _binary(combine: Callable[..., Any], bits: bool = False) -> Callable[..., An
 
     def define(_: Any, lanes: Any, other: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            result = combine(builder, values[0], _spread(context, builder, lanes, values[1], other))
+            compare = builder.icmp_signed if lanes.element.signed else builder.icmp_unsigned
+            result = combine(builder, compare, values[0], _spread(context, builder, lanes, values[1], other))
             if bits:
                 result = builder.bitcast(result, ir.IntType(lanes.count))
                 return builder.zext(result, ir.IntType(64)) if lanes.count < 64 else result
@@ -114,10 +113,10 @@ def _binary(combine: Callable[..., Any], bits: bool = False) -> Callable[..., An
     return _primitive(define)
 
 
-minimum = _binary(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
-maximum = _binary(lambda builder, a, b: builder.select(builder.icmp_signed(">", a, b), a, b))
-less = _binary(lambda builder, a, b: builder.icmp_signed("<", a, b), bits=True)
-equal = _binary(lambda builder, a, b: builder.icmp_signed("==", a, b), bits=True)
+minimum = _binary(lambda builder, compare, a, b: builder.select(compare("<", a, b), a, b))
+maximum = _binary(lambda builder, compare, a, b: builder.select(compare(">", a, b), a, b))
+less = _binary(lambda builder, compare, a, b: compare("<", a, b), bits=True)
+equal = _binary(lambda builder, compare, a, b: compare("==", a, b), bits=True)
 
 
 def _overload(symbol: Callable[..., Any], operation: Callable[..., Any]) -> None:
@@ -130,8 +129,8 @@ def _overload(symbol: Callable[..., Any], operation: Callable[..., Any]) -> None
     overload(symbol)(choose)
 
 
-_overload(operator.add, _binary(lambda builder, a, b: builder.add(a, b)))
-_overload(operator.sub, _binary(lambda builder, a, b: builder.sub(a, b)))
+_overload(operator.add, _binary(lambda builder, compare, a, b: builder.add(a, b)))
+_overload(operator.sub, _binary(lambda builder, compare, a, b: builder.sub(a, b)))
 
 
 @overload(operator.neg)  # type: ignore[untyped-decorator]

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from functools import reduce
 from itertools import pairwise
-from operator import index
-from typing import TYPE_CHECKING, NamedTuple
+from operator import index, or_
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from framework.errors import FrameworkError, listed
 from framework.model.city import City, Route, RouteSet
@@ -27,6 +28,14 @@ class _Facts(NamedTuple):
     faults: tuple[str, ...]
 
 
+class _Known(dict[Route, _Facts]):
+    def __init__(self, learn: Callable[[Any], _Facts]) -> None:
+        self._learn = learn
+
+    def __missing__(self, route: Route) -> _Facts:
+        return self._learn(route)
+
+
 class RuleCheck:
     """Checks route sets against one problem."""
 
@@ -38,20 +47,33 @@ class RuleCheck:
             dict(zip(row, (minutes / 2).tolist(), strict=True))
             for row, minutes in zip(city.neighbours, both_ways, strict=True)
         ]
-        self._known: dict[Route, _Facts] = {}
+        self._known = _Known(self._learn)
+        self._last: RouteSet = ()  # The set last normalised, which often comes straight back.
 
     def normalised(self, routes: Iterable[Iterable[int]]) -> RouteSet:
         """Tuples of plain stop indices, or an error that says what else was given."""
+        if routes is (last := self._last):
+            return last
         if isinstance(routes, str | Mapping | Set) or not isinstance(routes, Iterable):
             raise FrameworkError(f"A route set is a sequence of routes, not {routes!r:.60}.")
-        return tuple([self._facts(route).route for route in routes])
+        routes = list(routes)
+        try:
+            facts = list(map(self._known.__getitem__, routes))  # type: ignore[arg-type]
+        except TypeError:
+            facts = list(map(self._facts, routes))
+        self._last = normalised = tuple([fact.route for fact in facts])
+        return normalised
 
     def drivable(self, routes: RouteSet) -> bool:
         """Whether every step follows a link. Only then can the routes be scored."""
         return all(self._facts(route).drivable for route in routes)
 
     def feasible(self, routes: RouteSet) -> bool:
-        return next(self._violations(routes), None) is None
+        rules, facts = self._rules, list(map(self._known.__getitem__, routes))
+        if rules.fixed or rules.max_route_time is not None or len(routes) != rules.routes:
+            return next(self._violations(routes), None) is None
+        stops = [fact.stops for fact in facts if not fact.faults]
+        return len(stops) == len(routes) and not self._required & ~reduce(or_, stops) and _parts(stops) == 1
 
     def violations(self, routes: RouteSet) -> list[str]:
         return list(self._violations(routes))
@@ -88,10 +110,15 @@ class RuleCheck:
     def _facts(self, given: Iterable[int]) -> _Facts:
         try:
             return self._known[given]  # type: ignore[index]
-        except (KeyError, TypeError):
-            route = self._indices(given)
+        except TypeError:
+            return self._learn(given)
+
+    def _learn(self, given: Iterable[int]) -> _Facts:
+        route = self._indices(given)
+        if (facts := self._known.get(route)) is not None:
+            return facts
         if len(self._known) >= _REMEMBERED_ROUTES:
-            self._known = {}
+            self._known.clear()
         gaps = [(a, b) for a, b in pairwise(route) if b not in self._links[a]]
         minutes = math.inf if gaps else math.fsum([self._links[a][b] for a, b in pairwise(route)])
         stops = sum([1 << stop for stop in set(route)])

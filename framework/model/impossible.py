@@ -68,7 +68,7 @@ def least_route_time(problem: Problem) -> float:
     import networkx as nx
 
     city, rules = problem.city, problem.rules
-    minutes = np.sort([weight for _, _, weight in city.graph.edges(data="weight")])
+    minutes = np.sort([city.route_time(link) for link in city.graph.edges])
     fixed = sum(city.route_time(route) for route in rules.fixed)
     by_length = fixed + (rules.routes - len(rules.fixed)) * minutes[: rules.min_stops - 1].sum()
     if len(problem.required) < city.size:

@@ -78,8 +78,8 @@ class Problem:
     def fingerprint(self) -> str:
         """A digest that is equal for problems with the same stops, links, demand and rules."""
         city, rules = self.city, self.rules
-        digest = hashlib.sha256(city.times)
-        digest.update(city.demand)
+        digest = hashlib.sha256(city.times.data)
+        digest.update(city.demand.data)
         ends = sorted(range(city.size) if city.terminals is None else map(int, city.terminals))
         budget = rules.max_route_time and float(rules.max_route_time)
         facts = (

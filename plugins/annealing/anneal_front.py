@@ -41,6 +41,9 @@ def anneal_front(
     points = [(point.metrics.route_time, point.metrics.att) for point in front]
     minutes, atts = np.array(points).T
 
+    # Aims range widely until the population has spread along the front.
+    spread = _SPREAD + max(0.5 - 2 * context.progress(), 0)
+
     def refine(task: tuple[int, RouteSet], own: Context) -> RouteSet:
         place, routes = task
         # Some cycles start hot enough to rebuild a network, others only polish it.
@@ -54,7 +57,7 @@ def anneal_front(
         if place == 0 and context.generation % 2:
             return cheapen(land, front[0].routes, own, attempts, heat)[0]
         now = own.evaluate(routes).metrics.route_time
-        budget = min(max(now * math.exp(own.rng.gauss(0, _SPREAD)), minutes[0]) * (1 + 1e-12), limit)
+        budget = min(max(now * math.exp(own.rng.gauss(0, spread)), minutes[0]) * (1 + 1e-12), limit)
         if place == 0:
             routes, now, budget = front[-1].routes, minutes[-1], limit
         if own.expired:

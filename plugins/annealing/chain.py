@@ -20,6 +20,7 @@ from .slices import slices
 _MIX = Mix(regrow=25, detour=40, rotate=3, swap=32, renew=0, rescue=0, refill=1)
 _THRIFTY_MIX = Mix(regrow=40, detour=30, rotate=4, swap=24, renew=2, rescue=0, refill=0.4)
 _HEAT_PER_PRICE = 0.25  # Of a mean link's price: where minutes are dear, they set the scale of a move.
+_PRICE_SWING = 20  # In one call the price can change by a factor of e to this power.
 _BANDS = 256
 
 
@@ -42,7 +43,7 @@ class Chain:
         self._notes = Notes(state, snapshots(self._plan, FIRST_BAND), np.zeros(0), parents, no_offers)
         # With transfer shares in the objective a dearer trip can be worth more, so updates give up later.
         slack = 2 * land.grain if any(land.weights[1:5]) or context.penalty.p2 > 2 * context.penalty.p1 else 0.0
-        self._aim = Aim(per_minute, float(budget), 0.1 / max(land.places, 500), slack, 0.0, 1.0)
+        self._aim = Aim(per_minute, float(budget), 0.0, slack, 0.0, 1.0)
         self._mix = (_THRIFTY_MIX if per_minute or budget < math.inf else _MIX).thresholds()
 
     @property
@@ -65,6 +66,7 @@ class Chain:
     def anneal(self, attempts: int, heat: Callable[[float], float]) -> None:
         """`heat` gives the temperature, in grains, from the share of the attempts that are done."""
         land, state = self._land, self._notes.state
+        self._aim = self._aim._replace(price_step=min(_PRICE_SWING / attempts, 0.01))
         for count, done in slices(attempts if self._ready() else 0, land.slice, self._context):
             if self.price:
                 state[PRICE] = np.clip(self.price, 1e-2 * land.grain / land.link, 1e4 * land.grain / land.link)

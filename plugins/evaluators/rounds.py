@@ -12,11 +12,15 @@ from typing import Any
 import numba
 from numpy.typing import NDArray
 
-from framework.kernels.jit import kernel, step
-from framework.kernels.lanes import equal, less, load, maximum, minimum, store, where, width
+from framework.kernels.jit import kernel, reordering_step, step
+from framework.kernels.lanes import equal, less, load, lowest_bit, maximum, minimum, smallest, store, where, width
 
 Array = NDArray[Any]
 END = -1  # Stands after each route.
+# The places in `sums`: ticks on board; trips with 0, 1, 2 and more transfers; transfers after the second;
+# trips that cannot be made; the ticks to drive all routes both ways, and a number
+# that no chosen trip's cost or transfers exceed.
+RIDING, DIRECT, ONE, TWO, MORE, BEYOND, STRANDED, DRIVING, DEAREST = range(9)
 
 
 @kernel
@@ -42,15 +46,19 @@ def score(
     routes = _time_routes(stops, links, ways, sums)
     if routes < 0:
         return routes
-    before, label, beat, ride, transfers = labels[0], labels[1], labels[2], labels[3], labels[4]
     for block in range(demand.shape[0] // size):
-        _reset(labels, block * width(links), never)
+        _reset(labels, block * width(labels), never)
+        penalty = 0
         for made in range(size):
-            _scan(stops, ways, before, label)
-            rows, extra = floor[block * size :], further if made else first
-            if not _choose(before, label, beat, ride, transfers, rows, made, extra, never):
+            _scan(stops, ways, labels[0], labels[1])
+            extra = further if made else first
+            hopeful, longest = _choose(labels, floor[block * size :], made, extra, never)
+            sums[DEAREST] = max(sums[DEAREST], longest + penalty + made)
+            penalty = min(penalty + extra, never)
+            if not hopeful:
                 break
-        _add_up(ride, transfers, demand[block * size :], never, sums)
+        _add_up_rare(labels[3], labels[4], demand[block * size :], never, sums)
+        _add_up(labels[3].reshape(-1), labels[4].reshape(-1), demand[block * size :].reshape(-1), sums)
     return routes
 
 
@@ -71,7 +79,7 @@ def _time_routes(stops: Array, links: Array, ways: Array, sums: Array) -> int:
             ways[0, place], ways[1, place] = there, back
             driving += there + back
         previous = stop
-    sums[7] = driving
+    sums[DRIVING] = driving
     return routes
 
 
@@ -109,47 +117,55 @@ def _call_at(stop: int, aboard: Any, before: Array, label: Array) -> Any:
 
 
 @step
-def _choose(
-    before: Array,
-    label: Array,
-    beat: Array,
-    ride: Array,
-    transfers: Array,
-    floor: Array,
-    made: int,
-    extra: int,
-    never: int,
-) -> bool:
-    """Take this round's trips where they are better, and say whether another round could change any."""
+def _choose(labels: Array, floor: Array, made: int, extra: int, never: int) -> tuple[bool, int]:
+    """Take this round's trips where they are better. Returns whether another round could change any, and the
+    longest ride taken."""
+    before, label, beat, ride, transfers = labels[0], labels[1], labels[2], labels[3], labels[4]
     moved = hope = 0
+    longest = minimum(load(label, 0, 0), 0)
     for stop in range(len(label)):
         new, bar = load(label, stop, 0), load(beat, stop, 0)
         moved |= less(new, load(before, stop, 0))
         store(before, stop, 0, new)
         better = less(new, bar)
+        longest = where(better, maximum(longest, new), longest)
         store(ride, stop, 0, where(better, new, load(ride, stop, 0)))
         store(transfers, stop, 0, where(better, made, load(transfers, stop, 0)))
         bar = minimum(new, bar)
-        bar = where(equal(bar, never), never, maximum(bar - extra, 0))
+        bar = where(equal(bar, never), never, maximum(bar, extra) - extra)
         store(beat, stop, 0, bar)
         hope |= less(load(floor, stop, 0), bar)
-    return moved != 0 and hope != 0
+    return moved != 0 and hope != 0, never - smallest(maximum(longest, never) - longest)
 
 
-# Free to reorder its sums, or they would not vectorise. With whole trips and ticks they stay exact.
-@numba.njit(fastmath={"reassoc", "nsz"}, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)  # type: ignore[untyped-decorator]
-def _add_up(ride: Array, transfers: Array, demand: Array, never: int, sums: Array) -> None:
-    riding = direct = one = two = more = beyond = stranded = 0.0
-    rides, counts, trips_of = ride.flat, transfers.flat, demand.flat
-    for pair in range(ride.size):
-        trips, made, ticks = trips_of[pair], float(counts[pair]), float(rides[pair])
-        lost = rides[pair] == ride.dtype.type(never)
-        riding += trips * ticks
-        stranded += trips if lost else 0.0
-        direct += trips if made == 0 and not lost else 0.0
+@step
+def _add_up_rare(ride: Array, transfers: Array, demand: Array, never: int, sums: Array) -> None:
+    """The trips with three transfers or more, and those that cannot be made."""
+    for stop in range(len(ride)):
+        lost = equal(load(ride, stop, 0), never)
+        bits = lost | less(minimum(load(transfers, stop, 0), 2), load(transfers, stop, 0))
+        while bits:
+            lane = lowest_bit(bits)
+            bits &= bits - 1
+            if (lost >> lane) & 1:
+                sums[STRANDED] += demand[stop, lane]
+                transfers[stop, lane] = 3  # So that it does not count as direct.
+            else:
+                sums[MORE] += demand[stop, lane]
+                sums[BEYOND] += demand[stop, lane] * (transfers[stop, lane] - 2.0)
+
+
+@reordering_step
+def _add_up(rides: Array, transfers: Array, demand: Array, sums: Array) -> None:
+    """With whole trips and ticks these sums are exact in any order."""
+    riding = direct = one = two = 0.0
+    for pair in range(len(rides)):
+        trips, made = demand[pair], transfers[pair]
+        riding += trips * rides[pair]
+        direct += trips if made == 0 else 0.0
         one += trips if made == 1 else 0.0
         two += trips if made == 2 else 0.0
-        more += trips if made > 2 else 0.0
-        beyond += trips * (made - 2) if made > 2 else 0.0
-    for place, total in enumerate((riding, direct, one, two, more, beyond, stranded)):
-        sums[place] += total
+    sums[RIDING] += riding
+    sums[DIRECT] += direct
+    sums[ONE] += one
+    sums[TWO] += two
