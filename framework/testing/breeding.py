@@ -12,6 +12,8 @@ from framework.search.context import Context
 from framework.search.individual import Individual
 from framework.testing.trial import Trial
 
+__tracebackhide__ = True
+
 Call = Callable[..., Any]
 Population = list[Individual]
 

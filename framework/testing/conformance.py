@@ -10,12 +10,15 @@ from typing import Any
 from framework.config.overrides import settings_from
 from framework.config.settings import Choice, Settings
 from framework.config.validation import validated
+from framework.errors import FrameworkError
 from framework.extension.operator import Operator
 from framework.extension.registry import operator_of
 from framework.model.scoring import PENALTIES
 from framework.testing import breeding, judging, loading
 from framework.testing.networks import samples
 from framework.testing.trial import Trial
+
+__tracebackhide__ = True  # pytest then shows the author's code and the message alone.
 
 _EVALUATIONS = 600  # For each trial, so that a meme with a large appetite is checked as quickly as any.
 
@@ -34,7 +37,6 @@ def check_operator(
     On the generated `samples(seed)` it must keep the rules, leave its input unchanged and repeat with its
     seed: also on more workers and in a resumed run.
     """
-    __tracebackhide__ = True
     found = operator_of(operator)
     values = validated(found.parameters, parameters or {}, found.name)
     if found.kind == "dataset":
@@ -44,8 +46,18 @@ def check_operator(
     elif found.kind in _JUDGING:
         for trial in _trials(found, values, seed):
             _JUDGING[found.kind](trial)
-    elif not sum(map(breeding.check_breeding, _trials(found, values, seed))):
+    elif not sum(map(_breeds, _trials(found, values, seed))):
         raise AssertionError(f"{found} never changed a route set, on any sample.")
+
+
+def _breeds(trial: Trial) -> bool:
+    """An operator may be made for fronts alone, and refuse other runs with a `FrameworkError`."""
+    try:
+        return breeding.check_breeding(trial)
+    except AssertionError as fault:
+        if trial.settings.algo.front or not isinstance(fault.__cause__, FrameworkError):
+            raise
+    return breeding.check_breeding(replace(trial, settings=_aimed(trial.settings, "front")))
 
 
 def _trials(found: Operator, values: Mapping[str, Any], seed: int) -> Iterator[Trial]:
@@ -59,10 +71,9 @@ def _varied(base: Settings) -> Iterator[Settings]:
     goals = cycle(("paper", "passenger", "operator", "front", "paper"))
     for assignment in ("fastest", "fewest_transfers"):
         for penalty, goal in zip(PENALTIES.values(), goals, strict=False):
-            yield replace(
-                base,
-                penalty=penalty,
-                assignment=assignment,
-                objective=Choice("passenger" if goal == "front" else goal),
-                algo=replace(base.algo, front=goal == "front"),
-            )
+            yield _aimed(replace(base, penalty=penalty, assignment=assignment), goal)
+
+
+def _aimed(settings: Settings, goal: str) -> Settings:
+    objective = Choice("passenger" if goal == "front" else goal)
+    return replace(settings, objective=objective, algo=replace(settings.algo, front=goal == "front"))

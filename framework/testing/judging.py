@@ -15,6 +15,8 @@ from framework.runs.result import Result
 from framework.search.engine import Search
 from framework.testing.trial import Trial
 
+__tracebackhide__ = True
+
 
 def check_evaluator(trial: Trial) -> None:
     """It must agree with `reference`, also on route sets that leave trips unserved or revisit a stop."""

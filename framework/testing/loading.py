@@ -21,6 +21,8 @@ from framework.readers.options import Options
 from framework.readers.source import Source
 from framework.readers.text import Decoder
 
+__tracebackhide__ = True
+
 _CLUTTER = {"empty.txt": "", "README.md": "# A town\n\nSurveyed in May.\n", "meta.json": '{"year": 2020}'}
 
 

@@ -20,6 +20,8 @@ from framework.search.context import Context
 from framework.search.judge import Judge
 from framework.search.stopping import Budget
 
+__tracebackhide__ = True
+
 
 def make_context(problem: Problem, **settings: Any) -> Context:
     """The context of a run's first generation, to call an operator with. Keywords are config keys."""

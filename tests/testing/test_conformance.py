@@ -122,6 +122,7 @@ FAULTS = {
     "user ids": ("mutation", lambda routes, context: context.problem.city.ids(routes), "malformed"),
     "no return": ("crossover", lambda routes, other, context: None, "malformed"),
     "raises": ("crossover", lambda routes, other, context: routes[4][0] / 0, "raised ZeroDivisionError"),
+    "refuses": ("mutation", lambda routes, context: context.evaluate([()]), "raised A route has no stops"),
     "needs a score": ("mutation", lambda r, context: flipped(r, r.score.fitness), "raised AttributeError"),
     "does nothing": ("mutation", lambda routes, context: routes, "never changed a route set"),
     "random": ("mutation", lambda routes, context: flipped(routes, random.random()), "global generator"),
