@@ -5,10 +5,12 @@ population: 2
 elite: 0
 crossover_rate: 0.5
 budget:
-  generations: 150
+  generations: 400
 
 initialiser: direct_paths
-selection: best
+selection: # Both chains nearly always go on from the better route set, so their routes stay exchangeable.
+  name: tournament
+  size: 8
 survival: best
 crossover: route_exchange
 meme: anneal

@@ -24,8 +24,8 @@ def anneal(
     group: list[RouteSet],
     context: Context,
     *,
-    hot: PositiveFloat = 1.0,
-    cold: PositiveFloat = 0.15,
+    hot: PositiveFloat = 1.5,
+    cold: PositiveFloat = 0.2,
     effort: PositiveFloat = 1.0,
 ) -> list[RouteSet]:
     """Simulated annealing on the incremental evaluator, cooling over the run's whole budget.
@@ -49,7 +49,7 @@ def anneal(
         if own.expired:
             return routes, 0.0
         chain = Chain(land, routes, own, budget, memory.get("price"))
-        chain.anneal(attempts, lambda done: cooled(hot, cold, own.progress(done)))
+        chain.anneal(attempts, lambda done: cooled(hot, cold / land.skew, own.progress(done)))
         submit(chain.best, own)
         return chain.latest, chain.price
 

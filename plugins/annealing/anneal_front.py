@@ -19,9 +19,9 @@ def anneal_front(
     group: list[RouteSet],
     context: Context,
     *,
-    hot: PositiveFloat = 1.0,
+    hot: PositiveFloat = 1.5,
     cold: PositiveFloat = 0.15,
-    effort: PositiveFloat = 4.0,
+    effort: PositiveFloat = 12.0,
 ) -> list[RouteSet]:
     """Anneal each route set for passengers under a route time near its own, and push out both ends of the front.
 

@@ -17,10 +17,11 @@ from .landscape import Landscape
 from .metropolis import BEST_SET, FIRST_BAND, LATEST_SET, PRICE, Aim, Notes, advance
 from .slices import slices
 
-_MIX = Mix(regrow=25, detour=40, rotate=3, swap=32, renew=0, rescue=0, refill=1)
+_MIX = Mix(regrow=15, detour=50, rotate=2, swap=33, renew=0, rescue=0, refill=1)
 _THRIFTY_MIX = Mix(regrow=40, detour=30, rotate=4, swap=24, renew=2, rescue=0, refill=0.4)
 _HEAT_PER_PRICE = 0.25  # Of a mean link's price: where minutes are dear, they set the scale of a move.
 _PRICE_SWING = 20  # In one call the price can change by a factor of e to this power.
+_STOPS_PER_GRAIN = 22  # A move touches about as many pairs as its route has stops.
 _BANDS = 256
 
 
@@ -67,11 +68,12 @@ class Chain:
         """`heat` gives the temperature, in grains, from the share of the attempts that are done."""
         land, state = self._land, self._notes.state
         self._aim = self._aim._replace(price_step=min(_PRICE_SWING / attempts, 0.01))
+        grain = land.grain * float(self._plan.length[:-2].mean()) / _STOPS_PER_GRAIN
         for count, done in slices(attempts if self._ready() else 0, land.slice, self._context):
             if self.price:
                 state[PRICE] = np.clip(self.price, 1e-2 * land.grain / land.link, 1e4 * land.grain / land.link)
             minute = self._aim.per_minute + self.price
-            self._advance(count, heat(done) * (land.grain + _HEAT_PER_PRICE * minute * land.link))
+            self._advance(count, heat(done) * (grain + _HEAT_PER_PRICE * minute * land.link))
 
     def take_better(self, offers: Sequence[tuple[int, Route]]) -> None:
         """Put each route in its place in turn, and keep it there unless that is worse."""

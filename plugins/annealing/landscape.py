@@ -17,6 +17,7 @@ class Landscape:
     """`grain` is the objective's change when a typical pair of stops loses its direct trip.
 
     Temperatures are multiples of it, so one schedule serves every instance, penalty and objective.
+    `skew` is how much smaller the small flows are. Cooling must go that much further to settle them.
     """
 
     def __init__(self, problem: Problem, penalty: Penalty, assignment: Assignment, weights: Metrics) -> None:
@@ -26,7 +27,9 @@ class Landscape:
         self.tables = TripTables(city, penalty, encoding, weights)
         self.link = float(city.times[np.isfinite(city.times)].mean()) or 1.0
         self.resolution = 1 / encoding.scale
-        pair_share = float(((city.demand + city.demand.T) ** 2).sum()) / 2 / city.trips**2
+        pairs = np.triu(city.demand + city.demand.T) / city.trips
+        busy, middling = float((pairs**2).sum()), float(np.median(pairs[pairs > 0]))
+        pair_share, self.skew = np.sqrt(busy * middling), max(float(np.sqrt(busy / middling)), 1.0)
         # Losing a direct trip costs a transfer or a longer ride, so neither alone sets the scale.
         minutes = np.sqrt(max(penalty.p1, self.link / 2) * self.link)
         shares = 100 * (max(weights[1:5]) - min(weights[1:5]))
@@ -36,7 +39,7 @@ class Landscape:
 
     def attempts(self, effort: float, chains: int) -> int:
         """The attempts of each chain in a generation. Large cities get fewer, since each costs more."""
-        in_all = max(min(200 * self.places, 40_000_000 // self.problem.city.size), 30_000)
+        in_all = max(min(60 * self.places, 40_000_000 // self.problem.city.size), 20_000)
         return max(round(effort * in_all / chains), 1)
 
 

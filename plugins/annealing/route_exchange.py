@@ -20,8 +20,7 @@ def route_exchange(routes: RouteSet, other: RouteSet, context: Context) -> Route
         return routes
     context.rng.shuffle(offers)
     chain = Chain(land, routes, context, context.problem.rules.max_route_time or math.inf)
-    # A route that was refused may fit once its neighbours have changed.
-    chain.take_better(offers * 2)
+    chain.take_better(offers)
     return chain.best
 
 
