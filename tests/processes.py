@@ -16,7 +16,7 @@ from framework.cli.main import main
 BUNDLES = sorted(file.stem for file in (Path(__file__).parents[1] / "conf" / "algo").glob("*.yaml"))
 
 # An observer and a mutation that misbehave on demand. `pause` waits while the file `gate` exists.
-TROUBLE = '''
+TROUBLE = """
 import ctypes, os, pathlib, time
 import framework
 
@@ -38,7 +38,7 @@ def trouble(routes, context, *, how: str = "none", gate: str = ""):
         for _ in range(2):  # The second call never returns, and no signal ends it.
             ctypes.CDLL(None).pthread_mutex_lock(mutex)
     return routes
-'''
+"""
 
 
 def command(*words):

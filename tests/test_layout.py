@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 import framework
+from framework import kernels
 
 ROOT = Path(__file__).parents[1]
 SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
@@ -47,6 +48,8 @@ def test_plugins_import_only_the_public_api_and_each_other_relatively():
     for place, node in nodes("plugins", "examples/tabu_plugin/src"):
         for top, *rest in (name.split(".") for name in named(node)):
             if top in ("plugins", "framework_plugins") or (top == "framework" and {*rest[:1]} - public):
+                found.append((place, top, *rest))
+            if [top, *rest[:1]] == ["framework", "kernels"] and {*rest[1:2]} - {*kernels.__all__}:
                 found.append((place, top, *rest))
     assert found == []
 

@@ -17,7 +17,7 @@ from typing import Any
 import pluggy
 
 from framework.errors import FrameworkError, suggestion
-from framework.extension.blame import describe as describe
+from framework.extension.blame import describe
 from framework.extension.hooks import PluginHooks, check_hooks, hookimpl
 from framework.extension.operator import Operator, Target, marked
 

@@ -35,9 +35,11 @@ FINE, BEST = range(2)  # The places in `state`.
 
 
 class Cover:
-    """One walk. `best` is the feasible route set with the least route time so far, or the first in `budget`."""
+    """One walk. `best` is the cheapest feasible route set so far. The walk ends once that is in `budget`."""
 
-    def __init__(self, roads: Roads, routes: RouteSet, rng: random.Random, budget: float, fine: float) -> None:
+    def __init__(
+        self, roads: Roads, routes: RouteSet, rng: random.Random, budget: float, fine: float
+    ) -> None:
         self._roads, self._budget = roads, float(budget)
         self._plan = plan_of(routes, len(roads.degree), roads.max_stops)
         self._desk, self._kept = desk_for(roads, rng), snapshots(self._plan, 1)[0]
@@ -57,9 +59,11 @@ class Cover:
         self._state[BEST] = math.inf
 
     def walk(self, attempts: int, temperature: float, mix: Mix, toll: float = 0.0) -> int:
-        """Attempt moves, and return how many were scored. The walk ends early once it is within the budget."""
+        """Attempt moves, each at the extra cost of `toll`, and return how many were scored."""
         working = (self._desk, self._parents, self._kept, self._state)
-        return _walk(self._roads, self._plan, *working, mix.thresholds(), attempts, temperature, self._budget, toll)
+        return _walk(
+            self._roads, self._plan, *working, mix.thresholds(), attempts, temperature, self._budget, toll
+        )
 
 
 @kernel
@@ -89,19 +93,27 @@ def _walk(
         if state[BEST] <= budget:
             break
         # The fine settles where the walk is feasible a fifth of the time.
-        state[FINE] = min(max(state[FINE] * (1 - 8e-6 if feasible else 1 + 2e-6), temperature), 1e3 * temperature)
+        state[FINE] = min(
+            max(state[FINE] * (1 - 8e-6 if feasible else 1 + 2e-6), temperature), 1e3 * temperature
+        )
         drafts = propose(roads, plan, desk, mix)
         if drafts == 0:
             continue
         scored += 1
         added = added_minutes(roads, plan, drafts)
-        room = -temperature * math.log(uniform(desk.rng)) - max(minutes + added - budget, 0) + max(minutes - budget, 0)
+        room = (
+            -temperature * math.log(uniform(desk.rng))
+            - max(minutes + added - budget, 0)
+            + max(minutes - budget, 0)
+        )
         room -= toll
         if room + state[FINE] * (unserved + parts - 1) < 0:
             continue
         dropped = exchange(roads, plan, drafts)
         room -= state[FINE] * dropped
-        new_parts = count_parts(plan, parents) if room + state[FINE] * (parts - 1) >= 0 else route_count(plan) + 1
+        new_parts = (
+            count_parts(plan, parents) if room + state[FINE] * (parts - 1) >= 0 else route_count(plan) + 1
+        )
         if new_parts <= route_count(plan) and room >= state[FINE] * (new_parts - parts):
             minutes, unserved, parts = minutes + added, unserved + dropped, new_parts
         else:

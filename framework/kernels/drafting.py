@@ -112,7 +112,7 @@ def reach_terminal(roads: Roads, plan: Plan, desk: Desk, row: int) -> None:
 
 @step
 def settle(roads: Roads, plan: Plan, desk: Desk, row: int, wanted: int) -> bool:
-    """Trim or grow the tail to `wanted` stops, end at terminals, and say whether the route keeps its rules."""
+    """Trim or grow the tail to `wanted` stops, end at terminals, and say if the route keeps its rules."""
     if plan.length[row] < wanted:
         extend(roads, plan, desk, row, wanted - plan.length[row])
     plan.length[row] = min(plan.length[row], wanted)

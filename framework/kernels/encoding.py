@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from framework.kernels.lanes import aligned, lane_count
+from framework.kernels.legs import Trips
 from framework.kernels.plan import Array
-from framework.kernels.trips import Trips
 from framework.model.city import City
 from framework.model.scoring import Assignment, Metrics, Penalty
 from framework.model.ticks import ticks_per_minute
@@ -35,11 +35,15 @@ def exact(city: City, penalty: Penalty, assignment: Assignment) -> Encoding | No
     """An encoding that provably holds every trip, if 64 bits are enough."""
     longest = float(np.max(city.times, axis=1, where=np.isfinite(city.times), initial=0).sum())
     scale, bits = ticks_per_minute(city, penalty), city.size.bit_length()
-    fitting = (_fitted(t, scale, longest + 1, city.size, bits, penalty, assignment) for t in (np.int32, np.int64))
+    fitting = (
+        _fitted(t, scale, longest + 1, city.size, bits, penalty, assignment) for t in (np.int32, np.int64)
+    )
     return next(filter(None, fitting), None)
 
 
-def narrow(city: City, penalty: Penalty, assignment: Assignment, max_stops: int, weights: Metrics) -> Encoding:
+def narrow(
+    city: City, penalty: Penalty, assignment: Assignment, max_stops: int, weights: Metrics
+) -> Encoding:
     """A quick encoding to steer by. It may round fractional minutes, and caps absurdly long trips."""
     links = np.sort(city.times[np.isfinite(city.times)])
     longest = max(3 * float(city.shortest_times.max()), float(links[-max_stops:].sum()))
@@ -58,7 +62,9 @@ def _fitted(
     """The encoding in this type, if it holds trips of so many minutes and legs."""
     ticks = int(minutes * scale) + legs
     if assignment == "fastest":
-        encoding = Encoding(dtype, scale, 1 << bits, (round(penalty.p1 * scale) << bits) + (bits > 0), 0, bits)
+        encoding = Encoding(
+            dtype, scale, 1 << bits, (round(penalty.p1 * scale) << bits) + (bits > 0), 0, bits
+        )
     else:
         encoding = Encoding(dtype, scale, 1, 1 << ticks.bit_length(), ticks.bit_length(), bits)
     return encoding if ticks * encoding.tick + legs * encoding.boarding < encoding.cap else None

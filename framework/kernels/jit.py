@@ -17,7 +17,7 @@ import numba
 from numba.core import caching, event
 from platformdirs import user_cache_path
 
-from framework.kernels.compiling import clock
+from framework.compiling import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -6,8 +6,9 @@ import math
 from typing import Any
 
 from framework.kernels.jit import kernel, step
+from framework.kernels.legs import Trips, survey
 from framework.kernels.plan import Array, Plan, Roads, exchange
-from framework.kernels.trips import Trips, restore, survey, update
+from framework.kernels.trips import restore, update
 
 # The places in `sums`: trips x ticks on board; trips with 0, 1, 2 and more transfers; trips x transfers after
 # the second; trips that cannot be made; and, since fractions of trips leave crumbs, pairs of stops with such.
@@ -39,7 +40,12 @@ def follow(road_fields: Any, plan_fields: Any, trip_fields: Any, drafts: int, su
     if update(trips, survey(trips, plan, drafts), math.inf) == math.inf:
         return False
     for entry in range(trips.logged[0]):
-        a, b, former, cost = trips.log[entry, 0], trips.log[entry, 1], trips.log[entry, 2], trips.log[entry, 3]
+        a, b, former, cost = (
+            trips.log[entry, 0],
+            trips.log[entry, 1],
+            trips.log[entry, 2],
+            trips.log[entry, 3],
+        )
         if cost != former:
             _enter(trips, sums, trips.demand[a, b], former, -1)
             _enter(trips, sums, trips.demand[a, b], cost, 1)

@@ -155,7 +155,10 @@ def _swap(roads: Roads, plan: Plan, desk: Desk, row: int) -> int:
         size, backwards = plan.length[other], below(rng, 2) == 0
         for place in range(size):
             stop = plan.stops[other, place]
-            shared[count, 0], shared[count, 1] = desk.seen[stop] - base, size - 1 - place if backwards else place
+            shared[count, 0], shared[count, 1] = (
+                desk.seen[stop] - base,
+                size - 1 - place if backwards else place,
+            )
             count += desk.seen[stop] >= base
         for _ in range(count if other != plan.slots[0] else 0):
             first, second = below(rng, count), below(rng, count)
@@ -225,7 +228,11 @@ def _rescue(roads: Roads, plan: Plan, desk: Desk, row: int) -> int:
             if 0 <= place < plan.length[row] and (place == 0 or roads.role[onward] & THROUGH):
                 return _branch(roads, plan, desk, row, place, done)
             if place < 0 and roads.role[onward] & THROUGH:
-                desk.seen[onward], queue[reached, 0], queue[reached, 1] = base + plan.length[row], onward, done
+                desk.seen[onward], queue[reached, 0], queue[reached, 1] = (
+                    base + plan.length[row],
+                    onward,
+                    done,
+                )
                 reached += 1
         done += 1
     return 0

@@ -1,7 +1,7 @@
 """A route set and its rules as arrays, with two spare rows in which a move is drafted.
 
-Rows `0 .. routes - 1` of `stops` are the routes, and `served` counts their visits to each stop. A move drafts one
-or two routes in the rows after them and names in `slots` the routes that these would replace.
+Rows `0 .. routes - 1` of `stops` are the routes, and `served` counts their visits to each stop. A move
+drafts one or two routes in the rows after them and names in `slots` the routes that these would replace.
 """
 
 from __future__ import annotations
@@ -99,7 +99,9 @@ def added_minutes(roads: Roads, plan: Plan, drafts: int) -> float:
     """How much the drafts would add to the route time."""
     minutes = 0.0
     for draft in range(drafts):
-        minutes += minutes_of(roads, plan, route_count(plan) + draft) - minutes_of(roads, plan, plan.slots[draft])
+        minutes += minutes_of(roads, plan, route_count(plan) + draft) - minutes_of(
+            roads, plan, plan.slots[draft]
+        )
     return minutes
 
 
@@ -118,6 +120,9 @@ def exchange(roads: Roads, plan: Plan, drafts: int) -> int:
             plan.served[stop] -= 1
             unserved += (plan.served[stop] == 0) & (roads.role[stop] >= REQUIRED)
         for place in range(max(plan.length[spare], plan.length[slot])):
-            plan.stops[slot, place], plan.stops[spare, place] = plan.stops[spare, place], plan.stops[slot, place]
+            plan.stops[slot, place], plan.stops[spare, place] = (
+                plan.stops[spare, place],
+                plan.stops[slot, place],
+            )
         plan.length[slot], plan.length[spare] = plan.length[spare], plan.length[slot]
     return unserved

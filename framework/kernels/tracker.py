@@ -26,7 +26,9 @@ class Tracker:
         self._trips, self._sums = tables.trips(len(routes), self._roads.max_stops), np.zeros(8)
         # Numba is quick to recognise plain tuples, and slow with named ones.
         self._arrays = tuple(self._roads), tuple(self._plan), tuple(self._trips)
-        self._logged: tuple[int, list[float]] | None = None  # The drafts that the log covers; the sums before.
+        self._logged: tuple[int, list[float]] | None = (
+            None  # The drafts that the log covers; the sums before.
+        )
         self._rebuild()
 
     def metrics(self, route_time: float) -> Metrics:
@@ -40,7 +42,11 @@ class Tracker:
         self._logged = (len(changes), before) if 0 < len(changes) <= 2 else None
         for first in range(0, len(changes), 2):
             for draft, (place, route) in enumerate(changes[first : first + 2]):
-                plan.slots[draft], plan.length[draft - 2], plan.stops[draft - 2, : len(route)] = place, len(route), route
+                plan.slots[draft], plan.length[draft - 2], plan.stops[draft - 2, : len(route)] = (
+                    place,
+                    len(route),
+                    route,
+                )
             if not follow(*self._arrays, min(len(changes) - first, 2), self._sums):
                 self._rebuild()
 

@@ -23,7 +23,7 @@ MAX_ROUTES = 2_000
 class Rules:
     """What makes a route set feasible, beside the city's terminals and centroids.
 
-    `cover="demand"` lets stops without trips go unserved. `fixed` routes, of stop indices, must be in the set.
+    `cover="demand"` lets stops without trips go unserved. `fixed` routes, of stop indices, must stay.
     """
 
     routes: int

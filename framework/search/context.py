@@ -106,9 +106,10 @@ class Context:
         """A feasible route set close to this one, or None if a bounded search finds none."""
         from framework.search.repair import repair
 
-        return repair(
-            self.problem, self.problem.route_set(routes), self.rng, lambda: self._budget.interrupted
-        )
+        def halted() -> bool:  # Until there is a route set to show, only an interrupt is reason to give up.
+            return self._budget.out_of_time if self._judge.best else self._budget.interrupted
+
+        return repair(self.problem, self.problem.route_set(routes), self.rng, halted)
 
     def map(self, task: Callable[[Item, Context], Answer], items: Iterable[Item]) -> list[Answer]:
         """Call `task(item, context)` for each item, on the run's worker threads.

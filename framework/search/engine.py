@@ -14,8 +14,9 @@ from deap import tools
 
 from framework.config.settings import Settings
 from framework.errors import FrameworkError, Interrupted, OperatorError
+from framework.extension.blame import describe
 from framework.extension.events import event_hooks
-from framework.extension.registry import Registry, describe
+from framework.extension.registry import Registry
 from framework.model.front import Archive, knee
 from framework.model.impossible import refuse_impossible
 from framework.model.problem import Problem

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping
 from typing import Any
 
 from framework.config.settings import Bundle
 from framework.errors import FrameworkError
-from framework.model.check import fixed_first
 from framework.model.city import RouteSet
 from framework.search.context import Context
 from framework.search.individual import Individual
 from framework.search.toolbox import Slot
 
+_log = logging.getLogger("framework")
 _ATTEMPTS = 3  # Calls of the initialiser, in a row, that may come to nothing.
 
 
@@ -26,10 +27,11 @@ class Breeder:
         """Half of it is today's network, if there is one. Copies fill what the initialiser cannot."""
         size, context = self._bundle.population, self._context
         population: list[Individual] = []
-        if context.problem.start is not None and (today := context.repair(context.problem.start)):
-            population += [self._toolbox.evaluate(fixed_first(today, context.problem.rules.fixed))] * (
-                (size + 1) // 2
-            )
+        if (start := context.problem.start) is not None:
+            if today := context.repair(start):
+                population += [self._toolbox.evaluate(today)] * ((size + 1) // 2)
+            else:
+                _log.warning("Today's network breaks rules that repair could not mend: starting without it.")
         failures = 0
         while len(population) < size and failures < _ATTEMPTS and not (population and context.expired):
             routes = self._toolbox.initialise()

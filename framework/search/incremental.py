@@ -103,12 +103,16 @@ class IncrementalEvaluator:
 
     def _place(self, place: int) -> int:
         if not (isinstance(place, int | np.integer) and 0 <= place < len(self._routes)):
-            raise FrameworkError(f"There is no route {place!r}. Places run from 0 to {len(self._routes) - 1}.")
+            raise FrameworkError(
+                f"There is no route {place!r}. Places run from 0 to {len(self._routes) - 1}."
+            )
         return index(place)
 
     def _checked(self, given: Iterable[int]) -> Route:
         (route,) = routes = self._problem.route_set([given])
         most = self._problem.rules.max_stops
         if not self._problem._check.drivable(routes) or len(set(route)) < len(route) or len(route) > most:
-            raise FrameworkError(f"The route {route} must follow links, repeat no stop and have at most {most}.")
+            raise FrameworkError(
+                f"The route {route} must follow links, repeat no stop and have at most {most}."
+            )
         return route

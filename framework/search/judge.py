@@ -10,7 +10,8 @@ from typing import Any
 
 from framework.config.settings import Settings
 from framework.errors import FrameworkError, OperatorError
-from framework.extension.registry import Registry, describe
+from framework.extension.blame import describe
+from framework.extension.registry import Registry
 from framework.model.check import fixed_first
 from framework.model.city import RouteSet
 from framework.model.front import Archive, FrontPoint
@@ -28,7 +29,7 @@ class Judge:
         self._factory = registry.find("evaluator", settings.evaluator.name).bind(
             settings.evaluator.parameters
         )
-        self._evaluators: dict[Penalty, Evaluator] = {}
+        self._evaluator: Evaluator | None = None
         self.objective = registry.find("objective", settings.objective.name).bind(
             settings.objective.parameters
         )
@@ -70,12 +71,15 @@ class Judge:
 
     def _evaluate(self, routes: RouteSet, penalty: Penalty) -> Metrics:
         name = self.settings.evaluator.name
+        evaluator = self._evaluator if penalty == self.settings.penalty else None
         try:
-            if penalty not in self._evaluators:
-                self._evaluators[penalty] = self._factory(self.problem, penalty, self.settings.assignment)
-            metrics: object = self._evaluators[penalty](routes)
+            if evaluator is None:
+                evaluator = self._factory(self.problem, penalty, self.settings.assignment)
+                if penalty == self.settings.penalty:  # The others are needed once, and hold large arrays.
+                    self._evaluator = evaluator
+            metrics: object = evaluator(routes)
         except Exception as error:
-            if isinstance(error, FrameworkError) and penalty not in self._evaluators:
+            if isinstance(error, FrameworkError) and evaluator is None:
                 raise  # It refuses the problem.
             raise OperatorError(f"The evaluator '{name}' failed: {describe(error)}") from error
         if not isinstance(metrics, Metrics):

@@ -23,8 +23,10 @@ _SLICE = 2_000  # Attempts between two looks at the interrupt.
 _SLICES = (5, 50, 500, 2_000)  # Each round cools anew, and more slowly.
 
 
-def repair(problem: Problem, routes: RouteSet, rng: random.Random, halted: Callable[[], bool]) -> RouteSet | None:
-    """A feasible route set with the fixed routes first, or None. Missing routes are added, extra ones dropped."""
+def repair(
+    problem: Problem, routes: RouteSet, rng: random.Random, halted: Callable[[], bool]
+) -> RouteSet | None:
+    """A feasible route set with the fixed routes first, or None. Routes are added or dropped as needed."""
     rules = problem.rules
     routes = fixed_first(routes, rules.fixed)[: rules.routes]
     if problem.feasible(routes):
@@ -47,7 +49,9 @@ def _mended(
         if problem._check.faults(route):
             stretch = _longest_stretch(problem, route)[: roads.max_stops]
             plan = plan_of((stretch,), problem.city.size, roads.max_stops)
-            if halted() or not mend(roads, plan, desk, 0, max(len(stretch), roads.min_stops), _MENDING_ATTEMPTS):
+            if halted() or not mend(
+                roads, plan, desk, 0, max(len(stretch), roads.min_stops), _MENDING_ATTEMPTS
+            ):
                 return None
             mended[number] = tuple(plan.stops[0, : plan.length[0]].tolist())
     return tuple(mended)

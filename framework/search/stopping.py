@@ -6,8 +6,8 @@ import math
 import time
 from dataclasses import replace
 
+from framework.compiling import compile_seconds
 from framework.config.settings import Stop
-from framework.kernels.compiling import compile_seconds
 
 # A population that has converged may never spend another evaluation.
 _IDLE_GENERATIONS = 1_000

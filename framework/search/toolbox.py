@@ -1,4 +1,4 @@
-"""Assembles a bundle's operators into a DEAP toolbox, each behind a guard that checks and tallies its work."""
+"""Assembles a bundle's operators into a DEAP toolbox, each behind a guard that checks and tallies it."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from deap import base
 
 from framework.config.settings import SLOTS, Bundle
 from framework.errors import FrameworkError, OperatorError
-from framework.extension.registry import Registry, describe
+from framework.extension.blame import describe
+from framework.extension.registry import Registry
 from framework.model.check import fixed_first
 from framework.model.city import RouteSet
 from framework.search.context import Context

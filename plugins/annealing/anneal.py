@@ -42,14 +42,22 @@ def anneal(
         return group
     attempts, budget = land.attempts(effort, len(group)), context.problem.rules.max_route_time or math.inf
 
+    swing = 1 + 20 / (1 + memory.get("priced", 0))  # The first price is a guess.
+
     def for_operator(routes: RouteSet, own: Context) -> tuple[RouteSet, RouteSet]:
-        return cheapen(land, routes, own, attempts, lambda done: cooled(hot, cold, min(own.progress(done) / _TIE_BREAK, 1)))
+        return cheapen(
+            land,
+            routes,
+            own,
+            attempts,
+            lambda done: cooled(hot, cold, min(own.progress(done) / _TIE_BREAK, 1)),
+        )
 
     def for_passengers(routes: RouteSet, own: Context) -> tuple[RouteSet, float]:
         if own.expired:
             return routes, 0.0
         chain = Chain(land, routes, own, budget, memory.get("price"))
-        chain.anneal(attempts, lambda done: cooled(hot, cold / land.skew, own.progress(done)))
+        chain.anneal(attempts, lambda done: cooled(hot, cold / land.skew, own.progress(done)), swing)
         submit(chain.best, own)
         return chain.latest, chain.price
 
@@ -65,7 +73,7 @@ def anneal(
 
     ends = context.map(for_passengers, group)
     if prices := [price for _, price in ends if price]:
-        memory["price"] = geometric_mean(prices)
+        memory.update(price=geometric_mean(prices), priced=memory.get("priced", 0) + 1)
     return [routes for routes, _ in ends]
 
 

@@ -11,6 +11,7 @@ from framework import Context, FrameworkError, RouteSet, operator
 
 from .anneal import cooled
 
+_SWING = 3
 _SPREAD = 0.08  # How far, as a share, an aim may lie from its route set's own route time.
 
 
@@ -19,11 +20,11 @@ def anneal_front(
     group: list[RouteSet],
     context: Context,
     *,
-    hot: PositiveFloat = 1.5,
-    cold: PositiveFloat = 0.15,
+    hot: PositiveFloat = 1.0,
+    cold: PositiveFloat = 0.1,
     effort: PositiveFloat = 12.0,
 ) -> list[RouteSet]:
-    """Anneal each route set for passengers under a route time near its own, and push out both ends of the front.
+    """Anneal each route set under a route time near its own, and push out both ends of the front.
 
     The non-dominated route sets met on the way go to the run's archive.
     """
@@ -33,7 +34,9 @@ def anneal_front(
     from .thrift import cheapen
 
     if not (front := context.front):
-        raise FrameworkError("anneal_front needs a bundle that keeps a front. Set algo.front=true objective=passenger.")
+        raise FrameworkError(
+            "anneal_front needs a bundle that keeps a front. Set algo.front=true objective=passenger."
+        )
     land = landscape_of(context, "Annealing")
     if not land.places:
         return group
@@ -58,6 +61,9 @@ def anneal_front(
             return cheapen(land, front[0].routes, own, attempts, heat)[0]
         now = own.evaluate(routes).metrics.route_time
         budget = min(max(now * math.exp(own.rng.gauss(0, spread)), minutes[0]) * (1 + 1e-12), limit)
+        if own.rng.random() < 0.5:  # The archive is finer than the population, but less varied.
+            nearest = front[int(np.searchsorted(minutes, budget, side="right")) - 1]
+            routes, now = nearest.routes, nearest.metrics.route_time
         if place == 0:
             routes, now, budget = front[-1].routes, minutes[-1], limit
         if own.expired:
@@ -65,8 +71,10 @@ def anneal_front(
         near = np.array([1 - _SPREAD, 1 + _SPREAD]) * min(budget, now)
         slope = -np.diff(np.interp(near, minutes, atts))[0] / (np.diff(near)[0] or 1)
         chain = Chain(land, routes, own, budget, slope)
-        chain.watch(points, 0.85 * min(now, budget), min(1.25 * (now if place == 0 else max(now, budget)), limit))
-        chain.anneal(attempts, heat)
+        chain.watch(
+            points, 0.85 * min(now, budget), min(1.25 * (now if place == 0 else max(now, budget)), limit)
+        )
+        chain.anneal(attempts, heat, _SWING)
         for found in (chain.best, *chain.finds()):
             submit(found, own)
         return chain.best

@@ -8,10 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from framework import Context, Route, RouteSet
-from framework.kernels.drafting import desk_for
-from framework.kernels.moves import Mix
-from framework.kernels.plan import plan_of, routes_in, snapshots
-from framework.kernels.trips import lay_out, relax
+from framework.kernels import Mix, desk_for, lay_out, plan_of, relax, routes_in, snapshots
 
 from .landscape import Landscape
 from .metropolis import BEST_SET, FIRST_BAND, LATEST_SET, PRICE, Aim, Notes, advance
@@ -19,8 +16,7 @@ from .slices import slices
 
 _MIX = Mix(regrow=15, detour=50, rotate=2, swap=33, renew=0, rescue=0, refill=1)
 _THRIFTY_MIX = Mix(regrow=40, detour=30, rotate=4, swap=24, renew=2, rescue=0, refill=0.4)
-_HEAT_PER_PRICE = 0.25  # Of a mean link's price: where minutes are dear, they set the scale of a move.
-_PRICE_SWING = 20  # In one call the price can change by a factor of e to this power.
+_HEAT_PER_PRICE = 0.35  # Of a mean link's price: where minutes are dear, they set the scale of a move.
 _STOPS_PER_GRAIN = 22  # A move touches about as many pairs as its route has stops.
 _BANDS = 256
 
@@ -43,7 +39,9 @@ class Chain:
         parents, no_offers = np.zeros((2, max(size, len(routes))), np.int32), np.zeros((0, 2), np.int32)
         self._notes = Notes(state, snapshots(self._plan, FIRST_BAND), np.zeros(0), parents, no_offers)
         # With transfer shares in the objective a dearer trip can be worth more, so updates give up later.
-        slack = 2 * land.grain if any(land.weights[1:5]) or context.penalty.p2 > 2 * context.penalty.p1 else 0.0
+        slack = (
+            2 * land.grain if any(land.weights[1:5]) or context.penalty.p2 > 2 * context.penalty.p1 else 0.0
+        )
         self._aim = Aim(per_minute, float(budget), 0.0, slack, 0.0, 1.0)
         self._mix = (_THRIFTY_MIX if per_minute or budget < math.inf else _MIX).thresholds()
 
@@ -64,14 +62,19 @@ class Chain:
         rows = zip(self._plan.stops[:-2].tolist(), self._plan.length.tolist(), strict=False)
         return tuple(tuple(stops[:length]) for stops, length in rows)
 
-    def anneal(self, attempts: int, heat: Callable[[float], float]) -> None:
-        """`heat` gives the temperature, in grains, from the share of the attempts that are done."""
+    def anneal(self, attempts: int, heat: Callable[[float], float], swing: float) -> None:
+        """`heat` gives the temperature, in grains, from the share of the attempts that are done.
+
+        The price of a minute can change by a factor of e to the power `swing`. A steady price anneals better.
+        """
         land, state = self._land, self._notes.state
-        self._aim = self._aim._replace(price_step=min(_PRICE_SWING / attempts, 0.01))
+        self._aim = self._aim._replace(price_step=min(swing / attempts, 0.01))
         grain = land.grain * float(self._plan.length[:-2].mean()) / _STOPS_PER_GRAIN
         for count, done in slices(attempts if self._ready() else 0, land.slice, self._context):
             if self.price:
-                state[PRICE] = np.clip(self.price, 1e-2 * land.grain / land.link, 1e4 * land.grain / land.link)
+                state[PRICE] = np.clip(
+                    self.price, 1e-2 * land.grain / land.link, 1e4 * land.grain / land.link
+                )
             minute = self._aim.per_minute + self.price
             self._advance(count, heat(done) * (grain + _HEAT_PER_PRICE * minute * land.link))
 

@@ -7,8 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from framework import Assignment, Context, FrameworkError, Metrics, Penalty, Problem
-from framework.kernels.encoding import TripTables, narrow
-from framework.kernels.plan import roads_of
+from framework.kernels import TripTables, narrow, roads_of
 
 ATT_ALONE = Metrics(1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
@@ -53,7 +52,9 @@ def landscape_of(context: Context, user: str) -> Landscape:
     weights = Metrics(*map(float, context.weights))
     if min(weights.att, weights.route_time) < 0:
         raise FrameworkError(f"{user} cannot follow an objective that rewards longer trips or routes.")
-    return _shared(context.problem, context.penalty, context.assignment, weights if any(weights[:5]) else ATT_ALONE)
+    return _shared(
+        context.problem, context.penalty, context.assignment, weights if any(weights[:5]) else ATT_ALONE
+    )
 
 
 def operator_only(context: Context) -> bool:

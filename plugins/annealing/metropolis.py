@@ -9,13 +9,27 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from framework.kernels.chance import below, uniform
-from framework.kernels.cover import count_parts
-from framework.kernels.drafting import Desk
-from framework.kernels.jit import kernel, step
-from framework.kernels.moves import propose
-from framework.kernels.plan import Array, Plan, Roads, added_minutes, exchange, keep, route_count
-from framework.kernels.trips import Trips, estimate, restore, survey, update
+from framework.kernels import (
+    Array,
+    Desk,
+    Plan,
+    Roads,
+    Trips,
+    added_minutes,
+    below,
+    count_parts,
+    estimate,
+    exchange,
+    keep,
+    kernel,
+    propose,
+    restore,
+    route_count,
+    step,
+    survey,
+    uniform,
+    update,
+)
 
 # The places in `state`: the passengers' part of the objective, the route time, the least objective within the
 # budget so far, the price of a minute, and the screen's margin in temperatures.
@@ -48,7 +62,15 @@ class Notes(NamedTuple):
 
 @kernel
 def advance(
-    roads: Roads, plan: Plan, trips: Trips, desk: Desk, notes: Notes, aim: Aim, mix: Array, attempts: int, heat: float
+    roads: Roads,
+    plan: Plan,
+    trips: Trips,
+    desk: Desk,
+    notes: Notes,
+    aim: Aim,
+    mix: Array,
+    attempts: int,
+    heat: float,
 ) -> int:
     """Attempt moves at one temperature, and return how many were scored."""
     state, scored = notes.state, 0
@@ -87,7 +109,9 @@ def _offer(plan: Plan, offer: Array) -> int:
 
 
 @step
-def _judge(trips: Trips, legs: tuple[int, int], desk: Desk, state: Array, room: float, bar: float, slack: float) -> float:
+def _judge(
+    trips: Trips, legs: tuple[int, int], desk: Desk, state: Array, room: float, bar: float, slack: float
+) -> float:
     """The change in value, or anything over `room` for a move that is not worth the full update.
 
     The screen learns its margin: a few of the moves that it would turn away are updated all the same, and

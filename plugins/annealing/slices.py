@@ -10,7 +10,11 @@ from framework import Context, RouteSet
 def slices(attempts: int, size: int, context: Context) -> Iterator[tuple[int, float]]:
     """The attempts of each slice, and the share done at its middle. One evaluation is left for the result."""
     done, size = 0, min(size, max(attempts // 16, 100))
-    while not context.expired and (count := int(min(size, attempts - done, context.evaluations_left - 1))) > 0:
+    spare = int(context.evaluations_left > 1)
+    while (
+        not context.expired
+        and (count := int(min(size, attempts - done, context.evaluations_left - spare))) > 0
+    ):
         yield count, (done + count / 2) / attempts
         done += count
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from framework import Context, RouteSet
-from framework.kernels.cover import Cover
-from framework.kernels.moves import Mix
+from framework.kernels import Cover, Mix
 
 from .landscape import Landscape
 from .slices import slices, submit

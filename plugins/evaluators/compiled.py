@@ -6,13 +6,23 @@ import math
 import struct
 import threading
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from framework import Assignment, FrameworkError, Metrics, Penalty, Problem, Route, RouteSet, operator, ticks_per_minute
+from framework import (
+    Assignment,
+    FrameworkError,
+    Metrics,
+    Penalty,
+    Problem,
+    Route,
+    RouteSet,
+    operator,
+    ticks_per_minute,
+)
 
 _REMEMBERED_ROUTES = 30_000
 
@@ -39,7 +49,9 @@ class _Compiled:
     def __init__(self, problem: Problem, penalty: Penalty, assignment: Assignment) -> None:
         self.city, self._penalty, self._packed = problem.city, penalty, _Packed()
         self.scale = scale = ticks_per_minute(self.city, penalty)
-        self.steps = (penalty.p1, penalty.p2 - penalty.p1) if assignment == "fastest" else (math.inf, math.inf)
+        self.steps = (
+            (penalty.p1, penalty.p2 - penalty.p1) if assignment == "fastest" else (math.inf, math.inf)
+        )
         linked = np.isfinite(self.city.times)
         self.ticks = np.full(linked.shape, -1)
         self.ticks[linked] = np.rint(self.city.times[linked] * scale)
@@ -52,7 +64,9 @@ class _Compiled:
         # The quickest trip with so many transfers visits no stop twice, so it leaves each stop once at most.
         never = max(int(self.ticks.max(axis=1).sum()), self.city.size) + 1
         types = (np.int16, np.int32, np.int64)
-        return _Layout(self, next(t for t in types if never + int(self.ticks.max()) <= np.iinfo(t).max), never)
+        return _Layout(
+            self, next(t for t in types if never + int(self.ticks.max()) <= np.iinfo(t).max), never
+        )
 
     def __call__(self, routes: RouteSet) -> Metrics:
         try:
@@ -60,7 +74,9 @@ class _Compiled:
         except (struct.error, TypeError):
             raise FrameworkError("The evaluator needs routes of stop indices, as tuples.") from None
         narrow = self._narrow
-        riding, direct, one, two, more, beyond, stranded, driving, dearest = (narrow or self._wide).sums(stops, len(routes))
+        riding, direct, one, two, more, beyond, stranded, driving, dearest = (narrow or self._wide).sums(
+            stops, len(routes)
+        )
         # A ride that a narrow label cannot hold costs at least `never`, so it beats no trip that costs less.
         if narrow and (stranded or dearest >= narrow.never):
             riding, direct, one, two, more, beyond, stranded, driving, _ = self._wide.sums(stops, len(routes))
@@ -74,7 +90,7 @@ class _Layout:
     """The arrays for labels of one integer type, in which `never` stands for no trip."""
 
     def __init__(self, evaluator: _Compiled, dtype: Any, never: int) -> None:
-        from framework.kernels.lanes import aligned, lane_count
+        from framework.kernels import aligned, lane_count
 
         from .rounds import score
 
@@ -95,8 +111,14 @@ class _Layout:
         links = evaluator.ticks.astype(np.promote_types(dtype, np.int16))
         steps = (round(minutes * scale) if minutes * scale < never else never for minutes in evaluator.steps)
         self.never, self._score, self._local = never, score, threading.local()
-        self._problem = (links, by_block(floor, never, dtype), by_block(city.demand, 0, np.float64), never, *steps)
-        self._labels = lambda: aligned((5, city.size, lanes), 0, dtype)
+        self._problem: tuple[Any, ...] = (
+            links,
+            by_block(floor, never, dtype),
+            by_block(city.demand, 0, np.float64),
+            never,
+            *steps,
+        )
+        self._labels = partial(aligned, (5, city.size, lanes), 0, dtype)
 
     def sums(self, stops: NDArray[np.int16], routes: int) -> list[float]:
         scratch = getattr(self._local, "scratch", None)

@@ -12,8 +12,21 @@ from typing import Any
 import numba
 from numpy.typing import NDArray
 
-from framework.kernels.jit import kernel, reordering_step, step
-from framework.kernels.lanes import equal, less, load, lowest_bit, maximum, minimum, smallest, store, where, width
+from framework.kernels import (
+    equal,
+    kernel,
+    less,
+    load,
+    lowest_bit,
+    maximum,
+    minimum,
+    reordering_step,
+    smallest,
+    step,
+    store,
+    where,
+    width,
+)
 
 Array = NDArray[Any]
 END = -1  # Stands after each route.

@@ -178,3 +178,24 @@ def test_threads_can_share_the_compiled_evaluator():
     sets = [random_routes(rng, problem.city, 12) for _ in range(20)] * 10
     with ThreadPoolExecutor(4) as pool:
         assert np.array_equal(list(pool.map(evaluate, sets)), list(map(evaluate, sets)), equal_nan=True)
+
+
+@pytest.mark.parametrize("stops", [20, 26, 27, 28, 40])
+@pytest.mark.parametrize("penalty", [Penalty(5, 10), Penalty(60, 61), Penalty(0, 0)])
+def test_a_ride_too_long_for_eight_bits_is_still_exact(stops, penalty):
+    """A hub keeps all road paths short, while the routes go the long way round it."""
+    times = np.full((stops + 1, stops + 1), np.inf)
+    times[stops, :] = times[:, stops] = 2
+    for stop in range(stops - 1):
+        times[stop, stop + 1] = times[stop + 1, stop] = 9
+    problem = problem_of(times, np.ones_like(times))
+    rim = tuple(range(stops))
+    for routes in (
+        [
+            (*rim, stops),
+        ],
+        [rim, (0, stops), (stops // 2, stops)],
+        [rim[:9], rim[8:], (0, stops)],
+    ):
+        expected = reference(problem, penalty, "fastest")(tuple(routes))
+        assert compiled(problem, penalty, "fastest")(tuple(routes)) == close_to(expected)

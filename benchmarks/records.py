@@ -1,0 +1,65 @@
+"""Makes the runs behind docs/results.md, one at a time, each on all cores. All parts take about an hour.
+
+    python benchmarks/records.py FOLDER [PART ...]
+
+Runs that the folder already holds are kept. `records_tables.py FOLDER` turns them into tables and plots.
+The solvers were tuned on seeds from 100.
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+MUMFORD = [f"mumford{number}" for number in range(4)]
+PASSENGER = "+algo=ma_plus objective=passenger penalty=standard"
+PARETO = "+algo=pareto penalty=standard"
+CITY = "dataset=synthetic dataset.stops=1270"
+
+PARTS = {
+    "minute": [
+        f"{PASSENGER} dataset={name} stop.seconds=60 seed={seed}" for seed in range(5) for name in MUMFORD
+    ],
+    "mandl": [
+        f"{PASSENGER} dataset=mandl dataset.routes={routes} stop.seconds=5 stop.target={best + 5e-5:.5f} seed={seed}"
+        for routes, best in ((4, 10.4823), (6, 10.1798), (7, 10.1002), (8, 10.0674))
+        for seed in range(10)
+    ],
+    "seconds": [
+        f"+algo=ma_plus dataset={name} {objective} stop.seconds=5"
+        for name in MUMFORD[1:]
+        for objective in (
+            "objective=paper",
+            "objective=paper objective.w1=0.9 objective.w2=0.09 objective.w3=0.01",
+            "objective=passenger",
+        )
+    ],
+    "operator": [
+        f"+algo=ma_plus objective=operator penalty=standard dataset={name} stop.seconds={seconds}"
+        for name, seconds in zip(["mandl", *MUMFORD], (5, 10, 30, 30, 30), strict=True)
+    ],
+    "budget": [f"{PASSENGER} dataset=mumford3 dataset.max_route_time=3200 stop.seconds=60"],
+    "fronts": [f"{PARETO} dataset={name} stop.seconds=60" for name in MUMFORD],
+    "crossover": [
+        f"{PASSENGER} {CITY} {crossover} stop.seconds=20 seed={seed}"
+        for seed in range(4)
+        for crossover in ("algo.crossover=route_exchange", "algo.crossover=null")
+    ],
+}
+
+
+def folder_name(settings: str) -> str:
+    return "_".join(word.partition("=")[2] for word in settings.split())
+
+
+def main(folder: str, *parts: str) -> None:
+    for part in parts or PARTS:
+        for settings in PARTS[part]:
+            run = Path(folder, part, folder_name(settings))
+            if not (run / "result.json").exists():
+                command = [sys.executable, "-m", "framework", *settings.split(), f"hydra.run.dir={run}"]
+                print(settings, flush=True)
+                subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:]) if sys.argv[1:] else sys.exit(__doc__)

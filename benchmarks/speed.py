@@ -1,0 +1,131 @@
+"""The evaluators' speed on mumford3, as ratios to one SciPy Floyd-Warshall on a dense matrix of its size.
+
+    python benchmarks/speed.py
+
+The candidates are those that real searches meet. Timings alternate, and each figure is the median of the rounds.
+"""
+
+import random
+import time
+from collections.abc import Callable
+from statistics import median
+
+import numpy as np
+from scipy.sparse.csgraph import floyd_warshall
+
+import framework
+from framework import IncrementalEvaluator, Penalty, RouteSet
+from framework.testing import make_context
+from framework_plugins.annealing.chain import Chain
+from framework_plugins.annealing.landscape import landscape_of
+from framework_plugins.annealing.metropolis import MARGIN
+from framework_plugins.evaluators import compiled
+
+ROUNDS = 9
+PROBLEM = framework.load("mumford3")
+PASSENGER = {"objective": "passenger", "penalty": "standard"}
+Work = Callable[[], int]  # Does some work, and says how many units of it.
+
+
+def seconds_each(work: Work) -> float:
+    started = time.perf_counter()
+    return (units := work()) and (time.perf_counter() - started) / units
+
+
+def dense() -> Work:
+    matrix = np.random.default_rng(0).uniform(1, 10, PROBLEM.city.times.shape)
+    return lambda: len([floyd_warshall(matrix) for _ in range(30)])
+
+
+def candidates_of_ma() -> list[RouteSet]:
+    met = []
+
+    @framework.register
+    @framework.operator("objective")
+    def noting(metrics, routes, problem):
+        met.append(routes)
+        return metrics.att
+
+    framework.optimise(PROBLEM, "ma", objective="noting", stop={"generations": 10})
+    return met
+
+
+def in_full(candidates: list[RouteSet], fresh: bool) -> Work:
+    evaluate = compiled(PROBLEM, Penalty.named("scenario1"), "fastest")
+
+    def work() -> int:
+        evaluate._packed.clear()  # What it remembers of routes must come from this round.
+        for routes in candidates:
+            if fresh:
+                evaluate._packed.clear()
+            evaluate(routes)
+        return len(candidates)
+
+    return work
+
+
+def in_chain(routes: RouteSet, screened: bool = True, abandoned: bool = True) -> Work:
+    """Moves drawn, scored and taken or undone, at the middle temperature of a run."""
+    context = make_context(PROBLEM, **PASSENGER)
+    chain = Chain(landscape_of(context, "speed"), routes, context, np.inf)
+    if not abandoned:
+        chain._aim = chain._aim._replace(slack=np.inf)
+    scored = []
+    context.count = scored.append
+
+    def heat(done: float) -> float:
+        if not screened:
+            chain._notes.state[MARGIN] = 1e4
+        return 0.5
+
+    def work() -> int:
+        scored.clear()
+        chain.anneal(60_000, heat, swing=1)
+        return sum(scored)
+
+    return work
+
+
+def from_python(routes: RouteSet) -> Work:
+    evaluator, rng = IncrementalEvaluator(PROBLEM, routes, Penalty.named("standard")), random.Random(0)
+    moves = [{place: routes[place][1:]} for place in rng.choices(range(len(routes)), k=2_000)]
+    return lambda: len([evaluator.delta(move) for move in moves])
+
+
+def with_workers(workers: int) -> Work:
+    def work() -> int:
+        return framework.optimise(
+            PROBLEM, "ma_plus", workers=workers, stop={"generations": 8}, **PASSENGER
+        ).evaluations
+
+    return work
+
+
+def main() -> None:
+    candidates = candidates_of_ma()
+    good = PROBLEM.city.indices(
+        framework.optimise(PROBLEM, "ma_plus", stop={"generations": 15}, **PASSENGER).routes
+    )
+    cases = {
+        "Full evaluation, candidates of `ma`": in_full(candidates, fresh=False),
+        "Full evaluation, all 60 routes new": in_full(candidates, fresh=True),
+        "A move in `ma_plus`": in_chain(good),
+        "The same without the screen": in_chain(good, screened=False),
+        "The same, and no update abandoned early": in_chain(good, screened=False, abandoned=False),
+        "`IncrementalEvaluator.delta` from Python": from_python(good),
+    }
+    reference = dense()
+    print("| Work | Microseconds | Times as fast as Floyd-Warshall |\n|---|---|---|")
+    for name, work in cases.items():
+        work()
+        pairs = [(seconds_each(reference), seconds_each(work)) for _ in range(ROUNDS)]
+        print(
+            f"| {name} | {median(own for _, own in pairs) * 1e6:.1f} | {median(a / b for a, b in pairs):.0f} |"
+        )
+    print(f"\nFloyd-Warshall: {median(seconds_each(reference) for _ in range(ROUNDS)) * 1e3:.2f} ms")
+    gain = median(seconds_each(with_workers(1)) / seconds_each(with_workers(2)) for _ in range(5))
+    print(f"Two workers score {gain:.2f} times as many moves a second as one.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,139 @@
+"""`ma_plus` and `pareto` against answers known by other means."""
+
+import math
+import random
+from dataclasses import replace
+from itertools import combinations_with_replacement
+
+import networkx as nx
+import pytest
+from wild import MINUTES, wild_problem
+
+import framework
+from framework import Penalty
+from framework.testing import make_context
+from framework_plugins.annealing import route_exchange
+from framework_plugins.annealing.chain import Chain
+from framework_plugins.annealing.landscape import landscape_of
+from framework_plugins.annealing.metropolis import MINUTES as TIME
+from framework_plugins.annealing.metropolis import VALUE
+from framework_plugins.evaluators import compiled
+
+QUICK = {"algo.meme.effort": 0.25, "stop.generations": 30}
+
+
+@pytest.fixture(scope="module")
+def tiny():
+    """A city small enough to list every feasible route set, with uneven times."""
+    problem = wild_problem(random.Random(5), 7, MINUTES["whole"], True, (2, 2, 6))
+    graph = problem.city.graph
+    paths = [tuple(p) for a in graph for b in range(a) for p in nx.all_simple_paths(graph, a, b, cutoff=5)]
+    return problem, [routes for routes in combinations_with_replacement(paths, 2) if problem.feasible(routes)]
+
+
+def scores(tiny, penalty="standard", assignment="fastest"):
+    return list(map(compiled(tiny[0], Penalty.named(penalty), assignment), tiny[1]))
+
+
+@pytest.mark.parametrize("assignment", ["fastest", "fewest_transfers"])
+@pytest.mark.parametrize("penalty", ["standard", "scenario1", "scenario2", "scenario3"])
+def test_ma_plus_finds_the_optimum_of_every_objective(tiny, penalty, assignment):
+    keys = {
+        "passenger": lambda m: (m.att,),
+        "operator": lambda m: (m.route_time, m.att),
+        "paper": lambda m: (0.4 * m.att + 0.5 * (-0.6 * m.d0 + 0.3 * m.d1 + 0.1 * m.d2) + 0.1 * m.dun,),
+    }
+    everything = scores(tiny, penalty, assignment)
+    for objective, key in keys.items():
+        settings = {"objective": objective, "penalty": penalty, "assignment": assignment}
+        result = framework.optimise(tiny[0], "ma_plus", QUICK, **settings)
+        assert key(result.metrics) == pytest.approx(min(map(key, everything))), objective
+
+
+def test_ma_plus_finds_the_optimum_within_a_budget(tiny):
+    everything = scores(tiny)
+    budget = (min(m.route_time for m in everything) + min(everything).route_time) / 2
+    problem = replace(tiny[0], rules=replace(tiny[0].rules, max_route_time=budget))
+    result = framework.optimise(problem, "ma_plus", QUICK, objective="passenger", penalty="standard")
+    assert result.metrics.att == pytest.approx(min(m.att for m in everything if m.route_time <= budget))
+    assert min(everything).att < result.metrics.att
+
+
+def test_pareto_finds_the_whole_front(tiny):
+    front, best = [], math.inf
+    for minutes, att in sorted((m.route_time, m.att) for m in scores(tiny)):
+        if att < best:
+            front, best = [*front, pytest.approx((minutes, att))], att
+    result = framework.optimise(tiny[0], "pareto", QUICK, penalty="standard")
+    assert len(front) > 3
+    assert [(point.metrics.route_time, point.metrics.att) for point in result.front] == front
+    assert result.routes in [point.routes for point in result.front]
+
+
+@pytest.mark.parametrize(("routes", "att"), [(4, 10.4823), (6, 10.1798)])
+def test_ma_plus_reaches_the_best_known_mandl_networks(routes, att):
+    settings = {"objective": "passenger", "penalty": "standard", "stop": {"target": att + 5e-5}}
+    result = framework.optimise(framework.load("mandl", routes=routes), "ma_plus", **settings)
+    assert round(result.metrics.att, 4) == att
+
+
+@pytest.mark.parametrize("algo", ["ma_plus", "pareto"])
+def test_the_result_does_not_depend_on_the_workers(mandl, algo):
+    one, three = (
+        framework.optimise(mandl, algo, {**QUICK, "stop.generations": 5}, workers=n) for n in (1, 3)
+    )
+    assert (one.routes, one.evaluations, one.front) == (three.routes, three.evaluations, three.front)
+
+
+@pytest.mark.parametrize("algo", ["ma_plus", "pareto"])
+def test_an_evaluation_budget_is_kept_exactly(mandl, algo):
+    assert framework.optimise(mandl, algo, stop={"evaluations": 30_000}).evaluations == 30_000
+
+
+@pytest.mark.parametrize(
+    ("slot", "name"), [("initialiser", "direct_paths"), ("crossover", "route_exchange"), ("meme", "anneal")]
+)
+def test_each_operator_works_in_the_papers_bundle(mandl, slot, name):
+    result = framework.optimise(mandl, "ma", {f"algo.{slot}": name}, stop={"generations": 5})
+    record = result.operators[slot]
+    assert result.feasible
+    assert record["infeasible"] == 0
+    assert record["offspring"] > record["unchanged"]
+
+
+@pytest.mark.parametrize("uneven", [False, True])
+@pytest.mark.parametrize("objective", ["passenger", "paper"])
+@pytest.mark.parametrize("model", [("standard", "fastest"), ("scenario1", "fewest_transfers")])
+def test_a_chain_knows_its_own_score_after_many_moves(model, objective, uneven):
+    problem = wild_problem(random.Random(6), 70, MINUTES["whole"], uneven, (14, 4, 14))
+    context = make_context(problem, objective=objective, penalty=model[0], assignment=model[1])
+    start = context.repair([])
+    chain = Chain(landscape_of(context, "test"), start, context, budget=1e6)
+    chain.anneal(10_000, lambda done: 1.0, swing=1)
+    score, state = context.evaluate(chain.latest), chain._notes.state
+    assert score < context.evaluate(start)
+    assert (state[VALUE], state[TIME]) == pytest.approx((score.fitness, score.metrics.route_time))
+
+
+def test_the_crossover_unites_what_each_parent_does_well(mandl):
+    context = make_context(mandl, objective="passenger", penalty="standard")
+    good = mandl.city.indices(framework.optimise(mandl, "ma_plus", QUICK, objective="passenger").routes)
+
+    def spoilt(place):
+        options = [(*good[:place], cut, *good[place + 1 :]) for cut in (good[place][1:], good[place][:-1])]
+        return max((routes for routes in options if mandl.feasible(routes)), key=context.evaluate)
+
+    first, second = spoilt(0), spoilt(1)
+    child = route_exchange(first, second, context)
+    assert context.evaluate(child) < min(context.evaluate(first), context.evaluate(second))
+    assert set(child) <= {*first, *second}
+
+
+def test_an_objective_without_weights_is_refused_with_the_cure(mandl):
+    @framework.register
+    @framework.operator("objective")
+    def longest(metrics, routes, problem):
+        return max(map(len, routes))
+
+    with pytest.raises(framework.FrameworkError, match=r"declare `weights`.*\+algo=ma"):
+        framework.optimise(mandl, "ma_plus", objective="longest")

@@ -1,0 +1,37 @@
+"""Repair gives a feasible route set for anything that it is given, or says that it found none."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+import framework
+from framework.testing import make_context, samples
+
+
+def test_scrambled_route_sets_come_back_feasible_under_every_rule():
+    rng = random.Random(2)
+    for sample in samples(seed=2):
+        problem, context = sample.problem, make_context(sample.problem)
+        stops = range(problem.city.size)
+        noise = [rng.choices(stops, k=rng.randint(1, 30)) for _ in range(problem.rules.routes + 2)]
+        for broken in ([], noise, [route[1:] for route in sample.route_sets[0]]):
+            repaired = context.repair(broken)
+            assert problem.violations(repaired) == []
+            assert repaired[: len(problem.rules.fixed)] == problem.rules.fixed
+
+
+def test_a_feasible_route_set_is_left_alone():
+    for sample in samples(seed=3):
+        assert make_context(sample.problem).repair(sample.route_sets[0]) == sample.route_sets[0]
+
+
+def test_it_meets_the_tightest_budget_there_is(mandl):
+    problem = replace(mandl, rules=replace(mandl.rules, max_route_time=63))  # Mandl's spanning tree.
+    assert sum(map(problem.city.route_time, make_context(problem).repair([]))) == 63
+
+
+@pytest.mark.parametrize("algo", ["ma", "ma_plus", "pareto"])
+def test_a_budget_under_the_spanning_tree_is_refused_with_the_bound(algo):
+    with pytest.raises(framework.FrameworkError, match="route time is at least 63"):
+        framework.optimise(framework.load("mandl", max_route_time=62), algo)
