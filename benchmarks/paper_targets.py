@@ -5,15 +5,14 @@
 It needs the Mumford instances and a quiet Linux or macOS machine. It exits with 1 if a target is missed.
 """
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean, median
 from typing import NamedTuple
+
+from commands import run
 
 SEEDS = range(5)  # The operators' open choices were tuned on seeds from 1000.
 REPEATS = 3
@@ -26,39 +25,17 @@ class Finding(NamedTuple):
     met: bool = True
 
 
-class Command(NamedTuple):
-    seconds: float
-    megabytes: float
-    output: str
-
-
 def at_most(what: str, value: float, limit: float) -> Finding:
     return Finding(what, value, f"at most {limit:g}", value <= limit)
 
 
-def run(cache: Path, *arguments: str) -> Command:
-    """The whole command in a new process and an empty folder, with its peak resident memory."""
-    with tempfile.TemporaryDirectory() as folder:
-        started = time.perf_counter()
-        with subprocess.Popen(
-            [sys.executable, "-m", "framework", *arguments, f"hydra.run.dir={folder}"],
-            env={**os.environ, "NUMBA_CACHE_DIR": str(cache)},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-        ) as process:
-            output = process.stdout.read() if process.stdout else ""
-            _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-    if status:
-        sys.exit(f"python -m framework {' '.join(arguments)} failed:\n{output}")
-    return Command(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6, output)
-
-
 def commands() -> Iterator[Finding]:
-    with tempfile.TemporaryDirectory() as cache:
-        first, *later = (run(Path(cache), "+algo=ma", "dataset=mumford3") for _ in range(1 + REPEATS))
-        helps = [run(Path(cache), "--help").seconds for _ in range(REPEATS)]
+    with tempfile.TemporaryDirectory() as scratch:
+        cache, folders = Path(scratch, "kernels"), [Path(scratch, str(n)) for n in range(1 + REPEATS)]
+        first, *later = (
+            run(folder, "+algo=ma", "dataset=mumford3", kernel_cache=cache) for folder in folders
+        )
+        helps = [run(folders[0], "--help").seconds for _ in range(REPEATS)]
     seconds = median(command.seconds for command in later)
     yield at_most("mumford3 ma, whole command, median seconds", seconds, 10)
     yield at_most("mumford3 ma, peak MB", max(command.megabytes for command in later), 400)

@@ -6,21 +6,30 @@ Runs that the folder already holds are kept. `records_tables.py FOLDER` turns th
 The solvers were tuned on seeds from 100.
 """
 
-import subprocess
 import sys
 from pathlib import Path
+
+from commands import run
 
 MUMFORD = [f"mumford{number}" for number in range(4)]
 PASSENGER = "+algo=ma_plus objective=passenger penalty=standard"
 PARETO = "+algo=pareto penalty=standard"
+MANY_CHAINS = (
+    "algo.population=32 algo.selection.size=2 algo.crossover_rate=0.1 algo.meme.effort=130 algo.meme.hot=0.9"
+)
 CITY = "dataset=synthetic dataset.stops=1270"
 
 PARTS = {
     "minute": [
         f"{PASSENGER} dataset={name} stop.seconds=60 seed={seed}" for seed in range(5) for name in MUMFORD
     ],
+    "long": [
+        f"{PASSENGER} dataset=mumford0 {MANY_CHAINS} stop.generations=60 seed=0",
+        f"{PASSENGER} dataset=mumford3 stop.generations=1800 seed=0",
+    ],
     "mandl": [
-        f"{PASSENGER} dataset=mandl dataset.routes={routes} stop.seconds=5 stop.target={best + 5e-5:.5f} seed={seed}"
+        f"{PASSENGER} dataset=mandl dataset.routes={routes} "
+        f"stop.seconds=5 stop.target={best + 5e-5:.5f} seed={seed}"
         for routes, best in ((4, 10.4823), (6, 10.1798), (7, 10.1002), (8, 10.0674))
         for seed in range(10)
     ],
@@ -54,11 +63,10 @@ def folder_name(settings: str) -> str:
 def main(folder: str, *parts: str) -> None:
     for part in parts or PARTS:
         for settings in PARTS[part]:
-            run = Path(folder, part, folder_name(settings))
-            if not (run / "result.json").exists():
-                command = [sys.executable, "-m", "framework", *settings.split(), f"hydra.run.dir={run}"]
+            home = Path(folder, part, folder_name(settings))
+            if not (home / "result.json").exists():
                 print(settings, flush=True)
-                subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+                run(home, *settings.split())
 
 
 if __name__ == "__main__":

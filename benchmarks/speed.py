@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py
 
-The candidates are those that real searches meet. Timings alternate, and each figure is the median of the rounds.
+The candidates are those that real searches meet. Timings alternate, and each figure is a median.
 """
 
 import random
@@ -29,11 +29,12 @@ Work = Callable[[], int]  # Does some work, and says how many units of it.
 
 def seconds_each(work: Work) -> float:
     started = time.perf_counter()
-    return (units := work()) and (time.perf_counter() - started) / units
+    units = work()
+    return (time.perf_counter() - started) / units
 
 
 def dense() -> Work:
-    matrix = np.random.default_rng(0).uniform(1, 10, PROBLEM.city.times.shape)
+    matrix = PROBLEM.city.shortest_times + 1  # SciPy is quicker on this than on random numbers.
     return lambda: len([floyd_warshall(matrix) for _ in range(30)])
 
 
@@ -95,7 +96,7 @@ def from_python(routes: RouteSet) -> Work:
 def with_workers(workers: int) -> Work:
     def work() -> int:
         return framework.optimise(
-            PROBLEM, "ma_plus", workers=workers, stop={"generations": 8}, **PASSENGER
+            PROBLEM, "ma_plus", workers=workers, stop={"generations": 25}, **PASSENGER
         ).evaluations
 
     return work
@@ -119,9 +120,8 @@ def main() -> None:
     for name, work in cases.items():
         work()
         pairs = [(seconds_each(reference), seconds_each(work)) for _ in range(ROUNDS)]
-        print(
-            f"| {name} | {median(own for _, own in pairs) * 1e6:.1f} | {median(a / b for a, b in pairs):.0f} |"
-        )
+        own, ratio = median(own for _, own in pairs), median(dense / own for dense, own in pairs)
+        print(f"| {name} | {own * 1e6:.1f} | {ratio:.0f} |")
     print(f"\nFloyd-Warshall: {median(seconds_each(reference) for _ in range(ROUNDS)) * 1e3:.2f} ms")
     gain = median(seconds_each(with_workers(1)) / seconds_each(with_workers(2)) for _ in range(5))
     print(f"Two workers score {gain:.2f} times as many moves a second as one.")

@@ -69,8 +69,11 @@ class Job:
         settings = self.settings()
         if not settings.dataset or "name" not in settings.dataset:
             raise FrameworkError("The dataset has no name. Choose one, as in dataset=mandl.")
-        problem = _problem(json.dumps(settings.dataset), settings.plugins)
-        return problem, replace(settings, dataset=dict(problem._dataset or settings.dataset))
+        shared = _problem(json.dumps(settings.dataset), settings.plugins)
+        # A problem of its own, or a job's time would profit from the paths that earlier jobs found.
+        problem = replace(shared)
+        object.__setattr__(problem, "_dataset", shared._dataset)
+        return problem, replace(settings, dataset=dict(shared._dataset or settings.dataset))
 
     @property
     def routes(self) -> Path | None:

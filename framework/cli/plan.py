@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import count
@@ -13,10 +14,18 @@ from framework.errors import FrameworkError, listed
 from framework.runs.folder import Refused, RunFolder
 from framework.runs.record import Record, decisive
 
+_log = logging.getLogger("framework")
+
 
 def earlier_runs(folder: Path) -> dict[str, Record]:
     """The runs of a sweep's folder, by the names of their own."""
-    return {file.parent.name: Record.read(file) for file in sorted(folder.glob("*/run.json"))}
+    runs = {}
+    for file in sorted(folder.glob("*/run.json")):
+        try:
+            runs[file.parent.name] = Record.read(file)
+        except FrameworkError as error:
+            _log.warning(f"{error} The sweep leaves that folder alone.")
+    return runs
 
 
 def planned(folder: Path, jobs: Sequence[Job], earlier: dict[str, Record]) -> tuple[str, ...]:
@@ -28,7 +37,9 @@ def planned(folder: Path, jobs: Sequence[Job], earlier: dict[str, Record]) -> tu
     names: dict[int, str] = {}
     for number, now in enumerate(records):
         if now and (found := known[_identity(now)]):
-            name = names[number] = found.pop(0)
+            # Jobs may differ in nothing but their plugin files or their workers.
+            name = names[number] = max(found, key=lambda name: _likeness(earlier[name], now))
+            found.remove(name)
             if (run := RunFolder(folder / name)).holdings and not run.failed:
                 run.refuse_changes(earlier[name], now)
     left = [name for name in earlier.keys() - names.values() if _has_sound_work(RunFolder(folder / name))]
@@ -56,6 +67,12 @@ def _refuse_change(
             f"{folder} holds a sweep with other settings: {listed(changes, 4)}. "
             "Choose another folder, or sweep over the old values as well as the new."
         )
+
+
+def _likeness(old: Record, new: Record) -> tuple[bool, bool]:
+    return old.settings["plugins"] == new.settings["plugins"], old.settings["workers"] == new.settings[
+        "workers"
+    ]
 
 
 def _has_sound_work(run: RunFolder) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from framework.kernels.lanes import aligned, lane_count
 from framework.kernels.legs import Trips
-from framework.kernels.plan import Array
+from framework.kernels.plan import Array, typical_link
 from framework.model.city import City
 from framework.model.scoring import Assignment, Metrics, Penalty
 from framework.model.ticks import ticks_per_minute
@@ -50,9 +50,17 @@ def narrow(
     scale: float = ticks_per_minute(city, penalty)
     linear = assignment == "fastest" and penalty.p2 == 2 * penalty.p1 and penalty.p1 * scale >= 1
     bits = 0 if linear and not any(weights[1:5]) and scale < 1000 else 4
-    found = _fitted(np.int16, scale, longest, 8 if assignment == "fastest" else 15, bits, penalty, assignment)
+    # A count of legs that outgrew its bits would make a long trip look direct.
+    legs = int(3 * city.shortest_times.max() / typical_link(city) / (max_stops - 1))
+    legs, found = min(max(legs, 8 if assignment == "fastest" else 15), city.size + 15), None
+    if legs < 16 or not bits:
+        found = _fitted(np.int16, scale, longest, legs, bits, penalty, assignment)
+    bits = (4 * legs).bit_length()
     while not found:
-        found, scale = _fitted(np.int32, scale, 4 * longest, 63, 6, penalty, assignment), scale / 2
+        found, scale = (
+            _fitted(np.int32, scale, 4 * longest, 2**bits - 1, bits, penalty, assignment),
+            scale / 2,
+        )
     return found
 
 

@@ -63,15 +63,15 @@ def replace_routes(trips: Trips, plan: Plan, drafts: int) -> None:
         vector, bit = slot // width(trips.at), 1 << (slot % width(trips.at))
         for place in range(plan.length[former]):
             trips.on[plan.stops[former, place], vector] &= ~bit
-        place_route(trips, plan, slot, slot)
+        place_route(trips, plan, slot)
 
 
 @step
-def place_route(trips: Trips, plan: Plan, row: int, route: int) -> None:
+def place_route(trips: Trips, plan: Plan, route: int) -> None:
     vector, bit = route // width(trips.at), 1 << (route % width(trips.at))
-    forwards, backwards, last = 0, 0, plan.stops[row, 0]
-    for place in range(plan.length[row]):
-        stop = plan.stops[row, place]
+    forwards, backwards, last = 0, 0, plan.stops[route, 0]
+    for place in range(plan.length[route]):
+        stop = plan.stops[route, place]
         forwards, backwards, last = (
             forwards + trips.links[last, stop],
             backwards - trips.links[stop, last],

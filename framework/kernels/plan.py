@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from framework.kernels.jit import step
-from framework.model.city import RouteSet
+from framework.model.city import City, RouteSet
 from framework.model.problem import Problem
 
 Array = NDArray[Any]
@@ -30,6 +30,7 @@ class Roads(NamedTuple):
     min_stops: int
     max_stops: int
     fixed: int  # The first so many routes never change.
+    link: float  # The minutes of a typical link.
 
 
 class Plan(NamedTuple):
@@ -49,7 +50,15 @@ def roads_of(problem: Problem) -> Roads:
     role[slice(None) if city.terminals is None else sorted(city.terminals)] |= TERMINAL
     role[sorted(problem.required)] |= REQUIRED
     longest = min(rules.max_stops, city.size)
-    return Roads(neighbours, degree, role, city.times, rules.min_stops, longest, len(rules.fixed))
+    return Roads(
+        neighbours, degree, role, city.times, rules.min_stops, longest, len(rules.fixed), typical_link(city)
+    )
+
+
+def typical_link(city: City) -> float:
+    """The mean minutes of a link, little moved by a few that were made very slow to keep routes off them."""
+    minutes = city.times[np.isfinite(city.times)]
+    return float(np.minimum(minutes, 10 * np.median(minutes[minutes > 0])).mean()) if minutes.any() else 1.0
 
 
 def plan_of(routes: RouteSet, size: int, max_stops: int) -> Plan:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,7 +13,7 @@ from framework.kernels.plan import plan_of, roads_of
 from framework.kernels.trips import lay_out, relax
 from framework.model.city import Route, RouteSet
 from framework.model.problem import Problem
-from framework.model.scoring import Metrics, Penalty, TripSums
+from framework.model.scoring import Metrics, Penalty
 
 
 class Tracker:
@@ -34,8 +35,11 @@ class Tracker:
     def metrics(self, route_time: float) -> Metrics:
         riding, *trips, stranded, pairs = self._sums.tolist()
         direct, one, two, more, beyond = (max(total, 0.0) for total in trips)
-        sums = TripSums(riding / self._per_minute, direct, one, two, more, beyond, stranded if pairs else 0.0)
-        return sums.metrics(self._penalty, self._city.trips, route_time)
+        p1, p2, total = self._penalty.p1, self._penalty.p2, self._city.trips
+        stranded = stranded if pairs else 0.0
+        minutes = riding / self._per_minute + p1 * one + p2 * (two + more) + (p2 - p1) * beyond
+        shares = 100 * direct / total, 100 * one / total, 100 * two / total, 100 * (more + stranded) / total
+        return Metrics(math.nan if pairs else minutes / total, *shares, route_time)
 
     def replace(self, routes: Mapping[int, Route]) -> None:
         plan, changes, before = self._plan, list(routes.items()), self._sums.tolist()

@@ -34,7 +34,7 @@ def lay_out(trips: Trips, plan: Plan) -> None:
         for vector in range(trips.on.shape[1]):
             trips.on[a, vector] = 0
     for route in range(route_count(plan)):
-        place_route(trips, plan, route, route)
+        place_route(trips, plan, route)
         for here in range(plan.length[route]):
             for there in range(plan.length[route]):
                 a, b = plan.stops[route, here], plan.stops[route, there]

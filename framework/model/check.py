@@ -56,12 +56,7 @@ class RuleCheck:
             return last
         if isinstance(routes, str | Mapping | Set) or not isinstance(routes, Iterable):
             raise FrameworkError(f"A route set is a sequence of routes, not {routes!r:.60}.")
-        routes = list(routes)
-        try:
-            facts = list(map(self._known.__getitem__, routes))  # type: ignore[arg-type]
-        except TypeError:
-            facts = list(map(self._facts, routes))
-        self._last = normalised = tuple([fact.route for fact in facts])
+        self._last = normalised = tuple([self._facts(route).route for route in routes])
         return normalised
 
     def drivable(self, routes: RouteSet) -> bool:

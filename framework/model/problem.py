@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any, Literal
@@ -62,9 +62,10 @@ class Problem:
     _dataset: Mapping[str, Any] | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        self._check.normalised(self.rules.fixed)
+        fixed = RuleCheck(self.city, self.rules, self.required).normalised(self.rules.fixed)
+        object.__setattr__(self, "rules", replace(self.rules, fixed=fixed))
         if self.start is not None:
-            self._check.normalised(self.start)
+            object.__setattr__(self, "start", self.route_set(self.start))
 
     @cached_property
     def required(self) -> frozenset[int]:

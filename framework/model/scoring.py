@@ -69,25 +69,6 @@ class Metrics(NamedTuple):
 UNDEFINED = Metrics(*[math.nan] * 6)
 
 
-class TripSums(NamedTuple):
-    """Sums over all trips, from which the metrics follow."""
-
-    riding: float  # Minutes on board.
-    direct: float
-    one: float
-    two: float
-    more: float
-    beyond: float  # Transfers after a trip's second.
-    stranded: float
-
-    def metrics(self, penalty: Penalty, trips: float, route_time: float) -> Metrics:
-        riding, direct, one, two, more, beyond, stranded = self
-        minutes = riding + penalty.p1 * one + penalty.p2 * (two + more) + (penalty.p2 - penalty.p1) * beyond
-        att = math.nan if stranded else minutes / trips
-        d0, d1, d2, dun = 100 * direct, 100 * one, 100 * two, 100 * (more + stranded)
-        return Metrics(att, d0 / trips, d1 / trips, d2 / trips, dun / trips, route_time)
-
-
 @dataclass(frozen=True, order=True)
 class Score:
     """A route set's worth. The lower score is the better; one that breaks a rule is worse than all others."""

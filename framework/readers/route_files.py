@@ -78,6 +78,8 @@ def _from_json(file: Path, lines: list[_Line]) -> _Set:
         raise FrameworkError(
             f"{file}, line {lines[error.lineno - 1][0]}: damaged JSON: {error.msg}."
         ) from None
+    if isinstance(content, dict) and "front" in content:
+        raise FrameworkError(f"{file} pools the routes of a whole front. Give front.txt, which has its sets.")
     routes = content.get("routes") if isinstance(content, dict) else content
     if not isinstance(routes, list) or not all(isinstance(route, list) and route for route in routes):
         raise FrameworkError(f'{file} needs "routes": a list that holds a list of stop ids for each route.')

@@ -20,7 +20,7 @@ from framework.runs.record import Record
 _log = logging.getLogger("framework")
 
 _RESULTS = ("result.json", "routes.txt", "history.csv", "scores.csv", "front.csv", "front.txt", "front.json")
-_PAGES = ("report.html", "routes.geojson")
+PAGES = ("report.html", "routes.geojson")
 _LOCK_SECONDS = 2.0  # Long enough for a process that was told to stop.
 
 
@@ -50,7 +50,7 @@ class RunFolder:
 
     @property
     def failed(self) -> bool:
-        return (self.path / "error.txt").exists()
+        return (self.path / "error.txt").exists() and not self.complete
 
     @property
     def complete(self) -> bool:
@@ -62,7 +62,7 @@ class RunFolder:
     @property
     def holdings(self) -> list[str]:
         """The files here that a new run would write over."""
-        return [name for name in (*_RESULTS, *_PAGES, self.checkpoint.name) if (self.path / name).exists()]
+        return [name for name in (*_RESULTS, *PAGES, self.checkpoint.name) if (self.path / name).exists()]
 
     def begin(self, record: Record, resume: bool) -> Record:
         """Record a new run, or check that the one here is the same. Returns the record that stands."""
@@ -80,8 +80,8 @@ class RunFolder:
         self.refuse_changes(earlier, record)
         if self.status != "finished":
             write_atomically(self.path / "run.json", (self.path / "run.json").read_bytes())  # Is it writable?
-            if moved := [name for name, now in record.versions.items() if earlier.versions.get(name) != now]:
-                _log.warning(f"The run began with other versions of {listed(moved)}: its result may differ.")
+        if moved := [name for name, now in record.versions.items() if earlier.versions.get(name) != now]:
+            _log.warning(f"The run began with other versions of {listed(moved)}: its result may differ.")
         return earlier
 
     def refuse_changes(self, earlier: Record, record: Record) -> None:

@@ -18,7 +18,7 @@ from framework.model.problem import Problem
 from framework.runs.command import command_for, value_text
 from framework.runs.documents import document_text, read_document, reading
 from framework.runs.files import write_atomically
-from framework.search.outcome import _sources, _versions
+from framework.search.outcome import library_versions, plugin_sources
 
 _CURE = "The run cannot be resumed. Start it again in another folder."
 
@@ -38,7 +38,7 @@ class Record:
     @staticmethod
     def of(problem: Problem, settings: Settings, routes: Path | None = None) -> Record:
         """The record of a search, or of scoring the file `routes`."""
-        sources = _sources(settings, Registry(settings.plugins))
+        sources = plugin_sources(settings, Registry(settings.plugins))
         files = {source["source"]: source["sha256"] for source in sources if source["sha256"]}
         if routes is not None:
             files[str(routes)] = hashlib.sha256(routes.read_bytes()).hexdigest()
@@ -50,7 +50,9 @@ class Record:
         start = problem.start and _digest(problem.route_set(problem.start))
         facts = {"name": problem.city.name, "fingerprint": problem.fingerprint, "start": start}
         task = "optimise" if routes is None else "evaluate"
-        return Record(task, settings.as_dict(), facts, files, dict(_versions()), command)
+        # An installed plugin's source is its package and release.
+        packages = dict(s["source"].rsplit(" ", 1) for s in sources if not s["sha256"] and " " in s["source"])
+        return Record(task, settings.as_dict(), facts, files, library_versions() | packages, command)
 
     @staticmethod
     def read(path: Path) -> Record:

@@ -14,7 +14,7 @@ from framework.errors import FrameworkError, Interrupted, OperatorError
 from framework.model.problem import Problem
 from framework.runs.checkpoint import read_checkpoint, write_checkpoint
 from framework.runs.command import argument
-from framework.runs.folder import RunFolder
+from framework.runs.folder import PAGES, RunFolder
 from framework.runs.pages import Outputs, write_pages
 from framework.runs.record import Record
 from framework.runs.result import Result
@@ -139,7 +139,7 @@ class RecordedRun:
             folder.remove(folder.checkpoint.name)
         else:
             self._checkpoint(state)
-        for stale in ("report.html", "routes.geojson"):  # Those of an interrupted result.
+        for stale in PAGES:  # Those of an interrupted result.
             folder.remove(stale)
         self._write_pages(result)
 

@@ -106,8 +106,8 @@ class Context:
         """A feasible route set close to this one, or None if a bounded search finds none."""
         from framework.search.repair import repair
 
-        def halted() -> bool:  # Until there is a route set to show, only an interrupt is reason to give up.
-            return self._budget.out_of_time if self._judge.best else self._budget.interrupted
+        def halted() -> bool:
+            return self._budget.out_of_time if self._judge.best else self._budget.out_of_patience
 
         return repair(self.problem, self.problem.route_set(routes), self.rng, halted)
 

@@ -187,8 +187,13 @@ class Search:
         if front:
             routes, metrics = knee(front)
             score = replace(score, key=(metrics.att,), metrics=metrics)
+        result = result_of(self._judge, self._registry, routes, score, hurried=status == "interrupted")
+        if (
+            self._budget.stop.seconds is not None
+        ):  # Against the clock, the number of cores decides a result too.
+            result.settings["workers"] = self._context._workers
         return replace(
-            result_of(self._judge, self._registry, routes, score),
+            result,
             status=status,
             stopped_by=reason,
             generations=self.state.generation if self.state else 0,

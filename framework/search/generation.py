@@ -99,6 +99,8 @@ class Breeder:
                 f"The budget dataset.max_route_time={rules.max_route_time:g} could not be met: raise it. "
                 "A run with +algo=ma_plus objective=operator and no budget shows how low it can go."
             )
+        if self._context._budget.out_of_patience:
+            cure += " Or raise stop.seconds, which cut the attempt short."
         return FrameworkError(
             f"The initialiser '{self._bundle.initialiser.name}' found no route set that keeps the rules of "
             f"{self._context.problem.city.name}; there may be none. {cure}"

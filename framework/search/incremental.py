@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Iterable, Mapping
 from operator import index, sub
 from typing import get_args
@@ -52,7 +53,7 @@ class IncrementalEvaluator:
         if self._tracker is None:
             self._full = Registry().find("evaluator", "compiled").target(problem, penalty, assignment)
         self.evaluations, self.incremental = 0, self._tracker is not None
-        self._undone: list[tuple[dict[int, Route], Metrics]] = []
+        self._undone: deque[tuple[dict[int, Route], Metrics]] = deque(maxlen=100_000)
         self._metrics = self._replace({})
 
     @property
@@ -74,7 +75,7 @@ class IncrementalEvaluator:
         return self._metrics
 
     def undo(self) -> None:
-        """Take back the last `apply` that has not been taken back."""
+        """Take back the last `apply` that has not been taken back, up to 100,000 deep."""
         if not self._undone:
             raise FrameworkError("There is no change to undo.")
         former, self._metrics = self._undone.pop()

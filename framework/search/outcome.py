@@ -21,6 +21,7 @@ from framework.runs.result import Network, Result
 from framework.search.judge import Judge
 from framework.search.toolbox import Slot
 
+_QUICK_STOPS = 1_500  # In a larger city, scoring under the other penalties would hold up an interrupt.
 _LIBRARIES = ("transit-framework", "deap", "hydra-core", "networkx", "numba", "numpy", "pluggy", "scipy")
 
 
@@ -31,12 +32,15 @@ def evaluated(judge: Judge, registry: Registry, routes: RouteSet) -> Result:
     return result_of(judge, registry, routes, Score(key, metrics))
 
 
-def result_of(judge: Judge, registry: Registry, routes: RouteSet, score: Score) -> Result:
+def result_of(
+    judge: Judge, registry: Registry, routes: RouteSet, score: Score, hurried: bool = False
+) -> Result:
     """The part of a result that one route set and the settings decide."""
     problem, settings, start = judge.problem, judge.settings, judge.problem.start
     violations = problem.violations(routes)
     try:
-        by_penalty = {name: judge.metrics(routes, penalty).att for name, penalty in PENALTIES.items()}
+        penalties = {} if hurried and problem.city.size > _QUICK_STOPS else PENALTIES
+        by_penalty = {name: judge.metrics(routes, penalty).att for name, penalty in penalties.items()}
         before = start and Network(
             problem.city.ids(start), judge.metrics(start), tuple(problem.violations(start))
         )
@@ -52,8 +56,8 @@ def result_of(judge: Judge, registry: Registry, routes: RouteSet, score: Score) 
         problem=_facts(problem),
         seed=settings.seed,
         settings=settings.as_dict(),
-        versions=dict(_versions()),
-        plugins=_sources(settings, registry),
+        versions=dict(library_versions()),
+        plugins=plugin_sources(settings, registry),
         before=before or None,
     )
 
@@ -85,7 +89,7 @@ def _facts(problem: Problem) -> dict[str, Any]:
     }
 
 
-def _sources(settings: Settings, registry: Registry) -> tuple[dict[str, Any], ...]:
+def plugin_sources(settings: Settings, registry: Registry) -> tuple[dict[str, Any], ...]:
     choices = [(kind, getattr(settings.algo, slot)) for slot, kind in SLOTS.items()]
     choices += [("objective", settings.objective), ("evaluator", settings.evaluator)]
     choices += [("observer", choice) for choice in settings.observers]
@@ -94,5 +98,5 @@ def _sources(settings: Settings, registry: Registry) -> tuple[dict[str, Any], ..
 
 
 @cache
-def _versions() -> dict[str, str]:
+def library_versions() -> dict[str, str]:
     return {"python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}}

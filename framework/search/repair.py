@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import math
 import random
+import sys
 from collections.abc import Callable
-
-import numpy as np
 
 from framework.kernels.cover import Cover
 from framework.kernels.drafting import desk_for
 from framework.kernels.mending import mend
 from framework.kernels.moves import Mix
 from framework.kernels.plan import Roads, plan_of, roads_of
-from framework.model.check import fixed_first
+from framework.model.check import TIME_TOLERANCE, fixed_first
 from framework.model.city import Route, RouteSet
 from framework.model.problem import Problem
 
@@ -76,10 +74,9 @@ def _covered(
     problem: Problem, roads: Roads, routes: RouteSet, rng: random.Random, halted: Callable[[], bool]
 ) -> RouteSet | None:
     """Routes that also serve the stops, connect and keep the budget."""
-    link = float(np.mean(roads.times[np.isfinite(roads.times)])) or 1.0
-    budget = problem.rules.max_route_time or math.inf
+    link, budget = roads.link, problem.rules.max_route_time
     # An infinite budget would make the minutes over it undefined.
-    limit = min(budget, np.finfo(float).max) * (1 + 1e-12 * (budget < math.inf))
+    limit = budget * (1 + TIME_TOLERANCE / 2) if budget else sys.float_info.max
     cover = Cover(roads, routes, rng, limit, fine=5 * link)
     # At first only moves that mend something pay their toll, so the other routes stay as they are.
     cover.walk(_SLICE, link * 0.01, _MIX, toll=link * 0.5)

@@ -11,6 +11,7 @@ from framework.config.settings import Stop
 
 # A population that has converged may never spend another evaluation.
 _IDLE_GENERATIONS = 1_000
+_GRACE_SECONDS = 5.0
 
 
 class Budget:
@@ -34,6 +35,11 @@ class Budget:
     @property
     def out_of_time(self) -> bool:
         return self.interrupted or (self.stop.seconds is not None and self.seconds >= self.stop.seconds)
+
+    @property
+    def out_of_patience(self) -> bool:
+        """Whether even a search that has no route set to show must give up."""
+        return self.interrupted or self.seconds >= (self.stop.seconds or math.inf) + _GRACE_SECONDS
 
     def evaluations_left(self, spent: int) -> float:
         return math.inf if self.stop.evaluations is None else self.stop.evaluations - spent

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from framework.api import optimise
+from framework.errors import FrameworkError
 from framework.model.problem import Problem
 from framework.runs.command import argument
 from framework.runs.files import csv_text, write_atomically
@@ -36,6 +37,10 @@ def run_study(study: Sequence[Case], folder: Path, workers: int) -> None:
     problems = {case: case.problem() for case in study}  # Missing data is named before any run.
     jobs = jobs_of(study)
     with held(folder):
+        if len(list(folder.glob("runs/**/result.json"))) > len(jobs):
+            raise FrameworkError(
+                f"{folder} holds a larger study, whose tables would be lost. Choose another folder."
+            )
         done = kept_results(jobs, problems, folder / "runs")
         if waiting := [job for job in jobs if job not in done]:
             _log.info(

@@ -144,4 +144,3 @@ _STEPS = {
     "mutation": _mutation,
     "meme": _meme,
 }
-KINDS = tuple(_STEPS)

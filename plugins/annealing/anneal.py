@@ -35,7 +35,7 @@ def anneal(
     from .chain import Chain
     from .landscape import landscape_of, operator_only
     from .slices import submit
-    from .thrift import cheapen
+    from .thrift import cheapen, route_time
 
     land, memory = landscape_of(context, "Annealing"), context.memory
     if not land.places:
@@ -63,19 +63,15 @@ def anneal(
 
     if operator_only(context):
         known = [*group, *([context.problem.route_set(memory["cheapest"])] if "cheapest" in memory else [])]
-        if context.progress() < _TIE_BREAK:
+        if context.generation == 1 or context.progress(1.0) <= _TIE_BREAK:
             found, group = map(list, zip(*context.map(for_operator, group), strict=True))
-            memory["cheapest"] = min([*known, *found], key=lambda routes: _minutes(routes, context))
+            memory["cheapest"] = min([*known, *found], key=lambda routes: route_time(routes, context))
             return group
-        cheapest = min(known, key=lambda routes: _minutes(routes, context))
-        budget = _minutes(cheapest, context) * (1 + 1e-12)
-        group = [routes if _minutes(routes, context) <= budget else cheapest for routes in group]
+        cheapest = min(known, key=lambda routes: route_time(routes, context))
+        budget = route_time(cheapest, context)
+        group = [routes if route_time(routes, context) <= budget else cheapest for routes in group]
 
     ends = context.map(for_passengers, group)
     if prices := [price for _, price in ends if price]:
         memory.update(price=geometric_mean(prices), priced=memory.get("priced", 0) + 1)
     return [routes for routes, _ in ends]
-
-
-def _minutes(routes: RouteSet, context: Context) -> float:
-    return math.fsum(map(context.problem.city.route_time, routes))

@@ -60,7 +60,7 @@ def anneal_front(
         if place == 0 and context.generation % 2:
             return cheapen(land, front[0].routes, own, attempts, heat)[0]
         now = own.evaluate(routes).metrics.route_time
-        budget = min(max(now * math.exp(own.rng.gauss(0, spread)), minutes[0]) * (1 + 1e-12), limit)
+        budget = min(max(now * math.exp(own.rng.gauss(0, spread)), minutes[0]), limit)
         if own.rng.random() < 0.5:  # The archive is finer than the population, but less varied.
             nearest = front[int(np.searchsorted(minutes, budget, side="right")) - 1]
             routes, now = nearest.routes, nearest.metrics.route_time

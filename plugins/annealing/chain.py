@@ -28,6 +28,9 @@ class Chain:
         self, land: Landscape, routes: RouteSet, context: Context, budget: float, price: float | None = None
     ) -> None:
         self._land, self._context, self._start = land, context, routes
+        budget *= (
+            1 + 5e-10
+        )  # Sums of fractional minutes may miss it by rounding, which the rule check allows.
         size, metrics = land.problem.city.size, context.evaluate(routes).metrics
         self._plan = plan_of(routes, size, land.roads.max_stops)
         self._trips = land.tables.trips(len(routes), land.roads.max_stops)

@@ -24,7 +24,7 @@ class Landscape:
         self.problem, self.weights, self.roads = problem, weights, roads_of(problem)
         encoding = narrow(city, penalty, assignment, self.roads.max_stops, weights)
         self.tables = TripTables(city, penalty, encoding, weights)
-        self.link = float(city.times[np.isfinite(city.times)].mean()) or 1.0
+        self.link = self.roads.link
         self.resolution = 1 / encoding.scale
         pairs = np.triu(city.demand + city.demand.T) / city.trips
         busy, middling = float((pairs**2).sum()), float(np.median(pairs[pairs > 0]))
@@ -38,7 +38,9 @@ class Landscape:
 
     def attempts(self, effort: float, chains: int) -> int:
         """The attempts of each chain in a generation. Large cities get fewer, since each costs more."""
-        in_all = max(min(60 * self.places, 40_000_000 // self.problem.city.size), 20_000)
+        size = self.problem.city.size
+        # Each generation begins by costing all trips afresh, which must stay a small part of it.
+        in_all = max(min(60 * self.places, 40_000_000 // size), 20_000, size**2 // 100)
         return max(round(effort * in_all / chains), 1)
 
 

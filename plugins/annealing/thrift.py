@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from framework import Context, RouteSet
@@ -15,6 +16,10 @@ _HEAT = 0.2  # Of a mean link's minutes.
 _EFFORT = 4  # These moves are so much cheaper than those that cost trips.
 
 
+def route_time(routes: RouteSet, context: Context) -> float:
+    return math.fsum(map(context.problem.city.route_time, routes))
+
+
 def cheapen(
     land: Landscape, routes: RouteSet, context: Context, attempts: int, heat: Callable[[float], float]
 ) -> tuple[RouteSet, RouteSet]:
@@ -26,6 +31,6 @@ def cheapen(
             cover.forget()
         context.count(cover.walk(count, _HEAT * land.link * heat(done), _MIX))
     latest = cover.best or best or routes
-    best = min(best or latest, latest, key=lambda found: sum(map(land.problem.city.route_time, found)))
+    best = min(best or latest, latest, key=lambda found: route_time(found, context))
     submit(best, context)
     return best, latest if land.problem.feasible(latest) else best

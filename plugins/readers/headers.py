@@ -53,8 +53,10 @@ def column_of(header: str) -> str | None:
 
 
 def minutes_per_unit(header: str) -> float | None:
-    """The unit that a time column's header states. The hour of `peak hour time` is none."""
+    """The unit that a time column's header states. `peak hour time` and `min travel time` state none."""
     words = _words(header)
+    if words[:1] == ["min"] and any(map(_TIME.fullmatch, words[1:])):
+        words = words[1:]
     units = [
         _UNITS[w]
         for before, w in zip(["", *words], words, strict=False)

@@ -14,6 +14,7 @@ import framework
 from framework.cli import sweep
 from framework.cli.job import Job
 from framework.cli.loader import Loader, job_tree
+from framework.config.compose import composed
 from framework.runs.folder import held
 
 SWEEP = ("-m", "stop.generations=3", "algo.population=6", "hydra.sweep.dir=sweep")
@@ -191,3 +192,25 @@ def test_optuna_is_given_each_runs_fitness(capsys):
     found = yaml.safe_load(Path("sweep/optimization_results.yaml").read_text())
     assert (len(results()), found["best_value"]) == (4, best["fitness"])
     assert f"Best trial: fitness {best['fitness']:.4f}" in capsys.readouterr().out
+
+
+def test_no_job_profits_from_the_paths_that_another_found():
+    job = Job.of(composed({}))
+    first, second = job.loaded()[0], job.loaded()[0]
+    first.paths(0, 12, 3)
+    assert first.city is second.city
+    assert (len(first._paths._known), len(second._paths._known)) == (1, 0)
+
+
+@pytest.mark.usefixtures("_no_plots")
+def test_jobs_that_differ_in_their_plugin_file_alone_find_their_folders_again(capsys):
+    Path("other.py").write_text(TROUBLE + "\n# Another version.\n")
+    words = (*SWEEP, "algo.mutation=trouble")
+    assert command(*words, "plugins=trouble.py,other.py") == 0
+    first = results()
+    assert command(*words, "plugins=other.py,trouble.py") == 0
+    assert results() == first
+    Path("sweep/0/run.json").write_text("{")
+    assert command(*words, "plugins=trouble.py,other.py") == 0
+    assert "leaves that folder alone" in capsys.readouterr().err
+    assert results().items() > first.items()

@@ -16,6 +16,7 @@ from framework.config.overrides import settings_from
 from framework.readers.route_files import read_route_sets
 from framework.runs.checkpoint import read_checkpoint, write_checkpoint
 from framework.runs.files import csv_text, write_atomically
+from framework.runs.folder import RunFolder
 from framework.runs.result_file import write_result
 from framework.search.engine import Search
 
@@ -105,3 +106,9 @@ def test_a_folder_of_format_1_still_opens_and_resumes(name, mandl, tmp_path):
     assert (new.status, new.generations) == ("finished", 4)
     assert new.history[: len(old.history)] == old.history  # With their seconds: they were not run again.
     assert stored(folder)["format"] == 1
+
+
+def test_a_finished_run_has_not_failed_whatever_an_observer_said_afterwards(mandl, tmp_path):
+    framework.optimise(mandl, stop={"generations": 1}, folder=tmp_path)
+    RunFolder(tmp_path).note_failure("An observer failed in on_finish.")
+    assert not RunFolder(tmp_path).failed

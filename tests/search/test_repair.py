@@ -35,3 +35,20 @@ def test_it_meets_the_tightest_budget_there_is(mandl):
 def test_a_budget_under_the_spanning_tree_is_refused_with_the_bound(algo):
     with pytest.raises(framework.FrameworkError, match="route time is at least 63"):
         framework.optimise(framework.load("mandl", max_route_time=62), algo)
+
+
+def test_fixed_and_start_routes_may_be_lists(mandl):
+    today = [list(route) for route in make_context(mandl).repair([])]
+    problem = framework.Problem(mandl.city, replace(mandl.rules, fixed=today[:1]), start=today)
+    result = framework.optimise(problem, stop={"generations": 1})
+    assert result.routes[0] == result.before.routes[0]
+    assert result.before.metrics == framework.evaluate(mandl, mandl.city.ids(today)).metrics
+    assert len(result.att_by_penalty) == 4
+
+
+def test_the_clock_ends_a_search_for_a_first_route_set(monkeypatch):
+    monkeypatch.setattr("framework.search.stopping._GRACE_SECONDS", 0.0)
+    with pytest.raises(
+        framework.FrameworkError, match=r"max_route_time=64 could not be met.*raise stop.seconds"
+    ):
+        framework.optimise(framework.load("mandl", min_stops=4, max_route_time=64), stop={"seconds": 0.01})

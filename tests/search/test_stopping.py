@@ -1,10 +1,12 @@
 """The stopping rules, alone and combined. The clock is one that the tests move."""
 
+import os
 from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
 
+import framework
 from framework.config.settings import Stop
 from framework.search import stopping
 from framework.search.stopping import Budget
@@ -167,3 +169,9 @@ def test_observers_see_progress_from_0_to_1(search):
     states = []
     search(states.append, stop__generations=4, **IDLE).run()
     assert [state.progress for state in states] == [0, 0.25, 0.5, 0.75, 1]
+
+
+def test_a_run_against_the_clock_records_how_many_cores_it_had(mandl):
+    timed = framework.optimise(mandl, stop={"seconds": 600, "generations": 1})
+    assert timed.settings["workers"] == len(os.sched_getaffinity(0))
+    assert framework.optimise(mandl, stop={"generations": 1}).settings["workers"] is None

@@ -107,3 +107,10 @@ def test_the_published_figures_are_those_of_the_paper(shared):
             cell for row in rows + published_rows(7, case) for cell in row.values() if cell[:1].isdigit()
         }
         assert cells <= printed
+
+
+def test_a_smaller_study_does_not_replace_a_larger_ones_tables(copy):
+    before = (copy / "study.md").read_text()
+    with pytest.raises(framework.FrameworkError, match="holds a larger study"):
+        run_study([Case("mandl", 4, 1)], copy, workers=1)
+    assert (copy / "study.md").read_text() == before

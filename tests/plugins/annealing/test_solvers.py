@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import combinations_with_replacement
 
 import networkx as nx
+import numpy as np
 import pytest
 from wild import MINUTES, wild_problem
 
@@ -137,3 +138,31 @@ def test_an_objective_without_weights_is_refused_with_the_cure(mandl):
 
     with pytest.raises(framework.FrameworkError, match=r"declare `weights`.*\+algo=ma"):
         framework.optimise(mandl, "ma_plus", objective="longest")
+
+
+def test_one_very_slow_link_does_not_spoil_the_temperatures(mandl):
+    times = mandl.city.times.copy()
+    times[0, 13] = times[13, 0] = 99_999
+    problem = replace(mandl, city=replace(mandl.city, times=times))
+    settings = {"objective": "passenger", "penalty": "standard", "stop": {"target": 10.17985}}
+    assert round(framework.optimise(problem, "ma_plus", **settings).metrics.att, 4) == 10.1798
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_ties_in_route_time_are_broken_with_unrounded_minutes(mandl, seed):
+    """Mumford's 2013 operator network has a route time of 63 and an ATT of 13.4804, which scale alike."""
+    factor = 1 + random.Random(seed).random() / 1000
+    scaled = replace(mandl, city=replace(mandl.city, times=mandl.city.times * factor))
+    settings = {"objective": "operator", "penalty": Penalty(5 * factor, 10 * factor)}
+    result = framework.optimise(scaled, "ma_plus", QUICK, **settings)
+    assert result.metrics.route_time == pytest.approx(63 * factor)
+    assert result.metrics.att < 1.01 * 13.4804 * factor
+
+
+def test_a_chain_counts_the_legs_of_very_long_trips():
+    times = np.where(np.abs(np.subtract.outer(range(60), range(60))) <= 2, 2.0, np.inf)
+    city = framework.City("corridor", tuple(range(60)), times, np.ones((60, 60)))
+    context = make_context(framework.Problem(city, framework.Rules(45, 2, 3)), penalty="standard")
+    chain = Chain(landscape_of(context, "test"), context.repair([]), context, math.inf)
+    chain.anneal(5_000, lambda done: 1.0, swing=1)
+    assert chain._notes.state[VALUE] == pytest.approx(context.evaluate(chain.latest).fitness)

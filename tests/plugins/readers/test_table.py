@@ -179,3 +179,9 @@ def test_random_cities_in_random_forms(tmp_path, seed):
     assert city.stops == tuple(range(first, first + size))
     np.testing.assert_array_equal(city.times, times)
     np.testing.assert_array_equal(city.demand, demand)
+
+
+def test_min_before_time_is_no_unit(tmp_path, caplog):
+    with caplog.at_level("INFO"):
+        load(tmp_path, LINKS.replace("time", "min_travel_time"))
+    assert "times are taken as minutes" in caplog.text
