@@ -13,7 +13,7 @@ from statistics import median
 import matplotlib.pyplot as plt
 import moocore
 import numpy as np
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import LogLocator, ScalarFormatter
 from records import MUMFORD
 
 import framework
@@ -107,7 +107,8 @@ def compare_fronts(folder: Path, published_file: Path) -> None:
         axis.set(
             title=name, xscale="log", ylim=(0.97 * ours[:, 1].min(), min(corner[1], 1.6 * ours[:, 1].min()))
         )
-        axis.xaxis.set(major_formatter=ScalarFormatter(), minor_formatter=ScalarFormatter())
+        axis.xaxis.set(major_locator=LogLocator(subs=(1, 1.5, 2, 3, 5, 7)), major_formatter=ScalarFormatter())
+        axis.minorticks_off()
     figure.supxlabel("Route time, minutes (logarithmic)")
     figure.supylabel("ATT, minutes")
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)

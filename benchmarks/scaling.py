@@ -46,7 +46,8 @@ def main() -> None:
                 atts = ", ".join(f"{float(history[row]['att']):.2f}" for row in (0, len(history) // 2, -1))
                 print(
                     f"| {stops:,} | {len(result['routes'])} | {start:.1f} | {rates[-1]:,.0f} "
-                    f"| {rates[0] / rates[-1]:.1f} | {command.seconds:.1f} | {command.megabytes:.0f} | {atts} |",
+                    f"| {rates[0] / rates[-1]:.1f} | {command.seconds:.1f} "
+                    f"| {command.megabytes:.0f} | {atts} |",
                     flush=True,
                 )
 

@@ -8,6 +8,7 @@ The candidates are those that real searches meet. Timings alternate, and each fi
 import random
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
 import numpy as np
@@ -96,8 +97,16 @@ def from_python(routes: RouteSet) -> Work:
 def with_workers(workers: int) -> Work:
     def work() -> int:
         return framework.optimise(
-            PROBLEM, "ma_plus", workers=workers, stop={"generations": 25}, **PASSENGER
+            PROBLEM, "ma_plus", workers=workers, stop={"generations": 15}, **PASSENGER
         ).evaluations
+
+    return work
+
+
+def at_once(works: list[Work]) -> Work:
+    def work() -> int:
+        with ThreadPoolExecutor(len(works)) as pool:
+            return sum(pool.map(lambda each: each(), works))
 
     return work
 
@@ -123,8 +132,11 @@ def main() -> None:
         own, ratio = median(own for _, own in pairs), median(dense / own for dense, own in pairs)
         print(f"| {name} | {own * 1e6:.1f} | {ratio:.0f} |")
     print(f"\nFloyd-Warshall: {median(seconds_each(reference) for _ in range(ROUNDS)) * 1e3:.2f} ms")
-    gain = median(seconds_each(with_workers(1)) / seconds_each(with_workers(2)) for _ in range(5))
+    gain = median(seconds_each(with_workers(1)) / seconds_each(with_workers(2)) for _ in range(ROUNDS))
     print(f"Two workers score {gain:.2f} times as many moves a second as one.")
+    chains = [in_chain(good) for _ in range(2)]
+    ceiling = median(seconds_each(chains[0]) / seconds_each(at_once(chains)) for _ in range(ROUNDS))
+    print(f"Two bare chains that share no work score {ceiling:.2f} times as many as one.")
 
 
 if __name__ == "__main__":

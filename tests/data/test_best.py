@@ -1,0 +1,29 @@
+"""The stored best route sets keep every rule, and score what the project says that they do."""
+
+import json
+from importlib.resources import files
+
+import pytest
+
+import framework
+from framework.readers.route_files import read_route_sets
+
+BEST = files("framework_data") / "best"
+INDEX = json.loads((BEST / "index.json").read_text())
+
+
+def test_every_file_is_in_the_index():
+    assert {file.name for file in BEST.iterdir()} == {"index.json", *INDEX}
+
+
+@pytest.mark.parametrize("name", INDEX)
+def test_the_reference_evaluator_confirms_a_best_route_set(name, request):
+    entry = INDEX[name]
+    if entry["dataset"] != "mandl":
+        request.getfixturevalue("shared")
+    problem = framework.load(entry["dataset"], routes=entry["routes"], max_route_time=entry["max_route_time"])
+    ((_, routes),) = read_route_sets(BEST / name, problem.city)
+    result = framework.evaluate(problem, problem.city.ids(routes), penalty="standard", evaluator="reference")
+    assert result.violations == ()
+    assert result.metrics.att == pytest.approx(entry["att"], abs=1e-6)
+    assert result.metrics.route_time == entry["route_time"]
