@@ -35,9 +35,15 @@ def planned(folder: Path, jobs: Sequence[Job], earlier: dict[str, Record]) -> tu
         known[_identity(record)].append(name)
     records = [_record(job) for job in jobs]
     names: dict[int, str] = {}
-    for number, now in enumerate(records):
-        if now and (found := known[_identity(now)]):
-            # Jobs may differ in nothing but their plugin files or their workers.
+
+    def claim(job: tuple[int, Record]) -> tuple[bool, bool]:
+        return max(
+            (_likeness(earlier[name], job[1]) for name in known[_identity(job[1])]), default=(False, False)
+        )
+
+    # Jobs may differ in nothing but their plugin files or their workers, so the closest matches choose first.
+    for number, now in sorted(((n, now) for n, now in enumerate(records) if now), key=claim, reverse=True):
+        if found := known[_identity(now)]:
             name = names[number] = max(found, key=lambda name: _likeness(earlier[name], now))
             found.remove(name)
             if (run := RunFolder(folder / name)).holdings and not run.failed:

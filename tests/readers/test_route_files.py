@@ -121,4 +121,6 @@ def test_refusals(tmp_path, mandl, text, message):
 
 def test_a_fronts_pool_of_routes_is_not_taken_for_a_route_set(tmp_path, mandl):
     with pytest.raises(FrameworkError, match=r"Give front\.txt"):
-        read(tmp_path, '{"routes": [[1, 2], [2, 3]], "front": [{"routes": [0]}, {"routes": [1]}]}', mandl)
+        read(
+            tmp_path, '{"routes": [[1, 2], [2, 3]], "front": [{"routes": [0]}, {"routes": [1]}]}', mandl.city
+        )
