@@ -166,3 +166,32 @@ def test_a_chain_counts_the_legs_of_very_long_trips():
     chain = Chain(landscape_of(context, "test"), context.repair([]), context, math.inf)
     chain.anneal(5_000, lambda done: 1.0, swing=1)
     assert chain._notes.state[VALUE] == pytest.approx(context.evaluate(chain.latest).fitness)
+
+
+def test_a_budget_beyond_the_citys_needs_goes_to_several_coolings_and_ends_cold():
+    """One cooling of Mandl's four routes takes 21 generations: 200 x 32 x 32 attempts, at 10,000 in each."""
+    settings = {"objective": "passenger", "penalty": "standard", "stop": {"generations": 55}}
+    result = framework.optimise(framework.load("mandl", routes=4), "ma_plus", **settings)
+    above_best = [row["mean"] - result.fitness for row in result.history]
+    assert max(above_best[generation] for generation in (21, 42, 55)) < 0.05
+    assert min(above_best[generation] for generation in (1, 22, 43)) > 0.1
+
+
+def test_a_run_resumed_after_a_reheating_ends_as_if_unbroken(tmp_path):
+    stops = {30}
+
+    @framework.register
+    @framework.operator("observer")
+    def stopper(state):
+        if state.generation in stops:
+            raise KeyboardInterrupt
+
+    def run(**folder):
+        settings = {"objective": "passenger", "observers": ["stopper"], "stop": {"generations": 35}}
+        return framework.optimise(framework.load("mandl", routes=4), "ma_plus", **settings, **folder)
+
+    with pytest.raises(framework.Interrupted):
+        run(folder=tmp_path)
+    stops.clear()
+    resumed, unbroken = run(folder=tmp_path), run()
+    assert (resumed.routes, resumed.evaluations) == (unbroken.routes, unbroken.evaluations)
