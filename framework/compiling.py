@@ -1,36 +1,56 @@
-"""Keeps track of the time spent compiling, without importing Numba."""
+"""A clock for the search, which stands still while Numba is imported, loads kernels or compiles them."""
 
 from __future__ import annotations
 
 import logging
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 
 _log = logging.getLogger("framework")
 
 
-class CompileClock:
-    """Numba compiles under one lock, so a depth and a start time describe all threads."""
+class SearchClock:
+    """Only a process's first run pays for kernels, so charging them would make a sweep's first job unfair."""
 
     def __init__(self) -> None:
-        self._depth = 0
-        self._span: tuple[float, float | None] = (0.0, None)  # Seconds so far; start of the open interval.
+        self._lock, self._depth = threading.Lock(), 0
+        self._state: tuple[float, float | None] = (
+            0.0,
+            None,
+        )  # Seconds left out; the reading, while it stands.
 
-    def enter(self) -> None:
-        if self._span == (0.0, None):
-            _log.info("Compiling for this machine, which takes some seconds. Later runs use the cache.")
-        if self._depth == 0:
-            self._span = self._span[0], time.monotonic()
-        self._depth += 1
+    def now(self) -> float:
+        left_out, standing = self._state
+        return time.perf_counter() - left_out if standing is None else standing
 
-    def leave(self) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self._span = self.seconds(), None
+    def stop(self) -> None:
+        with self._lock:
+            self._depth += 1
+            self._state = self._state[0], self.now()
 
-    def seconds(self) -> float:
-        done, started = self._span
-        return done if started is None else done + time.monotonic() - started
+    def go_on(self) -> None:
+        with self._lock:
+            self._depth -= 1
+            if self._depth == 0:
+                self._state = time.perf_counter() - self.now(), None
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        self.stop()
+        try:
+            yield
+        finally:
+            self.go_on()
 
 
-clock = CompileClock()
-compile_seconds = clock.seconds
+clock = SearchClock()
+
+
+@cache
+def announce() -> None:
+    _log.info(
+        "Compiling for this machine and kind of city, which takes some seconds. Later runs use the cache."
+    )

@@ -13,11 +13,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import caching, event
 from platformdirs import user_cache_path
 
-from framework.compiling import clock
+from framework.compiling import announce, clock
+
+with clock.stopped():
+    import numba
+    from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,21 +28,22 @@ _INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper"
 
 class _Listener(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
-        clock.enter()
+        announce()
+        clock.stop()
 
     def on_end(self, _: object) -> None:
-        clock.leave()
+        clock.go_on()
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     """A cache that is damaged or cannot be written costs a compilation, never the run."""
 
     def load_overload(self, *arguments: Any) -> Any:
-        with suppress(Exception):
+        with clock.stopped(), suppress(Exception):
             return super().load_overload(*arguments)
 
     def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
+        with clock.stopped(), suppress(Exception):
             super().save_overload(*arguments)
 
 

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import replace
 
-from framework.compiling import compile_seconds
+from framework.compiling import clock
 from framework.config.settings import Stop
 
 # A population that has converged may never spend another evaluation.
@@ -25,12 +24,12 @@ class Budget:
         self.stop = given
         # "No improvement" has no measure of progress, so cooling then keeps to the bundle's pace.
         self._pace = bundle if limits == (None, None, None) else given
-        self._origin = time.monotonic() - compile_seconds() - spent_seconds
+        self._origin = clock.now() - spent_seconds
         self.interrupted = False
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - compile_seconds() - self._origin
+        return clock.now() - self._origin
 
     @property
     def out_of_time(self) -> bool:

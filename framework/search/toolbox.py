@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from deap import base
 
+from framework.compiling import clock
 from framework.config.settings import SLOTS, Bundle
 from framework.errors import FrameworkError, OperatorError
 from framework.extension.blame import describe
@@ -70,7 +70,7 @@ class Slot:
     def _call(self, *arguments: Any) -> Any:
         self._context.memory = self.memory
         self.tally.calls += 1
-        started = time.perf_counter()
+        started = clock.now()
         try:
             answer = self._operator(*arguments, self._context)
             return list(answer) if isinstance(answer, Iterator) else answer  # A generator runs only now.
@@ -79,7 +79,7 @@ class Slot:
         except Exception as error:
             raise self._fault(f"failed: {describe(error)}") from error
         finally:
-            self.tally.seconds += time.perf_counter() - started
+            self.tally.seconds += clock.now() - started
             self.memory = self._context.memory
 
     def _sequence(self, returned: Any, count: int) -> list[Any]:

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 import framework
+from framework import compiling
 from framework.config.settings import Stop
-from framework.search import stopping
 from framework.search.stopping import Budget
 
 IDLE = {"algo__crossover": None, "algo__mutation": None, "algo__meme": None}
@@ -16,9 +16,9 @@ IDLE = {"algo__crossover": None, "algo__mutation": None, "algo__meme": None}
 
 @pytest.fixture
 def clock(monkeypatch):
-    now = SimpleNamespace(seconds=0.0, compiling=0.0)
-    monkeypatch.setattr(stopping, "time", SimpleNamespace(monotonic=lambda: now.seconds))
-    monkeypatch.setattr(stopping, "compile_seconds", lambda: now.compiling)
+    now = SimpleNamespace(seconds=0.0)
+    monkeypatch.setattr(compiling, "time", SimpleNamespace(perf_counter=lambda: now.seconds))
+    monkeypatch.setattr(compiling.clock, "_state", (0.0, None))
     return now
 
 
@@ -154,7 +154,13 @@ def test_a_resumed_run_has_only_the_time_that_was_left(search, tick, clock):
 
 def test_compiling_is_not_charged(clock):
     budget = Budget(Stop(seconds=10), Stop(generations=1))
-    clock.seconds, clock.compiling = 25, 20
+    clock.seconds = 2
+    with compiling.clock.stopped():
+        with compiling.clock.stopped():
+            clock.seconds = 12
+        clock.seconds = 22
+        assert budget.seconds == 2
+    clock.seconds = 25
     assert (budget.seconds, budget.out_of_time) == (5, False)
 
 
@@ -175,3 +181,17 @@ def test_a_run_against_the_clock_records_how_many_cores_it_had(mandl):
     timed = framework.optimise(mandl, stop={"seconds": 600, "generations": 1})
     assert timed.settings["workers"] == len(os.sched_getaffinity(0))
     assert framework.optimise(mandl, stop={"generations": 1}).settings["workers"] is None
+
+
+def test_an_operator_is_not_charged_for_compiling(clock, mandl):
+    @framework.register
+    @framework.operator("mutation")
+    def slow_to_compile(routes, context):
+        with compiling.clock.stopped():
+            clock.seconds += 100
+        clock.seconds += 1
+        return routes
+
+    result = framework.optimise(mandl, "ga", {"algo.mutation": "slow_to_compile"}, stop={"generations": 2})
+    record = result.operators["mutation"]
+    assert result.search_seconds == record["seconds"] == record["calls"] > 0
