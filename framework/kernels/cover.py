@@ -58,6 +58,9 @@ class Cover:
         """From now on `best` is the best of what follows."""
         self._state[BEST] = math.inf
 
+    def raise_fine(self, factor: float) -> None:
+        self._state[FINE] *= factor
+
     def walk(self, attempts: int, temperature: float, mix: Mix, toll: float = 0.0) -> int:
         """Attempt moves, each at the extra cost of `toll`, and return how many were scored."""
         working = (self._desk, self._parents, self._kept, self._state)

@@ -45,7 +45,7 @@ class Judge:
         score = Score(self.key(metrics, routes), metrics)
         routes = fixed_first(routes, self.problem.rules.fixed)
         with self._lock:
-            if self.best is None or (score.key, routes) < (self.best[0].key, self.best[1]):
+            if self.best is None or self._rank(score, routes) < self._rank(*self.best):
                 self.best = score, routes
             if self.archive is not None:
                 self.archive.offer(FrontPoint(routes, metrics))
@@ -68,6 +68,10 @@ class Judge:
         if not values or not all(isinstance(v, float | Real) and math.isfinite(v) for v in values):
             raise OperatorError(f"The objective '{name}' returned {value!r:.60}, not finite numbers.")
         return tuple(map(float, values))
+
+    def _rank(self, score: Score, routes: RouteSet) -> tuple[object, ...]:
+        """Where there is a front, the best route set is its quick end: the cheapest of those that tie."""
+        return score.key, 0 if self.archive is None else score.metrics.route_time, routes
 
     def _evaluate(self, routes: RouteSet, penalty: Penalty) -> Metrics:
         name = self.settings.evaluator.name

@@ -13,6 +13,8 @@ from .anneal import cooled
 
 _SWING = 3
 _SPREAD = 0.08  # How far, as a share, an aim may lie from its route set's own route time.
+_HOLE = 0.1  # A gap in the front's route times, as a share, that is worth an aim of its own.
+_FILLING = 6  # The generations in which half of the aims may go into such gaps.
 
 
 @operator("meme")
@@ -47,10 +49,15 @@ def anneal_front(
     # Aims range widely until the population has spread along the front.
     spread = _SPREAD + max(0.5 - 2 * context.progress(), 0)
 
+    # Aims near the population would take many generations to cross a hole in the front, so some go into it.
+    # One that stays open is probably real, and gets less and less.
+    gaps, most = np.diff(np.log(minutes)), len(group) * _FILLING // (2 * max(context.generation, _FILLING))
+    holes = [int(at) for at in np.argsort(-gaps, kind="stable")[:most] if gaps[at] > _HOLE]
+
     def refine(task: tuple[int, RouteSet], own: Context) -> RouteSet:
         place, routes = task
         # Some cycles start hot enough to rebuild a network, others only polish it.
-        start = cold * (hot / cold) ** own.rng.uniform(0.3, 1)
+        start = cold * (hot / cold) ** (own.rng.uniform(0.3, 1) if context.generation > 1 else 1)
 
         def heat(done: float) -> float:
             return cooled(start, cold, done)
@@ -64,6 +71,11 @@ def anneal_front(
         if own.rng.random() < 0.5:  # The archive is finer than the population, but less varied.
             nearest = front[int(np.searchsorted(minutes, budget, side="right")) - 1]
             routes, now = nearest.routes, nearest.metrics.route_time
+        if 0 < place <= len(holes):
+            below = holes[place - 1]
+            edge = front[below + own.rng.randrange(2)]
+            routes, now = edge.routes, edge.metrics.route_time
+            budget = own.rng.uniform(minutes[below], minutes[below + 1])
         if place == 0:
             routes, now, budget = front[-1].routes, minutes[-1], limit
         if own.expired:

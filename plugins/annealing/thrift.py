@@ -14,6 +14,7 @@ from .slices import slices, submit
 _MIX = Mix(regrow=45, detour=25, rotate=6, swap=18, renew=3, rescue=3, refill=0.3)
 _HEAT = 0.2  # Of a mean link's minutes.
 _EFFORT = 4  # These moves are so much cheaper than those that cost trips.
+_PATIENCE = 0.1  # The share of its attempts for which a walk may stay infeasible.
 
 
 def route_time(routes: RouteSet, context: Context) -> float:
@@ -24,13 +25,19 @@ def cheapen(
     land: Landscape, routes: RouteSet, context: Context, attempts: int, heat: Callable[[float], float]
 ) -> tuple[RouteSet, RouteSet]:
     """The cheapest feasible route set met, and one from the end of the walk to go on from."""
-    cover, best = Cover(land.roads, routes, context.rng, budget=0, fine=land.link), None
-    for count, done in slices(_EFFORT * attempts, land.slice, context):
-        if best is None and done > 0.9:
-            best = cover.best or routes
-            cover.forget()
+    cover, attempts = Cover(land.roads, routes, context.rng, budget=0, fine=land.link), _EFFORT * attempts
+    best = latest = (route_time(routes, context), routes)
+    astray, ending = 0, False
+    for count, done in slices(attempts, land.slice, context):
+        cover.forget()
         context.count(cover.walk(count, _HEAT * land.link * heat(done), _MIX))
-    latest = cover.best or best or routes
-    best = min(best or latest, latest, key=lambda found: route_time(found, context))
-    submit(best, context)
-    return best, latest if land.problem.feasible(latest) else best
+        astray += count
+        if found := cover.best:
+            best, astray = min(best, (cover.best_minutes, found)), 0
+            latest = min(latest, (cover.best_minutes, found)) if ending else (cover.best_minutes, found)
+            ending = done > 0.9
+        elif astray > _PATIENCE * attempts:
+            # The walk's own fine rises too slowly where dropping one remote stop saves many links' worth.
+            cover.raise_fine(2)
+    submit(best[1], context)
+    return best[1], latest[1] if land.problem.feasible(latest[1]) else best[1]

@@ -65,7 +65,7 @@ def test_pareto_finds_the_whole_front(tiny):
     for minutes, att in sorted((m.route_time, m.att) for m in scores(tiny)):
         if att < best:
             front, best = [*front, pytest.approx((minutes, att))], att
-    result = framework.optimise(tiny[0], "pareto", QUICK, penalty="standard")
+    result = framework.optimise(tiny[0], "pareto", {"algo.meme.effort": 1}, penalty="standard")
     assert len(front) > 3
     assert [(point.metrics.route_time, point.metrics.att) for point in result.front] == front
     assert result.routes in [point.routes for point in result.front]
@@ -195,3 +195,21 @@ def test_a_run_resumed_after_a_reheating_ends_as_if_unbroken(tmp_path):
     stops.clear()
     resumed, unbroken = run(folder=tmp_path), run()
     assert (resumed.routes, resumed.evaluations) == (unbroken.routes, unbroken.evaluations)
+
+
+def test_a_short_front_has_no_wide_hole_and_its_history_follows_its_quick_end(mandl):
+    result = framework.optimise(mandl, "pareto", penalty="standard", stop={"generations": 10})
+    minutes = np.array([point.metrics.route_time for point in result.front])
+    assert minutes[0] == 63
+    assert max(minutes[1:] / minutes[:-1]) < 1.15
+    assert result.history[-1]["route_time"] == minutes[-1]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_remote_stop_does_not_keep_the_cheap_end_from_the_spanning_tree(mandl, seed):
+    times = mandl.city.times.copy()
+    times[8, 14] = times[14, 8] = 60
+    problem = replace(mandl, city=replace(mandl.city, times=times))
+    result = framework.optimise(problem, "pareto", seed=seed, stop={"generations": 3})
+    tree = nx.minimum_spanning_tree(problem.city.graph)
+    assert result.front[0].metrics.route_time == tree.size("weight")
