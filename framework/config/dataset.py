@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +18,7 @@ from framework.readers.folder import read_city
 from framework.readers.options import Options
 from framework.readers.route_files import read_route_sets
 from framework.readers.text import log
+from framework.readers.workbook import book_and_sheet
 
 _RULES = {
     "routes": Parameter(int | None, None),
@@ -45,6 +45,8 @@ def load_problem(dataset: Mapping[str, Any], registry: Registry) -> Problem:
     name = given.pop("name")
     source = given.pop("source", name)
     plugin = CUSTOM if source == CUSTOM.name else registry.find("dataset", source)
+    if "path" in given and "path" not in plugin.parameters:
+        raise FrameworkError(f"dataset={name} has no dataset.path. For your own files, add dataset=custom.")
     values = validated({**SHARED_KEYS, **plugin.parameters}, given, "dataset")
     values = _absolute(values, values["path"] if plugin is CUSTOM else None)
     bound = plugin.bind({key: values[key] for key in plugin.parameters})
@@ -67,7 +69,7 @@ def _absolute(values: dict[str, Any], folder: Path | None = None) -> dict[str, A
 
     def found(path: Path) -> Path:
         path = path.expanduser()
-        file = Path(re.sub(r"(?i)(\.xls[xm]):.*", r"\1", str(path)))  # Without the name of a sheet.
+        file = book_and_sheet(path)[0]
         if folder is not None and not file.exists() and (folder.expanduser() / file).exists():
             path = folder.expanduser() / path
         # Links stay as they are: a file's name says what it holds.

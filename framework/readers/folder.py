@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from framework.errors import FrameworkError, listed, suggestion
+from framework.errors import FrameworkError, listed
 from framework.extension.blame import describe
 from framework.extension.operator import Operator
 from framework.extension.registry import Registry
@@ -17,7 +17,7 @@ from framework.readers.assembly import assembled
 from framework.readers.options import Options
 from framework.readers.source import Role, Source
 from framework.readers.text import Decoder, log
-from framework.readers.workbook import SUFFIXES, sheet_names, sheet_rows
+from framework.readers.workbook import SUFFIXES, book_and_sheet, check_sheet, sheet_names, sheet_rows
 
 _WORDS: dict[Role, str] = {
     "nodes": r"nodes?\b|stops?\b|stations?\b|coord|\bvertices",
@@ -100,7 +100,9 @@ def _search(path: Path, read: Callable[[_Candidate], Source | None], found: dict
         if candidate.role is not None and candidate.role not in found:
             log.warning(f"{candidate.name} may hold the {candidate.role}, but no reader knows its format.")
     if unread:
-        log.info(f"Not used: {listed(candidate.name for candidate in unread)}.")
+        log.info(
+            f"No stops, links or demand are taken from {listed(candidate.name for candidate in unread)}."
+        )
 
 
 def _choose(role: Role, sources: list[Source | None], found: dict[Role, Source]) -> None:
@@ -140,11 +142,9 @@ def _read(readers: list[Operator], fresh: Callable[[], Source]) -> Source | None
 
 def _named(file: Path, role: Role) -> list[_Candidate]:
     """The file that a setting names. `city.xlsx:Roads` is one sheet."""
-    book, _, sheet = str(file).rpartition(":")
-    if Path(book).suffix.lower() in SUFFIXES and not file.exists():
-        if sheet not in (sheets := sheet_names(Path(book))):
-            raise FrameworkError(f"{book} has no sheet '{sheet}'. {suggestion(sheet, sheets)}")
-        return [_Candidate(Path(book), sheet, role)]
+    book, sheet = book_and_sheet(file)
+    if sheet is not None:
+        return [_Candidate(book, check_sheet(book, sheet), role)]
     if not file.is_file():
         raise FrameworkError(f"dataset.{role}: there is no file {file}.")
     candidates = list(_sheets(file, role))

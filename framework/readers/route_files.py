@@ -15,11 +15,13 @@ from typing import NamedTuple
 from framework.errors import FrameworkError, listed
 from framework.model.city import City, RouteSet, StopId
 from framework.model.problem import MAX_ROUTES
+from framework.model.scoring import Metrics
 from framework.readers.route_lines import route_line, split, stop_names
-from framework.readers.text import Decoder, log
+from framework.readers.route_tables import Line, route_file_lines, table_routes
+from framework.readers.text import log
 
 _NUMBER = r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
-_Line = tuple[int, str]
+_COMMENT = re.compile(r"#(?!REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")  # A spreadsheet's error is none.
 
 
 class _Route(NamedTuple):
@@ -44,11 +46,15 @@ def read_route_sets(
 ) -> list[tuple[str, RouteSet]]:
     """Every route set in a file, with its title, as stop indices. The sets need not keep any rule."""
     file = Path(path).expanduser()
-    raw = [(number, line) for number, line in Decoder(encoding).lines(file) if not line.startswith("// ")]
-    lines = [(number, text) for number, line in raw if (text := line.strip(" \t,;"))]
     index = {str(name): stop for stop, name in enumerate(city.stops)}
+    raw = route_file_lines(file, encoding)
+    lines = [(number, text) for number, line in raw if (text := line.strip(" \t,;"))]
+    if lines and lines[0][1] == ",".join(Metrics._fields):
+        raise FrameworkError(f"{file} has the figures of a front, but no routes. Give front.txt.")
     if re.match(r'\s*(\{\s*["}]|\[\s*[]\[])', " ".join(line for _, line in raw[:2])):
         sets = [_from_json(file, raw)]
+    elif (rows := table_routes(file, raw, index.keys())) is not None:
+        sets = _renumbered(file, [(file.stem, [_Route(f"line {n}", names) for n, names in rows])], city)
     else:
         sets = _renumbered(file, list(_TextForms(file, lines, index).sets()), city)
     if not sets:
@@ -61,7 +67,8 @@ def read_route_sets(
             if unknown := [repr(name[:40]) for name in names if name not in index]:
                 raise FrameworkError(
                     f"{file}, {place}: {city.name} has no stop {listed(unknown)}. Its stops are "
-                    f"{listed(city.stops)}. Write each route as its stop ids with dashes between."
+                    f"{listed(city.stops)}. Check that dataset= names the routes' city, and that each "
+                    "route is its stop ids with dashes between."
                 )
     return [(title, tuple(tuple(index[n] for n in names) for _, names in routes)) for title, routes in sets]
 
@@ -71,7 +78,7 @@ def _check_count(file: Path, count: int) -> None:
         raise FrameworkError(f"{file} has a set of {count:,} routes. The limit is {MAX_ROUTES:,}.")
 
 
-def _from_json(file: Path, lines: list[_Line]) -> _Set:
+def _from_json(file: Path, lines: list[Line]) -> _Set:
     try:
         content = json.loads("\n".join(line for _, line in lines))
     except json.JSONDecodeError as error:
@@ -95,11 +102,11 @@ def _whole(stop: object) -> object:
 class _TextForms:
     """Tells the exchange format, `a-b*c-d*` and one route a line apart."""
 
-    def __init__(self, file: Path, lines: list[_Line], index: dict[str, int]) -> None:
+    def __init__(self, file: Path, lines: list[Line], index: dict[str, int]) -> None:
         self._file, self._known = file, index.keys()
         # A title may begin with #, and is followed by its count.
         counted = {at - 1 for at, (_, line) in enumerate(lines) if re.fullmatch(r"\d{1,9}", line)}
-        self._lines = [line for at, line in enumerate(lines) if line[1][0] != "#" or at in counted]
+        self._lines = [line for at, line in enumerate(lines) if not _COMMENT.match(line[1]) or at in counted]
 
     def sets(self) -> Iterator[_Set]:
         lines = self._lines
@@ -158,7 +165,7 @@ class _TextForms:
                 return end
         return at
 
-    def _routes(self, lines: list[_Line]) -> list[_Route]:
+    def _routes(self, lines: list[Line]) -> list[_Route]:
         _check_count(self._file, len(lines))
         routes = [_Route(f"line {number}", stop_names(line, self._known)) for number, line in lines]
         # A label in front or a frequency behind must be on every line: on one alone it may be a slip.
@@ -175,7 +182,7 @@ class _TextForms:
         line = self._lines[at][1] if at < len(self._lines) else ""
         return int(line) if re.fullmatch(r"\d{1,9}", line) else None
 
-    def _is_route(self, line: _Line) -> bool:
+    def _is_route(self, line: Line) -> bool:
         names = stop_names(line[1], self._known)
         return len(names) > 1 and all(name in self._known for name in names)
 

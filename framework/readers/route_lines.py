@@ -42,7 +42,7 @@ def stop_names(line: str, known: Set[str]) -> list[str]:
     readings = [_with_dashes(line, known)]
     if any(name not in known for name in readings[0]):
         bare = line.strip(",; \t").removeprefix("[").removesuffix("]")
-        readings += [[*map(_unquoted, split(bare, mark))] for mark in (r"\t", ";", ",", r"\s+")]
+        readings += [[*map(unquoted, split(bare, mark))] for mark in (r"\t", ";", ",", r"\s+")]
         if line.startswith('"') and len(readings[0]) == 1:  # A spreadsheet has quoted the whole line.
             readings.append(_with_dashes(readings[0][0], known))
     return min(readings, key=lambda names: sum(name not in known for name in names) / (len(names) + 0.5))
@@ -50,7 +50,7 @@ def stop_names(line: str, known: Set[str]) -> list[str]:
 
 def _with_dashes(line: str, known: Set[str]) -> list[str]:
     """Split at dashes, but for those inside an id, as in Saint-Denis, if that can be done in just one way."""
-    names = [*map(_unquoted, split(line, _DASHES))]
+    names = [*map(unquoted, split(line, _DASHES))]
     if all(name in known for name in names):
         return names
     parts = line.split("-")
@@ -69,7 +69,7 @@ def _quoted(name: str) -> str:
     return json.dumps(name, ensure_ascii=cleaned(name) != name or not name.isprintable())
 
 
-def _unquoted(piece: str) -> str:
+def unquoted(piece: str) -> str:
     if not re.fullmatch(_QUOTED, piece):
         return piece
     try:

@@ -9,12 +9,26 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from framework.errors import FrameworkError
+from framework.errors import FrameworkError, suggestion
 from framework.readers.cells import Row
 from framework.readers.numbers import Exact
 from framework.readers.text import check_size, cleaned
 
 SUFFIXES = (".xlsx", ".xlsm")
+
+
+def book_and_sheet(path: Path) -> tuple[Path, str | None]:
+    """The file that a path names, and the sheet if it is written as `city.xlsx:Roads`."""
+    book, _, sheet = str(path).rpartition(":")
+    return (
+        (Path(book), sheet) if Path(book).suffix.lower() in SUFFIXES and not path.exists() else (path, None)
+    )
+
+
+def check_sheet(book: Path, sheet: str) -> str:
+    if sheet not in (sheets := sheet_names(book)):
+        raise FrameworkError(f"{book} has no sheet '{sheet}'. {suggestion(sheet, sheets)}")
+    return sheet
 
 
 def sheet_names(path: Path) -> list[str]:

@@ -15,6 +15,7 @@ from framework.config.settings import Settings
 from framework.errors import FrameworkError, listed
 from framework.extension.registry import Registry
 from framework.model.problem import Problem
+from framework.readers.workbook import book_and_sheet
 from framework.runs.command import command_for, value_text
 from framework.runs.documents import document_text, read_document, reading
 from framework.runs.files import write_atomically
@@ -41,7 +42,7 @@ class Record:
         sources = plugin_sources(settings, Registry(settings.plugins))
         files = {source["source"]: source["sha256"] for source in sources if source["sha256"]}
         if routes is not None:
-            files[str(routes)] = hashlib.sha256(routes.read_bytes()).hexdigest()
+            files[str(routes)] = hashlib.sha256(book_and_sheet(routes)[0].read_bytes()).hexdigest()
             command = command_for(settings, task="evaluate", routes=routes)
         elif registered := [source["name"] for source in sources if source["source"] == "registered"]:
             command = f"# Run from Python, with these operators registered: {listed(registered)}."

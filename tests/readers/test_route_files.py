@@ -3,6 +3,7 @@
 import random
 
 import numpy as np
+import openpyxl
 import pytest
 
 from framework import City, FrameworkError
@@ -36,6 +37,9 @@ def city_of(ids):
         "[1, 2, 3, 6]\n[13, 14]\n[9, 15, 7]",
         '"1-2-3-6"\n"13-14"\n"9-15-7"',
         "Red: 1-2-3-6\nLine 2: 13-14\n3: 9 -> 15 -> 7",
+        "Line,Stop 1,Stop 2,Stop 3,Stop 4\n1,1,2,3,6\n,13,14,,\nRed,9,15,7",
+        "Today;;\nNo;stop_1;stop_2;stop_3;stop_4;Buses\n4;1;2;3;6;2\n5;13;14;;;1\n6;9;15;7;;3",
+        'Stop 4,Stop 3,Stop 2,Stop 1\n6.0,3.0,2,1\n"","","14","13"\n,7.0,15,9',
         "1-2-3-6*13-14*9-15-7*",
         "1-2-3-6*\n13-14*\n9-15-7*",
         "0 1 2 5 -1\n12 13 -1\n8 14 6 -1",
@@ -103,6 +107,11 @@ def test_what_is_written_is_read_back(tmp_path, seed):
         ("1-2-3 6\n2-4", "line 1: mandl has no stop"),
         ("1-2-x\n2-4", "line 1: mandl has no stop 'x'"),
         ("route,first,second\n1,2,3", "line 1: mandl has no stop"),
+        ("Line,Stop 1,Stop 2,Stop 3\nA,1,,3", "line 2: a stop follows an empty cell"),
+        ("Line,Stop 1,Stop 2\nA,1,2,3", "line 2 has more cells than the header"),
+        ("Line,Stop 1,Stop 2\nA,#REF!,2\nB,1,2", "line 2: mandl has no stop '#REF!'"),
+        ("1,2\n#N/A,2,3", "line 2: mandl has no stop '#N/A'"),
+        ("att,d0,d1,d2,dun,route_time\n1,2,3,4,5,6", "Give front.txt"),
         ("A\n3\n1-2\n2-3", "line 2: 'A' should have 3 routes, but has 2"),
         ("A\n3\n1-2\n2-3\nB\n1\n1-2", "line 2: 'A' should have 3 routes, but has 2"),
         ("A\n1\n1-2\n2-3", "line 4: '2-3' comes after the last route"),
@@ -124,3 +133,25 @@ def test_a_fronts_pool_of_routes_is_not_taken_for_a_route_set(tmp_path, mandl):
         read(
             tmp_path, '{"routes": [[1, 2], [2, 3]], "front": [{"routes": [0]}, {"routes": [1]}]}', mandl.city
         )
+
+
+def test_stops_that_are_named_like_a_header_stay_stops(tmp_path):
+    city = city_of(("Stop 1", "Stop 2", "Stop 3"))
+    ((_, routes),) = read(tmp_path, "Stop 3,Stop 1,Stop 2\nStop 2,Stop 3", city)
+    assert routes == (("Stop 3", "Stop 1", "Stop 2"), ("Stop 2", "Stop 3"))
+
+
+def test_routes_come_from_a_sheet(tmp_path, mandl):
+    book, file = openpyxl.Workbook(), tmp_path / "town.xlsx"
+    book.active.append(["Line", "Stop 1", "Stop 2", "Stop 3", "Stop 4"])
+    for number, route in enumerate(ROUTES, 1):
+        book.active.append([number, *route])
+    book.save(file)
+    assert mandl.city.ids(read_route_sets(file, mandl.city)[0][1]) == ROUTES
+    book.create_sheet("Plan").append(["1-2-3"])
+    book.save(file)
+    assert mandl.city.ids(read_route_sets(f"{file}:Plan", mandl.city)[0][1]) == ((1, 2, 3),)
+    with pytest.raises(FrameworkError, match=r"the sheets Sheet, Plan\. Name one"):
+        read_route_sets(file, mandl.city)
+    with pytest.raises(FrameworkError, match="Did you mean 'Plan'"):
+        read_route_sets(f"{file}:Plans", mandl.city)
