@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from framework.errors import listed
+from framework.errors import counted, listed
 from framework.model.scoring import Metrics, Penalty
 from framework.runs.result import Result
 
@@ -60,7 +60,7 @@ def _rows(result: Result) -> list[tuple[str, str]]:
     gap = f" (ATT is {metrics.att / bound - 1:.2%} above it)" if bound and math.isfinite(metrics.att) else ""
     verdict = "feasible" if result.feasible else "INFEASIBLE"
     rows = [
-        ("Network", f"{result.problem['name']}, {len(result.routes):,} routes, {verdict}"),
+        ("Network", f"{result.problem['name']}, {counted(len(result.routes), 'route')}, {verdict}"),
         *(("Violation", violation) for violation in result.violations),
         ("ATT", f"{_figure(metrics.att)} min (penalty {penalty}, assignment {settings['assignment']})"),
         ("ATT by penalty", by_penalty or "undefined"),
@@ -79,11 +79,14 @@ def _rows(result: Result) -> list[tuple[str, str]]:
             for p in (result.front[0], result.front[-1])
         )
         rows.append(
-            ("Front", f"{len(result.front):,} route sets, from {' to '.join(ends)}; above is its knee")
+            (
+                "Front",
+                f"{counted(len(result.front), 'route set')}, from {' to '.join(ends)}; above is its knee",
+            )
         )
     if result.status != "evaluated":
         ending = f"stopped by {result.stopped_by}" if result.status == "finished" else result.status.upper()
-        effort = f"{result.generations:,} generations, {result.evaluations:,} evaluations"
+        effort = f"{counted(result.generations, 'generation')}, {counted(result.evaluations, 'evaluation')}"
         rows.append(
             ("Search", f"{settings['algo']['name']}, {effort}, {result.search_seconds:.1f} s, {ending}")
         )

@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from framework.config.dataset import load_problem
+from framework.config.dataset import SHARED_KEYS, load_problem
 from framework.config.overrides import settings_of
 from framework.config.settings import Settings
 from framework.config.validation import declared, refuse_unknown, validated
@@ -93,5 +93,5 @@ def _part(cls: Any, tree: Mapping[str, Any]) -> Any:
 def _refuse_misplaced(key: str, tree: Mapping[str, Any]) -> None:
     """A key that exists one level down, as `generations` does."""
     homes = [name for name, section in tree.items() if isinstance(section, dict) and key in section]
-    if homes:
+    if homes := homes or ["dataset"] * (key in SHARED_KEYS):
         raise FrameworkError(f"Unknown parameter '{key}'. Did you mean '{homes[-1]}.{key}'?")

@@ -15,6 +15,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from framework.cli.logs import save_log
 from framework.config.settings import Settings
+from framework.errors import counted
 from framework.model.problem import Problem
 from framework.runs.result import Result
 from framework.search.state import State
@@ -68,7 +69,7 @@ class SearchProgress:
     def on_start(self, problem: Problem, settings: Settings) -> None:
         city, rules, self.started = problem.city, problem.rules, True
         _log.info(
-            f"{settings.algo.name} on {city.name} ({city.size:,} stops): {rules.routes:,} routes of "
+            f"{settings.algo.name} on {city.name} ({city.size:,} stops): {counted(rules.routes, 'route')} of "
             f"{rules.min_stops} to {rules.max_stops} stops, seed {settings.seed}. Folder: {self._folder}"
         )
         save_log(self._folder)

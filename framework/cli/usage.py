@@ -19,6 +19,7 @@ Keys (the first value is the default):
   algo=          ma, ga, hcls, ma_plus, pareto, and what plugins add
   dataset=       mandl, mumford0..mumford3, rivera, synthetic (dataset.stops), custom (dataset.path)
   dataset.routes, dataset.min_stops, dataset.max_stops     the rules
+  dataset.max_route_time     a budget for the minutes to drive all routes
   objective=     paper, passenger, operator
   penalty=       scenario1, scenario2, scenario3, standard; or penalty.p1 and penalty.p2
   assignment=    fastest, fewest_transfers

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from framework.errors import FrameworkError, listed
+from framework.errors import FrameworkError, counted, listed
 from framework.model.check import TIME_TOLERANCE
 from framework.model.problem import Problem
 
@@ -25,8 +25,9 @@ def _counts(problem: Problem) -> Iterator[str]:
     reach = rules.routes * (rules.max_stops - 1) + 1
     if reach < len(problem.required):
         yield (
-            f"{rules.routes} connected routes of {rules.max_stops} stops serve at most {reach} stops, and "
-            f"{len(problem.required)} must be served. Raise dataset.routes or dataset.max_stops."
+            f"{counted(rules.routes, 'connected route')} of {rules.max_stops} stops can serve at most "
+            f"{reach} stops, and {len(problem.required)} must be served. "
+            "Raise dataset.routes or dataset.max_stops."
         )
 
 

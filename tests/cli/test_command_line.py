@@ -132,6 +132,8 @@ def test_the_command_line_gives_the_settings_that_python_does(words, given, caps
         ("algo=null", "Unknown algo"),
         ("dataset=null", "Unknown dataset"),
         ("figures=[jpg]", "figures cannot be"),
+        ("max_route_time=100", "Did you mean 'dataset.max_route_time'"),
+        ("dataset.path=.", "add dataset=custom"),
         ("routes=4", "dataset.routes"),
         ("task=evaluate", "needs routes=FILE"),
         ("task=evaluate routes=absent.txt", "absent.txt"),
