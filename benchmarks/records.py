@@ -1,4 +1,4 @@
-"""Makes the runs behind docs/results.md, one at a time, each on all cores. All parts take about an hour.
+"""Makes the runs behind docs/results.md, one at a time, each on all cores. All parts take about 70 minutes.
 
     python benchmarks/records.py FOLDER [PART ...]
 
@@ -24,8 +24,8 @@ PARTS = {
         f"{PASSENGER} dataset={name} stop.seconds=60 seed={seed}" for seed in range(5) for name in MUMFORD
     ],
     "long": [
-        f"{PASSENGER} dataset=mumford0 {MANY_CHAINS} stop.generations=60 seed=0",
-        f"{PASSENGER} dataset=mumford3 stop.generations=1800 seed=0",
+        *(f"{PASSENGER} dataset=mumford0 {MANY_CHAINS} stop.generations=60 seed={seed}" for seed in range(5)),
+        f"{PASSENGER} dataset=mumford3 stop.generations=3600 seed=0",
     ],
     "mandl": [
         f"{PASSENGER} dataset=mandl dataset.routes={routes} "
@@ -47,7 +47,8 @@ PARTS = {
         for name, seconds in zip(["mandl", *MUMFORD], (5, 10, 30, 30, 30), strict=True)
     ],
     "budget": [f"{PASSENGER} dataset=mumford3 dataset.max_route_time=3200 stop.seconds=60"],
-    "fronts": [f"{PARETO} dataset={name} stop.seconds=60" for name in MUMFORD],
+    "fronts": [f"{PARETO} dataset={name} stop.seconds=60" for name in MUMFORD]
+    + [f"{PARETO} dataset=mumford0 stop.seconds=600"],
     "crossover": [
         f"{PASSENGER} {CITY} {crossover} stop.seconds=20 seed={seed}"
         for seed in range(4)
