@@ -80,7 +80,7 @@ def _pivot_scaling(apart: Matrix) -> Points:
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     axes, strengths, _ = np.linalg.svd(centred, full_matrices=False)
     axes = axes[:, :2] * np.sqrt(strengths[:2]) * np.where(axes[0, :2] > 0, -1, 1)
-    points = axes[:, 0] + 1j * axes[:, 1]
+    points = (axes[:, 0] + 1j * axes[:, 1]).astype(np.complex128)
     points *= apart[0].sum() / np.abs(points - points[0]).sum()
     # Stops with equal times to all pivots would otherwise never part.
     nudged: Points = points + 0.1 * np.exp(2.4j * np.arange(len(points)))

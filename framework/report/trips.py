@@ -49,7 +49,7 @@ def assign(city: City, routes: RouteSet, penalty: Penalty, assignment: Assignmen
         made[demand == 0] = -1
         aboard[block], transfers[block] = np.where(made >= 0, ride / scale, np.inf).T, made.T
         _follow_back(demand, made, boarded_at, rides)
-    penalties = np.array([penalty.total(made) for made in range(max(transfers.max(), 0) + 1)])
+    penalties = np.array([penalty.total(made) for made in range(int(transfers.max(initial=0)) + 1)])
     return Trips(aboard + penalties[transfers], transfers, *_shared_out(rides, ticks, routes))
 
 
