@@ -11,6 +11,9 @@ from framework.extension import registry
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
+# No test, and no process that one starts, may download from the instances' public address.
+os.environ["FRAMEWORK_DATA_URL"] = "http://127.0.0.1:9/"
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -9,7 +9,6 @@ import framework
 @pytest.fixture
 def instances(shared, monkeypatch):
     monkeypatch.setenv("FRAMEWORK_DATA", str(shared / "instances"))
-    monkeypatch.setenv("FRAMEWORK_DATA_URL", "http://127.0.0.1:9/")
 
 
 def figures(problem):
