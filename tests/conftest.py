@@ -15,13 +15,14 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 os.environ["FRAMEWORK_DATA_URL"] = "http://127.0.0.1:9/"
 
 
-@pytest.fixture(scope="session")
-def shared():
-    """The folder of third-party instances, samples and published results, which the project does not ship."""
+@pytest.fixture
+def shared(monkeypatch):
+    """The folder of third-party files, which the project does not ship. Benchmarks load from it."""
     if not (SHARED / "instances").is_dir():
         if os.environ.get("CI"):
             pytest.fail(f"CI needs the third-party files in {SHARED}")
         pytest.skip("needs the third-party files in ../shared")
+    monkeypatch.setenv("FRAMEWORK_DATA", str(SHARED / "instances"))
     return SHARED
 
 

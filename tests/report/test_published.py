@@ -61,7 +61,6 @@ def test_other_costs_have_no_published_figures(mandl, searched, setting):
 
 def test_published_fronts_are_read_where_they_are_at_hand(shared, searched, tmp_path, monkeypatch, caplog):
     problem = framework.load("mumford1")
-    monkeypatch.setenv("FRAMEWORK_DATA", str(shared / "instances"))
     counts = {source: len(points) for source, points in published.front_points(problem, searched).items()}
     assert counts == {"Ahmed 2019": 2, "Husselmann 2024": 694, "John 2016": 11}
     other = replace(searched, settings={**searched.settings, "penalty": {"p1": 5, "p2": 17}})

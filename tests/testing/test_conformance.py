@@ -18,9 +18,9 @@ TICKS = itertools.count()
 
 
 @pytest.mark.parametrize("known", BUILT_IN, ids=lambda known: f"{known.kind}-{known.name}")
-def test_built_in_operators_conform(known, request, monkeypatch):
+def test_built_in_operators_conform(known, request):
     if (known.kind, known.name) == ("dataset", "benchmark"):
-        monkeypatch.setenv("FRAMEWORK_DATA", str(request.getfixturevalue("shared") / "instances"))
+        request.getfixturevalue("shared")
     check_operator(known.target)
 
 

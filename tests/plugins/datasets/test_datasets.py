@@ -6,11 +6,6 @@ import pytest
 import framework
 
 
-@pytest.fixture
-def instances(shared, monkeypatch):
-    monkeypatch.setenv("FRAMEWORK_DATA", str(shared / "instances"))
-
-
 def figures(problem):
     city, rules = problem.city, problem.rules
     sizes = city.size, city.links, round(city.trips, 4), round(city.bound, 4)
@@ -34,7 +29,7 @@ def test_mandl(name):
     assert first_network(problem).feasible
 
 
-@pytest.mark.usefixtures("instances")
+@pytest.mark.usefixtures("shared")
 @pytest.mark.parametrize(
     ("name", "published"),
     [
@@ -51,7 +46,7 @@ def test_benchmarks(name, published):
     assert (problem.city.terminals, problem.city.geographic) == (None, name == "rivera")
 
 
-@pytest.mark.usefixtures("instances")
+@pytest.mark.usefixtures("shared")
 def test_rivera_with_terminals():
     problem = framework.load("rivera2")
     assert len(problem.city.terminals) == 12

@@ -45,8 +45,7 @@ def test_mandl_route_sets_from_the_literature(mandl, evaluator, routes, assignme
 
 @pytest.mark.parametrize("evaluator", ["compiled", "reference"])
 @pytest.mark.parametrize("dataset", ["mumford0", "mumford1", "mumford3"])
-def test_published_mumford_scores(shared, monkeypatch, dataset, evaluator):
-    monkeypatch.setenv("FRAMEWORK_DATA", str(shared / "instances"))
+def test_published_mumford_scores(shared, dataset, evaluator):
     problem = framework.load(dataset)
     evaluate = getattr(evaluators, evaluator)(problem, framework.Penalty.named("standard"), "fastest")
     sets = dict(read_route_sets(shared / "published" / f"{dataset}_route_sets.txt", problem.city))

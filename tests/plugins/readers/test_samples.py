@@ -22,8 +22,7 @@ def city_in(folder, **settings):
         ("instances/Rivera/Rivera2", "rivera2"),
     ],
 )
-def test_copies_of_the_benchmarks(shared, monkeypatch, folder, dataset):
-    monkeypatch.setenv("FRAMEWORK_DATA", str(shared / "instances"))
+def test_copies_of_the_benchmarks(shared, folder, dataset):
     city, known = city_in(shared / folder), framework.load(dataset).city
     assert (city.stops, city.terminals) == (known.stops, known.terminals)
     np.testing.assert_array_equal(city.times, known.times)
