@@ -9,27 +9,30 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from framework.api import evaluate as evaluate
+    from framework.api import from_graph as from_graph
     from framework.api import load as load
     from framework.api import optimise as optimise
     from framework.errors import FrameworkError as FrameworkError
-    from framework.errors import Interrupted as Interrupted
-    from framework.errors import OperatorError as OperatorError
     from framework.extension.hooks import hookimpl as hookimpl
     from framework.extension.operator import operator as operator
     from framework.extension.registry import register as register
     from framework.model.city import City as City
     from framework.model.city import Route as Route
     from framework.model.city import RouteSet as RouteSet
+    from framework.model.failures import Interrupted as Interrupted
+    from framework.model.failures import OperatorError as OperatorError
     from framework.model.problem import Problem as Problem
-    from framework.model.problem import Rules as Rules
+    from framework.model.result import Result as Result
+    from framework.model.rules import Rules as Rules
     from framework.model.scoring import Assignment as Assignment
     from framework.model.scoring import Metrics as Metrics
     from framework.model.scoring import Penalty as Penalty
     from framework.model.scoring import Score as Score
+    from framework.model.service import LinePlan as LinePlan
+    from framework.model.service import Service as Service
     from framework.model.ticks import ticks_per_minute as ticks_per_minute
-    from framework.readers.graph import from_graph as from_graph
+    from framework.model.trips import Trips as Trips
     from framework.readers.source import Source as Source
-    from framework.runs.result import Result as Result
     from framework.runs.result_file import read_result as read_result
     from framework.search.context import Context as Context
     from framework.search.incremental import IncrementalEvaluator as IncrementalEvaluator
@@ -37,18 +40,21 @@ if TYPE_CHECKING:
     from framework.search.state import State as State
 
 _HOMES = {
-    "api": ("evaluate", "load", "optimise"),
-    "errors": ("FrameworkError", "Interrupted", "OperatorError"),
+    "api": ("evaluate", "from_graph", "load", "optimise"),
+    "errors": ("FrameworkError",),
     "extension.hooks": ("hookimpl",),
     "extension.operator": ("operator",),
     "extension.registry": ("register",),
     "model.city": ("City", "Route", "RouteSet"),
-    "model.problem": ("Problem", "Rules"),
+    "model.failures": ("Interrupted", "OperatorError"),
+    "model.problem": ("Problem",),
+    "model.result": ("Result",),
+    "model.rules": ("Rules",),
     "model.scoring": ("Assignment", "Metrics", "Penalty", "Score"),
+    "model.service": ("LinePlan", "Service"),
+    "model.trips": ("Trips",),
     "model.ticks": ("ticks_per_minute",),
-    "readers.graph": ("from_graph",),
     "readers.source": ("Source",),
-    "runs.result": ("Result",),
     "runs.result_file": ("read_result",),
     "search.context": ("Context",),
     "search.incremental": ("IncrementalEvaluator",),

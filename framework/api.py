@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from framework.config.compose import composed, options
-from framework.config.dataset import load_problem
+from framework.config.dataset import SHARED_KEYS, load_problem, problem_of
 from framework.config.overrides import settings_from
 from framework.config.settings import Settings
-from framework.config.validation import declared, validated
 from framework.errors import FrameworkError
+from framework.extension.parameters import declared, validated
 from framework.extension.registry import Registry
 from framework.model.city import StopId
 from framework.model.impossible import refuse_impossible
 from framework.model.problem import Problem
+from framework.model.result import Result
+from framework.readers.graph import GRAPH_OPTIONS, city_of
+from framework.readers.options import Options
 from framework.runs.pages import Outputs
-from framework.runs.result import Result
 from framework.search.engine import Search
-from framework.search.judge import Judge
 from framework.search.outcome import evaluated
+from framework.search.scorer import Scorer
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def load(dataset: str = "mandl", **settings: Any) -> Problem:
@@ -37,11 +42,31 @@ def load(dataset: str = "mandl", **settings: Any) -> Problem:
     return load_problem({**composed({"dataset": dataset})["dataset"], **settings}, registry)
 
 
+def from_graph(
+    graph: nx.Graph[Any],
+    demand: Any,
+    *,
+    weight: str = "weight",
+    order: Sequence[Hashable] | None = None,
+    **settings: Any,
+) -> Problem:
+    """A problem from a graph whose edges hold minutes under `weight`. Keywords are the `dataset.*` keys.
+
+    `demand` is `{(a, b): trips}`, `{a: {b: trips}}`, a labelled data frame, or a square array whose rows
+    follow `order`, by default the graph's nodes. Nodes may have `name`, `terminal`, `centroid`, and `pos`,
+    `x` and `y`, or `lon` and `lat`. `from_graph(graph, demand, routes=4, min_stops=2, max_stops=8)`
+    """
+    own = {key: parameter for key, parameter in declared(Options).items() if key in GRAPH_OPTIONS}
+    values = validated({**SHARED_KEYS, **own}, settings, "dataset")
+    city = city_of(graph, demand, weight, order, Options(**{key: values[key] for key in own}))
+    return problem_of(city, {key: values[key] for key in SHARED_KEYS})
+
+
 def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]], **settings: Any) -> Result:
     """Score routes of the user's stop ids. Keywords are config keys: `penalty="standard"`."""
     chosen = _settings(problem, settings)
     registry = Registry(chosen.plugins)
-    return evaluated(Judge(problem, chosen, registry), registry, problem.city.indices(routes))
+    return evaluated(Scorer(problem, chosen, registry), registry, problem.city.indices(routes))
 
 
 def optimise(

@@ -4,26 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from framework.runs.result import Result
 
 
 class FrameworkError(Exception):
     """A mistake in the input, the settings or a plugin. The message names the cause and the cure."""
-
-
-class OperatorError(FrameworkError):
-    """A plugin failed during a search. `result` holds the best route set so far, if there is one."""
-
-    result: Result | None = None
-
-
-class Interrupted(KeyboardInterrupt):
-    """A search was stopped from outside. `result` holds the best route set so far, if there is one."""
-
-    result: Result | None = None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

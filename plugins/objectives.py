@@ -42,7 +42,7 @@ class Passenger:
 
 
 @operator("objective", "operator")
-class Operator:
+class OperatorCost:
     """The route time; of equal ones, the lower average travel time."""
 
     weights = Metrics(0.0, 0.0, 0.0, 0.0, 0.0, 1.0)

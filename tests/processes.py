@@ -10,8 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import framework
-from framework.cli import job
 from framework.cli.main import main
+from framework.runs import job
 
 BUNDLES = sorted(file.stem for file in (Path(__file__).parents[1] / "conf" / "algo").glob("*.yaml"))
 

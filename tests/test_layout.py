@@ -2,9 +2,12 @@
 
 import ast
 import tomllib
+from collections import Counter
 from fnmatch import fnmatch
 from functools import cache
 from pathlib import Path
+
+import networkx as nx
 
 import framework
 from framework import kernels
@@ -30,6 +33,56 @@ def named(node):
     if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) == "framework":
         return [f"framework.{node.attr}"]
     return []
+
+
+# Each layer imports only from those before it. Packages of one layer do not import each other.
+LAYERS = [
+    ["errors", "clock"],
+    ["files"],
+    ["model"],
+    ["kernels", "extension"],
+    ["readers"],
+    ["config"],
+    ["search"],
+    ["report", "testing"],
+    ["runs"],
+    ["summary"],
+    ["api"],
+    ["sweeps", "study"],
+    ["cli"],
+    ["__main__", "__init__"],
+]
+
+
+def module_name(place):
+    return ".".join(Path(place).with_suffix("").parts).removesuffix(".__init__")
+
+
+def imports():
+    """Every (module, imported module) of the framework, also within functions and for types alone."""
+    modules = {module_name(place) for place, _ in nodes("framework")}
+    assert not [place for place, node in nodes("framework") if getattr(node, "level", 0)]
+    return {
+        (module_name(place), name if name in modules else name.rpartition(".")[0])
+        for place, node in nodes("framework")
+        for name in named(node)
+        if name.startswith("framework.")
+    }
+
+
+def test_each_package_imports_only_from_lower_layers():
+    layer = {package: place for place, packages in enumerate(LAYERS) for package in packages}
+    packages = {tuple(f"{module}.__init__".split(".")[1] for module in pair) for pair in imports()}
+    assert [(user, used) for user, used in packages if user != used and layer[used] >= layer[user]] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    assert list(nx.simple_cycles(nx.DiGraph(imports()))) == []
+
+
+def test_each_class_name_has_one_meaning():
+    classes = [node.name for _, node in nodes("framework", "plugins") if isinstance(node, ast.ClassDef)]
+    assert [name for name, count in Counter(classes).items() if count > 1 and name[0] != "_"] == []
 
 
 def test_the_framework_never_imports_the_plugins():

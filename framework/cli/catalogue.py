@@ -11,9 +11,9 @@ from dataclasses import replace
 from framework.config.compose import composed, options, plugin_folders
 from framework.config.dataset import CUSTOM
 from framework.config.settings import SLOTS
-from framework.config.validation import REQUIRED, Parameter, plain, type_text
 from framework.errors import FrameworkError
 from framework.extension.operator import ARGUMENTS, Operator
+from framework.extension.parameters import REQUIRED, Parameter, plain, type_text
 from framework.extension.registry import Registry, built_in_source
 
 

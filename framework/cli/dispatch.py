@@ -13,16 +13,16 @@ from hydra._internal.hydra import Hydra
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
-from framework.cli.arguments import normalised, parsed
-from framework.cli.job import Job
-from framework.cli.loader import Loader, job_tree
-from framework.cli.logs import logging_to_terminal
 from framework.cli.single import resume, run_single
+from framework.config.arguments import normalised, parsed
 from framework.config.compose import GROUPS, config_errors
+from framework.config.loader import Loader, job_tree
 from framework.config.overrides import plugin_files
 from framework.errors import FrameworkError
 from framework.model.impossible import refuse_impossible
 from framework.runs.folder import fresh_folder
+from framework.runs.job import Job
+from framework.runs.logs import logging_to_terminal
 
 # What the tasks that take no problem can be given.
 _KEYS = {"summarise": ("runs",), "reproduce": ("quick", "workers")}
@@ -40,7 +40,7 @@ def dispatch(flags: Namespace, arguments: Sequence[str]) -> None:
             return hydra.show_info(flags.info, config_name=flags.config_name, overrides=overrides)
     with logging_to_terminal(verbose=bool(config.hydra.verbose)):
         if sweeping and not flags.cfg:
-            from framework.cli.sweep import run_sweep
+            from framework.sweeps.running import run_sweep
 
             keys = [key for key in ("hydra.sweep.dir", "hydra.run.dir") if not _is_default(config, key)]
             return run_sweep(

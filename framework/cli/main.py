@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from framework.cli.exit_status import interrupted_status
 from framework.cli.usage import USAGE
 from framework.errors import FrameworkError
 
@@ -43,10 +43,6 @@ def main(arguments: Sequence[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     return 0
-
-
-def interrupted_status(interrupt: KeyboardInterrupt) -> int:
-    return 128 + int(getattr(interrupt, "number", None) or signal.SIGINT)
 
 
 def _run(arguments: Sequence[str]) -> None:

@@ -6,27 +6,26 @@ import logging
 import os
 import sys
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
 from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from framework.cli.closing import print_result, print_scores
-from framework.cli.job import Job
-from framework.cli.logs import save_log
-from framework.cli.main import interrupted_status
-from framework.cli.progress import SearchProgress, progress
+from framework.cli.exit_status import interrupted_status
+from framework.cli.result_table import print_result, print_scores
 from framework.config.overrides import override
 from framework.config.settings import Settings
-from framework.errors import FrameworkError, OperatorError, listed
+from framework.errors import FrameworkError, listed
+from framework.model.failures import OperatorError
 from framework.model.problem import Problem
 from framework.runs.command import PROGRAM, argument
 from framework.runs.folder import RunFolder, held
+from framework.runs.job import Job
+from framework.runs.logs import save_log
 from framework.runs.pages import Outputs
+from framework.runs.progress import search_with_progress
 from framework.runs.record import changed_settings
-from framework.runs.recorded import RecordedRun, Stopped, Unsaved
-from framework.runs.result import Result
+from framework.runs.recorded import Stopped, Unsaved
 from framework.runs.scores import score_file, write_scores
 
 _log = logging.getLogger("framework")
@@ -75,25 +74,6 @@ def resume(job: Job, path: Path, groups: Mapping[str, Any], values: Mapping[str,
     _optimise(problem, settings, path, job.outputs, resume=True)
 
 
-def search(
-    problem: Problem,
-    settings: Settings,
-    folder: RunFolder,
-    outputs: Outputs,
-    resume: bool,
-    abandon: Callable[[Stopped], None],
-    bar: bool = True,
-) -> Result:
-    """Search in a folder that is held, with progress shown and the log saved."""
-    with ExitStack() as display:
-        observer = SearchProgress(display.enter_context(progress(bar)), folder.path, display.close)
-        try:
-            return RecordedRun(problem, settings, folder, outputs).run(resume, [observer], abandon)
-        finally:
-            if observer.started:
-                save_log(folder.path)
-
-
 def _optimise(problem: Problem, settings: Settings, path: Path, outputs: Outputs, resume: bool) -> None:
     def close(stopped: Stopped) -> None:
         if stopped.result:
@@ -110,7 +90,7 @@ def _optimise(problem: Problem, settings: Settings, path: Path, outputs: Outputs
 
     try:
         with held(path) as folder:
-            result = search(problem, settings, folder, outputs, resume, abandon)
+            result = search_with_progress(problem, settings, folder, outputs, resume, abandon)
     except Stopped as stopped:
         close(stopped)
         raise

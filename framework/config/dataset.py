@@ -8,12 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from framework.config.validation import Parameter, plain, validated
 from framework.errors import FrameworkError, listed
 from framework.extension.operator import Operator
+from framework.extension.parameters import Parameter, plain, validated
 from framework.extension.registry import Registry
 from framework.model.city import City, RouteSet, StopId
-from framework.model.problem import Problem, Rules
+from framework.model.problem import Problem
+from framework.model.rules import Rules
 from framework.readers.folder import read_city
 from framework.readers.options import Options
 from framework.readers.route_files import read_route_sets

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
-from framework.config.validation import checked, declared, plain, refuse_unknown, validated
 from framework.errors import FrameworkError
+from framework.extension.parameters import checked, declared, plain, refuse_unknown, validated
 from framework.extension.registry import Registry
 from framework.model.scoring import Assignment, Penalty
 
@@ -39,7 +39,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Stop:
+class StoppingRules:
     """Stopping rules. The first one reached ends the run."""
 
     generations: NonNegativeInt | None = None
@@ -60,7 +60,7 @@ class Bundle:
     crossover: Choice | None = None
     mutation: Choice | None = None
     meme: Choice | None = None
-    budget: Stop = Stop(generations=100)
+    budget: StoppingRules = StoppingRules(generations=100)
     description: str = ""
     population: Annotated[int, Field(ge=1, le=100_000)] = 20
     elite: NonNegativeInt = 4
@@ -94,7 +94,7 @@ class Settings:
     penalty: Penalty
     objective: Choice
     evaluator: Choice
-    stop: Stop = Stop()
+    stop: StoppingRules = StoppingRules()
     observers: tuple[Choice, ...] = ()
     dataset: dict[str, Any] | None = None  # None for a problem that was built in Python.
     assignment: Assignment = "fastest"
@@ -130,7 +130,11 @@ class Settings:
         }
         if empty := [slot for slot in ("initialiser", "selection", "survival") if slots[slot] is None]:
             raise FrameworkError(f"algo.{empty[0]} cannot be empty. Name an operator for it.")
-        budget = {"budget": _built(Stop, _section(algo, "budget"), "algo.budget")} if "budget" in algo else {}
+        budget = (
+            {"budget": _built(StoppingRules, _section(algo, "budget"), "algo.budget")}
+            if "budget" in algo
+            else {}
+        )
         bundle = _built(Bundle, algo, "algo", **slots, **budget)
         objective = _named(tree.get("objective"))
         objective["name"] = objective.get("name") or bundle.objective
@@ -143,7 +147,7 @@ class Settings:
             "",
             algo=bundle,
             penalty=_built(Penalty, _section(tree, "penalty"), "penalty"),
-            stop=_built(Stop, _section(tree, "stop"), "stop"),
+            stop=_built(StoppingRules, _section(tree, "stop"), "stop"),
             objective=_choice(registry, "objective", objective, "objective"),
             evaluator=_choice(registry, "evaluator", evaluator, "evaluator"),
             observers=tuple(

@@ -10,10 +10,10 @@ from typing import Any
 
 import pluggy
 
-from framework.errors import OperatorError
-from framework.extension.blame import describe
 from framework.extension.hooks import EventHooks, check_hooks, hookimpl
 from framework.extension.operator import Operator, marked
+from framework.extension.tracebacks import describe
+from framework.model.failures import OperatorError
 
 
 def event_hooks(observers: Iterable[Any]) -> pluggy.HookRelay:

@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pluggy
 
 from framework.errors import FrameworkError, suggestion
-
-if TYPE_CHECKING:
-    from framework.config.settings import Settings
-    from framework.model.problem import Problem
-    from framework.runs.result import Result
-    from framework.search.state import State
+from framework.model.problem import Problem
+from framework.model.result import Result
 
 hookspec = pluggy.HookspecMarker("framework")
 hookimpl = pluggy.HookimplMarker("framework")
@@ -32,11 +28,11 @@ class EventHooks:
     """Implemented by an observer. Each method may leave out arguments that it does not need."""
 
     @hookspec
-    def on_start(self, problem: Problem, settings: Settings) -> None:
+    def on_start(self, problem: Problem, settings: Any) -> None:
         """Before the search begins or resumes."""
 
     @hookspec
-    def on_generation(self, state: State) -> None:
+    def on_generation(self, state: Any) -> None:
         """After the first population (generation 0) and after each generation."""
 
     @hookspec

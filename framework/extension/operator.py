@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, TypeVar
 
-from framework.config.validation import Parameter, declared
 from framework.errors import FrameworkError, suggestion
-from framework.extension.blame import describe
 from framework.extension.hooks import EventHooks, check_hooks
+from framework.extension.parameters import Parameter, declared
+from framework.extension.tracebacks import describe
 
 Kind = Literal[
     "initialiser",

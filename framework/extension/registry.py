@@ -17,9 +17,9 @@ from typing import Any
 import pluggy
 
 from framework.errors import FrameworkError, suggestion
-from framework.extension.blame import describe
 from framework.extension.hooks import PluginHooks, check_hooks, hookimpl
 from framework.extension.operator import Operator, Target, marked
+from framework.extension.tracebacks import describe
 
 ENTRY_POINTS = "framework.plugins"
 

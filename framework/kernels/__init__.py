@@ -3,12 +3,39 @@
 Nothing here checks its arguments: pass only routes that were checked. The submodules are private.
 """
 
-from framework.kernels.chance import below, uniform
-from framework.kernels.cover import Cover, count_parts
-from framework.kernels.drafting import Desk, desk_for
-from framework.kernels.encoding import TripTables, narrow
+from framework.kernels.aliases import (
+    Cover,
+    Desk,
+    Mix,
+    Plan,
+    Trips,
+    added_minutes,
+    below,
+    count_parts,
+    desk_for,
+    estimate,
+    exchange,
+    keep,
+    lay_out,
+    narrow,
+    plan_of,
+    propose,
+    relax,
+    restore,
+    route_count,
+    snapshots,
+    survey,
+    uniform,
+    update,
+)
+from framework.kernels.encoding import TripTables, compact_encoding
+from framework.kernels.feasibility import FeasibilitySearch, count_components
 from framework.kernels.jit import kernel, reordering_step, step
-from framework.kernels.lanes import (
+from framework.kernels.legs import TripCosts, changed_legs
+from framework.kernels.moves import MoveMix, propose_move
+from framework.kernels.random_numbers import random_below, random_uniform
+from framework.kernels.route_edits import Workspace, workspace_for
+from framework.kernels.simd import (
     aligned,
     equal,
     lane_count,
@@ -22,40 +49,59 @@ from framework.kernels.lanes import (
     where,
     width,
 )
-from framework.kernels.legs import Trips, survey
-from framework.kernels.moves import Mix, propose
-from framework.kernels.plan import (
+from framework.kernels.solution import (
     Array,
-    Plan,
     Roads,
-    added_minutes,
-    exchange,
-    keep,
-    plan_of,
+    Solution,
+    added_route_time,
+    count_routes,
+    empty_snapshots,
+    exchange_drafts,
     roads_of,
-    route_count,
     routes_in,
-    snapshots,
+    save_snapshot,
+    solution_of,
 )
-from framework.kernels.trips import estimate, lay_out, relax, restore, update
+from framework.kernels.trip_costs import (
+    cost_direct_trips,
+    cost_transfer_trips,
+    estimate_change,
+    restore_costs,
+    update_costs,
+)
 
 __all__ = [
     "Array",
     "Cover",
     "Desk",
+    "FeasibilitySearch",
     "Mix",
+    "MoveMix",
     "Plan",
     "Roads",
+    "Solution",
+    "TripCosts",
     "TripTables",
     "Trips",
+    "Workspace",
     "added_minutes",
+    "added_route_time",
     "aligned",
     "below",
+    "changed_legs",
+    "compact_encoding",
+    "cost_direct_trips",
+    "cost_transfer_trips",
+    "count_components",
     "count_parts",
+    "count_routes",
     "desk_for",
+    "empty_snapshots",
     "equal",
     "estimate",
+    "estimate_change",
     "exchange",
+    "exchange_drafts",
     "keep",
     "kernel",
     "lane_count",
@@ -68,19 +114,27 @@ __all__ = [
     "narrow",
     "plan_of",
     "propose",
+    "propose_move",
+    "random_below",
+    "random_uniform",
     "relax",
     "reordering_step",
     "restore",
+    "restore_costs",
     "roads_of",
     "route_count",
     "routes_in",
+    "save_snapshot",
     "smallest",
     "snapshots",
+    "solution_of",
     "step",
     "store",
     "survey",
     "uniform",
     "update",
+    "update_costs",
     "where",
     "width",
+    "workspace_for",
 ]

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from framework.kernels.lanes import aligned, lane_count
-from framework.kernels.legs import Trips
-from framework.kernels.plan import Array, typical_link
+from framework.kernels.legs import TripCosts
+from framework.kernels.simd import aligned, lane_count
+from framework.kernels.solution import Array, typical_link
 from framework.model.city import City
 from framework.model.scoring import Assignment, Metrics, Penalty
 from framework.model.ticks import ticks_per_minute
@@ -31,7 +31,7 @@ class Encoding(NamedTuple):
         return int(np.iinfo(self.dtype).max) // 3
 
 
-def exact(city: City, penalty: Penalty, assignment: Assignment) -> Encoding | None:
+def exact_encoding(city: City, penalty: Penalty, assignment: Assignment) -> Encoding | None:
     """An encoding that provably holds every trip, if 64 bits are enough."""
     longest = float(np.max(city.times, axis=1, where=np.isfinite(city.times), initial=0).sum())
     scale, bits = ticks_per_minute(city, penalty), city.size.bit_length()
@@ -41,7 +41,7 @@ def exact(city: City, penalty: Penalty, assignment: Assignment) -> Encoding | No
     return next(filter(None, fitting), None)
 
 
-def narrow(
+def compact_encoding(
     city: City, penalty: Penalty, assignment: Assignment, max_stops: int, weights: Metrics
 ) -> Encoding:
     """A quick encoding to steer by. It may round fractional minutes, and caps absurdly long trips."""
@@ -96,8 +96,8 @@ class TripTables:
         # A count that overflows its bits reads as no legs, which must not look like a gain.
         self._by_legs[0] = self._by_legs.max()
 
-    def trips(self, routes: int, max_stops: int) -> Trips:
-        """Working arrays for so many routes, to be filled by `lay_out` and `relax`."""
+    def trips(self, routes: int, max_stops: int) -> TripCosts:
+        """Working arrays, to be filled by `cost_direct_trips` and `cost_transfer_trips`."""
         encoding, size, lanes = self.encoding, self._size, lane_count(self.encoding.dtype)
         stop_vectors, route_vectors = -(-size // lanes), -(-routes // lanes)
         wide = np.promote_types(encoding.dtype, np.int32)
@@ -106,7 +106,7 @@ class TripTables:
             return aligned((rows, vectors * lanes), fill, encoding.dtype)
 
         cost = matrix(size, stop_vectors, encoding.cap)
-        return Trips(
+        return TripCosts(
             cost=cost,
             cost_to=cost if self._symmetric else matrix(size, stop_vectors, encoding.cap),
             at=matrix(2 * size, route_vectors),

@@ -15,7 +15,7 @@ from typing import Any, TypeVar, cast
 
 from platformdirs import user_cache_path
 
-from framework.compiling import announce, clock
+from framework.clock import announce, clock
 
 with clock.stopped():
     import numba
@@ -26,7 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 
 
-class _Listener(event.Listener):  # type: ignore[misc]
+class _CompileTimer(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         announce()
         clock.stop()
@@ -47,7 +47,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(*arguments)
 
 
-event.register("numba:compile", _Listener())
+event.register("numba:compile", _CompileTimer())
 
 
 def kernel(function: Function) -> Function:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from numba import uintp
 
 from framework.kernels.jit import step
-from framework.kernels.lanes import (
+from framework.kernels.simd import (
     bit_count,
     bit_of,
     equal,
@@ -20,12 +20,12 @@ from framework.kernels.lanes import (
     where,
     width,
 )
-from framework.kernels.plan import Array, Plan, route_count
+from framework.kernels.solution import Array, Solution, count_routes
 
 FORMER, NEW = range(2)
 
 
-class Trips(NamedTuple):
+class TripCosts(NamedTuple):
     cost: Array  # [origin, stop], padded with `cap` to whole vectors.
     cost_to: Array  # [stop, origin]
     at: Array  # [2 * stop + way, route]: ticks along the route, rising forwards (way 0) or backwards (way 1).
@@ -46,32 +46,32 @@ class Trips(NamedTuple):
 
 
 @step
-def survey(trips: Trips, plan: Plan, drafts: int) -> tuple[int, int]:
-    """Follow an `exchange` as far as the legs. Returns how many are cheaper, and how many in doubt."""
+def changed_legs(trips: TripCosts, solution: Solution, drafts: int) -> tuple[int, int]:
+    """Follow an `exchange_drafts` as far as the legs. Returns how many are cheaper, and how many in doubt."""
     trips.logged[0], counts = 0, (0, 0)
     for draft in range(drafts):
-        counts = _compare(trips, plan, route_count(plan) + draft, plan.slots[draft], counts)
-    replace_routes(trips, plan, drafts)
+        counts = _compare(trips, solution, count_routes(solution) + draft, solution.slots[draft], counts)
+    replace_routes(trips, solution, drafts)
     return counts
 
 
 @step
-def replace_routes(trips: Trips, plan: Plan, drafts: int) -> None:
+def replace_routes(trips: TripCosts, solution: Solution, drafts: int) -> None:
     """Bring `at` and `on` up to date with an exchange."""
     for draft in range(drafts):
-        former, slot = route_count(plan) + draft, plan.slots[draft]
+        former, slot = count_routes(solution) + draft, solution.slots[draft]
         vector, bit = slot // width(trips.at), 1 << (slot % width(trips.at))
-        for place in range(plan.length[former]):
-            trips.on[plan.stops[former, place], vector] &= ~bit
-        place_route(trips, plan, slot)
+        for place in range(solution.length[former]):
+            trips.on[solution.stops[former, place], vector] &= ~bit
+        place_route(trips, solution, slot)
 
 
 @step
-def place_route(trips: Trips, plan: Plan, route: int) -> None:
+def place_route(trips: TripCosts, solution: Solution, route: int) -> None:
     vector, bit = route // width(trips.at), 1 << (route % width(trips.at))
-    forwards, backwards, last = 0, 0, plan.stops[route, 0]
-    for place in range(plan.length[route]):
-        stop = plan.stops[route, place]
+    forwards, backwards, last = 0, 0, solution.stops[route, 0]
+    for place in range(solution.length[route]):
+        stop = solution.stops[route, place]
         forwards, backwards, last = (
             forwards + trips.links[last, stop],
             backwards - trips.links[stop, last],
@@ -82,12 +82,12 @@ def place_route(trips: Trips, plan: Plan, route: int) -> None:
 
 
 @step
-def _spread(trips: Trips, plan: Plan, row: int, side: int) -> None:
+def _spread(trips: TripCosts, solution: Solution, row: int, side: int) -> None:
     for vector in range(trips.within.shape[1]):
         trips.within[side, vector] = 0
-    forwards, backwards, last = 0, 0, uintp(plan.stops[row, 0])
-    for place in range(plan.length[row]):
-        stop = uintp(plan.stops[row, place])
+    forwards, backwards, last = 0, 0, uintp(solution.stops[row, 0])
+    for place in range(solution.length[row]):
+        stop = uintp(solution.stops[row, place])
         forwards, backwards, last = (
             forwards + trips.links[last, stop],
             backwards - trips.links[stop, last],
@@ -98,7 +98,7 @@ def _spread(trips: Trips, plan: Plan, row: int, side: int) -> None:
 
 
 @step
-def _steady(trips: Trips, anchor: int, turned: int, vector: int) -> int:
+def _steady(trips: TripCosts, anchor: int, turned: int, vector: int) -> int:
     """The stops of both routes that lie as far from the anchor as they did. Legs among them are unchanged."""
     along, column = trips.along, vector * width(trips.cost)
     bits = trips.within[FORMER, vector] & trips.within[NEW, vector]
@@ -110,11 +110,13 @@ def _steady(trips: Trips, anchor: int, turned: int, vector: int) -> int:
 
 
 @step
-def _compare(trips: Trips, plan: Plan, former: int, slot: int, counts: tuple[int, int]) -> tuple[int, int]:
+def _compare(
+    trips: TripCosts, solution: Solution, former: int, slot: int, counts: tuple[int, int]
+) -> tuple[int, int]:
     """List the legs that the new route makes cheaper, and those whose cost may hang on the former one."""
-    _spread(trips, plan, former, FORMER)
-    _spread(trips, plan, slot, NEW)
-    within, anchor = trips.within, plan.stops[slot, plan.length[slot] >> 1]
+    _spread(trips, solution, former, FORMER)
+    _spread(trips, solution, slot, NEW)
+    within, anchor = trips.within, solution.stops[slot, solution.length[slot] >> 1]
     same = turned = 0
     for vector in range(within.shape[1]):
         same += bit_count(_steady(trips, anchor, 0, vector))
@@ -136,7 +138,7 @@ def _compare(trips: Trips, plan: Plan, former: int, slot: int, counts: tuple[int
 
 
 @step
-def _rides(trips: Trips, side: int, a: int, column: int, inbound: bool) -> Array:
+def _rides(trips: TripCosts, side: int, a: int, column: int, inbound: bool) -> Array:
     """The costs of one route's legs from or to a. Of the two ways one is right, the other not positive."""
     along = trips.along
     forwards = load(along, 2 * side, column) - along[2 * side, a]
@@ -148,7 +150,7 @@ def _rides(trips: Trips, side: int, a: int, column: int, inbound: bool) -> Array
 
 @step
 def _compare_legs(
-    trips: Trips, a: int, was: int, now: int, inbound: bool, counts: tuple[int, int]
+    trips: TripCosts, a: int, was: int, now: int, inbound: bool, counts: tuple[int, int]
 ) -> tuple[int, int]:
     """`_compare` for one stop. `was` and `now` are all ones if it is on the former and on the new route."""
     (offered, doubted), along = counts, trips.along
@@ -175,7 +177,7 @@ def _compare_legs(
 
 
 @step
-def best_leg(trips: Trips, a: int, b: int) -> int:
+def best_leg(trips: TripCosts, a: int, b: int) -> int:
     at, best = trips.at, trips.cap
     for vector in range(trips.on.shape[1]):
         column = vector * width(at)

@@ -8,13 +8,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from functools import reduce
 from itertools import pairwise
 from operator import index, or_
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from framework.errors import FrameworkError, listed
 from framework.model.city import City, Route, RouteSet
-
-if TYPE_CHECKING:
-    from framework.model.problem import Rules
+from framework.model.rules import Rules
 
 _REMEMBERED_ROUTES = 30_000
 TIME_TOLERANCE = 1e-9  # Relative: a sum of fractional minutes may miss a budget by rounding alone.

@@ -6,49 +6,15 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Integral
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
-from framework.errors import FrameworkError
 from framework.model.check import RuleCheck
-from framework.model.city import City, RouteSet
+from framework.model.city import City, Route, RouteSet
 from framework.model.paths import ShortestPaths
-
-MAX_ROUTES = 2_000
-
-
-@dataclass(frozen=True)
-class Rules:
-    """What makes a route set feasible, beside the city's terminals and centroids.
-
-    `cover="demand"` lets stops without trips go unserved. `fixed` routes, of stop indices, must stay.
-    """
-
-    routes: int
-    min_stops: int
-    max_stops: int
-    cover: Literal["all", "demand"] = "all"
-    max_route_time: float | None = None
-    fixed: RouteSet = ()
-
-    def __post_init__(self) -> None:
-        for name in ("routes", "min_stops", "max_stops"):
-            if not isinstance(value := getattr(self, name), Integral):
-                raise FrameworkError(f"dataset.{name} must be a whole number, not {value!r}.")
-            object.__setattr__(self, name, int(value))
-        if not 1 <= self.routes <= MAX_ROUTES:
-            raise FrameworkError(f"dataset.routes is {self.routes:,}. It must be 1 to {MAX_ROUTES:,}.")
-        if not 2 <= self.min_stops <= self.max_stops:
-            raise FrameworkError(
-                f"dataset.min_stops is {self.min_stops} and dataset.max_stops is {self.max_stops}. "
-                "They must satisfy 2 <= min_stops <= max_stops."
-            )
-        if self.cover not in ("all", "demand"):
-            raise FrameworkError(f"dataset.cover is {self.cover!r}. It must be all or demand.")
-        if self.max_route_time is not None and not 0 < self.max_route_time < np.inf:
-            raise FrameworkError(f"dataset.max_route_time is {self.max_route_time}. It must be above 0.")
+from framework.model.rules import Rules
+from framework.model.service import Line, Service
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +24,7 @@ class Problem:
     city: City
     rules: Rules
     start: RouteSet | None = None
+    service: Service | None = None
     # The `dataset` settings that loaded it, so that a result can say how to repeat the run.
     _dataset: Mapping[str, Any] | None = field(default=None, init=False, repr=False)
 
@@ -109,6 +76,19 @@ class Problem:
     def paths(self, origin: int, destination: int, k: int = 1) -> RouteSet:
         """The k shortest paths (Yen), shortest first, that pass through no centroid. There may be fewer."""
         return self._paths(origin, destination, k)
+
+    def lines(self, route: Route) -> tuple[Line, ...]:
+        """What the buses of a route drive: the way there, and the way back."""
+        times = self.city.times
+        return tuple(Line(way, tuple(times[way[:-1], way[1:]].tolist())) for way in (route, route[::-1]))
+
+    def buses(self, route: Route, headway: float) -> float:
+        """The buses that a route needs under the problem's `service`."""
+        return (self.service or Service()).buses(self._driving(route), headway)
+
+    def _driving(self, route: Route) -> float:
+        """The minutes of all of a route's lines."""
+        return 2 * self._check.minutes(route)
 
     @cached_property
     def _check(self) -> RuleCheck:

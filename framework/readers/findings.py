@@ -42,7 +42,7 @@ class Origin:
             raise self.error(line, f"there are more than {MAX_STOPS:,} stops, which is the limit.")
 
 
-class Stop(NamedTuple):
+class Node(NamedTuple):
     id: str | None  # None in a bare list of coordinates.
     line: int
     name: str | None = None
@@ -53,13 +53,13 @@ class Stop(NamedTuple):
 
 @dataclass
 class Nodes(Origin):
-    stops: list[Stop] = field(default_factory=list)
+    stops: list[Node] = field(default_factory=list)
     axes: str | None = None  # "xy" or "lon_lat", if the file says what its positions are.
 
     def __bool__(self) -> bool:
         return bool(self.stops)
 
-    def add(self, stop: Stop) -> None:
+    def add(self, stop: Node) -> None:
         self.check_stops(len(self.stops) + 1, stop.line)
         self.stops.append(stop)
 

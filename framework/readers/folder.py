@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from framework.errors import FrameworkError, listed
-from framework.extension.blame import describe
 from framework.extension.operator import Operator
 from framework.extension.registry import Registry
+from framework.extension.tracebacks import describe
 from framework.model.city import City
 from framework.readers.assembly import assembled
 from framework.readers.options import Options

@@ -1,55 +1,37 @@
-"""A problem from a NetworkX graph and the demand, under the same checks as files."""
+"""A city from a NetworkX graph and the demand, under the same checks as files."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from framework.config.dataset import SHARED_KEYS, problem_of
-from framework.config.validation import declared, validated
 from framework.errors import FrameworkError, listed
-from framework.model.problem import Problem
+from framework.model.city import City
 from framework.readers.assembly import assembled
-from framework.readers.findings import Nodes, Pairs, Stop, canonical
+from framework.readers.findings import Node, Nodes, Pairs, canonical
 from framework.readers.options import Options
 
 if TYPE_CHECKING:
     import networkx as nx
 
-_OPTIONS = ("time_unit", "one_way", "cut_off", "coordinates")
+GRAPH_OPTIONS = ("time_unit", "one_way", "cut_off", "coordinates")
 
 
-def from_graph(
-    graph: nx.Graph[Any],
-    demand: Any,
-    *,
-    weight: str = "weight",
-    order: Sequence[Hashable] | None = None,
-    **settings: Any,
-) -> Problem:
-    """A problem from a graph whose edges hold minutes under `weight`. Keywords are the `dataset.*` keys.
-
-    `demand` is `{(a, b): trips}`, `{a: {b: trips}}`, a labelled data frame, or a square array whose rows
-    follow `order`, by default the graph's nodes. Nodes may have `name`, `terminal`, `centroid`, and `pos`,
-    `x` and `y`, or `lon` and `lat`. `from_graph(graph, demand, routes=4, min_stops=2, max_stops=8)`
-    """
+def city_of(
+    graph: nx.Graph[Any], demand: Any, weight: str, order: Sequence[Hashable] | None, options: Options
+) -> City:
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):
         raise FrameworkError(f"from_graph needs a NetworkX graph, not {graph!r:.60}.")
-    own = {key: parameter for key, parameter in declared(Options).items() if key in _OPTIONS}
-    values = validated({**SHARED_KEYS, **own}, settings, "dataset")
     # Nothing in memory is a placeholder, or counts from another number.
-    options = Options(
-        no_link="none", zero_time="link", shift_links=0, shift_demand=0, **{k: values[k] for k in own}
-    )
-    city = assembled(
-        graph.name or "graph", _nodes(graph), _links(graph, weight), _demand(graph, demand, order), options
-    )
-    return problem_of(city, {key: values[key] for key in SHARED_KEYS})
+    options = replace(options, no_link="none", zero_time="link", shift_links=0, shift_demand=0)
+    links = _links(graph, weight)
+    return assembled(graph.name or "graph", _nodes(graph), links, _demand(graph, demand, order), options)
 
 
 def _nodes(graph: nx.Graph[Any]) -> Nodes:
@@ -66,7 +48,7 @@ def _nodes(graph: nx.Graph[Any]) -> Nodes:
         point = None if position is None else (_number(position[0], what), _number(position[1], what))
         terminal, centroid = (_flag(facts, key, node) for key in ("terminal", "centroid"))
         name = None if facts.get("name") is None else str(facts["name"])
-        nodes.add(Stop(canonical(node), 0, name, point, terminal, bool(centroid)))
+        nodes.add(Node(canonical(node), 0, name, point, terminal, bool(centroid)))
     return nodes
 
 

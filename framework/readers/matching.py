@@ -9,7 +9,7 @@ from pathlib import Path
 
 from framework.errors import FrameworkError, listed
 from framework.model.city import StopId
-from framework.readers.findings import Nodes, Pairs, Stop
+from framework.readers.findings import Node, Nodes, Pairs
 from framework.readers.options import Options
 from framework.readers.text import log
 
@@ -103,7 +103,7 @@ class Matching:
         )
         return list(range(count))
 
-    def _described(self, nodes: Nodes | None) -> list[Stop]:
+    def _described(self, nodes: Nodes | None) -> list[Node]:
         if not nodes:
             return []
         if self._listed:
@@ -112,8 +112,8 @@ class Matching:
         return nodes.stops
 
 
-def _distinct(nodes: Nodes) -> dict[str, Stop]:
-    stops: dict[str, Stop] = {}
+def _distinct(nodes: Nodes) -> dict[str, Node]:
+    stops: dict[str, Node] = {}
     for stop in nodes.stops:
         if not stop.id:
             raise nodes.error(stop.line, "the stop has no id. Fill it in, or remove the line.")

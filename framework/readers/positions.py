@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from framework.model.city import Matrix
-from framework.readers.findings import Nodes, Stop
+from framework.readers.findings import Node, Nodes
 from framework.readers.options import Options
 from framework.readers.text import log
 
 _DEGREES_ACROSS_A_REGION = 3
 
 
-def coordinates_of(nodes: Nodes, stops: list[Stop], options: Options) -> tuple[Matrix | None, bool]:
+def coordinates_of(nodes: Nodes, stops: list[Node], options: Options) -> tuple[Matrix | None, bool]:
     """(x, y) or (longitude, latitude) for each stop, and whether they are the latter."""
     points = np.array([stop.position or (np.nan, np.nan) for stop in stops], dtype=np.float64)
     if np.isnan(points).all():

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from framework.errors import FrameworkError, listed
 from framework.model.city import City, RouteSet, StopId
-from framework.model.problem import MAX_ROUTES
+from framework.model.rules import MAX_ROUTES
 from framework.model.scoring import Metrics
 from framework.readers.route_lines import route_line, split, stop_names
 from framework.readers.route_tables import Line, route_file_lines, table_routes

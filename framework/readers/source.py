@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from framework.errors import FrameworkError
 from framework.model.city import StopId
 from framework.readers.cells import delimiter_of, split_rows
-from framework.readers.findings import Nodes, Pairs, Stop, canonical
+from framework.readers.findings import Node, Nodes, Pairs, canonical
 from framework.readers.numbers import AMBIGUOUS, PLAIN, Exact, decimal_marks, parsed
 from framework.readers.options import Options
 from framework.readers.text import Decoder
@@ -112,7 +112,7 @@ class Source:
     ) -> None:
         """Add a stop. Without ids, the stops are those of the links, in their order."""
         self._nodes.add(
-            Stop(None if stop is None else canonical(stop), line, name, position, terminal, centroid)
+            Node(None if stop is None else canonical(stop), line, name, position, terminal, centroid)
         )
 
     def add_link(self, a: StopId, b: StopId, time: float, line: int = 0) -> None:

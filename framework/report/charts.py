@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from framework.model.problem import Problem
+from framework.model.result import Network, Result
 from framework.report.published import front_points
-from framework.runs.result import Network, Result
 
 ATT = "Average travel time (minutes)"
 ROUTE_TIME = "Route time (minutes)"

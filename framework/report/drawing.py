@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from framework.model.city import City, RouteSet
-from framework.report.lanes import Gauge, route_lines
 from framework.report.layout import EXTENT, lay_out
+from framework.report.route_offsets import Gauge, route_lines
 
 _PALETTE = (
     *("#d7263d", "#1565c0", "#12925a", "#f08c00", "#7b3fb5", "#00a3b4"),

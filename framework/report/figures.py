@@ -19,12 +19,12 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
 from framework.errors import FrameworkError, listed, suggestion
+from framework.files import write_atomically
 from framework.model.city import City, RouteSet
 from framework.model.problem import Problem
+from framework.model.result import Result
 from framework.report import charts
 from framework.report.drawing import Drawing, colours
-from framework.runs.files import write_atomically
-from framework.runs.result import Result
 
 log = logging.getLogger(__name__)
 

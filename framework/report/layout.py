@@ -19,7 +19,7 @@ _PAIR_UPDATES = 15_000_000  # Bounds the time that laying out a large city takes
 
 
 @dataclass(frozen=True)
-class Layout:
+class MapLayout:
     """The stops' points, from 0 to `EXTENT` along the longer side. Both axes have one scale."""
 
     points: Points
@@ -28,7 +28,7 @@ class Layout:
     metres: float | None  # The length of one unit, where the coordinates are geographic.
 
 
-def lay_out(city: City) -> Layout:
+def lay_out(city: City) -> MapLayout:
     given = _projected(city)
     points = _by_travel_time(city) if given is None else given
     points = points - complex(points.real.min(), points.imag.min())
@@ -36,7 +36,7 @@ def lay_out(city: City) -> Layout:
     points = points / unit
     spacing = min(max(_spacing(points), 4), 60)
     metres = unit * _METRES_A_DEGREE if city.geographic and given is not None else None
-    return Layout(_parted(points, 0.92 * spacing), spacing, given is None, metres)
+    return MapLayout(_parted(points, 0.92 * spacing), spacing, given is None, metres)
 
 
 def _projected(city: City) -> Points | None:

@@ -11,7 +11,7 @@ from itertools import chain
 import numpy as np
 
 from framework.model.city import City, StopId
-from framework.runs.result import Network
+from framework.model.result import Network
 
 _MOST_STOPS = 4_500_000  # On all routes together: 3,000 networks of 60 routes of 25 stops.
 

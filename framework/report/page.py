@@ -11,18 +11,19 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from framework.files import write_atomically
 from framework.model.city import City, RouteSet
 from framework.model.problem import Problem
+from framework.model.result import Result
 from framework.model.scoring import Penalty
+from framework.model.trips import Trips
 from framework.report import charts, published
 from framework.report.axes import Axes
 from framework.report.drawing import Drawing, colours
 from framework.report.geojson import routes_geojson
 from framework.report.packing import affordable, packed
 from framework.report.pairs import worst_served
-from framework.report.trips import Trips, assign
-from framework.runs.files import write_atomically
-from framework.runs.result import Result
+from framework.report.trips import assign
 
 # Stops times route stops. Beyond this, assigning the trips would keep an interrupted run from ending at once.
 _HURRIED_WORK = 2_000_000

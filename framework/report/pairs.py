@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from framework.model.city import City
-from framework.report.trips import Trips
+from framework.model.trips import Trips
 
 _SHOWN = 10
 _ROUNDING = 1e-6  # Minutes: a smaller delay is an artefact of adding fractions.

@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from framework.model.problem import Problem
+from framework.model.result import Result
 from framework.model.scoring import Metrics, Penalty
-from framework.runs.result import Result
 
 log = logging.getLogger(__name__)
 
 
-class Record(NamedTuple):
+class PublishedResult(NamedTuple):
     """One published result. What its source does not give is NaN."""
 
     source: str
@@ -32,10 +32,10 @@ def benchmark(problem: Problem) -> str | None:
     return known.get(problem.fingerprint)
 
 
-def records(problem: Problem, result: Result) -> list[Record]:
+def records(problem: Problem, result: Result) -> list[PublishedResult]:
     dataset = _comparable(problem, result)
     return [
-        Record(
+        PublishedResult(
             row["source"],
             row["remark"],
             Metrics(*(float(row.get(name) or math.nan) for name in Metrics._fields)),

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,20 +16,11 @@ from numpy.typing import NDArray
 from framework.model.city import City, Matrix, RouteSet
 from framework.model.scoring import Assignment, Penalty
 from framework.model.ticks import ticks_per_minute
+from framework.model.trips import Trips
 
 Array = NDArray[Any]
 _BLOCK = 128  # Origins at a time: enough to outweigh the cost of a call to NumPy.
 _NO_STOP = -1
-
-
-@dataclass(frozen=True)
-class Trips:
-    """How the demand travels. A pair with no demand, or no way, has infinite `cost` and -1 `transfers`."""
-
-    cost: Matrix  # [origin, destination]: minutes on board plus the penalty.
-    transfers: Array
-    boardings: list[float]  # By route.
-    link_loads: Matrix  # [a, b]: trips that ride from a to its neighbour b.
 
 
 def assign(city: City, routes: RouteSet, penalty: Penalty, assignment: Assignment) -> Trips:

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from framework.errors import FrameworkError
+from framework.files import write_atomically
 from framework.model.city import Route, RouteSet
 from framework.model.front import FrontPoint
 from framework.model.scoring import Metrics, Score
 from framework.runs.documents import FORMAT, read_document, reading
-from framework.runs.files import write_atomically
 from framework.search.individual import Individual
 from framework.search.state import State
 from framework.search.toolbox import Tally

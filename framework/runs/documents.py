@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from framework.config.validation import plain
 from framework.errors import FrameworkError
+from framework.extension.parameters import plain
 
 FORMAT = 1
 

@@ -12,10 +12,10 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from framework.errors import FrameworkError, listed
+from framework.files import PARTIAL, unwritable, write_atomically
 from framework.runs.command import argument
 from framework.runs.documents import read_document
-from framework.runs.files import PARTIAL, unwritable, write_atomically
-from framework.runs.record import Record
+from framework.runs.record import RunRecord
 
 _log = logging.getLogger("framework")
 
@@ -37,9 +37,9 @@ class RunFolder:
         return self.path / "checkpoint.json"
 
     @property
-    def record(self) -> Record | None:
+    def record(self) -> RunRecord | None:
         file = self.path / "run.json"
-        return Record.read(file) if file.exists() else None
+        return RunRecord.read(file) if file.exists() else None
 
     @property
     def status(self) -> str | None:
@@ -64,7 +64,7 @@ class RunFolder:
         """The files here that a new run would write over."""
         return [name for name in (*_RESULTS, *PAGES, self.checkpoint.name) if (self.path / name).exists()]
 
-    def begin(self, record: Record, resume: bool) -> Record:
+    def begin(self, record: RunRecord, resume: bool) -> RunRecord:
         """Record a new run, or check that the one here is the same. Returns the record that stands."""
         earlier = self.record if self.holdings else None
         if earlier is None and self.holdings:
@@ -84,7 +84,7 @@ class RunFolder:
             _log.warning(f"The run began with other versions of {listed(moved)}: its result may differ.")
         return earlier
 
-    def refuse_changes(self, earlier: Record, record: Record) -> None:
+    def refuse_changes(self, earlier: RunRecord, record: RunRecord) -> None:
         if changes := earlier.changes(record):
             raise Refused(
                 f"The run in {self.path} is not this one: {listed(changes, 4)}. "

@@ -13,7 +13,7 @@ from pydantic import NonNegativeFloat
 
 from framework.errors import FrameworkError
 from framework.model.problem import Problem
-from framework.runs.result import Result
+from framework.model.result import Result
 
 _log = logging.getLogger("framework")
 

@@ -14,18 +14,18 @@ from framework.config.overrides import differences
 from framework.config.settings import Settings
 from framework.errors import FrameworkError, listed
 from framework.extension.registry import Registry
+from framework.files import write_atomically
 from framework.model.problem import Problem
 from framework.readers.workbook import book_and_sheet
 from framework.runs.command import command_for, value_text
 from framework.runs.documents import document_text, read_document, reading
-from framework.runs.files import write_atomically
 from framework.search.outcome import library_versions, plugin_sources
 
 _CURE = "The run cannot be resumed. Start it again in another folder."
 
 
 @dataclass(frozen=True)
-class Record:
+class RunRecord:
     """Everything that decides a result. `files` has the SHA-256 of each plugin or route file in use."""
 
     task: str
@@ -37,7 +37,7 @@ class Record:
     figures: tuple[str, ...] = ()  # The formats that were asked for, so that a resumed run writes them too.
 
     @staticmethod
-    def of(problem: Problem, settings: Settings, routes: Path | None = None) -> Record:
+    def of(problem: Problem, settings: Settings, routes: Path | None = None) -> RunRecord:
         """The record of a search, or of scoring the file `routes`."""
         sources = plugin_sources(settings, Registry(settings.plugins))
         files = {source["source"]: source["sha256"] for source in sources if source["sha256"]}
@@ -53,17 +53,19 @@ class Record:
         task = "optimise" if routes is None else "evaluate"
         # An installed plugin's source is its package and release.
         packages = dict(s["source"].rsplit(" ", 1) for s in sources if not s["sha256"] and " " in s["source"])
-        return Record(task, settings.as_dict(), facts, files, library_versions() | packages, command)
+        return RunRecord(task, settings.as_dict(), facts, files, library_versions() | packages, command)
 
     @staticmethod
-    def read(path: Path) -> Record:
+    def read(path: Path) -> RunRecord:
         stored = read_document(path, _CURE)
         with reading(path, _CURE):
-            values = {field.name: stored[field.name] for field in fields(Record) if field.name != "figures"}
+            values = {
+                field.name: stored[field.name] for field in fields(RunRecord) if field.name != "figures"
+            }
             values["figures"] = tuple(stored.get("figures", ()))
             for name in ("settings", "problem", "files", "versions"):
                 values[name] = dict(values[name])
-            return Record(**values)
+            return RunRecord(**values)
 
     def write(self, path: Path) -> None:
         write_atomically(path, document_text(asdict(self)))
@@ -73,7 +75,7 @@ class Record:
         """Ties a checkpoint to its run."""
         return _digest([decisive(self.settings), self.problem["fingerprint"]])
 
-    def changes(self, new: Record) -> list[str]:
+    def changes(self, new: RunRecord) -> list[str]:
         """One phrase for each way in which the new run is not this one."""
         if self.task != new.task:
             return [f"task was {self.task} and is now {new.task}"]

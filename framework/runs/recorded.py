@@ -10,14 +10,15 @@ from dataclasses import replace
 from typing import Any
 
 from framework.config.settings import Settings
-from framework.errors import FrameworkError, Interrupted, OperatorError
+from framework.errors import FrameworkError
+from framework.model.failures import Interrupted, OperatorError
 from framework.model.problem import Problem
+from framework.model.result import Result
 from framework.runs.checkpoint import read_checkpoint, write_checkpoint
 from framework.runs.command import argument
 from framework.runs.folder import PAGES, RunFolder
 from framework.runs.pages import Outputs, write_pages
-from framework.runs.record import Record
-from framework.runs.result import Result
+from framework.runs.record import RunRecord
 from framework.runs.result_file import read_result, write_result
 from framework.runs.signals import StopRequest
 from framework.search.engine import Search
@@ -58,7 +59,7 @@ class RecordedRun:
 
         If an operator cannot be stopped, the best so far is saved and `abandon` is called to end the process.
         """
-        folder, record = self._folder, Record.of(self._problem, self._settings)
+        folder, record = self._folder, RunRecord.of(self._problem, self._settings)
         self._record = folder.begin(replace(record, figures=self._outputs.formats), resume)
         if folder.status == "finished":
             return self._finished_earlier()
@@ -71,7 +72,7 @@ class RecordedRun:
             )
             if state:
                 _log.info(f"Resuming after generation {state.generation}.")
-            self._search = Search(self._problem, self._settings, [_Listener(self), *observers], state)
+            self._search = Search(self._problem, self._settings, [_Checkpointer(self), *observers], state)
             self._stop = StopRequest(self._search.interrupt)
             with self._stop.listening(abandon and (lambda: self._rescue(abandon))):
                 return self._searched()
@@ -176,7 +177,7 @@ class RecordedRun:
         self._due = now + (least and max(least, (now - started) / _CHECKPOINT_SHARE))
 
 
-class _Listener:
+class _Checkpointer:
     """The run's own observer. It is called first, so a failing one after it costs nothing."""
 
     def __init__(self, run: RecordedRun) -> None:

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from framework.errors import FrameworkError
+from framework.files import csv_text, write_atomically
 from framework.model.city import StopId
+from framework.model.result import Network, Result
 from framework.model.scoring import Metrics
 from framework.runs.documents import document_text, read_document, reading
-from framework.runs.files import csv_text, write_atomically
-from framework.runs.result import Network, Result
 
 _STORED = [field.name for field in fields(Result) if field.name not in ("history", "front")]
 _COUNTS = ("generation", "evaluations")

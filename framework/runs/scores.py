@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 from framework.config.settings import Settings
 from framework.extension.registry import Registry
+from framework.files import csv_text, write_atomically
 from framework.model.problem import Problem
+from framework.model.result import Result
 from framework.model.scoring import Metrics
 from framework.readers.route_files import read_route_sets
-from framework.runs.files import csv_text, write_atomically
 from framework.runs.folder import RunFolder
 from framework.runs.pages import Outputs, write_pages
-from framework.runs.record import Record
-from framework.runs.result import Result
+from framework.runs.record import RunRecord
 from framework.runs.result_file import write_result
-from framework.search.judge import Judge
 from framework.search.outcome import evaluated
+from framework.search.scorer import Scorer
 
 
 class Scores(NamedTuple):
-    record: Record
+    record: RunRecord
     titles: list[str]
     results: list[Result]
 
@@ -30,9 +30,9 @@ class Scores(NamedTuple):
 def score_file(problem: Problem, settings: Settings, file: Path) -> Scores:
     sets = read_route_sets(file, problem.city, (settings.dataset or {}).get("encoding"))
     registry = Registry(settings.plugins)
-    judge = Judge(problem, settings, registry)
-    results = [evaluated(judge, registry, routes) for _, routes in sets]
-    return Scores(Record.of(problem, settings, file), [title for title, _ in sets], results)
+    scorer = Scorer(problem, settings, registry)
+    results = [evaluated(scorer, registry, routes) for _, routes in sets]
+    return Scores(RunRecord.of(problem, settings, file), [title for title, _ in sets], results)
 
 
 def write_scores(problem: Problem, scores: Scores, folder: RunFolder, outputs: Outputs, again: bool) -> None:

@@ -13,7 +13,7 @@ from framework.model.city import RouteSet
 from framework.model.front import FrontPoint
 from framework.model.problem import Problem
 from framework.model.scoring import Assignment, Metrics, Penalty, Score
-from framework.search.judge import Judge
+from framework.search.scorer import Scorer
 from framework.search.stopping import Budget
 
 if TYPE_CHECKING:
@@ -45,11 +45,11 @@ class Context:
     memory: dict[str, Any]
     """The operator's own JSON data, kept from call to call and in checkpoints."""
 
-    def __init__(self, judge: Judge, budget: Budget, rng: random.Random) -> None:
-        settings = judge.settings
-        self.problem, self.penalty, self.assignment = judge.problem, settings.penalty, settings.assignment
+    def __init__(self, scorer: Scorer, budget: Budget, rng: random.Random) -> None:
+        settings = scorer.settings
+        self.problem, self.penalty, self.assignment = scorer.problem, settings.penalty, settings.assignment
         self.rng, self.generation, self.memory = rng, 0, {}
-        self._judge, self._budget = judge, budget
+        self._scorer, self._budget = scorer, budget
         self._workers = settings.workers or available_cores()
         self._scores: dict[RouteSet, Score] = {}
         self._evaluations = 0
@@ -65,12 +65,12 @@ class Context:
     @property
     def weights(self) -> Metrics | None:
         """The weight of each metric in the fitness, if the objective declares itself a weighted sum."""
-        return getattr(self._judge.objective, "weights", None)
+        return getattr(self._scorer.objective, "weights", None)
 
     @property
     def front(self) -> tuple[FrontPoint, ...] | None:
         """The non-dominated route sets so far, cheapest first; None unless the bundle keeps a front."""
-        archive = self._judge.archive
+        archive = self._scorer.archive
         return None if archive is None else tuple(archive.points)
 
     @property
@@ -92,7 +92,7 @@ class Context:
         """Score a route set in full. It counts as one evaluation unless this generation has seen it."""
         routes = self.problem.route_set(routes)
         if (score := self._scores.get(routes)) is None:
-            score = self._judge.score(routes)
+            score = self._scorer.score(routes)
             self._evaluations += 1
             if len(self._scores) < _REMEMBERED_SCORES:
                 self._scores[routes] = score
@@ -107,7 +107,7 @@ class Context:
         from framework.search.repair import repair
 
         def halted() -> bool:
-            return self._budget.out_of_time if self._judge.best else self._budget.out_of_patience
+            return self._budget.out_of_time if self._scorer.best else self._budget.out_of_patience
 
         return repair(self.problem, self.problem.route_set(routes), self.rng, halted)
 

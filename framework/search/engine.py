@@ -13,19 +13,20 @@ from typing import Any
 from deap import tools
 
 from framework.config.settings import Settings
-from framework.errors import FrameworkError, Interrupted, OperatorError
-from framework.extension.blame import describe
+from framework.errors import FrameworkError
 from framework.extension.events import event_hooks
 from framework.extension.registry import Registry
+from framework.extension.tracebacks import describe
+from framework.model.failures import Interrupted, OperatorError
 from framework.model.front import Archive, knee
 from framework.model.impossible import refuse_impossible
 from framework.model.problem import Problem
-from framework.runs.result import Result, Status
+from framework.model.result import Result, Status
 from framework.search.context import Context
 from framework.search.generation import Breeder
 from framework.search.individual import Individual
-from framework.search.judge import Judge
 from framework.search.outcome import front_of, operator_records, result_of
+from framework.search.scorer import Scorer
 from framework.search.state import State
 from framework.search.stopping import Budget
 from framework.search.toolbox import assemble
@@ -42,9 +43,9 @@ class Search:
         self._registry = registry = Registry(settings.plugins)
         named = [registry.find("observer", o.name).bind(o.parameters) for o in settings.observers]
         self._events = event_hooks([*observers, *named])
-        self._judge = Judge(problem, settings, registry)
+        self._scorer = Scorer(problem, settings, registry)
         self._budget = Budget(settings.stop, settings.algo.budget, state.seconds if state else 0.0)
-        self._context = Context(self._judge, self._budget, random.Random(settings.seed))
+        self._context = Context(self._scorer, self._budget, random.Random(settings.seed))
         toolbox, self._slots = assemble(settings.algo, registry, self._context)
         self._breeder = Breeder(settings.algo, toolbox, self._slots, self._context)
         self._logbook = tools.Logbook()
@@ -116,8 +117,8 @@ class Search:
 
     def _snapshot(self, population: list[Individual]) -> State:
         context, before = self._context, self.state
-        assert self._judge.best is not None
-        (score, best), front = self._judge.best, context.front
+        assert self._scorer.best is not None
+        (score, best), front = self._scorer.best, context.front
         stalled = idle = 0
         if before:
             same_front = [p.metrics for p in front or ()] == [p.metrics for p in before.front or ()]
@@ -157,9 +158,9 @@ class Search:
         context, memories = self._context, json.loads(state._memories)
         context.generation, context._evaluations = state.generation, state.evaluations
         context.rng.setstate(state._rng)
-        self._judge.best = state.best_score, state.best
+        self._scorer.best = state.best_score, state.best
         if state.front is not None:
-            self._judge.archive = Archive(state.front)
+            self._scorer.archive = Archive(state.front)
         self._logbook.extend(state._history[: state.generation + 1])
         for name, slot in self._slots.items():
             slot.tally, slot.memory = replace(state._tallies[name]), memories.get(name, {})
@@ -173,7 +174,7 @@ class Search:
             raise OperatorError(f"An observer failed in {event}: {describe(error)}") from error
 
     def _salvage(self, status: Status, reason: str) -> Result | None:
-        if self._judge.best is None:
+        if self._scorer.best is None:
             return None
         result = self._result(status, reason)
         with suppress(OperatorError):  # The first fault is the one to report.
@@ -181,13 +182,13 @@ class Search:
         return result
 
     def _result(self, status: Status, reason: str) -> Result:
-        assert self._judge.best is not None
+        assert self._scorer.best is not None
         seconds, front = self._budget.seconds, self._context.front
-        score, routes = self._judge.best
+        score, routes = self._scorer.best
         if front:
             routes, metrics = knee(front)
             score = replace(score, key=(metrics.att,), metrics=metrics)
-        result = result_of(self._judge, self._registry, routes, score, hurried=status == "interrupted")
+        result = result_of(self._scorer, self._registry, routes, score, hurried=status == "interrupted")
         if (
             self._budget.stop.seconds is not None
         ):  # Against the clock, the number of cores decides a result too.

@@ -38,8 +38,8 @@ class IncrementalEvaluator:
         penalty: Penalty,
         assignment: Assignment = "fastest",
     ) -> None:
-        from framework.kernels.encoding import exact
-        from framework.kernels.tracker import Tracker
+        from framework.kernels.encoding import exact_encoding
+        from framework.kernels.incremental_metrics import IncrementalMetrics
 
         if not isinstance(penalty, Penalty) or assignment not in get_args(Assignment):
             raise FrameworkError("Give a framework.Penalty, and the assignment fastest or fewest_transfers.")
@@ -48,11 +48,11 @@ class IncrementalEvaluator:
             raise FrameworkError("The incremental evaluator needs at least one route.")
         self._minutes = [problem.city.route_time(self._checked(route)) for route in self._routes]
         follows = assignment == "fewest_transfers" or penalty.p2 == 2 * penalty.p1
-        encoding = exact(problem.city, penalty, assignment) if follows else None
-        self._tracker = Tracker(problem, self._routes, penalty, encoding) if encoding else None
-        if self._tracker is None:
+        encoding = exact_encoding(problem.city, penalty, assignment) if follows else None
+        self._compiled = IncrementalMetrics(problem, self._routes, penalty, encoding) if encoding else None
+        if self._compiled is None:
             self._full = Registry().find("evaluator", "compiled").target(problem, penalty, assignment)
-        self.evaluations, self.incremental = 0, self._tracker is not None
+        self.evaluations, self.incremental = 0, self._compiled is not None
         self._undone: deque[tuple[dict[int, Route], Metrics]] = deque(maxlen=100_000)
         self._metrics = self._replace({})
 
@@ -80,8 +80,8 @@ class IncrementalEvaluator:
             raise FrameworkError("There is no change to undo.")
         former, self._metrics = self._undone.pop()
         self._store(former)
-        if self._tracker:
-            self._tracker.take_back(former)
+        if self._compiled:
+            self._compiled.take_back(former)
 
     def delta(self, changes: Changes) -> Metrics:
         """By how much `apply` would change each metric. The route set stays as it is."""
@@ -91,10 +91,10 @@ class IncrementalEvaluator:
 
     def _replace(self, new: dict[int, Route]) -> Metrics:
         self._store(new)
-        if self._tracker is None:
+        if self._compiled is None:
             return Metrics(*self._full(self._routes))
-        self._tracker.replace(new)
-        return self._tracker.metrics(math.fsum(self._minutes))
+        self._compiled.replace(new)
+        return self._compiled.metrics(math.fsum(self._minutes))
 
     def _store(self, new: dict[int, Route]) -> None:
         routes = list(self._routes)

@@ -11,38 +11,38 @@ from importlib.metadata import version
 from typing import Any
 
 from framework.config.settings import SLOTS, Settings
-from framework.errors import OperatorError
 from framework.extension.registry import Registry
 from framework.model.city import RouteSet
+from framework.model.failures import OperatorError
 from framework.model.front import FrontPoint
 from framework.model.problem import Problem
+from framework.model.result import Network, Result
 from framework.model.scoring import PENALTIES, Score
-from framework.runs.result import Network, Result
-from framework.search.judge import Judge
+from framework.search.scorer import Scorer
 from framework.search.toolbox import Slot
 
 _QUICK_STOPS = 1_500  # In a larger city, scoring under the other penalties would hold up an interrupt.
 _LIBRARIES = ("transit-framework", "deap", "hydra-core", "networkx", "numba", "numpy", "pluggy", "scipy")
 
 
-def evaluated(judge: Judge, registry: Registry, routes: RouteSet) -> Result:
+def evaluated(scorer: Scorer, registry: Registry, routes: RouteSet) -> Result:
     """The result of scoring any route set. One that breaks a rule still has a fitness if it has an ATT."""
-    metrics = judge.metrics(routes)
-    key = (math.nan,) if math.isnan(metrics.att) else judge.key(metrics, routes)
-    return result_of(judge, registry, routes, Score(key, metrics))
+    metrics = scorer.metrics(routes)
+    key = (math.nan,) if math.isnan(metrics.att) else scorer.key(metrics, routes)
+    return result_of(scorer, registry, routes, Score(key, metrics))
 
 
 def result_of(
-    judge: Judge, registry: Registry, routes: RouteSet, score: Score, hurried: bool = False
+    scorer: Scorer, registry: Registry, routes: RouteSet, score: Score, hurried: bool = False
 ) -> Result:
     """The part of a result that one route set and the settings decide."""
-    problem, settings, start = judge.problem, judge.settings, judge.problem.start
+    problem, settings, start = scorer.problem, scorer.settings, scorer.problem.start
     violations = problem.violations(routes)
     try:
         penalties = {} if hurried and problem.city.size > _QUICK_STOPS else PENALTIES
-        by_penalty = {name: judge.metrics(routes, penalty).att for name, penalty in penalties.items()}
+        by_penalty = {name: scorer.metrics(routes, penalty).att for name, penalty in penalties.items()}
         before = start and Network(
-            problem.city.ids(start), judge.metrics(start), tuple(problem.violations(start))
+            problem.city.ids(start), scorer.metrics(start), tuple(problem.violations(start))
         )
     except OperatorError:  # An evaluator that has failed must not cost the best route set so far.
         by_penalty, before = {}, None

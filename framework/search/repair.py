@@ -6,17 +6,17 @@ import random
 import sys
 from collections.abc import Callable
 
-from framework.kernels.cover import Cover
-from framework.kernels.drafting import desk_for
-from framework.kernels.mending import mend
-from framework.kernels.moves import Mix
-from framework.kernels.plan import Roads, plan_of, roads_of
+from framework.kernels.feasibility import FeasibilitySearch
+from framework.kernels.moves import MoveMix
+from framework.kernels.route_edits import workspace_for
+from framework.kernels.route_repair import repair_route
+from framework.kernels.solution import Roads, roads_of, solution_of
 from framework.model.check import TIME_TOLERANCE, fixed_first
 from framework.model.city import Route, RouteSet
 from framework.model.problem import Problem
 
-_MIX = Mix(regrow=4, detour=3, rotate=1, swap=1, renew=0.2, rescue=0.5, refill=0.5)
-_MENDING_ATTEMPTS = 20_000
+_MIX = MoveMix(regrow=4, detour=3, rotate=1, swap=1, renew=0.2, rescue=0.5, refill=0.5)
+_ROUTE_ATTEMPTS = 20_000
 _SLICE = 2_000  # Attempts between two looks at the interrupt.
 _SLICES = (5, 50, 500, 2_000)  # Each round cools anew, and more slowly.
 
@@ -30,28 +30,30 @@ def repair(
     if problem.feasible(routes):
         return routes
     roads = roads_of(problem)
-    mended = _mended(problem, roads, routes, rng, halted)
+    mended = _with_valid_routes(problem, roads, routes, rng, halted)
     if mended is None or problem.feasible(mended):
         return mended
-    covered = _covered(problem, roads, mended, rng, halted) if len(rules.fixed) < rules.routes else None
+    covered = (
+        _with_all_rules(problem, roads, mended, rng, halted) if len(rules.fixed) < rules.routes else None
+    )
     return covered if covered and problem.feasible(covered) else None
 
 
-def _mended(
+def _with_valid_routes(
     problem: Problem, roads: Roads, routes: RouteSet, rng: random.Random, halted: Callable[[], bool]
 ) -> RouteSet | None:
     """The right number of routes, each keeping the rules on single routes."""
     missing = [(rng.randrange(problem.city.size),) for _ in range(problem.rules.routes - len(routes))]
-    desk, mended = desk_for(roads, rng), [*routes, *missing]
+    workspace, mended = workspace_for(roads, rng), [*routes, *missing]
     for number, route in enumerate(mended):
         if problem._check.faults(route):
             stretch = _longest_stretch(problem, route)[: roads.max_stops]
-            plan = plan_of((stretch,), problem.city.size, roads.max_stops)
-            if halted() or not mend(
-                roads, plan, desk, 0, max(len(stretch), roads.min_stops), _MENDING_ATTEMPTS
+            solution = solution_of((stretch,), problem.city.size, roads.max_stops)
+            if halted() or not repair_route(
+                roads, solution, workspace, 0, max(len(stretch), roads.min_stops), _ROUTE_ATTEMPTS
             ):
                 return None
-            mended[number] = tuple(plan.stops[0, : plan.length[0]].tolist())
+            mended[number] = tuple(solution.stops[0, : solution.length[0]].tolist())
     return tuple(mended)
 
 
@@ -70,16 +72,16 @@ def _longest_stretch(problem: Problem, route: Route) -> Route:
     return best
 
 
-def _covered(
+def _with_all_rules(
     problem: Problem, roads: Roads, routes: RouteSet, rng: random.Random, halted: Callable[[], bool]
 ) -> RouteSet | None:
     """Routes that also serve the stops, connect and keep the budget."""
     link, budget = roads.link, problem.rules.max_route_time
     # An infinite budget would make the minutes over it undefined.
     limit = budget * (1 + TIME_TOLERANCE / 2) if budget else sys.float_info.max
-    cover = Cover(roads, routes, rng, limit, fine=5 * link)
-    # At first only moves that mend something pay their toll, so the other routes stay as they are.
-    cover.walk(_SLICE, link * 0.01, _MIX, toll=link * 0.5)
+    cover = FeasibilitySearch(roads, routes, rng, limit, rule_penalty=5 * link)
+    # At first only moves that mend something are worth their cost, so the other routes stay as they are.
+    cover.walk(_SLICE, link * 0.01, _MIX, move_cost=link * 0.5)
     if cover.best_minutes <= limit:
         return cover.best
     for slices in _SLICES:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from framework.compiling import clock
-from framework.config.settings import Stop
+from framework.clock import clock
+from framework.config.settings import StoppingRules
 
 # A population that has converged may never spend another evaluation.
 _IDLE_GENERATIONS = 1_000
@@ -16,7 +16,7 @@ _GRACE_SECONDS = 5.0
 class Budget:
     """The stopping rules of one run, and its clock. Time spent compiling is not charged to the search."""
 
-    def __init__(self, given: Stop, bundle: Stop, spent_seconds: float = 0.0) -> None:
+    def __init__(self, given: StoppingRules, bundle: StoppingRules, spent_seconds: float = 0.0) -> None:
         limits = (given.generations, given.seconds, given.evaluations)
         # A target may never be reached, so on its own it leaves the bundle's budget in force.
         if limits == (None, None, None) and given.no_improvement is None:

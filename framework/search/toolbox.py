@@ -8,13 +8,14 @@ from typing import Any
 
 from deap import base
 
-from framework.compiling import clock
+from framework.clock import clock
 from framework.config.settings import SLOTS, Bundle
-from framework.errors import FrameworkError, OperatorError
-from framework.extension.blame import describe
+from framework.errors import FrameworkError
 from framework.extension.registry import Registry
+from framework.extension.tracebacks import describe
 from framework.model.check import fixed_first
 from framework.model.city import RouteSet
+from framework.model.failures import OperatorError
 from framework.search.context import Context
 from framework.search.individual import Individual
 

@@ -8,16 +8,16 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from framework.extension.registry import Registry
+from framework.model.result import Result
 from framework.model.scoring import Metrics
-from framework.runs.result import Result
-from framework.study.plan import Case
+from framework.study.design import StudyCase
 from framework.study.published import published_rows
 from framework.summary.drawing import COLOURS
 
 FIGURES = {("mandl", 4): 7, ("mumford3", 60): 8}
 
 
-def curves_png(case: Case, runs: Mapping[str, Sequence[Result]]) -> bytes:
+def curves_png(case: StudyCase, runs: Mapping[str, Sequence[Result]]) -> bytes:
     """Our mean curves. The paper gives no numbers for its own, so its tables' best and worst stand in."""
     from matplotlib.figure import Figure
 
@@ -44,7 +44,7 @@ def curves_png(case: Case, runs: Mapping[str, Sequence[Result]]) -> bytes:
     return image.getvalue()
 
 
-def published_fitness(case: Case, statistic: str) -> float:
+def published_fitness(case: StudyCase, statistic: str) -> float:
     """Eq. 1 of a row of Table 5 or 6. Table 5 leaves out d2 for the MA: it is what d0 and d1 leave."""
     table = 5 if case.dataset == "mandl" else 6
     (row,) = (row for row in published_rows(table, case) if row["statistic"] == statistic)

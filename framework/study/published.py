@@ -5,10 +5,10 @@ from __future__ import annotations
 import csv
 from importlib.resources import files
 
-from framework.study.plan import Case
+from framework.study.design import StudyCase
 
 
-def published_rows(table: int, case: Case) -> list[dict[str, str]]:
+def published_rows(table: int, case: StudyCase) -> list[dict[str, str]]:
     """The rows of a table that concern the case, less the columns that name it."""
     text = files("framework_data").joinpath(f"paper_table{table}.csv").read_text(encoding="utf-8")
     return [

@@ -16,15 +16,17 @@ from framework.api import optimise
 from framework.config.overrides import settings_from
 from framework.errors import FrameworkError
 from framework.model.problem import Problem
+from framework.model.result import Result
 from framework.runs.command import argument
-from framework.runs.result import Result
 from framework.runs.result_file import read_result, write_result
-from framework.study.plan import ALGORITHMS, Case, Job
+from framework.study.design import ALGORITHMS, StudyCase, StudyRun
 
 _DECISIVE = ("algo", "penalty", "assignment", "objective", "stop")
 
 
-def kept_results(jobs: Sequence[Job], problems: Mapping[Case, Problem], folder: Path) -> dict[Job, Result]:
+def kept_results(
+    jobs: Sequence[StudyRun], problems: Mapping[StudyCase, Problem], folder: Path
+) -> dict[StudyRun, Result]:
     """The results that the folder already holds. One from other settings or data is refused, not pooled."""
     settings = {algo: settings_from({"algo": algo}).as_dict() for algo in ALGORITHMS}
     kept = {}
@@ -43,7 +45,9 @@ def kept_results(jobs: Sequence[Job], problems: Mapping[Case, Problem], folder: 
     return kept
 
 
-def run_jobs(jobs: Sequence[Job], folder: Path, workers: int) -> Generator[tuple[Job, Result], None, None]:
+def run_jobs(
+    jobs: Sequence[StudyRun], folder: Path, workers: int
+) -> Generator[tuple[StudyRun, Result], None, None]:
     """Each job with its result as it finishes. No worker outlives this iterator, or this process."""
     spawn = multiprocessing.get_context("spawn")
     lifeline, held = spawn.Pipe(duplex=False)
@@ -64,7 +68,7 @@ def run_jobs(jobs: Sequence[Job], folder: Path, workers: int) -> Generator[tuple
             yield job, result
 
 
-def _run(job: Job) -> Result:
+def _run(job: StudyRun) -> Result:
     # A problem of its own, so that a run's time does not profit from paths that earlier runs found.
     return optimise(job.case.problem(), job.algo, seed=job.seed, workers=1)
 

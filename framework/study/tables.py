@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from framework.runs.result import Result
-from framework.study.plan import ALGORITHMS, Results
+from framework.model.result import Result
+from framework.study.design import ALGORITHMS, Results
 from framework.study.published import published_rows
 from framework.summary.formats import Table
 

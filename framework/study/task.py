@@ -12,14 +12,14 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from framework.api import optimise
 from framework.errors import FrameworkError
+from framework.files import csv_text, write_atomically
 from framework.model.problem import Problem
+from framework.model.result import Result
 from framework.runs.command import argument
-from framework.runs.files import csv_text, write_atomically
 from framework.runs.folder import held
-from framework.runs.result import Result
 from framework.search.context import available_cores
 from framework.study.curves import FIGURES, curves_png
-from framework.study.plan import ALGORITHMS, Case, Job, Results, cases, jobs_of
+from framework.study.design import ALGORITHMS, Results, StudyCase, StudyRun, cases, jobs_of
 from framework.study.running import kept_results, run_jobs
 from framework.study.tables import exhibits
 from framework.summary.formats import markdown_table, print_table
@@ -33,7 +33,7 @@ def reproduce(folder: Path, quick: bool, workers: int | None) -> None:
     run_study(cases(quick), folder, workers or available_cores())
 
 
-def run_study(study: Sequence[Case], folder: Path, workers: int) -> None:
+def run_study(study: Sequence[StudyCase], folder: Path, workers: int) -> None:
     problems = {case: case.problem() for case in study}  # Missing data is named before any run.
     jobs = jobs_of(study)
     with held(folder):
@@ -51,7 +51,9 @@ def run_study(study: Sequence[Case], folder: Path, workers: int) -> None:
             with closing(run_jobs(waiting, folder / "runs", workers)) as finishing:
                 done.update(_with_progress(finishing, len(done), len(jobs)))
         results = {
-            case: {algo: [done[Job(case, algo, seed)] for seed in range(case.runs)] for algo in ALGORITHMS}
+            case: {
+                algo: [done[StudyRun(case, algo, seed)] for seed in range(case.runs)] for algo in ALGORITHMS
+            }
             for case in study
         }
         _publish(results, folder)
@@ -63,8 +65,8 @@ def _compile(problem: Problem) -> None:
 
 
 def _with_progress(
-    finishing: Iterator[tuple[Job, Result]], done: int, total: int
-) -> Iterator[tuple[Job, Result]]:
+    finishing: Iterator[tuple[StudyRun, Result]], done: int, total: int
+) -> Iterator[tuple[StudyRun, Result]]:
     """A bar on a terminal, and a few log lines elsewhere."""
     console = Console(stderr=True)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from framework.errors import FrameworkError
+from framework.model.result import Result
 from framework.runs.documents import FORMAT, read_document, reading
-from framework.runs.result import Result
 from framework.runs.result_file import read_result
 
 Array = NDArray[np.float64]

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from framework.runs.files import write_atomically
+from framework.files import write_atomically
 from framework.summary.box_plot import box_plot
 from framework.summary.convergence_plot import convergence_plot
 from framework.summary.groups import Case

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from framework.runs.files import csv_text
+from framework.files import csv_text
 from framework.summary.collect import Run
 from framework.summary.groups import Case, shown, varied
 from framework.summary.measures import Spread, measures_of, spread

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from framework.runs.files import write_atomically
+from framework.files import write_atomically
 from framework.summary.collect import collect
 from framework.summary.groups import cases_of
 from framework.summary.hypervolume import measure_fronts

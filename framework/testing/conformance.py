@@ -9,12 +9,12 @@ from typing import Any
 
 from framework.config.overrides import settings_from
 from framework.config.settings import Choice, Settings
-from framework.config.validation import validated
 from framework.errors import FrameworkError
 from framework.extension.operator import Operator
+from framework.extension.parameters import validated
 from framework.extension.registry import operator_of
 from framework.model.scoring import PENALTIES
-from framework.testing import breeding, judging, loading
+from framework.testing import breeding, loading, scoring
 from framework.testing.networks import samples
 from framework.testing.trial import Trial
 
@@ -22,10 +22,10 @@ __tracebackhide__ = True  # pytest then shows the author's code and the message 
 
 _EVALUATIONS = 600  # For each trial, so that a meme with a large appetite is checked as quickly as any.
 
-_JUDGING = {
-    "evaluator": judging.check_evaluator,
-    "objective": judging.check_objective,
-    "observer": judging.check_observer,
+_SCORING = {
+    "evaluator": scoring.check_evaluator,
+    "objective": scoring.check_objective,
+    "observer": scoring.check_observer,
 }
 
 
@@ -43,9 +43,9 @@ def check_operator(
         loading.check_dataset(found, values)
     elif found.kind == "reader":
         loading.check_reader(found, samples(seed)[1].problem.city)
-    elif found.kind in _JUDGING:
+    elif found.kind in _SCORING:
         for trial in _trials(found, values, seed):
-            _JUDGING[found.kind](trial)
+            _SCORING[found.kind](trial)
     elif not sum(map(_breeds, _trials(found, values, seed))):
         raise AssertionError(f"{found} never changed a route set, on any sample.")
 

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from framework.errors import FrameworkError
-from framework.extension.blame import describe
 from framework.extension.operator import Operator
 from framework.extension.registry import Registry
+from framework.extension.tracebacks import describe
 from framework.model.city import City, Matrix
 from framework.model.impossible import refuse_impossible
-from framework.model.problem import Problem, Rules
+from framework.model.problem import Problem
+from framework.model.rules import Rules
 from framework.readers.folder import read_city
 from framework.readers.options import Options
 from framework.readers.source import Source

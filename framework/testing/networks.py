@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from framework.model.city import City, Route, RouteSet
-from framework.model.problem import Problem, Rules
+from framework.model.problem import Problem
+from framework.model.rules import Rules
 
 _ROUTE_SETS = 6
 _WALKS_A_SET = 150
@@ -29,7 +30,7 @@ class Sample(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Plan:
+class _Recipe:
     name: str
     rows: int = 4
     columns: int = 4
@@ -45,19 +46,19 @@ class _Plan:
     budget: bool = False
 
 
-_PLANS = (
-    _Plan("plain"),
-    _Plan("uneven times and demand", uneven=True),
-    _Plan("dead ends", dead_ends=True, min_stops=2),
-    _Plan("routes of equal length", min_stops=5, max_stops=5, routes=6),
-    _Plan("one route", rows=2, columns=3, routes=1, min_stops=2, max_stops=6),
-    _Plan("routes of two stops", rows=2, columns=3, routes=7, min_stops=2, max_stops=2),
-    _Plan("terminals", terminals=True),
-    _Plan("centroids", centroids=True),
-    _Plan("stops without demand", idle_stops=True),
-    _Plan("fixed routes", fixed=2),
-    _Plan("route time budget", budget=True),
-    _Plan(
+_RECIPES = (
+    _Recipe("plain"),
+    _Recipe("uneven times and demand", uneven=True),
+    _Recipe("dead ends", dead_ends=True, min_stops=2),
+    _Recipe("routes of equal length", min_stops=5, max_stops=5, routes=6),
+    _Recipe("one route", rows=2, columns=3, routes=1, min_stops=2, max_stops=6),
+    _Recipe("routes of two stops", rows=2, columns=3, routes=7, min_stops=2, max_stops=2),
+    _Recipe("terminals", terminals=True),
+    _Recipe("centroids", centroids=True),
+    _Recipe("stops without demand", idle_stops=True),
+    _Recipe("fixed routes", fixed=2),
+    _Recipe("route time budget", budget=True),
+    _Recipe(
         "all rules",
         routes=6,
         uneven=True,
@@ -81,14 +82,14 @@ def samples(seed: int = 0) -> tuple[Sample, ...]:
 
 @cache
 def _generated(seed: int) -> list[Sample]:
-    return [_sample(plan, random.Random(f"{seed} {plan.name}")) for plan in _PLANS]
+    return [_sample(recipe, random.Random(f"{seed} {recipe.name}")) for recipe in _RECIPES]
 
 
-def _sample(plan: _Plan, rng: random.Random) -> Sample:
-    rules = Rules(plan.routes, plan.min_stops, plan.max_stops)
+def _sample(recipe: _Recipe, rng: random.Random) -> Sample:
+    rules = Rules(recipe.routes, recipe.min_stops, recipe.max_stops)
     while True:
-        loose = Problem(_city(plan, rng), rules)
-        if (routes := _laid(loose, rng)) and (problem := _tightened(plan, loose, routes, rng)):
+        loose = Problem(_city(recipe, rng), rules)
+        if (routes := _laid(loose, rng)) and (problem := _tightened(recipe, loose, routes, rng)):
             break
     route_sets = [routes]
     while len(route_sets) < _ROUTE_SETS:
@@ -96,23 +97,23 @@ def _sample(plan: _Plan, rng: random.Random) -> Sample:
     return Sample(problem, tuple(route_sets))
 
 
-def _city(plan: _Plan, rng: random.Random) -> City:
+def _city(recipe: _Recipe, rng: random.Random) -> City:
     """A grid with some diagonals. With dead ends, two of its corners keep one link each."""
-    size, columns = plan.rows * plan.columns, plan.columns
+    size, columns = recipe.rows * recipe.columns, recipe.columns
     links = [(stop, stop + 1) for stop in range(size) if (stop + 1) % columns]
     links += [(a, b + columns) for a, b in links if b + columns < size and rng.random() < 0.4]
     links += [(stop, stop + columns) for stop in range(size - columns)]
-    if plan.dead_ends:
+    if recipe.dead_ends:
         links = [(a, b) for a, b in links if b == a + 1 or not {a, b} & {0, size - 1}]
     times = np.full((size, size), np.inf)
     for a, b in links:
         times[a, b] = times[b, a] = rng.randint(2, 9)
-        if plan.uneven:
+        if recipe.uneven:
             times[a, b], times[b, a] = times[a, b] + rng.randint(0, 99) / 100, times[b, a] + rng.random()
     demand = np.array([[rng.choice((0, 5, 10, 40)) for _ in range(size)] for _ in range(size)], dtype=float)
-    stops = [f"stop {size - stop}" if plan.uneven else stop + 1 for stop in range(size)]
+    stops = [f"stop {size - stop}" if recipe.uneven else stop + 1 for stop in range(size)]
     places = np.array([divmod(stop, columns) for stop in range(size)], dtype=float)
-    return City(plan.name, tuple(stops), times, demand / 3 if plan.uneven else demand + demand.T, places)
+    return City(recipe.name, tuple(stops), times, demand / 3 if recipe.uneven else demand + demand.T, places)
 
 
 def _laid(problem: Problem, rng: random.Random) -> RouteSet | None:
@@ -131,24 +132,24 @@ def _served(routes: Sequence[Route]) -> int:
     return len({stop for route in routes for stop in route})
 
 
-def _tightened(plan: _Plan, loose: Problem, routes: RouteSet, rng: random.Random) -> Problem | None:
-    """The problem with the plan's rules, set so that these routes keep them; None if they leave no room."""
-    city, rules = loose.city, replace(loose.rules, fixed=routes[: plan.fixed])
+def _tightened(recipe: _Recipe, loose: Problem, routes: RouteSet, rng: random.Random) -> Problem | None:
+    """The problem with the recipe's rules, set so that these routes keep them; None if they leave no room."""
+    city, rules = loose.city, replace(loose.rules, fixed=routes[: recipe.fixed])
     ends = {stop for route in routes for stop in (route[0], route[-1])}
-    if plan.terminals:
+    if recipe.terminals:
         city = replace(city, terminals=frozenset(ends))
-    if plan.centroids:
+    if recipe.centroids:
         only_ends = sorted(ends - {stop for route in routes for stop in route[1:-1]})
         if len(only_ends) < 2:
             return None
         city = replace(city, centroids=frozenset(rng.sample(only_ends, 2)))
-    if plan.idle_stops:
+    if recipe.idle_stops:
         demand, idle = city.demand.copy(), rng.sample(range(city.size), city.size // 3)
         demand[idle, :] = demand[:, idle] = 0
         city, rules = replace(city, demand=demand), replace(rules, cover="demand")
-    if plan.budget:
+    if recipe.budget:
         rules = replace(rules, max_route_time=round(1.05 * sum(map(city.route_time, routes)), 2))
-    return Problem(city, rules, start=routes if plan.fixed else None)
+    return Problem(city, rules, start=routes if recipe.fixed else None)
 
 
 def _drifted(problem: Problem, routes: RouteSet, rng: random.Random) -> RouteSet:

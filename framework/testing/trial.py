@@ -11,13 +11,13 @@ import numpy as np
 
 from framework.config.overrides import settings_from
 from framework.config.settings import Settings
-from framework.extension.blame import describe
 from framework.extension.operator import Operator
 from framework.extension.registry import Registry
+from framework.extension.tracebacks import describe
 from framework.model.city import RouteSet
 from framework.model.problem import Problem
 from framework.search.context import Context
-from framework.search.judge import Judge
+from framework.search.scorer import Scorer
 from framework.search.stopping import Budget
 
 __tracebackhide__ = True
@@ -29,8 +29,8 @@ def make_context(problem: Problem, **settings: Any) -> Context:
 
 
 def context_for(problem: Problem, settings: Settings) -> Context:
-    judge = Judge(problem, settings, Registry(settings.plugins))
-    context = Context(judge, Budget(settings.stop, settings.algo.budget), random.Random(settings.seed))
+    scorer = Scorer(problem, settings, Registry(settings.plugins))
+    context = Context(scorer, Budget(settings.stop, settings.algo.budget), random.Random(settings.seed))
     context.generation = 1
     return context
 

@@ -8,14 +8,22 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from framework import Context, Route, RouteSet
-from framework.kernels import Mix, desk_for, lay_out, plan_of, relax, routes_in, snapshots
+from framework.kernels import (
+    MoveMix,
+    cost_direct_trips,
+    cost_transfer_trips,
+    empty_snapshots,
+    routes_in,
+    solution_of,
+    workspace_for,
+)
 
 from .landscape import Landscape
 from .metropolis import BEST_SET, FIRST_BAND, LATEST_SET, PRICE, Aim, Notes, advance
 from .slices import slices
 
-_MIX = Mix(regrow=15, detour=50, rotate=2, swap=33, renew=0, rescue=0, refill=1)
-_THRIFTY_MIX = Mix(regrow=40, detour=30, rotate=4, swap=24, renew=2, rescue=0, refill=0.4)
+_MIX = MoveMix(regrow=15, detour=50, rotate=2, swap=33, renew=0, rescue=0, refill=1)
+_THRIFTY_MIX = MoveMix(regrow=40, detour=30, rotate=4, swap=24, renew=2, rescue=0, refill=0.4)
 _HEAT_PER_PRICE = 0.35  # Of a mean link's price: where minutes are dear, they set the scale of a move.
 _STOPS_PER_GRAIN = 22  # A move touches about as many pairs as its route has stops.
 _BANDS = 256
@@ -32,15 +40,17 @@ class Chain:
             1 + 5e-10
         )  # Sums of fractional minutes may miss it by rounding, which the rule check allows.
         size, metrics = land.problem.city.size, context.evaluate(routes).metrics
-        self._plan = plan_of(routes, size, land.roads.max_stops)
+        self._solution = solution_of(routes, size, land.roads.max_stops)
         self._trips = land.tables.trips(len(routes), land.roads.max_stops)
-        self._desk = desk_for(land.roads, context.rng)
+        self._workspace = workspace_for(land.roads, context.rng)
         per_minute, value = land.weights.route_time, float(np.dot(land.weights[:5], metrics[:5]))
         best = value + per_minute * metrics.route_time if metrics.route_time <= budget else math.inf
         price = 0.0 if budget == math.inf else price or land.grain / land.link
         state = np.array([value, metrics.route_time, best, price, 3.0])
         parents, no_offers = np.zeros((2, max(size, len(routes))), np.int32), np.zeros((0, 2), np.int32)
-        self._notes = Notes(state, snapshots(self._plan, FIRST_BAND), np.zeros(0), parents, no_offers)
+        self._notes = Notes(
+            state, empty_snapshots(self._solution, FIRST_BAND), np.zeros(0), parents, no_offers
+        )
         # With transfer shares in the objective a dearer trip can be worth more, so updates give up later.
         slack = (
             2 * land.grain if any(land.weights[1:5]) or context.penalty.p2 > 2 * context.penalty.p1 else 0.0
@@ -62,7 +72,7 @@ class Chain:
         """The last route set met within the budget, or else the start."""
         if self._aim.budget < math.inf:
             return self._kept(LATEST_SET)
-        rows = zip(self._plan.stops[:-2].tolist(), self._plan.length.tolist(), strict=False)
+        rows = zip(self._solution.stops[:-2].tolist(), self._solution.length.tolist(), strict=False)
         return tuple(tuple(stops[:length]) for stops, length in rows)
 
     def anneal(self, attempts: int, heat: Callable[[float], float], swing: float) -> None:
@@ -72,7 +82,7 @@ class Chain:
         """
         land, state = self._land, self._notes.state
         self._aim = self._aim._replace(price_step=min(swing / attempts, 0.01))
-        grain = land.grain * float(self._plan.length[:-2].mean()) / _STOPS_PER_GRAIN
+        grain = land.grain * float(self._solution.length[:-2].mean()) / _STOPS_PER_GRAIN
         for count, done in slices(attempts if self._ready() else 0, land.slice, self._context):
             if self.price:
                 state[PRICE] = np.clip(
@@ -101,7 +111,9 @@ class Chain:
         minutes, values = np.array(front).T
         bars = np.append(math.inf, values)[np.searchsorted(minutes, tops + 1e-9, side="right")]
         self._aim = self._aim._replace(first_band=first, band=band)
-        self._notes = self._notes._replace(bars=bars, kept=snapshots(self._plan, FIRST_BAND + len(bars)))
+        self._notes = self._notes._replace(
+            bars=bars, kept=empty_snapshots(self._solution, FIRST_BAND + len(bars))
+        )
 
     def finds(self) -> Iterator[RouteSet]:
         """The route sets that `watch` kept, less those that a cheaper one has since beaten."""
@@ -112,16 +124,16 @@ class Chain:
     def _ready(self) -> bool:
         """Cost all trips, in slices too: in a large city that takes seconds."""
         size = self._land.problem.city.size
-        lay_out(self._trips, self._plan)
+        cost_direct_trips(self._trips, self._solution)
         stride = max(10**9 // size**2, 1)
         for first in range(0, size, stride):
             if self._context.expired:
                 return False
-            relax(self._trips, first, min(first + stride, size))
+            cost_transfer_trips(self._trips, first, min(first + stride, size))
         return True
 
     def _advance(self, attempts: int, temperature: float) -> None:
-        arrays = (self._land.roads, self._plan, self._trips, self._desk, self._notes)
+        arrays = (self._land.roads, self._solution, self._trips, self._workspace, self._notes)
         self._context.count(advance(*arrays, self._aim, self._mix, attempts, temperature))
 
     def _kept(self, place: int) -> RouteSet:

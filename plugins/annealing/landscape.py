@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from framework import Assignment, Context, FrameworkError, Metrics, Penalty, Problem
-from framework.kernels import TripTables, narrow, roads_of
+from framework.kernels import TripTables, compact_encoding, roads_of
 
 ATT_ALONE = Metrics(1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
@@ -22,7 +22,7 @@ class Landscape:
     def __init__(self, problem: Problem, penalty: Penalty, assignment: Assignment, weights: Metrics) -> None:
         city = problem.city
         self.problem, self.weights, self.roads = problem, weights, roads_of(problem)
-        encoding = narrow(city, penalty, assignment, self.roads.max_stops, weights)
+        encoding = compact_encoding(city, penalty, assignment, self.roads.max_stops, weights)
         self.tables = TripTables(city, penalty, encoding, weights)
         self.link = self.roads.link
         self.resolution = 1 / encoding.scale

@@ -11,24 +11,24 @@ from typing import NamedTuple
 
 from framework.kernels import (
     Array,
-    Desk,
-    Plan,
     Roads,
-    Trips,
-    added_minutes,
-    below,
-    count_parts,
-    estimate,
-    exchange,
-    keep,
+    Solution,
+    TripCosts,
+    Workspace,
+    added_route_time,
+    changed_legs,
+    count_components,
+    count_routes,
+    estimate_change,
+    exchange_drafts,
     kernel,
-    propose,
-    restore,
-    route_count,
+    propose_move,
+    random_below,
+    random_uniform,
+    restore_costs,
+    save_snapshot,
     step,
-    survey,
-    uniform,
-    update,
+    update_costs,
 )
 
 # The places in `state`: the passengers' part of the objective, the route time, the least objective within the
@@ -63,9 +63,9 @@ class Notes(NamedTuple):
 @kernel
 def advance(
     roads: Roads,
-    plan: Plan,
-    trips: Trips,
-    desk: Desk,
+    solution: Solution,
+    trips: TripCosts,
+    workspace: Workspace,
     notes: Notes,
     aim: Aim,
     mix: Array,
@@ -77,50 +77,60 @@ def advance(
     timed = aim.per_minute != 0 or aim.budget < math.inf or len(notes.bars) > 0
     for attempt in range(attempts):
         state[PRICE] *= 1 + aim.price_step if state[MINUTES] > aim.budget else 1 - aim.price_step
-        drafts = _offer(plan, notes.offers[attempt]) if len(notes.offers) else propose(roads, plan, desk, mix)
+        drafts = (
+            _offer(solution, notes.offers[attempt])
+            if len(notes.offers)
+            else propose_move(roads, solution, workspace, mix)
+        )
         if drafts == 0:
             continue
-        if exchange(roads, plan, drafts) > 0:
-            exchange(roads, plan, drafts)
+        if exchange_drafts(roads, solution, drafts) > 0:
+            exchange_drafts(roads, solution, drafts)
             continue
         scored += 1
-        added = -added_minutes(roads, plan, drafts) if timed else 0.0
+        added = -added_route_time(roads, solution, drafts) if timed else 0.0
         # Drawing the threshold first lets the update give up early.
-        room = -heat * math.log(uniform(desk.rng)) - (aim.per_minute + state[PRICE]) * added
+        room = -heat * math.log(random_uniform(workspace.rng)) - (aim.per_minute + state[PRICE]) * added
         bar = room + state[MARGIN] * heat if heat else math.inf
-        change = _judge(trips, survey(trips, plan, drafts), desk, state, room, bar, aim.slack)
-        if change <= room and _connected(plan, trips, notes):
+        change = _judge(trips, changed_legs(trips, solution, drafts), workspace, state, room, bar, aim.slack)
+        if change <= room and _connected(solution, trips, notes):
             state[VALUE] += change
             state[MINUTES] += added
-            _note(plan, notes, aim)
+            _note(solution, notes, aim)
         else:
-            exchange(roads, plan, drafts)
-            restore(trips, plan, drafts)
+            exchange_drafts(roads, solution, drafts)
+            restore_costs(trips, solution, drafts)
     return scored
 
 
 @step
-def _offer(plan: Plan, offer: Array) -> int:
-    row = route_count(plan)
-    plan.slots[0], plan.length[row] = offer[0], offer[1]
+def _offer(solution: Solution, offer: Array) -> int:
+    row = count_routes(solution)
+    solution.slots[0], solution.length[row] = offer[0], offer[1]
     for place in range(offer[1]):
-        plan.stops[row, place] = offer[2 + place]
+        solution.stops[row, place] = offer[2 + place]
     return 1
 
 
 @step
 def _judge(
-    trips: Trips, legs: tuple[int, int], desk: Desk, state: Array, room: float, bar: float, slack: float
+    trips: TripCosts,
+    legs: tuple[int, int],
+    workspace: Workspace,
+    state: Array,
+    room: float,
+    bar: float,
+    slack: float,
 ) -> float:
     """The change in value, or anything over `room` for a move that is not worth the full update.
 
     The screen learns its margin: a few of the moves that it would turn away are updated all the same, and
     the margin settles where it misses one good move in `_MISSED`.
     """
-    doubtful = bar < math.inf and estimate(trips, legs, bar) > bar
-    if doubtful and below(desk.rng, _AUDITED):
+    doubtful = bar < math.inf and estimate_change(trips, legs, bar) > bar
+    if doubtful and random_below(workspace.rng, _AUDITED):
         return math.inf
-    change = update(trips, legs, room + slack)
+    change = update_costs(trips, legs, room + slack)
     if change <= room:
         state[MARGIN] *= 1 + _LEARNING * _AUDITED * _MISSED if doubtful else 1 - _LEARNING
         state[MARGIN] = min(max(state[MARGIN], 0.5), 1e4)
@@ -128,26 +138,26 @@ def _judge(
 
 
 @step
-def _connected(plan: Plan, trips: Trips, notes: Notes) -> bool:
-    capped, anchor = False, plan.stops[0, 0]
-    for stop in range(len(plan.served)):
-        capped |= (plan.served[stop] > 0) & (trips.cost[anchor, stop] == trips.cap)
-    return not capped or count_parts(plan, notes.parents) == 1
+def _connected(solution: Solution, trips: TripCosts, notes: Notes) -> bool:
+    capped, anchor = False, solution.stops[0, 0]
+    for stop in range(len(solution.served)):
+        capped |= (solution.served[stop] > 0) & (trips.cost[anchor, stop] == trips.cap)
+    return not capped or count_components(solution, notes.parents) == 1
 
 
 @step
-def _note(plan: Plan, notes: Notes, aim: Aim) -> None:
+def _note(solution: Solution, notes: Notes, aim: Aim) -> None:
     state, bars = notes.state, notes.bars
     if state[MINUTES] > aim.budget:
         return
     if aim.budget < math.inf:
-        keep(plan, notes.kept[LATEST_SET])
+        save_snapshot(solution, notes.kept[LATEST_SET])
     objective = state[VALUE] + aim.per_minute * state[MINUTES]
     if objective < state[BEST] - 1e-12:
         state[BEST] = objective
-        keep(plan, notes.kept[BEST_SET])
+        save_snapshot(solution, notes.kept[BEST_SET])
     band = math.ceil((state[MINUTES] - aim.first_band) / aim.band - 1e-9)
     if 0 <= band < len(bars) and state[VALUE] < bars[band] - 1e-9:
-        keep(plan, notes.kept[FIRST_BAND + band])
+        save_snapshot(solution, notes.kept[FIRST_BAND + band])
         for dearer in range(band, len(bars)):
             bars[dearer] = min(bars[dearer], state[VALUE])

@@ -6,12 +6,12 @@ import math
 from collections.abc import Callable
 
 from framework import Context, RouteSet
-from framework.kernels import Cover, Mix
+from framework.kernels import FeasibilitySearch, MoveMix
 
 from .landscape import Landscape
 from .slices import slices, submit
 
-_MIX = Mix(regrow=45, detour=25, rotate=6, swap=18, renew=3, rescue=3, refill=0.3)
+_MIX = MoveMix(regrow=45, detour=25, rotate=6, swap=18, renew=3, rescue=3, refill=0.3)
 _HEAT = 0.2  # Of a mean link's minutes.
 _EFFORT = 4  # These moves are so much cheaper than those that cost trips.
 _PATIENCE = 0.1  # The share of its attempts for which a walk may stay infeasible.
@@ -25,7 +25,10 @@ def cheapen(
     land: Landscape, routes: RouteSet, context: Context, attempts: int, heat: Callable[[float], float]
 ) -> tuple[RouteSet, RouteSet]:
     """The cheapest feasible route set met, and one from the end of the walk to go on from."""
-    cover, attempts = Cover(land.roads, routes, context.rng, budget=0, fine=land.link), _EFFORT * attempts
+    cover, attempts = (
+        FeasibilitySearch(land.roads, routes, context.rng, budget=0, rule_penalty=land.link),
+        _EFFORT * attempts,
+    )
     best = latest = (route_time(routes, context), routes)
     astray, ending = 0, False
     for count, done in slices(attempts, land.slice, context):
@@ -37,7 +40,7 @@ def cheapen(
             latest = min(latest, (cover.best_minutes, found)) if ending else (cover.best_minutes, found)
             ending = done > 0.9
         elif astray > _PATIENCE * attempts:
-            # The walk's own fine rises too slowly where dropping one remote stop saves many links' worth.
-            cover.raise_fine(2)
+            # The walk's own penalty rises too slowly where dropping one remote stop saves many links' worth.
+            cover.raise_penalty(2)
     submit(best[1], context)
     return best[1], latest[1] if land.problem.feasible(latest[1]) else best[1]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from framework import Context, Route
 
-from .roads import roads_of
+from .path_trees import path_trees
 
 Vector = NDArray[np.floating[Any]]
 
@@ -22,7 +22,7 @@ class Draft:
         problem = context.problem
         self._city, self._rules = city, rules = problem.city, problem.rules
         self._rng, self._draws = context.rng, draws
-        self._roads = roads_of(city)
+        self._trees = path_trees(city)
         self._waiting = ((city.demand + city.demand.T) / city.trips).astype(np.float32)
         self._waiting_at = self._waiting.sum(axis=1, dtype=np.float64)
         # A passenger stays on board if that takes no longer than the shortest path and a transfer.
@@ -65,7 +65,7 @@ class Draft:
     def add(self, route: Route) -> None:
         stops, along = np.array(route), self._along(route)
         pairs = np.ix_(stops, stops)
-        direct = np.abs(along[:, None] - along) <= self._roads.minutes(route)[:, stops] + self._detour
+        direct = np.abs(along[:, None] - along) <= self._trees.minutes(route)[:, stops] + self._detour
         carried = self._waiting[pairs] * direct
         self._waiting[pairs] -= carried
         self._waiting_at[stops] -= carried.sum(axis=1)
@@ -75,7 +75,7 @@ class Draft:
 
     def _extensions(self, route: Route) -> list[tuple[float, Route]]:
         """Longer routes that carry on from the last stop, each with the trips gained for each new stop."""
-        end, stops, minutes = route[-1], list(route), self._roads.minutes(route)
+        end, stops, minutes = route[-1], list(route), self._trees.minutes(route)
         targets = self._ends_from(end)
         targets[stops] = False
         if (end in self._city.centroids and len(route) > 1) or not targets.any():
@@ -85,7 +85,7 @@ class Draft:
         gains = (self._waiting[stops] * (ride <= minutes)).sum(axis=0)
         taken, gain_at, found = set(route), gains.data, []
         for target in self._drawn(gains, targets, self._draws):
-            path = self._roads.beyond(end, target)
+            path = self._trees.beyond(end, target)
             free = next((place for place, stop in enumerate(path) if stop in taken), len(path))
             if path := self._cut(path, min(free, self._rules.max_stops - len(route))):
                 found.append((sum(gain_at[stop] for stop in path) / len(path), route + path))
@@ -110,7 +110,7 @@ class Draft:
         return path[:most]
 
     def _ends_from(self, stop: int) -> NDArray[np.bool_]:
-        ends: NDArray[np.bool_] = self._may_end & self._roads.reaches(stop)
+        ends: NDArray[np.bool_] = self._may_end & self._trees.reaches(stop)
         return ends
 
     def _along(self, route: Route) -> Vector:

@@ -20,32 +20,32 @@ TOTALS = ("total", "totals", "sum", "grand total")
 _NUMBER = re.compile(r"[-+]?[\d.,' \u2019]*\d[.,]?(?:[eE][-+]?\d+)?")
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """A table's header row, if it has one, or that the file is a matrix."""
 
     header: Row | None = None
     matrix: bool = False
 
 
-def layout_of(source: Source) -> Layout | None:
+def layout_of(source: Source) -> TableLayout | None:
     """None for a file that is neither a table nor a matrix."""
     if source.path.suffix.lower() not in _SUFFIXES or is_tntp(source):
         return None
     head = list(islice(source.rows(), 60))
     for line, cells in head:
         if _is_header(cells, source) and not _labels_matrix(cells, [row for at, row in head if at > line]):
-            return Layout(header=(line, cells))
+            return TableLayout(header=(line, cells))
     if source.role is None:
         return None
     if not head:
         raise source.error(0, f"the file is empty. It should hold the {source.role}.")
     body = [trimmed(cells) for _, cells in below_titles(iter(head), source)]
     if source.role == "nodes":
-        return Layout()
+        return TableLayout()
     # Three columns are from, to and a value, unless they are the matrix of three stops, or of two with ids.
     if body and max(map(len, body)) == 3 and not (len(body) <= 4 and _has_diagonal(body)):
-        return Layout()
-    return Layout(matrix=True)
+        return TableLayout()
+    return TableLayout(matrix=True)
 
 
 def below_titles(rows: Iterator[Row], source: Source) -> Iterator[Row]:

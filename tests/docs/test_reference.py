@@ -12,9 +12,9 @@ import framework
 from framework import testing
 from framework.config.compose import composed
 from framework.config.settings import Bundle
-from framework.config.validation import declared
 from framework.extension.hooks import EventHooks, PluginHooks
 from framework.extension.operator import ARGUMENTS
+from framework.extension.parameters import declared
 
 ROOT = Path(__file__).parents[2]
 

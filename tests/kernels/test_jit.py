@@ -21,7 +21,7 @@ print(outer())
 # A clock that ticks for each module of Numba that is imported, and each cache file that is opened.
 TICKING = """
 import sys, types
-from framework import compiling
+from framework import clock as compiling
 
 ticks = []
 

@@ -5,17 +5,25 @@ import random
 import numpy as np
 import pytest
 
-from framework.kernels import Mix, desk_for, exchange, kernel, plan_of, propose, roads_of
+from framework.kernels import (
+    MoveMix,
+    exchange_drafts,
+    kernel,
+    propose_move,
+    roads_of,
+    solution_of,
+    workspace_for,
+)
 from framework.testing import samples
 
 
 @kernel
-def move(roads, plan, desk, mix):
-    drafts = propose(roads, plan, desk, mix)
-    return drafts, exchange(roads, plan, drafts)
+def move(roads, solution, workspace, mix):
+    drafts = propose_move(roads, solution, workspace, mix)
+    return drafts, exchange_drafts(roads, solution, drafts)
 
 
-@pytest.mark.parametrize("name", Mix._fields[:-1])
+@pytest.mark.parametrize("name", MoveMix._fields[:-1])
 def test_a_move_keeps_the_rules_on_routes_and_the_count_of_visits(name):
     made = 0
     for sample in samples(seed=1):
@@ -23,19 +31,26 @@ def test_a_move_keeps_the_rules_on_routes_and_the_count_of_visits(name):
         if len(problem.rules.fixed) == len(routes):
             continue
         roads = roads_of(problem)
-        plan, desk = plan_of(routes, problem.city.size, roads.max_stops), desk_for(roads, random.Random(1))
+        solution, workspace = (
+            solution_of(routes, problem.city.size, roads.max_stops),
+            workspace_for(roads, random.Random(1)),
+        )
         unserved = 0
         for attempt in range(300):
             # Every few moves a route is renewed, which leaves stops for a rescue to find.
             tried = "renew" if attempt % 5 == 0 else name
-            mix = Mix(*(float(field == tried) for field in Mix._fields))._replace(refill=0.5)
-            drafts, dropped = move(roads, plan, desk, mix.thresholds())
+            mix = MoveMix(*(float(field == tried) for field in MoveMix._fields))._replace(refill=0.5)
+            drafts, dropped = move(roads, solution, workspace, mix.thresholds())
             made += drafts > 0 and tried == name
             unserved += dropped
-            routes = [tuple(plan.stops[row, : plan.length[row]].tolist()) for row in range(len(routes))]
+            routes = [
+                tuple(solution.stops[row, : solution.length[row]].tolist()) for row in range(len(routes))
+            ]
             assert [
                 fault for fault in problem.violations(routes) if fault.startswith(("Route", "The fixed"))
             ] == []
-            assert plan.served.tolist() == np.bincount(sum(routes, ()), minlength=problem.city.size).tolist()
+            assert (
+                solution.served.tolist() == np.bincount(sum(routes, ()), minlength=problem.city.size).tolist()
+            )
             assert unserved == len(problem.required.difference(*routes))
     assert made > 50

@@ -7,7 +7,7 @@ import pytest
 
 import framework
 from framework import City, Problem, Rules
-from framework.runs.result import Network
+from framework.model.result import Network
 
 NAMES = ("<script>window.ran = true</script>", "=1+1", '</script><b id="loose">', "محطة", "Вокзал & $a^$")
 

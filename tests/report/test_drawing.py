@@ -7,8 +7,8 @@ import pytest
 import framework
 from framework import City
 from framework.report.drawing import Drawing, colours, stop_names
-from framework.report.lanes import Gauge, route_lines
 from framework.report.layout import lay_out
+from framework.report.route_offsets import Gauge, route_lines
 
 
 def nearest(points):

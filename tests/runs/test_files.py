@@ -13,9 +13,9 @@ from processes import command, stored
 
 import framework
 from framework.config.overrides import settings_from
+from framework.files import csv_text, write_atomically
 from framework.readers.route_files import read_route_sets
 from framework.runs.checkpoint import read_checkpoint, write_checkpoint
-from framework.runs.files import csv_text, write_atomically
 from framework.runs.folder import RunFolder
 from framework.runs.result_file import write_result
 from framework.search.engine import Search

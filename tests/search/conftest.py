@@ -6,7 +6,7 @@ import framework
 from framework.config.overrides import settings_from
 from framework.extension import registry
 from framework.search.engine import Search
-from framework.search.judge import Judge
+from framework.search.scorer import Scorer
 
 
 @pytest.fixture
@@ -74,7 +74,7 @@ def scored(plug):
 @pytest.fixture
 def score(mandl):
     """Scores routes of indices outside any search."""
-    return Judge(mandl, settings_from({}), registry.Registry()).score
+    return Scorer(mandl, settings_from({}), registry.Registry()).score
 
 
 @pytest.fixture

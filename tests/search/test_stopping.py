@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 import framework
-from framework import compiling
-from framework.config.settings import Stop
+from framework import clock as compiling
+from framework.config.settings import StoppingRules
 from framework.search.stopping import Budget
 
 IDLE = {"algo__crossover": None, "algo__mutation": None, "algo__meme": None}
@@ -153,7 +153,7 @@ def test_a_resumed_run_has_only_the_time_that_was_left(search, tick, clock):
 
 
 def test_compiling_is_not_charged(clock):
-    budget = Budget(Stop(seconds=10), Stop(generations=1))
+    budget = Budget(StoppingRules(seconds=10), StoppingRules(generations=1))
     clock.seconds = 2
     with compiling.clock.stopped():
         with compiling.clock.stopped():
@@ -165,7 +165,7 @@ def test_compiling_is_not_charged(clock):
 
 
 def test_progress_is_the_largest_share_of_any_limit(clock):
-    budget = Budget(Stop(generations=10, evaluations=100, seconds=50), Stop(generations=1))
+    budget = Budget(StoppingRules(generations=10, evaluations=100, seconds=50), StoppingRules(generations=1))
     assert [budget.progress(*spent) for spent in [(0, 0), (3, 10), (3, 60), (12, 0)]] == [0, 0.3, 0.6, 1]
     clock.seconds = 40
     assert budget.progress(3, 60) == 0.8

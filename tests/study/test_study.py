@@ -11,12 +11,12 @@ import pytest
 import framework
 from framework.runs.result_file import read_result
 from framework.study.curves import published_fitness
-from framework.study.plan import Case, cases, jobs_of
+from framework.study.design import StudyCase, cases, jobs_of
 from framework.study.published import published_rows
 from framework.study.tables import exhibits
 from framework.study.task import run_study
 
-STUDY = [Case("mandl", 4, 2)]
+STUDY = [StudyCase("mandl", 4, 2)]
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +59,7 @@ def test_table_5_holds_the_figures_of_plain_runs_beside_the_published_ones(finis
 
 def test_tables_6_and_7_put_each_figure_under_its_heading(finished):
     runs = {algo: [read_result(finished / "runs/mandl_4" / algo / "0")] for algo in ("ma", "ga", "hcls")}
-    table6, table7, fitness = (exhibit.table for exhibit in exhibits({Case("mumford3", 60, 1): runs}))
+    table6, table7, fitness = (exhibit.table for exhibit in exhibits({StudyCase("mumford3", 60, 1): runs}))
     ours = dict(zip(table6.header, table6.sections[1][0], strict=True))
     paper = dict(zip(table6.header, table6.sections[0][5], strict=True))
     assert (paper["Source"], paper["d0"], paper["ATT"]) == ("Paper, best", "57.79", "27.51")
@@ -112,5 +112,5 @@ def test_the_published_figures_are_those_of_the_paper(shared):
 def test_a_smaller_study_does_not_replace_a_larger_ones_tables(copy):
     before = (copy / "study.md").read_text()
     with pytest.raises(framework.FrameworkError, match="holds a larger study"):
-        run_study([Case("mandl", 4, 1)], copy, workers=1)
+        run_study([StudyCase("mandl", 4, 1)], copy, workers=1)
     assert (copy / "study.md").read_text() == before

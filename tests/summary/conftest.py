@@ -8,7 +8,7 @@ import pytest
 
 import framework
 from framework.config.overrides import settings_from
-from framework.runs.result import Network
+from framework.model.result import Network
 from framework.runs.result_file import write_result
 from framework.summary import task
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from framework.runs.result import Network
+from framework.model.result import Network
 
 
 def groups(found):

@@ -10,7 +10,7 @@ import pytest
 import framework
 from framework.testing import make_context, samples
 from framework_plugins.paper import hcls, intra_string, k_shortest_path, yen
-from framework_plugins.paper.roads import Roads
+from framework_plugins.paper.path_trees import PathTrees
 
 SAMPLES = samples()
 every_rule = pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample.problem.city.name)
@@ -39,7 +39,7 @@ def test_every_operator_keeps_the_rules_and_the_fixed_routes(sample):
 @every_rule
 def test_the_trees_agree_with_yens_first_path(sample):
     problem, city = sample.problem, sample.problem.city
-    roads = Roads(city)
+    roads = PathTrees(city)
     for a, b in combinations(range(city.size), 2):
         paths = problem.paths(b, a)
         assert roads.reaches(b)[a] == bool(paths)

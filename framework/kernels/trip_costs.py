@@ -4,13 +4,14 @@ A leg is one ride on one route; it costs its ticks on board plus `boarding`, whi
 `cost[a, b]` is the cheapest chain of legs from a to b, or `cap` if that is more, and `cost_to` is its
 transpose. With times equal both ways the two are one array, and each pair of stops is handled once.
 Three times `cap` fits the integer type.
-Every change of a cost goes into the log, which is what `restore` takes back.
+Every change of a cost goes into the log, which is what `restore_costs` takes back.
 """
 
 from __future__ import annotations
 
 from framework.kernels.jit import kernel, step
-from framework.kernels.lanes import (
+from framework.kernels.legs import TripCosts, best_leg, place_route, replace_routes
+from framework.kernels.simd import (
     less,
     load,
     lowest_bit,
@@ -19,13 +20,12 @@ from framework.kernels.lanes import (
     store,
     width,
 )
-from framework.kernels.legs import Trips, best_leg, place_route, replace_routes
-from framework.kernels.plan import Plan, route_count
+from framework.kernels.solution import Solution, count_routes
 
 
 @kernel
-def lay_out(trips: Trips, plan: Plan) -> None:
-    """Start afresh from the plan's routes, with costs for direct trips only. `relax` finds the rest."""
+def cost_direct_trips(trips: TripCosts, solution: Solution) -> None:
+    """Start afresh, with costs for direct trips only. `cost_transfer_trips` finds the rest."""
     size = len(trips.cost)
     for a in range(size):
         for column in range(0, trips.cost.shape[1], width(trips.cost)):
@@ -33,18 +33,18 @@ def lay_out(trips: Trips, plan: Plan) -> None:
         trips.cost[a, a] = 0
         for vector in range(trips.on.shape[1]):
             trips.on[a, vector] = 0
-    for route in range(route_count(plan)):
-        place_route(trips, plan, route)
-        for here in range(plan.length[route]):
-            for there in range(plan.length[route]):
-                a, b = plan.stops[route, here], plan.stops[route, there]
+    for route in range(count_routes(solution)):
+        place_route(trips, solution, route)
+        for here in range(solution.length[route]):
+            for there in range(solution.length[route]):
+                a, b = solution.stops[route, here], solution.stops[route, there]
                 ride = trips.at[2 * b + (there < here), route] - trips.at[2 * a + (there < here), route]
                 trips.cost[a, b] = min(trips.cost[a, b], ride + trips.boarding)
     trips.logged[0] = 0
 
 
 @kernel
-def relax(trips: Trips, first: int, last: int) -> None:
+def cost_transfer_trips(trips: TripCosts, first: int, last: int) -> None:
     """Floyd-Warshall for transfers at the stops `first .. last - 1`. The last call fills `cost_to`."""
     cost, size = trips.cost, len(trips.cost)
     for stop in range(first, last):
@@ -60,8 +60,8 @@ def relax(trips: Trips, first: int, last: int) -> None:
 
 
 @step
-def estimate(trips: Trips, counts: tuple[int, int], limit: float) -> float:
-    """A guess at the change in value after a `survey`, from direct trips. It stops once over `limit`."""
+def estimate_change(trips: TripCosts, counts: tuple[int, int], limit: float) -> float:
+    """A guess at the change in value after `changed_legs`, from direct trips. It stops once over `limit`."""
     change = 0.0
     for leg in range(counts[0]):
         a, b, cost = trips.legs[1, leg, 0], trips.legs[1, leg, 1], trips.legs[1, leg, 2]
@@ -76,8 +76,8 @@ def estimate(trips: Trips, counts: tuple[int, int], limit: float) -> float:
 
 
 @step
-def update(trips: Trips, counts: tuple[int, int], limit: float) -> float:
-    """Bring the costs up to date after a `survey`, and return the change in the trips' value.
+def update_costs(trips: TripCosts, counts: tuple[int, int], limit: float) -> float:
+    """Bring the costs up to date after `changed_legs`, and return the change in the trips' value.
 
     Cheaper legs come first, so that from then on costs only rise: the update is abandoned, and must be
     restored, as soon as the change exceeds `limit`. If the log fills up the change is infinite.
@@ -97,26 +97,26 @@ def update(trips: Trips, counts: tuple[int, int], limit: float) -> float:
 
 
 @step
-def restore(trips: Trips, plan: Plan, drafts: int) -> None:
-    """Take back the last survey and update, after the `exchange` itself was taken back."""
+def restore_costs(trips: TripCosts, solution: Solution, drafts: int) -> None:
+    """Take back the last `changed_legs` and `update_costs`, once `exchange_drafts` was taken back."""
     for entry in range(trips.logged[0] - 1, -1, -1):
         _write(trips, trips.log[entry, 0], trips.log[entry, 1], trips.log[entry, 2])
-    replace_routes(trips, plan, drafts)
+    replace_routes(trips, solution, drafts)
 
 
 @step
-def value(trips: Trips, cost: int) -> float:
+def value(trips: TripCosts, cost: int) -> float:
     """What one trip of this cost adds to the objective."""
     return float(trips.per_tick * cost + trips.by_legs[(cost >> trips.leg_shift) & (len(trips.by_legs) - 1)])
 
 
 @step
-def _write(trips: Trips, a: int, b: int, cost: int) -> None:
+def _write(trips: TripCosts, a: int, b: int, cost: int) -> None:
     trips.cost[a, b] = trips.cost_to[b, a] = cost
 
 
 @step
-def _change(trips: Trips, entry: int) -> float:
+def _change(trips: TripCosts, entry: int) -> float:
     log = trips.log
     return float(
         trips.demand[log[entry, 0], log[entry, 1]]
@@ -125,7 +125,7 @@ def _change(trips: Trips, entry: int) -> float:
 
 
 @step
-def _log_trips(trips: Trips, a: int, b: int, leg: int) -> bool:
+def _log_trips(trips: TripCosts, a: int, b: int, leg: int) -> bool:
     """Log the trips that a leg of this cost from a to b would make cheaper. False if the log is full."""
     cost, cost_to, log = trips.cost, trips.cost_to, trips.log
     lanes, count = width(cost), trips.logged[0]
@@ -150,7 +150,7 @@ def _log_trips(trips: Trips, a: int, b: int, leg: int) -> bool:
 
 
 @step
-def _introduce(trips: Trips, a: int, b: int, leg: int) -> float:
+def _introduce(trips: TripCosts, a: int, b: int, leg: int) -> float:
     """Let every trip that gains by it use a new leg."""
     first, change = trips.logged[0], 0.0
     if not _log_trips(trips, a, b, leg):
@@ -162,7 +162,7 @@ def _introduce(trips: Trips, a: int, b: int, leg: int) -> float:
 
 
 @step
-def _withdraw(trips: Trips, a: int, b: int) -> float:
+def _withdraw(trips: TripCosts, a: int, b: int) -> float:
     """Blank the trips that may have used a leg which is gone, and cost them again until none changes."""
     log, first, change = trips.log, trips.logged[0], 0.0
     if not _log_trips(trips, a, b, trips.cost[a, b] - 1):  # Costs are whole, so this finds the equal ones.
@@ -187,7 +187,7 @@ def _withdraw(trips: Trips, a: int, b: int) -> float:
 
 
 @step
-def _best_transfer(trips: Trips, a: int, b: int) -> int:
+def _best_transfer(trips: TripCosts, a: int, b: int) -> int:
     """The least cost by way of any stop. That includes a and b, so it is no more than the present."""
     best = load(trips.cost, a, 0) + load(trips.cost_to, b, 0)
     for column in range(width(trips.cost), trips.cost.shape[1], width(trips.cost)):

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Literal
 
 from framework.errors import FrameworkError
-from framework.runs.files import write_atomically
+from framework.files import write_atomically
 
 Outcome = Literal["finished", "skipped", "failed", "interrupted"]
 
 
 @dataclass(frozen=True)
-class Board:
+class JobStatus:
     path: Path
 
     def open(self) -> None:
@@ -29,7 +29,7 @@ class Board:
         return (self.path / "open").exists()
 
     def post(self, job: int, state: Outcome | Literal["started"], words: str = "") -> None:
-        # A job on a cluster outlives the command that waits for it, and so the board.
+        # A job on a cluster outlives the command that waits for it, and so this folder.
         if self.path.is_dir():
             with suppress(FrameworkError):
                 write_atomically(self.path / f"{job}.{state}", words)

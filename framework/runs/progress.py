@@ -7,17 +7,20 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from framework.cli.logs import save_log
 from framework.config.settings import Settings
 from framework.errors import counted
 from framework.model.problem import Problem
-from framework.runs.result import Result
+from framework.model.result import Result
+from framework.runs.folder import RunFolder
+from framework.runs.logs import save_log
+from framework.runs.pages import Outputs
+from framework.runs.recorded import RecordedRun, Stopped
 from framework.search.state import State
 
 _log = logging.getLogger("framework")
@@ -81,3 +84,22 @@ class SearchProgress:
 
     def on_finish(self, result: Result) -> None:
         self._done()
+
+
+def search_with_progress(
+    problem: Problem,
+    settings: Settings,
+    folder: RunFolder,
+    outputs: Outputs,
+    resume: bool,
+    abandon: Callable[[Stopped], None],
+    bar: bool = True,
+) -> Result:
+    """Search in a folder that is held, with progress shown and the log saved."""
+    with ExitStack() as display:
+        observer = SearchProgress(display.enter_context(progress(bar)), folder.path, display.close)
+        try:
+            return RecordedRun(problem, settings, folder, outputs).run(resume, [observer], abandon)
+        finally:
+            if observer.started:
+                save_log(folder.path)

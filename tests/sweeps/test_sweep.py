@@ -11,11 +11,11 @@ from hydra.types import RunMode
 from processes import TROUBLE, command, paused, started, stored, timeless, wait_for
 
 import framework
-from framework.cli import sweep
-from framework.cli.job import Job
-from framework.cli.loader import Loader, job_tree
 from framework.config.compose import composed
+from framework.config.loader import Loader, job_tree
 from framework.runs.folder import held
+from framework.runs.job import Job
+from framework.sweeps import running as sweep
 
 SWEEP = ("-m", "stop.generations=3", "algo.population=6", "hydra.sweep.dir=sweep")
 SAME = {"stop.generations": 3, "algo.population": 6}

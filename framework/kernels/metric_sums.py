@@ -6,9 +6,9 @@ import math
 from typing import Any
 
 from framework.kernels.jit import kernel, step
-from framework.kernels.legs import Trips, survey
-from framework.kernels.plan import Array, Plan, Roads, exchange
-from framework.kernels.trips import restore, update
+from framework.kernels.legs import TripCosts, changed_legs
+from framework.kernels.solution import Array, Roads, Solution, exchange_drafts
+from framework.kernels.trip_costs import restore_costs, update_costs
 
 # The places in `sums`: trips x ticks on board; trips with 0, 1, 2 and more transfers; trips x transfers after
 # the second; trips that cannot be made; and, since fractions of trips leave crumbs, pairs of stops with such.
@@ -16,7 +16,7 @@ RIDING, DIRECT, ONE, TWO, MORE, BEYOND, STRANDED, STRANDED_PAIRS = range(8)
 
 
 @kernel
-def add_up(trips: Trips, sums: Array) -> None:
+def add_up(trips: TripCosts, sums: Array) -> None:
     for place in range(len(sums)):
         sums[place] = 0.0
     for a in range(len(trips.cost)):
@@ -25,19 +25,19 @@ def add_up(trips: Trips, sums: Array) -> None:
 
 
 @kernel
-def take_back(road_fields: Any, plan_fields: Any, trip_fields: Any, drafts: int) -> None:
+def take_back(road_fields: Any, solution_fields: Any, trip_fields: Any, drafts: int) -> None:
     """Undo the last `follow`, but for the sums."""
-    plan = Plan(*plan_fields)
-    exchange(Roads(*road_fields), plan, drafts)
-    restore(Trips(*trip_fields), plan, drafts)
+    solution = Solution(*solution_fields)
+    exchange_drafts(Roads(*road_fields), solution, drafts)
+    restore_costs(TripCosts(*trip_fields), solution, drafts)
 
 
 @kernel
-def follow(road_fields: Any, plan_fields: Any, trip_fields: Any, drafts: int, sums: Array) -> bool:
+def follow(road_fields: Any, solution_fields: Any, trip_fields: Any, drafts: int, sums: Array) -> bool:
     """Put the drafts in place and update costs and sums. False if the change was too large to follow."""
-    plan, trips = Plan(*plan_fields), Trips(*trip_fields)
-    exchange(Roads(*road_fields), plan, drafts)
-    if update(trips, survey(trips, plan, drafts), math.inf) == math.inf:
+    solution, trips = Solution(*solution_fields), TripCosts(*trip_fields)
+    exchange_drafts(Roads(*road_fields), solution, drafts)
+    if update_costs(trips, changed_legs(trips, solution, drafts), math.inf) == math.inf:
         return False
     for entry in range(trips.logged[0]):
         a, b, former, cost = (
@@ -53,7 +53,7 @@ def follow(road_fields: Any, plan_fields: Any, trip_fields: Any, drafts: int, su
 
 
 @step
-def _enter(trips: Trips, sums: Array, demand: float, cost: int, sign: int) -> None:
+def _enter(trips: TripCosts, sums: Array, demand: float, cost: int, sign: int) -> None:
     if demand == 0:
         return
     if cost == trips.cap:

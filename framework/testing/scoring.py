@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from framework.config.settings import Choice, Stop
+from framework.config.settings import Choice, StoppingRules
+from framework.model.result import Result
 from framework.model.scoring import Metrics
-from framework.runs.result import Result
 from framework.search.engine import Search
 from framework.testing.trial import Trial
 
@@ -65,7 +65,9 @@ def _key(trial: Trial, objective: Any, *arguments: Any) -> tuple[Any, ...]:
 def check_observer(trial: Trial) -> None:
     """A short run of the default bundle must end the same with it as without it."""
     settings = replace(
-        trial.settings, stop=Stop(generations=3), algo=replace(trial.settings.algo, population=6, elite=2)
+        trial.settings,
+        stop=StoppingRules(generations=3),
+        algo=replace(trial.settings.algo, population=6, elite=2),
     )
     alone = Search(trial.problem, settings).run()
     watched = trial.call(Search(trial.problem, settings, [trial.instance()]).run)

@@ -9,11 +9,12 @@ from numbers import Real
 from typing import Any
 
 from framework.config.settings import Settings
-from framework.errors import FrameworkError, OperatorError
-from framework.extension.blame import describe
+from framework.errors import FrameworkError
 from framework.extension.registry import Registry
+from framework.extension.tracebacks import describe
 from framework.model.check import fixed_first
 from framework.model.city import RouteSet
+from framework.model.failures import OperatorError
 from framework.model.front import Archive, FrontPoint
 from framework.model.problem import Problem
 from framework.model.scoring import UNDEFINED, Metrics, Penalty, Score
@@ -21,7 +22,7 @@ from framework.model.scoring import UNDEFINED, Metrics, Penalty, Score
 Evaluator = Callable[[RouteSet], Metrics]
 
 
-class Judge:
+class Scorer:
     """The evaluator and the objective of one run. What it keeps does not depend on the order of calls."""
 
     def __init__(self, problem: Problem, settings: Settings, registry: Registry) -> None:

@@ -21,17 +21,17 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, TextIO
 
-from framework.cli.board import Board, Outcome
-from framework.cli.job import Job
-from framework.cli.logs import logging_to_terminal, save_log
-from framework.cli.single import search
 from framework.config.settings import Settings
 from framework.errors import FrameworkError
 from framework.model.problem import Problem
 from framework.runs.folder import Refused, RunFolder, held
-from framework.runs.record import Record, changed_settings
+from framework.runs.job import Job
+from framework.runs.logs import logging_to_terminal, save_log
+from framework.runs.progress import search_with_progress
+from framework.runs.record import RunRecord, changed_settings
 from framework.runs.scores import score_file, write_scores
 from framework.runs.signals import interrupt_main_thread, stop_signals
+from framework.sweeps.job_status import JobStatus, Outcome
 
 _log = logging.getLogger("framework")
 
@@ -82,7 +82,7 @@ class Worker:
     def _watch(self) -> None:
         while not self._ended.wait(_POLL_SECONDS):
             order = self._order
-            if order and order["local"] and not Board(Path(order["board"])).is_open:
+            if order and order["local"] and not JobStatus(Path(order["status"])).is_open:
                 break
         interrupt_main_thread()
         time.sleep(_PATIENCE_SECONDS)
@@ -91,19 +91,19 @@ class Worker:
     def _answer(self, outcome: Outcome, words: str, fitness: float | None) -> None:
         assert self._order is not None
         order, self._order = self._order, None
-        Board(Path(order["board"])).post(order["number"], outcome, words)
+        JobStatus(Path(order["status"])).post(order["number"], outcome, words)
         with suppress(OSError):  # The launcher has gone.
             print(json.dumps([outcome, fitness]), file=self._answers, flush=True)
 
     def _attempt(self, order: dict[str, Any]) -> tuple[Outcome, str, float | None]:
-        board, path = Board(Path(order["board"])), Path(order["folder"])
-        board.post(order["number"], "started")
+        status, path = JobStatus(Path(order["status"])), Path(order["folder"])
+        status.post(order["number"], "started")
         with ExitStack() as stack:
             stack.enter_context(
                 logging_to_terminal(least_shown=logging.ERROR if order["local"] else logging.INFO)
             )
             with suppress(OSError):
-                faulthandler.enable(stack.enter_context(board.crash_file(order["number"]).open("w")), False)
+                faulthandler.enable(stack.enter_context(status.crash_file(order["number"]).open("w")), False)
                 stack.callback(faulthandler.disable)
             folder = None
             try:
@@ -130,13 +130,17 @@ class Worker:
             return "finished", "", scores.results[0].fitness
         _clear_if_mended(folder, problem, settings)
         outcome: Outcome = "skipped" if folder.status == "finished" else "finished"
-        return outcome, "", search(problem, settings, folder, outputs, True, self._leave, bar=False).fitness
+        return (
+            outcome,
+            "",
+            search_with_progress(problem, settings, folder, outputs, True, self._leave, bar=False).fitness,
+        )
 
 
 def _clear_if_mended(folder: RunFolder, problem: Problem, settings: Settings) -> None:
     """A failed job whose plugin or input has been mended since cannot resume, so it starts again."""
     if folder.failed and (earlier := folder.record):
-        record = Record.of(problem, settings)
+        record = RunRecord.of(problem, settings)
         if not changed_settings(earlier.settings, record.settings) and (changes := earlier.changes(record)):
             _log.info(f"Starting again, since {changes[0]}.")
             folder.clear()

@@ -13,7 +13,7 @@ from hydra.errors import MissingConfigException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from framework.cli.arguments import parsed
+from framework.config.arguments import parsed
 from framework.config.compose import GROUPS, check_option, config_errors, search_path
 from framework.config.overrides import REMOVED, override, plugin_files
 from framework.errors import FrameworkError

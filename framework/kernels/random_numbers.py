@@ -27,12 +27,12 @@ def _bits(state: Generator) -> int:
 
 
 @step
-def below(state: Generator, count: int) -> int:
+def random_below(state: Generator, count: int) -> int:
     """A whole number from 0 to `count - 1`."""
     return (_bits(state) * count) >> 32
 
 
 @step
-def uniform(state: Generator) -> float:
+def random_uniform(state: Generator) -> float:
     """A number strictly between 0 and 1."""
     return (_bits(state) + 0.5) / 2**32

@@ -24,19 +24,19 @@ from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf
 
-from framework.cli.board import Board
-from framework.cli.job import Job
-from framework.cli.launched import SweepJobs, dismiss_worker
-from framework.cli.loader import Loader, job_tree
-from framework.cli.plan import earlier_runs, planned
-from framework.cli.progress import Show, progress
 from framework.config.compose import config_errors
+from framework.config.loader import Loader, job_tree
 from framework.errors import FrameworkError
 from framework.runs.command import PROGRAM, argument, value_text
 from framework.runs.folder import Refused, held
+from framework.runs.job import Job
+from framework.runs.progress import Show, progress
 from framework.runs.recorded import Stopped
 from framework.runs.signals import handling
 from framework.search.context import available_cores
+from framework.sweeps.job_folders import earlier_runs, planned
+from framework.sweeps.job_status import JobStatus
+from framework.sweeps.launching import SweepJobs, dismiss_worker
 
 _log = logging.getLogger("framework")
 
@@ -70,17 +70,17 @@ def run_sweep(
         earlier = earlier_runs(path) if grid and numbered else {}
         names = planned(path, [*map(job, grid)], earlier) if earlier else ()
         total = len(grid) or int(config.hydra.sweeper.get("n_trials") or 0)
-        with _board(path) as board:
+        with _job_status(path) as status:
             local = "slurm" not in _launcher(config)
-            jobs = SweepJobs(path, board, names, _share_cores(config, first, total), local, os.getpid())
+            jobs = SweepJobs(path, status, names, _share_cores(config, first, total), local, os.getpid())
             _log.info(f"{total:,} jobs. Folder: {path}" if total else f"Folder: {path}")
             try:
-                with _watched(board, total), handling(_stopper(board, local)):
+                with _watched(status, total), handling(_stopper(status, local)):
                     _launch(loader, config, jobs)
             except KeyboardInterrupt:
                 _log.info(_how_to_carry_on(arguments, path, local))
                 raise
-            _conclude(path, board, len(grid), first.request.task == "optimise")
+            _conclude(path, status, len(grid), first.request.task == "optimise")
 
 
 def _grid(loader: Loader, config: DictConfig) -> list[list[str]]:
@@ -163,28 +163,28 @@ def _launch(loader: Loader, config: DictConfig, jobs: SweepJobs) -> None:
 
 
 @contextmanager
-def _board(folder: Path) -> Iterator[Board]:
-    for stale in folder.glob(".board-*"):
+def _job_status(folder: Path) -> Iterator[JobStatus]:
+    for stale in folder.glob(".status-*"):
         shutil.rmtree(stale, ignore_errors=True)
-    board = Board(folder / f".board-{uuid.uuid4().hex[:8]}")
-    board.open()
+    status = JobStatus(folder / f".status-{uuid.uuid4().hex[:8]}")
+    status.open()
     try:
-        yield board
+        yield status
     finally:
-        shutil.rmtree(board.path, ignore_errors=True)
+        shutil.rmtree(status.path, ignore_errors=True)
 
 
 @contextmanager
-def _watched(board: Board, total: int) -> Iterator[None]:
-    """Show the board's news while the launcher keeps the main thread."""
+def _watched(status: JobStatus, total: int) -> Iterator[None]:
+    """Show the jobs' status while the launcher keeps the main thread."""
     over, told = threading.Event(), set[int]()
 
     def tell(show: Show) -> None:
-        failed, skipped = board.jobs("failed"), len(board.jobs("skipped"))
+        failed, skipped = status.jobs("failed"), len(status.jobs("skipped"))
         for job in sorted(set(failed) - told):
             told.add(job)
-            _log.warning(f"A job failed in {board.cause(job)}")
-        done = len(board.jobs("finished")) + skipped + len(failed)
+            _log.warning(f"A job failed in {status.cause(job)}")
+        done = len(status.jobs("finished")) + skipped + len(failed)
         notes = f", {skipped:,} finished earlier" * bool(skipped) + f", {len(failed):,} failed" * bool(failed)
         show(done / total if total else 0.0, f"{done:,} of {total or '?'} jobs{notes}")
 
@@ -203,14 +203,14 @@ def _watched(board: Board, total: int) -> Iterator[None]:
             thread.join()
 
 
-def _stopper(board: Board, local: bool) -> Callable[[int, FrameType | None], None]:
+def _stopper(status: JobStatus, local: bool) -> Callable[[int, FrameType | None], None]:
     def stop(number: int, frame: FrameType | None) -> None:
-        if not board.is_open:
+        if not status.is_open:
             return
-        board.close()
+        status.close()
         # A launcher that is interrupted kills its jobs, so they must have saved themselves by then.
         deadline = time.monotonic() + _SAVING_SECONDS
-        while local and board.running() and time.monotonic() < deadline:
+        while local and status.running() and time.monotonic() < deadline:
             time.sleep(0.02)
         stopped = Stopped()
         stopped.number = number
@@ -229,8 +229,8 @@ def _how_to_carry_on(arguments: Sequence[str], folder: Path, local: bool) -> str
     return f"Interrupted. Carry on with: {PROGRAM} {shlex.join(kept)} {argument('hydra.sweep.dir', folder)}"
 
 
-def _conclude(folder: Path, board: Board, expected: int, summary: bool) -> None:
-    failed, done = board.jobs("failed"), {*board.jobs("finished"), *board.jobs("skipped")}
+def _conclude(folder: Path, status: JobStatus, expected: int, summary: bool) -> None:
+    failed, done = status.jobs("failed"), {*status.jobs("finished"), *status.jobs("skipped")}
     if summary:
         from framework.summary.task import summarise
 
@@ -240,9 +240,9 @@ def _conclude(folder: Path, board: Board, expected: int, summary: bool) -> None:
         if "best_params" in best:
             values = " ".join(f"{key}={value}" for key, value in best.best_params.items())
             print(f"Best trial: fitness {best.best_value:.4f} with {values}")
-    jobs = max(expected, len({*board.jobs("started"), *done, *failed}))
+    jobs = max(expected, len({*status.jobs("started"), *done, *failed}))
     if len(done) < jobs:
-        cause = f" The first failure is in {board.cause(failed[0])}" if failed else ""
+        cause = f" The first failure is in {status.cause(failed[0])}" if failed else ""
         raise FrameworkError(
             f"{jobs - len(done):,} of {jobs:,} jobs did not finish.{cause}\n"
             f"To try them again, repeat the command with {argument('hydra.sweep.dir', folder)}."

@@ -33,7 +33,7 @@ class Roads(NamedTuple):
     link: float  # The minutes of a typical link.
 
 
-class Plan(NamedTuple):
+class Solution(NamedTuple):
     stops: Array  # [row, :length[row]]
     length: Array
     served: Array
@@ -61,18 +61,20 @@ def typical_link(city: City) -> float:
     return float(np.minimum(minutes, 10 * np.median(minutes[minutes > 0])).mean()) if minutes.any() else 1.0
 
 
-def plan_of(routes: RouteSet, size: int, max_stops: int) -> Plan:
+def solution_of(routes: RouteSet, size: int, max_stops: int) -> Solution:
     """Rows have room for two routes end to end, which a draft may need before it is trimmed."""
     stops = np.zeros((len(routes) + 2, 2 * max_stops + 8), np.int32)
     length = np.array([*map(len, routes), 0, 0], np.int32)
     visits = np.array([stop for route in routes for stop in route], np.intp)
     stops[np.arange(stops.shape[1]) < length[:, None]] = visits
-    return Plan(stops, length, np.bincount(visits, minlength=size).astype(np.int32), np.zeros(2, np.int32))
+    return Solution(
+        stops, length, np.bincount(visits, minlength=size).astype(np.int32), np.zeros(2, np.int32)
+    )
 
 
-def snapshots(plan: Plan, count: int) -> Array:
+def empty_snapshots(solution: Solution, count: int) -> Array:
     """Room for copies of the route set. A copy's row holds the route's length, then its stops."""
-    return np.zeros((count, len(plan.length) - 2, plan.stops.shape[1] // 2), np.int16)
+    return np.zeros((count, len(solution.length) - 2, solution.stops.shape[1] // 2), np.int16)
 
 
 def routes_in(snapshot: Array) -> RouteSet:
@@ -80,58 +82,58 @@ def routes_in(snapshot: Array) -> RouteSet:
 
 
 @step
-def route_count(plan: Plan) -> int:
-    return len(plan.length) - 2
+def count_routes(solution: Solution) -> int:
+    return len(solution.length) - 2
 
 
 @step
-def keep(plan: Plan, snapshot: Array) -> None:
+def save_snapshot(solution: Solution, snapshot: Array) -> None:
     """Copy the route set into a snapshot."""
-    for route in range(route_count(plan)):
-        snapshot[route, 0] = plan.length[route]
-        for place in range(plan.length[route]):
-            snapshot[route, place + 1] = plan.stops[route, place]
+    for route in range(count_routes(solution)):
+        snapshot[route, 0] = solution.length[route]
+        for place in range(solution.length[route]):
+            snapshot[route, place + 1] = solution.stops[route, place]
 
 
 @step
-def minutes_of(roads: Roads, plan: Plan, row: int) -> float:
+def minutes_of(roads: Roads, solution: Solution, row: int) -> float:
     """The route time of one row."""
     minutes = 0.0
-    for place in range(1, plan.length[row]):
-        a, b = plan.stops[row, place - 1], plan.stops[row, place]
+    for place in range(1, solution.length[row]):
+        a, b = solution.stops[row, place - 1], solution.stops[row, place]
         minutes += roads.times[a, b] + roads.times[b, a]
     return minutes / 2
 
 
 @step
-def added_minutes(roads: Roads, plan: Plan, drafts: int) -> float:
+def added_route_time(roads: Roads, solution: Solution, drafts: int) -> float:
     """How much the drafts would add to the route time."""
     minutes = 0.0
     for draft in range(drafts):
-        minutes += minutes_of(roads, plan, route_count(plan) + draft) - minutes_of(
-            roads, plan, plan.slots[draft]
+        minutes += minutes_of(roads, solution, count_routes(solution) + draft) - minutes_of(
+            roads, solution, solution.slots[draft]
         )
     return minutes
 
 
 @step
-def exchange(roads: Roads, plan: Plan, drafts: int) -> int:
+def exchange_drafts(roads: Roads, solution: Solution, drafts: int) -> int:
     """Swap the drafts with their routes, which a second call undoes. Returns the change in unserved stops."""
     unserved = 0
     for draft in range(drafts):
-        spare, slot = route_count(plan) + draft, plan.slots[draft]
-        for place in range(plan.length[spare]):
-            stop = plan.stops[spare, place]
-            unserved -= (plan.served[stop] == 0) & (roads.role[stop] >= REQUIRED)
-            plan.served[stop] += 1
-        for place in range(plan.length[slot]):
-            stop = plan.stops[slot, place]
-            plan.served[stop] -= 1
-            unserved += (plan.served[stop] == 0) & (roads.role[stop] >= REQUIRED)
-        for place in range(max(plan.length[spare], plan.length[slot])):
-            plan.stops[slot, place], plan.stops[spare, place] = (
-                plan.stops[spare, place],
-                plan.stops[slot, place],
+        spare, slot = count_routes(solution) + draft, solution.slots[draft]
+        for place in range(solution.length[spare]):
+            stop = solution.stops[spare, place]
+            unserved -= (solution.served[stop] == 0) & (roads.role[stop] >= REQUIRED)
+            solution.served[stop] += 1
+        for place in range(solution.length[slot]):
+            stop = solution.stops[slot, place]
+            solution.served[stop] -= 1
+            unserved += (solution.served[stop] == 0) & (roads.role[stop] >= REQUIRED)
+        for place in range(max(solution.length[spare], solution.length[slot])):
+            solution.stops[slot, place], solution.stops[spare, place] = (
+                solution.stops[spare, place],
+                solution.stops[slot, place],
             )
-        plan.length[slot], plan.length[spare] = plan.length[spare], plan.length[slot]
+        solution.length[slot], solution.length[spare] = solution.length[spare], solution.length[slot]
     return unserved

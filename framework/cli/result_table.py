@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from framework.errors import counted, listed
+from framework.model.result import Result
 from framework.model.scoring import Metrics, Penalty
-from framework.runs.result import Result
 
 _MOST_ROWS = 30
 _SHOWN_FILES = (

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from framework import City, Route
 
 
-class Roads:
+class PathTrees:
     """Shortest paths by the mean minutes of both ways, through no centroid. Trees are grown on demand."""
 
     def __init__(self, city: City) -> None:
@@ -57,11 +57,11 @@ class Roads:
             self._grown.add(origin)
 
 
-_known: WeakKeyDictionary[City, Roads] = WeakKeyDictionary()
+_known: WeakKeyDictionary[City, PathTrees] = WeakKeyDictionary()
 
 
-def roads_of(city: City) -> Roads:
+def path_trees(city: City) -> PathTrees:
     """The city's trees, kept while the city lives. An answer never depends on what was asked before."""
     if city not in _known:
-        _known[city] = Roads(city)
+        _known[city] = PathTrees(city)
     return _known[city]

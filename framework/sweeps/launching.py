@@ -20,9 +20,9 @@ from typing import Any
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
-from framework.cli.board import Board
 from framework.config.compose import config_errors
 from framework.runs.folder import RunFolder
+from framework.sweeps.job_status import JobStatus
 
 _SAVING_SECONDS = 12.0  # A little longer than a worker gives itself.
 _workers: list[subprocess.Popen[str]] = []  # One at most.
@@ -33,7 +33,7 @@ class SweepJobs:
     """What every job of a sweep needs to know. Launchers pickle it."""
 
     folder: Path
-    board: Board
+    status: JobStatus
     names: tuple[str, ...]  # Each job's folder, where the sweep has been planned.
     workers: int | None
     local: bool  # Whether the jobs run on the machine of the sweep's own process, `pid`.
@@ -43,7 +43,7 @@ class SweepJobs:
         """The job's fitness, for a sweeper to minimise. It is infinite if the job has none."""
         hydra = HydraConfig.get()
         number = int(hydra.job.num)
-        if self.local and not self.board.is_open:
+        if self.local and not self.status.is_open:
             return math.inf
         if self.local and os.getpid() != self.pid:
             _follow_parent()
@@ -55,7 +55,7 @@ class SweepJobs:
             "overrides": " ".join(hydra.overrides.task),
             "number": number,
             "folder": str(self.folder / str(name)),
-            "board": str(self.board.path),
+            "status": str(self.status.path),
             "workers": self.workers,
             "local": self.local,
         }
@@ -80,29 +80,30 @@ class SweepJobs:
         if answer:
             outcome, fitness = json.loads(answer)
             return outcome, fitness
-        if worker.returncode in (-signal.SIGINT, -signal.SIGTERM) or (self.local and not self.board.is_open):
-            self.board.post(order["number"], "interrupted")
+        if worker.returncode in (-signal.SIGINT, -signal.SIGTERM) or (self.local and not self.status.is_open):
+            self.status.post(order["number"], "interrupted")
             return "interrupted", None
         self._note_crash(order, worker.returncode)
         return "failed", None
 
-    def _note_crash(self, order: dict[str, Any], status: int) -> None:
-        cause = f"The job's process exited with status {status}."
-        if status < 0:
-            memory = " It may have run out of memory." if status == -9 else ""
-            cause = f"The job's process was ended by signal {-status} ({signal.strsignal(-status)}).{memory}"
-        file = self.board.crash_file(order["number"])
+    def _note_crash(self, order: dict[str, Any], exit_status: int) -> None:
+        cause = f"The job's process exited with status {exit_status}."
+        if exit_status < 0:
+            memory = " It may have run out of memory." if exit_status == -9 else ""
+            name = signal.strsignal(-exit_status)
+            cause = f"The job's process was ended by signal {-exit_status} ({name}).{memory}"
+        file = self.status.crash_file(order["number"])
         stack = file.read_text(errors="replace") if file.exists() else ""
         RunFolder(Path(order["folder"])).note_failure(
             f"{cause}\n\nThe job: {order['overrides']}\n\n{stack}".strip()
         )
-        self.board.post(order["number"], "failed", f"{order['folder']}: {cause}")
+        self.status.post(order["number"], "failed", f"{order['folder']}: {cause}")
 
 
 def _worker(directory: str) -> subprocess.Popen[str]:
     """It serves job after job, so that compiled code and the libraries are loaded once."""
     if not _workers:
-        command, pipe = [sys.executable, "-m", "framework.cli.worker"], subprocess.PIPE
+        command, pipe = [sys.executable, "-m", "framework.sweeps.worker"], subprocess.PIPE
         _workers.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, cwd=directory))
     return _workers[0]
 

@@ -11,7 +11,7 @@ import pytest
 from pydantic import Field, PositiveInt
 
 from framework import FrameworkError
-from framework.config.validation import checked, declared, type_text, validated
+from framework.extension.parameters import checked, declared, type_text, validated
 
 
 class Side(Enum):

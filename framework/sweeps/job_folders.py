@@ -9,26 +9,26 @@ from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 
-from framework.cli.job import Job
 from framework.errors import FrameworkError, listed
 from framework.runs.folder import Refused, RunFolder
-from framework.runs.record import Record, decisive
+from framework.runs.job import Job
+from framework.runs.record import RunRecord, decisive
 
 _log = logging.getLogger("framework")
 
 
-def earlier_runs(folder: Path) -> dict[str, Record]:
+def earlier_runs(folder: Path) -> dict[str, RunRecord]:
     """The runs of a sweep's folder, by the names of their own."""
     runs = {}
     for file in sorted(folder.glob("*/run.json")):
         try:
-            runs[file.parent.name] = Record.read(file)
+            runs[file.parent.name] = RunRecord.read(file)
         except FrameworkError as error:
             _log.warning(f"{error} The sweep leaves that folder alone.")
     return runs
 
 
-def planned(folder: Path, jobs: Sequence[Job], earlier: dict[str, Record]) -> tuple[str, ...]:
+def planned(folder: Path, jobs: Sequence[Job], earlier: dict[str, RunRecord]) -> tuple[str, ...]:
     """The name of each job's folder. A sweep may be widened or narrowed, but not changed."""
     known = defaultdict(list)
     for name, record in earlier.items():
@@ -36,7 +36,7 @@ def planned(folder: Path, jobs: Sequence[Job], earlier: dict[str, Record]) -> tu
     records = [_record(job) for job in jobs]
     names: dict[int, str] = {}
 
-    def claim(job: tuple[int, Record]) -> tuple[bool, bool]:
+    def claim(job: tuple[int, RunRecord]) -> tuple[bool, bool]:
         return max(
             (_likeness(earlier[name], job[1]) for name in known[_identity(job[1])]), default=(False, False)
         )
@@ -61,7 +61,7 @@ def planned(folder: Path, jobs: Sequence[Job], earlier: dict[str, Record]) -> tu
 
 
 def _refuse_change(
-    folder: Path, left: list[Record], records: list[Record], earlier: dict[str, Record]
+    folder: Path, left: list[RunRecord], records: list[RunRecord], earlier: dict[str, RunRecord]
 ) -> None:
     """Seeds apart, a sweep that both drops some settings and brings others has been changed."""
     before, now = ({_identity(record, seed=False) for record in side} for side in (earlier.values(), records))
@@ -75,7 +75,7 @@ def _refuse_change(
         )
 
 
-def _likeness(old: Record, new: Record) -> tuple[bool, bool]:
+def _likeness(old: RunRecord, new: RunRecord) -> tuple[bool, bool]:
     return old.settings["plugins"] == new.settings["plugins"], old.settings["workers"] == new.settings[
         "workers"
     ]
@@ -85,14 +85,14 @@ def _has_sound_work(run: RunFolder) -> bool:
     return bool(run.holdings) and not run.failed
 
 
-def _record(job: Job) -> Record | None:
+def _record(job: Job) -> RunRecord | None:
     try:
-        return Record.of(*job.loaded(), job.routes)
+        return RunRecord.of(*job.loaded(), job.routes)
     except (FrameworkError, OSError):  # The job will fail, and say why in its own folder.
         return None
 
 
-def _identity(record: Record, seed: bool = True) -> str:
+def _identity(record: RunRecord, seed: bool = True) -> str:
     settings = decisive(record.settings) | ({} if seed else {"seed": None})
     return json.dumps(
         [record.task, settings, list(record.files) if record.task == "evaluate" else []], sort_keys=True

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from framework.errors import FrameworkError
-from framework.runs.files import write_atomically
+from framework.files import write_atomically
 
 _log = logging.getLogger("framework")
 

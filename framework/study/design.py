@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from framework.api import load
 from framework.model.problem import Problem
-from framework.runs.result import Result
+from framework.model.result import Result
 
 ALGORITHMS = ("ma", "ga", "hcls")
 
 
-class Case(NamedTuple):
+class StudyCase(NamedTuple):
     """A dataset with so many routes, and how often each algorithm runs on it."""
 
     dataset: str
@@ -32,8 +32,8 @@ class Case(NamedTuple):
         return load(self.dataset, routes=self.routes)
 
 
-class Job(NamedTuple):
-    case: Case
+class StudyRun(NamedTuple):
+    case: StudyCase
     algo: str
     seed: int
 
@@ -42,21 +42,23 @@ class Job(NamedTuple):
         return f"{self.case.dataset}_{self.case.routes}/{self.algo}/{self.seed}"
 
 
-Results = Mapping[Case, Mapping[str, Sequence[Result]]]  # For each case and algorithm, in the order of seeds.
+Results = Mapping[
+    StudyCase, Mapping[str, Sequence[Result]]
+]  # For each case and algorithm, in the order of seeds.
 
 
-def cases(quick: bool) -> list[Case]:
+def cases(quick: bool) -> list[StudyCase]:
     """The quick study is the first few seeds of the full one."""
     mandl, mumford = (2, 1) if quick else (100, 20)
     return [
-        *(Case("mandl", routes, mandl) for routes in (4, 6, 7, 8)),
-        Case("mumford1", 15, mumford),
-        Case("mumford2", 56, mumford),
-        Case("mumford3", 60, mumford),
+        *(StudyCase("mandl", routes, mandl) for routes in (4, 6, 7, 8)),
+        StudyCase("mumford1", 15, mumford),
+        StudyCase("mumford2", 56, mumford),
+        StudyCase("mumford3", 60, mumford),
     ]
 
 
-def jobs_of(study: Iterable[Case]) -> list[Job]:
+def jobs_of(study: Iterable[StudyCase]) -> list[StudyRun]:
     """Seed by seed in step, so that all cases advance together and the time left can be foretold."""
-    jobs = [Job(case, algo, seed) for case in study for algo in ALGORITHMS for seed in range(case.runs)]
+    jobs = [StudyRun(case, algo, seed) for case in study for algo in ALGORITHMS for seed in range(case.runs)]
     return sorted(jobs, key=lambda job: (job.seed / job.case.runs, -job.case.routes))

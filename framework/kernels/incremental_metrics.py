@@ -8,25 +8,25 @@ from collections.abc import Mapping
 import numpy as np
 
 from framework.kernels.encoding import Encoding, TripTables
-from framework.kernels.ledger import add_up, follow, take_back
-from framework.kernels.plan import plan_of, roads_of
-from framework.kernels.trips import lay_out, relax
+from framework.kernels.metric_sums import add_up, follow, take_back
+from framework.kernels.solution import roads_of, solution_of
+from framework.kernels.trip_costs import cost_direct_trips, cost_transfer_trips
 from framework.model.city import Route, RouteSet
 from framework.model.problem import Problem
 from framework.model.scoring import Metrics, Penalty
 
 
-class Tracker:
+class IncrementalMetrics:
     """The costs and sums of one route set. It trusts the routes that it is given."""
 
     def __init__(self, problem: Problem, routes: RouteSet, penalty: Penalty, encoding: Encoding) -> None:
         self._city, self._penalty, self._roads = problem.city, penalty, roads_of(problem)
         self._per_minute = encoding.scale * encoding.tick
-        self._plan = plan_of(routes, self._city.size, self._roads.max_stops)
+        self._solution = solution_of(routes, self._city.size, self._roads.max_stops)
         tables = TripTables(self._city, penalty, encoding, Metrics(0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
         self._trips, self._sums = tables.trips(len(routes), self._roads.max_stops), np.zeros(8)
         # Numba is quick to recognise plain tuples, and slow with named ones.
-        self._arrays = tuple(self._roads), tuple(self._plan), tuple(self._trips)
+        self._arrays = tuple(self._roads), tuple(self._solution), tuple(self._trips)
         self._logged: tuple[int, list[float]] | None = (
             None  # The drafts that the log covers; the sums before.
         )
@@ -42,11 +42,11 @@ class Tracker:
         return Metrics(math.nan if pairs else minutes / total, *shares, route_time)
 
     def replace(self, routes: Mapping[int, Route]) -> None:
-        plan, changes, before = self._plan, list(routes.items()), self._sums.tolist()
+        solution, changes, before = self._solution, list(routes.items()), self._sums.tolist()
         self._logged = (len(changes), before) if 0 < len(changes) <= 2 else None
         for first in range(0, len(changes), 2):
             for draft, (place, route) in enumerate(changes[first : first + 2]):
-                plan.slots[draft], plan.length[draft - 2], plan.stops[draft - 2, : len(route)] = (
+                solution.slots[draft], solution.length[draft - 2], solution.stops[draft - 2, : len(route)] = (
                     place,
                     len(route),
                     route,
@@ -64,7 +64,7 @@ class Tracker:
         self._logged = None
 
     def _rebuild(self) -> None:
-        lay_out(self._trips, self._plan)
-        relax(self._trips, 0, self._city.size)
+        cost_direct_trips(self._trips, self._solution)
+        cost_transfer_trips(self._trips, 0, self._city.size)
         add_up(self._trips, self._sums)
         self._logged = None

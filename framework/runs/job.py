@@ -12,8 +12,8 @@ from typing import Any
 from framework.config.dataset import SHARED_KEYS, load_problem
 from framework.config.overrides import settings_of
 from framework.config.settings import Settings
-from framework.config.validation import declared, refuse_unknown, validated
 from framework.errors import FrameworkError, suggestion
+from framework.extension.parameters import declared, refuse_unknown, validated
 from framework.extension.registry import Registry
 from framework.model.problem import Problem
 from framework.runs.pages import Outputs

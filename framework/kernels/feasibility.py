@@ -1,0 +1,151 @@
+"""Annealing on the rules and the route time alone, with no passengers. It repairs, and finds cheap networks.
+
+The energy is the minutes over a budget, plus a penalty for each unserved stop and each part beyond the first.
+Most steps from a cheap network break a rule, so the search may pass through infeasible route sets.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+
+import numpy as np
+
+from framework.kernels.jit import kernel, step
+from framework.kernels.moves import MoveMix, propose_move
+from framework.kernels.random_numbers import random_uniform
+from framework.kernels.route_edits import Workspace, workspace_for
+from framework.kernels.solution import (
+    REQUIRED,
+    Array,
+    Roads,
+    Solution,
+    added_route_time,
+    count_routes,
+    empty_snapshots,
+    exchange_drafts,
+    minutes_of,
+    routes_in,
+    save_snapshot,
+    solution_of,
+)
+from framework.model.city import RouteSet
+
+RULE_PENALTY, BEST = range(2)  # The places in `state`.
+
+
+class FeasibilitySearch:
+    """One walk. `best` is the cheapest feasible route set so far. The walk ends once that is in `budget`."""
+
+    def __init__(
+        self, roads: Roads, routes: RouteSet, rng: random.Random, budget: float, rule_penalty: float
+    ) -> None:
+        self._roads, self._budget = roads, float(budget)
+        self._solution = solution_of(routes, len(roads.degree), roads.max_stops)
+        self._workspace, self._kept = workspace_for(roads, rng), empty_snapshots(self._solution, 1)[0]
+        self._parents = np.zeros((2, max(len(roads.degree), len(routes))), np.int32)
+        self._state = np.array([rule_penalty, math.inf])
+
+    @property
+    def best_minutes(self) -> float:
+        return float(self._state[BEST])
+
+    @property
+    def best(self) -> RouteSet | None:
+        return routes_in(self._kept) if self.best_minutes < math.inf else None
+
+    def forget(self) -> None:
+        """From now on `best` is the best of what follows."""
+        self._state[BEST] = math.inf
+
+    def raise_penalty(self, factor: float) -> None:
+        self._state[RULE_PENALTY] *= factor
+
+    def walk(self, attempts: int, temperature: float, mix: MoveMix, move_cost: float = 0.0) -> int:
+        """Attempt moves, each at the extra cost of `move_cost`, and return how many were scored."""
+        working = (self._workspace, self._parents, self._kept, self._state)
+        return _walk(
+            self._roads,
+            self._solution,
+            *working,
+            mix.thresholds(),
+            attempts,
+            temperature,
+            self._budget,
+            move_cost,
+        )
+
+
+@kernel
+def _walk(
+    roads: Roads,
+    solution: Solution,
+    workspace: Workspace,
+    parents: Array,
+    kept: Array,
+    state: Array,
+    mix: Array,
+    attempts: int,
+    temperature: float,
+    budget: float,
+    move_cost: float,
+) -> int:
+    minutes, unserved, parts, scored = 0.0, 0, count_components(solution, parents), 0
+    for route in range(count_routes(solution)):
+        minutes += minutes_of(roads, solution, route)
+    for stop in range(len(roads.role)):
+        unserved += solution.served[stop] == 0 and roads.role[stop] >= REQUIRED
+    for _ in range(attempts):
+        feasible = unserved == 0 and parts == 1
+        if feasible and minutes < state[BEST] * (1 - 1e-12):
+            save_snapshot(solution, kept)
+            state[BEST] = minutes
+        if state[BEST] <= budget:
+            break
+        # The penalty settles where the walk is feasible a fifth of the time.
+        state[RULE_PENALTY] = min(
+            max(state[RULE_PENALTY] * (1 - 8e-6 if feasible else 1 + 2e-6), temperature), 1e3 * temperature
+        )
+        drafts = propose_move(roads, solution, workspace, mix)
+        if drafts == 0:
+            continue
+        scored += 1
+        added = added_route_time(roads, solution, drafts)
+        room = (
+            -temperature * math.log(random_uniform(workspace.rng))
+            - max(minutes + added - budget, 0)
+            + max(minutes - budget, 0)
+        )
+        room -= move_cost
+        if room + state[RULE_PENALTY] * (unserved + parts - 1) < 0:
+            continue
+        dropped = exchange_drafts(roads, solution, drafts)
+        room -= state[RULE_PENALTY] * dropped
+        new_parts = (
+            count_components(solution, parents)
+            if room + state[RULE_PENALTY] * (parts - 1) >= 0
+            else count_routes(solution) + 1
+        )
+        if new_parts <= count_routes(solution) and room >= state[RULE_PENALTY] * (new_parts - parts):
+            minutes, unserved, parts = minutes + added, unserved + dropped, new_parts
+        else:
+            exchange_drafts(roads, solution, drafts)
+    return scored
+
+
+@step
+def count_components(solution: Solution, parents: Array) -> int:
+    """The number of connected parts, by union-find over routes. Row 1 holds a route that serves each stop."""
+    parts = count_routes(solution)
+    for stop in range(len(solution.served)):
+        parents[1, stop] = -1
+    for route in range(count_routes(solution)):
+        parents[0, route] = route
+        for place in range(solution.length[route]):
+            stop = solution.stops[route, place]
+            other, parents[1, stop] = parents[1, stop], route
+            while 0 <= other != route:
+                above, parents[0, other] = parents[0, other], route
+                parts -= above == other
+                other = route if above == other else above
+    return parts

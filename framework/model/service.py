@@ -1,0 +1,89 @@
+"""A service: the rules on headways and buses, and a route set that has headways."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from framework.errors import FrameworkError, counted
+from framework.model.city import MAX_MINUTES, Route
+
+BUS_TOLERANCE = 1e-9  # A sum of fractions may pass a whole bus by rounding alone.
+
+
+@dataclass(frozen=True)
+class Service:
+    """The `service.*` keys. Without a `fleet` there is no limit on the buses."""
+
+    fleet: float | None = None
+    headways: tuple[float, ...] = tuple(map(float, range(2, 61)))  # Rising.
+    whole_buses: bool = True
+    layover: float = 0.0
+    wait_weight: float = 1.0
+    walk_weight: float = 1.0
+    capacity: float | None = None
+    demand_hours: float = 1.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "headways", tuple(sorted(set(map(float, self.headways)))))
+        if not self.headways or not all(0 < minutes <= MAX_MINUTES for minutes in self.headways):
+            raise FrameworkError(
+                f"service.headways is {list(self.headways)}. It must list minutes above 0, as in [5,10,15]."
+            )
+        for name in ("fleet", "wait_weight", "walk_weight", "capacity", "demand_hours"):
+            if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
+                raise FrameworkError(f"service.{name} is {value:g}. It must be above 0.")
+        if not 0 <= self.layover <= MAX_MINUTES:
+            raise FrameworkError(f"service.layover is {self.layover:g}. It must be 0 or more minutes.")
+
+    def buses(self, driving: float, headway: float) -> float:
+        """The buses of a route that takes `driving` minutes there and back."""
+        buses = (driving + 2 * self.layover) / headway
+        return (
+            float(max(math.ceil(buses - BUS_TOLERANCE), 1))
+            if self.whole_buses and buses < math.inf
+            else buses
+        )
+
+    def places(self, headway: float) -> float:
+        """The trips that a route can carry over one link, in the hours that the demand covers."""
+        return (self.capacity or math.inf) * self.demand_hours * 60 / headway
+
+
+class Line(NamedTuple):
+    """What a bus drives in one direction."""
+
+    stops: Route
+    minutes: tuple[float, ...]  # From each stop to the next.
+
+
+class LinePlan(tuple[Route, ...]):
+    """A route set with the minutes between the buses of each route.
+
+    It is a tuple of routes, so every operator can take it. Whatever is made from it is a plain tuple again.
+    """
+
+    headways: tuple[float, ...]
+
+    def __new__(cls, routes: Iterable[Route] = (), headways: Iterable[float] = ()) -> LinePlan:
+        plan = super().__new__(cls, routes)
+        try:
+            plan.headways = tuple(map(float, headways))
+        except (TypeError, ValueError):
+            raise FrameworkError(f"Headways are minutes, one for each route, not {headways!r:.60}.") from None
+        if len(plan.headways) != len(plan) or not all(0 < minutes < math.inf for minutes in plan.headways):
+            raise FrameworkError(
+                f"{counted(len(plan), 'route')} cannot have the headways {list(plan.headways)!r:.60}. "
+                "Give each route its minutes, above 0."
+            )
+        return plan
+
+    def __getnewargs__(self) -> tuple[tuple[Route, ...], tuple[float, ...]]:
+        return tuple(self), self.headways
+
+
+def headways_of(routes: object) -> tuple[float, ...] | None:
+    """The headways of a line plan or of an individual; None for bare routes."""
+    return getattr(routes, "headways", None)
