@@ -18,7 +18,7 @@ import framework
 from framework import IncrementalEvaluator, Penalty, RouteSet
 from framework.testing import make_context
 from framework_plugins.annealing.chain import Chain
-from framework_plugins.annealing.landscape import landscape_of
+from framework_plugins.annealing.chain_setup import chain_setup
 from framework_plugins.annealing.metropolis import MARGIN
 from framework_plugins.evaluators import compiled
 
@@ -69,20 +69,20 @@ def in_full(candidates: list[RouteSet], fresh: bool) -> Work:
 def in_chain(routes: RouteSet, screened: bool = True, abandoned: bool = True) -> Work:
     """Moves drawn, scored and taken or undone, at the middle temperature of a run."""
     context = make_context(PROBLEM, **PASSENGER)
-    chain = Chain(landscape_of(context, "speed"), routes, context, np.inf)
+    chain = Chain(chain_setup(context, "speed"), routes, context, np.inf)
     if not abandoned:
-        chain._aim = chain._aim._replace(slack=np.inf)
+        chain._parameters = chain._parameters._replace(slack=np.inf)
     scored = []
     context.count = scored.append
 
-    def heat(done: float) -> float:
+    def temperature(done: float) -> float:
         if not screened:
-            chain._notes.state[MARGIN] = 1e4
+            chain._state.scalars[MARGIN] = 1e4
         return 0.5
 
     def work() -> int:
         scored.clear()
-        chain.anneal(60_000, heat, swing=1)
+        chain.anneal(60_000, temperature, adaptation=1)
         return sum(scored)
 
     return work

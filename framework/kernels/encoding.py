@@ -49,7 +49,7 @@ def compact_encoding(
     longest = max(3 * float(city.shortest_times.max()), float(links[-max_stops:].sum()))
     scale: float = ticks_per_minute(city, penalty)
     linear = assignment == "fastest" and penalty.p2 == 2 * penalty.p1 and penalty.p1 * scale >= 1
-    bits = 0 if linear and not any(weights[1:5]) and scale < 1000 else 4
+    bits = 0 if linear and not any(_share_weights(weights)) and scale < 1000 else 4
     # A count of legs that outgrew its bits would make a long trip look direct.
     legs = int(3 * city.shortest_times.max() / typical_link(city) / (max_stops - 1))
     legs, found = min(max(legs, 8 if assignment == "fastest" else 15), city.size + 15), None
@@ -62,6 +62,12 @@ def compact_encoding(
             scale / 2,
         )
     return found
+
+
+def _share_weights(weights: Metrics) -> tuple[float, ...]:
+    """The weights of trips with no, one, two and more transfers."""
+    named = Metrics(*weights)
+    return named.d0, named.d1, named.d2, named.dun
 
 
 def _fitted(
@@ -91,7 +97,7 @@ class TripTables:
         self._per_tick = weights.att / (encoding.scale * encoding.tick * city.trips)
         self._by_legs = np.zeros(1 << encoding.leg_bits)
         for legs in range(1, len(self._by_legs)):
-            worth = weights.att * penalty.total(legs - 1) + 100 * weights[min(legs, 4)]
+            worth = weights.att * penalty.total(legs - 1) + 100 * _share_weights(weights)[min(legs, 4) - 1]
             self._by_legs[legs] = worth / city.trips - self._per_tick * legs * encoding.boarding
         # A count that overflows its bits reads as no legs, which must not look like a gain.
         self._by_legs[0] = self._by_legs.max()

@@ -31,31 +31,31 @@ from framework.kernels import (
     update_costs,
 )
 
-# The places in `state`: the passengers' part of the objective, the route time, the least objective within the
-# budget so far, the price of a minute, and the screen's margin in temperatures.
-VALUE, MINUTES, BEST, PRICE, MARGIN = range(5)
-BEST_SET, LATEST_SET, FIRST_BAND = range(3)  # The places in `kept`.
+# The places in `scalars`: the passengers' part of the objective, the route time, the least objective within
+# the budget so far, the price of a minute, and the screen's margin in temperatures.
+VALUE, ROUTE_TIME, BEST, PRICE, MARGIN = range(5)
+BEST_SET, LATEST_SET, FIRST_BAND = range(3)  # The places in `snapshots`.
 
 _AUDITED, _MISSED, _LEARNING = 64, 8, 1e-4
 
 
-class Aim(NamedTuple):
-    """What a chain is after."""
+class ChainParameters(NamedTuple):
+    """What a chain minimises, and under which budget."""
 
     per_minute: float  # The objective's own weight on route time.
     budget: float
     price_step: float  # The share by which the price moves at each attempt.
     slack: float  # How much an update may yet fall when only dearer legs are left.
-    first_band: float  # The route time at which `bars` begins.
-    band: float  # The minutes that each bar stands for.
+    first_band: float  # The route time at which `front_values` begins.
+    band: float  # The minutes that each band spans.
 
 
-class Notes(NamedTuple):
-    """What a chain has met."""
+class ChainState(NamedTuple):
+    """Where a chain stands, and the best that it has met."""
 
-    state: Array
-    kept: Array  # Snapshots: the best and the latest within the budget, then one for each band.
-    bars: Array  # For each band of route time, the least value known at no more than that time. May be empty.
+    scalars: Array
+    snapshots: Array  # Snapshots: the best and the latest within the budget, then one for each band.
+    front_values: Array  # For each band of route time, the least value known up to that time. May be empty.
     parents: Array
     offers: Array  # Rows of (place, length, stops...) to try in turn. If there are none, moves are random.
 
@@ -66,20 +66,24 @@ def advance(
     solution: Solution,
     trips: TripCosts,
     workspace: Workspace,
-    notes: Notes,
-    aim: Aim,
+    state: ChainState,
+    parameters: ChainParameters,
     mix: Array,
     attempts: int,
-    heat: float,
+    temperature: float,
 ) -> int:
     """Attempt moves at one temperature, and return how many were scored."""
-    state, scored = notes.state, 0
-    timed = aim.per_minute != 0 or aim.budget < math.inf or len(notes.bars) > 0
+    scalars, scored = state.scalars, 0
+    timed = parameters.per_minute != 0 or parameters.budget < math.inf or len(state.front_values) > 0
     for attempt in range(attempts):
-        state[PRICE] *= 1 + aim.price_step if state[MINUTES] > aim.budget else 1 - aim.price_step
+        scalars[PRICE] *= (
+            1 + parameters.price_step
+            if scalars[ROUTE_TIME] > parameters.budget
+            else 1 - parameters.price_step
+        )
         drafts = (
-            _offer(solution, notes.offers[attempt])
-            if len(notes.offers)
+            _offer(solution, state.offers[attempt])
+            if len(state.offers)
             else propose_move(roads, solution, workspace, mix)
         )
         if drafts == 0:
@@ -90,13 +94,24 @@ def advance(
         scored += 1
         added = -added_route_time(roads, solution, drafts) if timed else 0.0
         # Drawing the threshold first lets the update give up early.
-        room = -heat * math.log(random_uniform(workspace.rng)) - (aim.per_minute + state[PRICE]) * added
-        bar = room + state[MARGIN] * heat if heat else math.inf
-        change = _judge(trips, changed_legs(trips, solution, drafts), workspace, state, room, bar, aim.slack)
-        if change <= room and _connected(solution, trips, notes):
-            state[VALUE] += change
-            state[MINUTES] += added
-            _note(solution, notes, aim)
+        threshold = (
+            -temperature * math.log(random_uniform(workspace.rng))
+            - (parameters.per_minute + scalars[PRICE]) * added
+        )
+        screen_limit = threshold + scalars[MARGIN] * temperature if temperature else math.inf
+        change = _screened_change(
+            trips,
+            changed_legs(trips, solution, drafts),
+            workspace,
+            scalars,
+            threshold,
+            screen_limit,
+            parameters.slack,
+        )
+        if change <= threshold and _connected(solution, trips, state):
+            scalars[VALUE] += change
+            scalars[ROUTE_TIME] += added
+            _record(solution, state, parameters)
         else:
             exchange_drafts(roads, solution, drafts)
             restore_costs(trips, solution, drafts)
@@ -113,51 +128,51 @@ def _offer(solution: Solution, offer: Array) -> int:
 
 
 @step
-def _judge(
+def _screened_change(
     trips: TripCosts,
     legs: tuple[int, int],
     workspace: Workspace,
-    state: Array,
-    room: float,
-    bar: float,
+    scalars: Array,
+    threshold: float,
+    screen_limit: float,
     slack: float,
 ) -> float:
-    """The change in value, or anything over `room` for a move that is not worth the full update.
+    """The change in value, or anything over `threshold` for a move that is not worth an update.
 
     The screen learns its margin: a few of the moves that it would turn away are updated all the same, and
     the margin settles where it misses one good move in `_MISSED`.
     """
-    doubtful = bar < math.inf and estimate_change(trips, legs, bar) > bar
+    doubtful = screen_limit < math.inf and estimate_change(trips, legs, screen_limit) > screen_limit
     if doubtful and random_below(workspace.rng, _AUDITED):
         return math.inf
-    change = update_costs(trips, legs, room + slack)
-    if change <= room:
-        state[MARGIN] *= 1 + _LEARNING * _AUDITED * _MISSED if doubtful else 1 - _LEARNING
-        state[MARGIN] = min(max(state[MARGIN], 0.5), 1e4)
+    change = update_costs(trips, legs, threshold + slack)
+    if change <= threshold:
+        scalars[MARGIN] *= 1 + _LEARNING * _AUDITED * _MISSED if doubtful else 1 - _LEARNING
+        scalars[MARGIN] = min(max(scalars[MARGIN], 0.5), 1e4)
     return change
 
 
 @step
-def _connected(solution: Solution, trips: TripCosts, notes: Notes) -> bool:
+def _connected(solution: Solution, trips: TripCosts, state: ChainState) -> bool:
     capped, anchor = False, solution.stops[0, 0]
     for stop in range(len(solution.served)):
         capped |= (solution.served[stop] > 0) & (trips.cost[anchor, stop] == trips.cap)
-    return not capped or count_components(solution, notes.parents) == 1
+    return not capped or count_components(solution, state.parents) == 1
 
 
 @step
-def _note(solution: Solution, notes: Notes, aim: Aim) -> None:
-    state, bars = notes.state, notes.bars
-    if state[MINUTES] > aim.budget:
+def _record(solution: Solution, state: ChainState, parameters: ChainParameters) -> None:
+    scalars, front_values = state.scalars, state.front_values
+    if scalars[ROUTE_TIME] > parameters.budget:
         return
-    if aim.budget < math.inf:
-        save_snapshot(solution, notes.kept[LATEST_SET])
-    objective = state[VALUE] + aim.per_minute * state[MINUTES]
-    if objective < state[BEST] - 1e-12:
-        state[BEST] = objective
-        save_snapshot(solution, notes.kept[BEST_SET])
-    band = math.ceil((state[MINUTES] - aim.first_band) / aim.band - 1e-9)
-    if 0 <= band < len(bars) and state[VALUE] < bars[band] - 1e-9:
-        save_snapshot(solution, notes.kept[FIRST_BAND + band])
-        for dearer in range(band, len(bars)):
-            bars[dearer] = min(bars[dearer], state[VALUE])
+    if parameters.budget < math.inf:
+        save_snapshot(solution, state.snapshots[LATEST_SET])
+    objective = scalars[VALUE] + parameters.per_minute * scalars[ROUTE_TIME]
+    if objective < scalars[BEST] - 1e-12:
+        scalars[BEST] = objective
+        save_snapshot(solution, state.snapshots[BEST_SET])
+    band = math.ceil((scalars[ROUTE_TIME] - parameters.first_band) / parameters.band - 1e-9)
+    if 0 <= band < len(front_values) and scalars[VALUE] < front_values[band] - 1e-9:
+        save_snapshot(solution, state.snapshots[FIRST_BAND + band])
+        for dearer in range(band, len(front_values)):
+            front_values[dearer] = min(front_values[dearer], scalars[VALUE])

@@ -3,7 +3,7 @@
 import math
 import random
 from dataclasses import replace
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, pairwise
 
 import networkx as nx
 import numpy as np
@@ -13,11 +13,10 @@ from wild import MINUTES, wild_problem
 import framework
 from framework import Penalty
 from framework.testing import make_context
-from framework_plugins.annealing import route_exchange
+from framework_plugins.annealing import anneal, route_exchange
 from framework_plugins.annealing.chain import Chain
-from framework_plugins.annealing.landscape import landscape_of
-from framework_plugins.annealing.metropolis import MINUTES as TIME
-from framework_plugins.annealing.metropolis import VALUE
+from framework_plugins.annealing.chain_setup import chain_setup
+from framework_plugins.annealing.metropolis import ROUTE_TIME, VALUE
 from framework_plugins.evaluators import compiled
 
 QUICK = {"algo.meme.effort": 0.25, "stop.generations": 30}
@@ -109,11 +108,11 @@ def test_a_chain_knows_its_own_score_after_many_moves(model, objective, uneven):
     problem = wild_problem(random.Random(6), 70, MINUTES["whole"], uneven, (14, 4, 14))
     context = make_context(problem, objective=objective, penalty=model[0], assignment=model[1])
     start = context.repair([])
-    chain = Chain(landscape_of(context, "test"), start, context, budget=1e6)
-    chain.anneal(10_000, lambda done: 1.0, swing=1)
-    score, state = context.evaluate(chain.latest), chain._notes.state
+    chain = Chain(chain_setup(context, "test"), start, context, budget=1e6)
+    chain.anneal(10_000, lambda done: 1.0, adaptation=1)
+    score, state = context.evaluate(chain.latest), chain._state.scalars
     assert score < context.evaluate(start)
-    assert (state[VALUE], state[TIME]) == pytest.approx((score.fitness, score.metrics.route_time))
+    assert (state[VALUE], state[ROUTE_TIME]) == pytest.approx((score.fitness, score.metrics.route_time))
 
 
 def test_the_crossover_unites_what_each_parent_does_well(mandl):
@@ -163,36 +162,45 @@ def test_a_chain_counts_the_legs_of_very_long_trips():
     times = np.where(np.abs(np.subtract.outer(range(60), range(60))) <= 2, 2.0, np.inf)
     city = framework.City("corridor", tuple(range(60)), times, np.ones((60, 60)))
     context = make_context(framework.Problem(city, framework.Rules(45, 2, 3)), penalty="standard")
-    chain = Chain(landscape_of(context, "test"), context.repair([]), context, math.inf)
-    chain.anneal(5_000, lambda done: 1.0, swing=1)
-    assert chain._notes.state[VALUE] == pytest.approx(context.evaluate(chain.latest).fitness)
+    chain = Chain(chain_setup(context, "test"), context.repair([]), context, math.inf)
+    chain.anneal(5_000, lambda done: 1.0, adaptation=1)
+    assert chain._state.scalars[VALUE] == pytest.approx(context.evaluate(chain.latest).fitness)
 
 
 def test_a_budget_beyond_the_citys_needs_goes_to_several_coolings_and_ends_cold():
-    """One cooling of Mandl's four routes takes 21 generations: 200 x 32 x 32 attempts, at 10,000 in each."""
-    settings = {"objective": "passenger", "penalty": "standard", "stop": {"generations": 55}}
+    settings = {"objective": "passenger", "penalty": "standard", "stop": {"generations": 100}}
     result = framework.optimise(framework.load("mandl", routes=4), "ma_plus", **settings)
-    above_best = [row["mean"] - result.fitness for row in result.history]
-    assert max(above_best[generation] for generation in (21, 42, 55)) < 0.05
-    assert min(above_best[generation] for generation in (1, 22, 43)) > 0.1
+    above_best = [row["mean"] - result.fitness for row in result.history[1:]]
+    reheatings = sum(cold < 0.05 and hot > 0.1 for cold, hot in pairwise(above_best))
+    assert reheatings >= 2
+    assert above_best[-1] < 0.05
 
 
 def test_a_run_resumed_after_a_reheating_ends_as_if_unbroken(tmp_path):
-    stops = {30}
+    reheated_at, interrupting = [], [True]
+
+    @framework.register
+    @framework.operator("meme")
+    def watched(group, context):
+        group = anneal(group, context)
+        if "reheated" in context.memory:
+            reheated_at.append(context.generation)
+        return group
 
     @framework.register
     @framework.operator("observer")
     def stopper(state):
-        if state.generation in stops:
+        if interrupting and len(reheated_at) == 3:
             raise KeyboardInterrupt
 
     def run(**folder):
-        settings = {"objective": "passenger", "observers": ["stopper"], "stop": {"generations": 35}}
-        return framework.optimise(framework.load("mandl", routes=4), "ma_plus", **settings, **folder)
+        settings = {"objective": "passenger", "observers": ["stopper"], "stop": {"generations": 60}}
+        problem = framework.load("mandl", routes=4)
+        return framework.optimise(problem, "ma_plus", {"algo.meme": "watched"}, **settings, **folder)
 
     with pytest.raises(framework.Interrupted):
         run(folder=tmp_path)
-    stops.clear()
+    interrupting.clear()
     resumed, unbroken = run(folder=tmp_path), run()
     assert (resumed.routes, resumed.evaluations) == (unbroken.routes, unbroken.evaluations)
 

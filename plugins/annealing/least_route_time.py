@@ -8,11 +8,11 @@ from collections.abc import Callable
 from framework import Context, RouteSet
 from framework.kernels import FeasibilitySearch, MoveMix
 
-from .landscape import Landscape
+from .chain_setup import ChainSetup
 from .slices import slices, submit
 
 _MIX = MoveMix(regrow=45, detour=25, rotate=6, swap=18, renew=3, rescue=3, refill=0.3)
-_HEAT = 0.2  # Of a mean link's minutes.
+_TEMPERATURE = 0.2  # Of a mean link's minutes.
 _EFFORT = 4  # These moves are so much cheaper than those that cost trips.
 _PATIENCE = 0.1  # The share of its attempts for which a walk may stay infeasible.
 
@@ -21,26 +21,30 @@ def route_time(routes: RouteSet, context: Context) -> float:
     return math.fsum(map(context.problem.city.route_time, routes))
 
 
-def cheapen(
-    land: Landscape, routes: RouteSet, context: Context, attempts: int, heat: Callable[[float], float]
+def minimise_route_time(
+    setup: ChainSetup,
+    routes: RouteSet,
+    context: Context,
+    attempts: int,
+    temperature: Callable[[float], float],
 ) -> tuple[RouteSet, RouteSet]:
     """The cheapest feasible route set met, and one from the end of the walk to go on from."""
-    cover, attempts = (
-        FeasibilitySearch(land.roads, routes, context.rng, budget=0, rule_penalty=land.link),
+    search, attempts = (
+        FeasibilitySearch(setup.roads, routes, context.rng, budget=0, rule_penalty=setup.link),
         _EFFORT * attempts,
     )
     best = latest = (route_time(routes, context), routes)
-    astray, ending = 0, False
-    for count, done in slices(attempts, land.slice, context):
-        cover.forget()
-        context.count(cover.walk(count, _HEAT * land.link * heat(done), _MIX))
-        astray += count
-        if found := cover.best:
-            best, astray = min(best, (cover.best_minutes, found)), 0
-            latest = min(latest, (cover.best_minutes, found)) if ending else (cover.best_minutes, found)
+    infeasible_for, ending = 0, False
+    for count, done in slices(attempts, setup.slice, context):
+        search.forget()
+        context.count(search.walk(count, _TEMPERATURE * setup.link * temperature(done), _MIX))
+        infeasible_for += count
+        if found := search.best:
+            best, infeasible_for = min(best, (search.best_minutes, found)), 0
+            latest = min(latest, (search.best_minutes, found)) if ending else (search.best_minutes, found)
             ending = done > 0.9
-        elif astray > _PATIENCE * attempts:
+        elif infeasible_for > _PATIENCE * attempts:
             # The walk's own penalty rises too slowly where dropping one remote stop saves many links' worth.
-            cover.raise_penalty(2)
+            search.raise_penalty(2)
     submit(best[1], context)
-    return best[1], latest[1] if land.problem.feasible(latest[1]) else best[1]
+    return best[1], latest[1] if setup.problem.feasible(latest[1]) else best[1]

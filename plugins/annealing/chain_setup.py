@@ -12,11 +12,11 @@ from framework.kernels import TripTables, compact_encoding, roads_of
 ATT_ALONE = Metrics(1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
-class Landscape:
-    """`grain` is the objective's change when a typical pair of stops loses its direct trip.
+class ChainSetup:
+    """`transfer_loss` is the objective's change when a typical pair of stops loses its direct trip.
 
     Temperatures are multiples of it, so one schedule serves every instance, penalty and objective.
-    `skew` is how much smaller the small flows are. Cooling must go that much further to settle them.
+    `demand_skew` is how much smaller the small flows are. Cooling goes that much further to settle them.
     """
 
     def __init__(self, problem: Problem, penalty: Penalty, assignment: Assignment, weights: Metrics) -> None:
@@ -28,13 +28,17 @@ class Landscape:
         self.resolution = 1 / encoding.scale
         pairs = np.triu(city.demand + city.demand.T) / city.trips
         busy, middling = float((pairs**2).sum()), float(np.median(pairs[pairs > 0]))
-        pair_share, self.skew = np.sqrt(busy * middling), max(float(np.sqrt(busy / middling)), 1.0)
+        pair_share, self.demand_skew = np.sqrt(busy * middling), max(float(np.sqrt(busy / middling)), 1.0)
         # Losing a direct trip costs a transfer or a longer ride, so neither alone sets the scale.
         minutes = np.sqrt(max(penalty.p1, self.link / 2) * self.link)
-        shares = 100 * (max(weights[1:5]) - min(weights[1:5]))
-        self.grain = float(pair_share * (weights.att * minutes + shares))
+        shares = 100 * (max(share_weights(weights)) - min(share_weights(weights)))
+        self.transfer_loss = float(pair_share * (weights.att * minutes + shares))
         self.places = (problem.rules.routes - self.roads.fixed) * self.roads.max_stops
         self.slice = int(np.clip(600_000 // city.size, 100, 10_000))  # Attempts between looks at the clock.
+
+    def passenger_value(self, metrics: Metrics) -> float:
+        """The objective without its term for the route time."""
+        return float(np.dot(self.weights, metrics._replace(route_time=0.0)))
 
     def attempts(self, effort: float, chains: int) -> int:
         """The attempts of each chain in a generation. Large cities get fewer, since each costs more."""
@@ -44,8 +48,8 @@ class Landscape:
         return max(round(effort * in_all / chains), 1)
 
 
-def landscape_of(context: Context, user: str) -> Landscape:
-    """The landscape of the run's objective. One of route time alone steers by ATT, which breaks its ties."""
+def chain_setup(context: Context, user: str) -> ChainSetup:
+    """The set-up for the run's objective. One of route time alone steers by ATT, which breaks its ties."""
     if context.weights is None:
         raise FrameworkError(
             f"{user} follows only objectives that declare `weights`, as paper, passenger and operator do. "
@@ -55,12 +59,20 @@ def landscape_of(context: Context, user: str) -> Landscape:
     if min(weights.att, weights.route_time) < 0:
         raise FrameworkError(f"{user} cannot follow an objective that rewards longer trips or routes.")
     return _shared(
-        context.problem, context.penalty, context.assignment, weights if any(weights[:5]) else ATT_ALONE
+        context.problem, context.penalty, context.assignment, ATT_ALONE if operator_only(context) else weights
     )
 
 
 def operator_only(context: Context) -> bool:
-    return context.weights is not None and not any(context.weights[:5])
+    """Whether the objective counts nothing but the route time."""
+    if context.weights is None:
+        return False
+    weights = Metrics(*context.weights)
+    return not (weights.att or any(share_weights(weights)))
 
 
-_shared = lru_cache(maxsize=1)(Landscape)
+def share_weights(weights: Metrics) -> tuple[float, ...]:
+    return weights.d0, weights.d1, weights.d2, weights.dun
+
+
+_shared = lru_cache(maxsize=1)(ChainSetup)

@@ -6,20 +6,19 @@ import math
 
 import numpy as np
 
-from framework import Context, Route, RouteSet, operator
+from framework import Context, Route, RouteSet
+
+from .chain import Chain
+from .chain_setup import chain_setup, operator_only
 
 
-@operator("crossover")
-def route_exchange(routes: RouteSet, other: RouteSet, context: Context) -> RouteSet:
-    """Try each of the other parent's routes in place of the most similar one, and keep those that help."""
-    from .chain import Chain
-    from .landscape import landscape_of, operator_only
-
-    land, offers = landscape_of(context, "route_exchange"), _offers(routes, other, context)
+def take_better_routes(routes: RouteSet, other: RouteSet, context: Context) -> RouteSet:
+    """The route set with those of the other's routes that improve it."""
+    setup, offers = chain_setup(context, "route_exchange"), _offers(routes, other, context)
     if not offers or operator_only(context) or context.expired:
         return routes
     context.rng.shuffle(offers)
-    chain = Chain(land, routes, context, context.problem.rules.max_route_time or math.inf)
+    chain = Chain(setup, routes, context, context.problem.rules.max_route_time or math.inf)
     chain.take_better(offers)
     return chain.best
 
