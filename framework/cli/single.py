@@ -18,12 +18,12 @@ from framework.config.settings import Settings
 from framework.errors import FrameworkError, listed
 from framework.model.failures import OperatorError
 from framework.model.problem import Problem
-from framework.runs.command import PROGRAM, argument
 from framework.runs.folder import RunFolder, held
 from framework.runs.job import Job
 from framework.runs.logs import save_log
 from framework.runs.pages import Outputs
 from framework.runs.progress import search_with_progress
+from framework.runs.quoting import PROGRAM, argument
 from framework.runs.record import changed_settings
 from framework.runs.recorded import Stopped, Unsaved
 from framework.runs.scores import score_file, write_scores

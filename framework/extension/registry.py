@@ -19,6 +19,7 @@ import pluggy
 from framework.errors import FrameworkError, suggestion
 from framework.extension.hooks import PluginHooks, check_hooks, hookimpl
 from framework.extension.operator import Operator, Target, marked
+from framework.extension.package_code import FRAMEWORK_PACKAGE, package_digest
 from framework.extension.tracebacks import describe
 
 ENTRY_POINTS = "framework.plugins"
@@ -84,7 +85,7 @@ def operator_of(target: object) -> Operator:
 
 
 def built_in_source() -> str:
-    return f"transit-framework {version('transit-framework')}"
+    return f"{FRAMEWORK_PACKAGE} {version(FRAMEWORK_PACKAGE)}"
 
 
 @cache
@@ -100,7 +101,8 @@ def _installed() -> tuple[list[Operator], list[str]]:
         try:
             if not isinstance(module := entry.load(), ModuleType):
                 raise FrameworkError(f'Its entry point must name a module: "{entry.module}".')
-            operators += [replace(found, source=source) for found in _offered(module)]
+            digest = package_digest(entry)
+            operators += [replace(found, source=source, sha256=digest) for found in _offered(module)]
         except (Exception, SystemExit) as error:  # A broken plugin must not stop runs that do not use it.
             failures.append(f"The plugin {entry.value} ({source}) failed to load: {describe(error)}")
             logging.getLogger("framework").warning(

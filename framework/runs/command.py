@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-import json
-import re
-import shlex
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
-
-from hydra.core.override_parser.types import Quote, QuotedString
 
 from framework.config.compose import composed, options
 from framework.config.overrides import OPERATOR_KEYS, differences, settings_from
 from framework.config.settings import Settings
 from framework.errors import FrameworkError
 from framework.model.scoring import PENALTIES
-
-PROGRAM = "python -m framework"
-_WORD = re.compile(r"(?!(?i:null|true|false|inf|nan)$)[A-Za-z_/][\w/.-]*", re.ASCII)
+from framework.runs.quoting import command_line, value_text
 
 
 def command_for(settings: Settings, **more: Any) -> str:
@@ -40,24 +33,7 @@ def command_for(settings: Settings, **more: Any) -> str:
     words = [f"{key}={value_text(value)}" for key, value in {**given, **more}.items()]
     for key in base["dataset"].keys() - wanted["dataset"].keys():
         words = [*(word for word in words if not word.startswith(f"dataset.{key}=")), f"~dataset.{key}"]
-    return f"{PROGRAM} {shlex.join(f'+{word}' if word.startswith('algo=') else word for word in words)}"
-
-
-def argument(key: str, value: object) -> str:
-    """One setting, as it is typed in a shell."""
-    return shlex.quote(f"{key}={value_text(value)}")
-
-
-def value_text(value: object) -> str:
-    """A value as Hydra's grammar writes it."""
-    if isinstance(value, list | tuple):
-        return f"[{','.join(map(value_text, value))}]"
-    if isinstance(value, Mapping):
-        return f"{{{','.join(f'{key}:{value_text(item)}' for key, item in value.items())}}}"
-    if value is None or isinstance(value, int | float):
-        return json.dumps(value)
-    text = str(value)
-    return text if _WORD.fullmatch(text) else QuotedString(text, Quote.double).with_quotes()
+    return command_line(f"+{word}" if word.startswith("algo=") else word for word in words)
 
 
 def _groups(settings: Settings) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -13,8 +13,8 @@ from filelock import FileLock, Timeout
 
 from framework.errors import FrameworkError, listed
 from framework.files import PARTIAL, unwritable, write_atomically
-from framework.runs.command import argument
 from framework.runs.documents import read_document
+from framework.runs.quoting import argument
 from framework.runs.record import RunRecord
 
 _log = logging.getLogger("framework")

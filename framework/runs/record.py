@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,9 @@ from framework.extension.registry import Registry
 from framework.files import write_atomically
 from framework.model.problem import Problem
 from framework.readers.workbook import book_and_sheet
-from framework.runs.command import command_for, value_text
+from framework.runs.command import command_for
 from framework.runs.documents import document_text, read_document, reading
+from framework.runs.quoting import value_text
 from framework.search.outcome import library_versions, plugin_sources
 
 _CURE = "The run cannot be resumed. Start it again in another folder."
@@ -35,12 +36,15 @@ class RunRecord:
     versions: dict[str, str]
     command: str
     figures: tuple[str, ...] = ()  # The formats that were asked for, so that a resumed run writes them too.
+    # The SHA-256 of the code of each installed operator, by its name, package and version.
+    installed: dict[str, str] = field(default_factory=dict)
 
     @staticmethod
     def of(problem: Problem, settings: Settings, routes: Path | None = None) -> RunRecord:
         """The record of a search, or of scoring the file `routes`."""
         sources = plugin_sources(settings, Registry(settings.plugins))
-        files = {source["source"]: source["sha256"] for source in sources if source["sha256"]}
+        packaged = [source for source in sources if _is_packaged(source)]
+        files = {s["source"]: s["sha256"] for s in sources if s["sha256"] and s not in packaged}
         if routes is not None:
             files[str(routes)] = hashlib.sha256(book_and_sheet(routes)[0].read_bytes()).hexdigest()
             command = command_for(settings, task="evaluate", routes=routes)
@@ -51,21 +55,23 @@ class RunRecord:
         start = problem.start and _digest(problem.route_set(problem.start))
         facts = {"name": problem.city.name, "fingerprint": problem.fingerprint, "start": start}
         task = "optimise" if routes is None else "evaluate"
-        # An installed plugin's source is its package and release.
-        packages = dict(s["source"].rsplit(" ", 1) for s in sources if not s["sha256"] and " " in s["source"])
-        return RunRecord(task, settings.as_dict(), facts, files, library_versions() | packages, command)
+        versions = library_versions() | dict(source["source"].rsplit(" ", 1) for source in packaged)
+        installed = {
+            f"{s['kind']} {s['name']} of {s['source']}": s["sha256"] for s in packaged if s["sha256"]
+        }
+        return RunRecord(task, settings.as_dict(), facts, files, versions, command, installed=installed)
 
     @staticmethod
     def read(path: Path) -> RunRecord:
         stored = read_document(path, _CURE)
         with reading(path, _CURE):
-            values = {
-                field.name: stored[field.name] for field in fields(RunRecord) if field.name != "figures"
-            }
-            values["figures"] = tuple(stored.get("figures", ()))
-            for name in ("settings", "problem", "files", "versions"):
-                values[name] = dict(values[name])
-            return RunRecord(**values)
+            return RunRecord(
+                task=stored["task"],
+                command=stored["command"],
+                figures=tuple(stored.get("figures", ())),
+                installed=dict(stored.get("installed", {})),
+                **{name: dict(stored[name]) for name in ("settings", "problem", "files", "versions")},
+            )
 
     def write(self, path: Path) -> None:
         write_atomically(path, document_text(asdict(self)))
@@ -83,6 +89,9 @@ class RunRecord:
             return changed
         known = set(self.files.values())
         changed = [f"{file} has changed" for file, digest in new.files.items() if digest not in known]
+        # Another version of a package is an upgrade, which gets a warning. This is an edit.
+        edited = [name for name, code in new.installed.items() if self.installed.get(name, code) != code]
+        changed += [f"the code of the {name} has changed" for name in edited]
         if any(self.problem.get(fact) != new.problem[fact] for fact in ("fingerprint", "start")):
             changed.append(f"the input files of {new.problem['name']} have changed")
         return changed
@@ -98,12 +107,23 @@ def decisive(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def changed_settings(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
     if decisive(old) != decisive(new):
-        with suppress(FrameworkError):  # Parameters that have been added since then count at their defaults.
-            old = Settings.from_dict({**old, "plugins": new["plugins"]}).as_dict()
+        old = with_defaults(old, new["plugins"])
     return [
         f"{key} was {value_text(before)} and is now {value_text(after)}"
         for key, (before, after) in differences(decisive(old), decisive(new)).items()
     ]
+
+
+def with_defaults(stored: Mapping[str, Any], plugins: Sequence[str]) -> Mapping[str, Any]:
+    """Stored settings, with the defaults of the keys and parameters that have been added since."""
+    with suppress(FrameworkError):
+        return Settings.from_dict({**stored, "plugins": plugins}).as_dict()
+    return stored
+
+
+def _is_packaged(source: Mapping[str, Any]) -> bool:
+    """An installed plugin's source is its package and version."""
+    return " " in source["source"] and not Path(source["source"]).is_absolute()
 
 
 def _digest(data: object) -> str:

@@ -15,9 +15,9 @@ from framework.model.failures import Interrupted, OperatorError
 from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.runs.checkpoint import read_checkpoint, write_checkpoint
-from framework.runs.command import argument
 from framework.runs.folder import PAGES, RunFolder
 from framework.runs.pages import Outputs, write_pages
+from framework.runs.quoting import argument
 from framework.runs.record import RunRecord
 from framework.runs.result_file import read_result, write_result
 from framework.runs.signals import StopRequest

@@ -17,7 +17,7 @@ from framework.config.overrides import settings_from
 from framework.errors import FrameworkError
 from framework.model.problem import Problem
 from framework.model.result import Result
-from framework.runs.command import argument
+from framework.runs.quoting import argument
 from framework.runs.result_file import read_result, write_result
 from framework.study.design import ALGORITHMS, StudyCase, StudyRun
 

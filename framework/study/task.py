@@ -15,8 +15,8 @@ from framework.errors import FrameworkError
 from framework.files import csv_text, write_atomically
 from framework.model.problem import Problem
 from framework.model.result import Result
-from framework.runs.command import argument
 from framework.runs.folder import held
+from framework.runs.quoting import argument
 from framework.search.context import available_cores
 from framework.study.curves import FIGURES, curves_png
 from framework.study.design import ALGORITHMS, Results, StudyCase, StudyRun, cases, jobs_of

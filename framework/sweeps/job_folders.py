@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 
+from framework.config.overrides import differences
 from framework.errors import FrameworkError, listed
 from framework.runs.folder import Refused, RunFolder
 from framework.runs.job import Job
-from framework.runs.record import RunRecord, decisive
+from framework.runs.record import RunRecord, decisive, with_defaults
 
 _log = logging.getLogger("framework")
 
@@ -93,7 +94,8 @@ def _record(job: Job) -> RunRecord | None:
 
 
 def _identity(record: RunRecord, seed: bool = True) -> str:
-    settings = decisive(record.settings) | ({} if seed else {"seed": None})
+    settings = decisive(with_defaults(record.settings, record.settings["plugins"]))
+    settings = differences({}, settings | ({} if seed else {"seed": None}))
     return json.dumps(
         [record.task, settings, list(record.files) if record.task == "evaluate" else []], sort_keys=True
     )

@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 import math
 import os
-import shlex
 import shutil
 import threading
 import time
@@ -27,10 +26,10 @@ from omegaconf import DictConfig, OmegaConf
 from framework.config.compose import config_errors
 from framework.config.loader import Loader, job_tree
 from framework.errors import FrameworkError
-from framework.runs.command import PROGRAM, argument, value_text
 from framework.runs.folder import Refused, held
 from framework.runs.job import Job
 from framework.runs.progress import Show, progress
+from framework.runs.quoting import PROGRAM, argument, command_line, value_text
 from framework.runs.recorded import Stopped
 from framework.runs.signals import handling
 from framework.search.context import available_cores
@@ -226,7 +225,7 @@ def _how_to_carry_on(arguments: Sequence[str], folder: Path, local: bool) -> str
             f"Summarise them with: {PROGRAM} task=summarise {argument('runs', folder)}"
         )
     kept = [word for word in arguments if not word.startswith(("hydra.sweep.dir=", "hydra.run.dir="))]
-    return f"Interrupted. Carry on with: {PROGRAM} {shlex.join(kept)} {argument('hydra.sweep.dir', folder)}"
+    return f"Interrupted. Carry on with: {command_line(kept)} {argument('hydra.sweep.dir', folder)}"
 
 
 def _conclude(folder: Path, status: JobStatus, expected: int, summary: bool) -> None:
