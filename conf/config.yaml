@@ -15,6 +15,8 @@ seed: 0
 workers: null # All cores; in a parallel sweep, each job's share of them.
 plugins: [] # Python files with operators.
 observers: {}
+constraints: {} # Rules of your own, by name.
+service: {} # Any key here, such as service.fleet, adds headways and waiting.
 
 stop: # A limit given here replaces the bundle's budget.
   generations: null

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from framework.api import from_graph as from_graph
     from framework.api import load as load
     from framework.api import optimise as optimise
+    from framework.api import toolbox as toolbox
     from framework.errors import FrameworkError as FrameworkError
     from framework.extension.hooks import hookimpl as hookimpl
     from framework.extension.operator import operator as operator
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from framework.model.city import RouteSet as RouteSet
     from framework.model.failures import Interrupted as Interrupted
     from framework.model.failures import OperatorError as OperatorError
+    from framework.model.line_plan import LinePlan as LinePlan
     from framework.model.problem import Problem as Problem
     from framework.model.result import Result as Result
     from framework.model.rules import Rules as Rules
@@ -28,19 +30,20 @@ if TYPE_CHECKING:
     from framework.model.scoring import Metrics as Metrics
     from framework.model.scoring import Penalty as Penalty
     from framework.model.scoring import Score as Score
-    from framework.model.service import LinePlan as LinePlan
     from framework.model.service import Service as Service
     from framework.model.ticks import ticks_per_minute as ticks_per_minute
     from framework.model.trips import Trips as Trips
     from framework.readers.source import Source as Source
     from framework.runs.result_file import read_result as read_result
     from framework.search.context import Context as Context
+    from framework.search.deap_operators import from_deap as from_deap
     from framework.search.incremental import IncrementalEvaluator as IncrementalEvaluator
     from framework.search.individual import Individual as Individual
+    from framework.search.named import named as named
     from framework.search.state import State as State
 
 _HOMES = {
-    "api": ("evaluate", "from_graph", "load", "optimise"),
+    "api": ("evaluate", "from_graph", "load", "optimise", "toolbox"),
     "errors": ("FrameworkError",),
     "extension.hooks": ("hookimpl",),
     "extension.operator": ("operator",),
@@ -51,7 +54,8 @@ _HOMES = {
     "model.result": ("Result",),
     "model.rules": ("Rules",),
     "model.scoring": ("Assignment", "Metrics", "Penalty", "Score"),
-    "model.service": ("LinePlan", "Service"),
+    "model.line_plan": ("LinePlan",),
+    "model.service": ("Service",),
     "model.trips": ("Trips",),
     "model.ticks": ("ticks_per_minute",),
     "readers.source": ("Source",),
@@ -59,6 +63,8 @@ _HOMES = {
     "search.context": ("Context",),
     "search.incremental": ("IncrementalEvaluator",),
     "search.individual": ("Individual",),
+    "search.deap_operators": ("from_deap",),
+    "search.named": ("named",),
     "search.state": ("State",),
 }
 

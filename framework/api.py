@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import random
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -23,8 +24,10 @@ from framework.readers.graph import GRAPH_OPTIONS, city_of
 from framework.readers.options import Options
 from framework.runs.pages import Outputs
 from framework.search.engine import Search
+from framework.search.individual import DeapIndividual, Individual
 from framework.search.outcome import evaluated
-from framework.search.scorer import Scorer
+from framework.search.setup import RunSetup
+from framework.search.toolbox import standalone_toolbox
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -63,10 +66,36 @@ def from_graph(
 
 
 def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]], **settings: Any) -> Result:
-    """Score routes of the user's stop ids. Keywords are config keys: `penalty="standard"`."""
-    chosen = _settings(problem, settings)
-    registry = Registry(chosen.plugins)
-    return evaluated(Scorer(problem, chosen, registry), registry, problem.city.indices(routes))
+    """Score routes of the user's stop ids, or an individual. Keywords are config keys: `penalty="standard"`.
+
+    Under a service a `LinePlan`, such as a result's `routes`, keeps its headways. Other routes get some.
+    """
+    run = RunSetup(problem, _settings(problem, settings))
+    if isinstance(routes, Individual | DeapIndividual):
+        return evaluated(run, problem.route_set(routes))
+    return evaluated(run, problem.city.indices(routes))
+
+
+def toolbox(
+    problem: Problem, algo: str = "ma", overrides: Mapping[str, Any] | None = None, **settings: Any
+) -> Any:
+    """A bundle as a `deap.base.Toolbox`, for DEAP's algorithms or your own loop. Arguments as `optimise`.
+
+    Its operators draw from the global `random`, as DEAP's do. Giving `seed` calls `random.seed`.
+    """
+    given = {"algo": algo, **settings, **(overrides or {})}
+    for key in given:
+        if key.partition(".")[0] in ("folder", "observers", *declared(Outputs)) or key.startswith(
+            "algo.algorithm"
+        ):
+            raise FrameworkError(
+                f"{key} is about a whole run, and a toolbox leaves that to you. Use optimise."
+            )
+    run = RunSetup(problem, _settings(problem, given))
+    refuse_impossible(run.problem)
+    if "seed" in given:
+        random.seed(run.settings.seed)
+    return standalone_toolbox(run)
 
 
 def optimise(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,7 +26,14 @@ class Paper:
     @cached_property
     def weights(self) -> Metrics:
         w2 = self.w2
-        return Metrics(self.w1, -w2 * self.omega1, w2 * self.omega2, w2 * self.omega3, self.w3, 0.0)
+        return Metrics(
+            att=self.w1,
+            d0=-w2 * self.omega1,
+            d1=w2 * self.omega2,
+            d2=w2 * self.omega3,
+            dun=self.w3,
+            route_time=0.0,
+        )
 
     def __call__(self, metrics: Metrics, routes: RouteSet, problem: Problem) -> float:
         return sum(weight * value for weight, value in zip(self.weights, metrics, strict=True))
@@ -35,7 +43,7 @@ class Paper:
 class Passenger:
     """The average travel time."""
 
-    weights = Metrics(1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    weights = Metrics(att=1.0, d0=0.0, d1=0.0, d2=0.0, dun=0.0, route_time=0.0)
 
     def __call__(self, metrics: Metrics, routes: RouteSet, problem: Problem) -> float:
         return metrics.att
@@ -43,9 +51,13 @@ class Passenger:
 
 @operator("objective", "operator")
 class OperatorCost:
-    """The route time; of equal ones, the lower average travel time."""
+    """The route time, or under a service the buses; of equal ones, the lower average travel time."""
 
-    weights = Metrics(0.0, 0.0, 0.0, 0.0, 0.0, 1.0)
+    def weights(self, problem: Problem) -> Metrics | None:
+        return None if problem.service else Metrics(att=0.0, d0=0.0, d1=0.0, d2=0.0, dun=0.0, route_time=1.0)
 
     def __call__(self, metrics: Metrics, routes: RouteSet, problem: Problem) -> tuple[float, float]:
+        if problem.service and (headways := getattr(routes, "headways", None)):
+            # Rounded, so that equal fleets tie whatever fractions they are the sum of.
+            return round(math.fsum(map(problem.buses, routes, headways)), 9), metrics.att
         return metrics.route_time, metrics.att

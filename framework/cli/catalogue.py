@@ -50,7 +50,8 @@ def _bundle(name: str) -> str:
 
 
 def _slot_name(slot: object) -> str:
-    return str((slot.get("name") if isinstance(slot, dict) else slot) or "none")
+    name = slot.get("name") if isinstance(slot, dict) else slot
+    return f"[{','.join(name)}]" if isinstance(name, list) else str(name or "none")
 
 
 def _assignments(tree: dict[str, object], prefix: str = "") -> Iterator[str]:

@@ -13,6 +13,7 @@ from typing import Any
 
 from framework.cli.exit_status import interrupted_status
 from framework.cli.result_table import print_result, print_scores
+from framework.config.choice import as_mapping
 from framework.config.overrides import override
 from framework.config.settings import Settings
 from framework.errors import FrameworkError, listed
@@ -21,7 +22,6 @@ from framework.model.problem import Problem
 from framework.runs.folder import RunFolder, held
 from framework.runs.job import Job
 from framework.runs.logs import save_log
-from framework.runs.pages import Outputs
 from framework.runs.progress import search_with_progress
 from framework.runs.quoting import PROGRAM, argument
 from framework.runs.record import changed_settings
@@ -34,7 +34,7 @@ _log = logging.getLogger("framework")
 def run_single(job: Job, problem: Problem, settings: Settings, folder: Callable[[], Path]) -> None:
     """`folder` is asked for late, so that a mistake leaves no empty one behind."""
     if job.routes is None:
-        return _optimise(problem, settings, folder(), job.outputs, resume=False)
+        return _optimise(problem, settings, folder(), job, resume=False)
     scores = score_file(problem, settings, job.routes)
     with held(folder()) as run_folder:
         write_scores(problem, scores, run_folder, job.outputs, again=False)
@@ -71,10 +71,10 @@ def resume(job: Job, path: Path, groups: Mapping[str, Any], values: Mapping[str,
             f"A run resumes with its own settings, but {listed(changes, 4)}. "
             "Leave that out, or start a new run."
         )
-    _optimise(problem, settings, path, job.outputs, resume=True)
+    _optimise(problem, settings, path, job, resume=True)
 
 
-def _optimise(problem: Problem, settings: Settings, path: Path, outputs: Outputs, resume: bool) -> None:
+def _optimise(problem: Problem, settings: Settings, path: Path, job: Job, resume: bool) -> None:
     def close(stopped: Stopped) -> None:
         if stopped.result:
             print_result(stopped.result, path)
@@ -90,7 +90,7 @@ def _optimise(problem: Problem, settings: Settings, path: Path, outputs: Outputs
 
     try:
         with held(path) as folder:
-            result = search_with_progress(problem, settings, folder, outputs, resume, abandon)
+            result = search_with_progress(problem, settings, folder, job.outputs, resume, abandon)
     except Stopped as stopped:
         close(stopped)
         raise
@@ -102,4 +102,4 @@ def _optimise(problem: Problem, settings: Settings, path: Path, outputs: Outputs
             print_result(error.result, path)
             raise OperatorError(f"{error}\nThe best network so far is saved in {path}.") from error.__cause__
         raise
-    print_result(result, path)
+    print_result(result, path, resume or bool(as_mapping(job.tree.get("objective")).get("name")))

@@ -27,6 +27,7 @@ _RULES = {
     "max_stops": Parameter(int | None, None),
     "cover": Parameter(Literal["all", "demand"] | None, None),
     "max_route_time": Parameter(float | None, None),
+    "max_minutes": Parameter(float | None, None),
 }
 # The keys that every dataset has. All others are parameters of the dataset plugin.
 SHARED_KEYS = {
@@ -93,7 +94,7 @@ def _with_rules(loaded: City | Problem, values: Mapping[str, Any], name: str | N
     if values["fixed"] is not None:
         rules["fixed"] = _fixed(city, values, start)
     if isinstance(loaded, Problem):
-        return Problem(city, replace(loaded.rules, **rules), start)
+        return replace(loaded, city=city, rules=replace(loaded.rules, **rules), start=start)
     if missing := [f"dataset.{key}" for key in ("routes", "min_stops", "max_stops") if key not in rules]:
         raise FrameworkError(
             f"{city.name} ({city.size:,} stops, {city.links:,} links) has no rules of its own. "

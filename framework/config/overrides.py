@@ -8,12 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from framework.config.compose import GROUPS, composed, resolved
-from framework.config.settings import SLOTS, Settings
+from framework.config.settings import DEFAULT_SLOTS, SLOTS, Settings
 from framework.errors import FrameworkError
 from framework.model.scoring import Penalty
+from framework.model.service import Service
 
 # Keys that take an operator's name, and have its parameters below them.
-OPERATOR_KEYS = (*(f"algo.{slot}" for slot in SLOTS), "objective", "evaluator")
+OPERATOR_KEYS = (*(f"algo.{slot}" for slot in (*SLOTS, *DEFAULT_SLOTS)), "objective", "evaluator")
+# Keys that take a list of names, and have each one's parameters below its name.
+_NAME_LISTS = ("observers", "constraints")
 # The value that takes a key out of the config, so that its declared default holds.
 REMOVED = object()
 
@@ -55,17 +58,27 @@ def override(tree: dict[str, Any], given: Mapping[str, Any]) -> None:
         name = values.pop(key, values.pop(f"{key}.name", slot.get("name")))
         name = None if name in ("none", REMOVED) else name
         if name != slot.get("name"):
-            parent[leaf] = {"name": name}
-    observers = tree.get("observers")
-    known = observers if isinstance(observers, dict) else dict.fromkeys(map(str, _as_list(observers)))
-    names = _as_list(values.pop("observers", list(known)))
-    tree["observers"] = {str(name): known.get(str(name)) for name in names}
+            parent[leaf] = {"name": name, **_kept(slot, name)}
+        if parent[leaf] == {"name": None} and leaf in DEFAULT_SLOTS:
+            del parent[leaf]
+    for key in _NAME_LISTS:
+        former = tree.get(key)
+        known = former if isinstance(former, dict) else dict.fromkeys(map(str, _as_list(former)))
+        tree[key] = {str(name): known.get(str(name)) for name in _as_list(values.pop(key, list(known)))}
     for key, value in sorted(values.items()):
         parent, leaf = _parent(tree, key)
         if value is REMOVED:
             parent.pop(leaf, None)
         else:
             parent[leaf] = value
+
+
+def _kept(slot: Mapping[str, Any], names: Any) -> dict[str, Any]:
+    """The parameters of the slot's former operators that stand in its new list."""
+    former = slot.get("name")
+    own = slot if isinstance(former, list) else {former: {k: v for k, v in slot.items() if k != "name"}}
+    listed = names if isinstance(names, list | tuple) else ()
+    return {name: own[name] for name in listed if isinstance(name, str) and own.get(name)}
 
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
@@ -78,9 +91,9 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, tup
 def _flattened(given: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in given.items():
         key = f"{prefix}{name}"
-        if isinstance(value, Penalty):
+        if isinstance(value, Penalty | Service):
             value = asdict(value)
-        if key == "observers" and isinstance(value, Mapping):
+        if key in _NAME_LISTS and isinstance(value, Mapping):
             yield key, list(value)
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{key}.")

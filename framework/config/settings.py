@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, fields
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
+from framework.config.choice import Choice, as_mapping, choice_of, choices_of
 from framework.errors import FrameworkError
 from framework.extension.parameters import checked, declared, plain, refuse_unknown, validated
 from framework.extension.registry import Registry
 from framework.model.scoring import Assignment, Penalty
+from framework.model.service import Service
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 
@@ -27,15 +29,9 @@ SLOTS = {
 }
 
 
-@dataclass(frozen=True)
-class Choice:
-    """An operator by name, with a value for each of its parameters."""
-
-    name: str
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-
-    def as_dict(self) -> dict[str, Any]:
-        return {"name": self.name, **self.parameters}
+# Slots that every bundle has filled, each with an operator of the kind of that name, and their defaults.
+DEFAULT_SLOTS = {"algorithm": "memetic", "headways": "allocate"}
+_COMBINED = ("crossover", "mutation", "meme")  # The slots that can draw among several operators.
 
 
 @dataclass(frozen=True)
@@ -60,6 +56,8 @@ class Bundle:
     crossover: Choice | None = None
     mutation: Choice | None = None
     meme: Choice | None = None
+    algorithm: Choice | None = None  # None stands for the default, as for `headways`.
+    headways: Choice | None = None
     budget: StoppingRules = StoppingRules(generations=100)
     description: str = ""
     population: Annotated[int, Field(ge=1, le=100_000)] = 20
@@ -69,7 +67,7 @@ class Bundle:
     mutation_rate: Probability = 0.3
     meme_size: PositiveInt | None = None  # By default all that `meme_on` admits.
     meme_on: Literal["all", "offspring"] = "all"
-    front: bool = False  # Search for the trade-off between ATT and route time.
+    front: bool = False  # Search for the trade-off between two objectives.
     objective: str = "paper"  # Used unless the user names one.
 
     def __post_init__(self) -> None:
@@ -101,22 +99,47 @@ class Settings:
     seed: NonNegativeInt = 0
     workers: PositiveInt | None = None  # By default all cores.
     plugins: tuple[str, ...] = ()
+    constraints: tuple[Choice, ...] = ()
+    service: dict[str, Any] | None = (
+        None  # The keys that were given. They lie over the problem's own service.
+    )
 
     def __post_init__(self) -> None:
-        if self.algo.front and self.objective.name != "passenger":
+        names = [objective.name for objective in self.objectives]
+        if self.algo.front and len(set(names)) != 2:
             raise FrameworkError(
-                f"algo={self.algo.name} trades ATT against route time, so it cannot follow "
-                f"objective={self.objective.name}. Leave the objective out."
+                f"algo={self.algo.name} trades off two objectives, not {' and '.join(dict.fromkeys(names))}. "
+                "Leave the objective out for ATT against route time, or name two: objective=[a,b]."
+            )
+        if not self.algo.front and len(names) > 1:
+            raise FrameworkError(
+                f"algo={self.algo.name} follows one objective. To trade off {' and '.join(names)}, "
+                "use +algo=pareto."
             )
 
+    @property
+    def objectives(self) -> tuple[Choice, ...]:
+        """One, or the two of a front: a lone one is traded against the operator's cost."""
+        members = self.objective.members
+        return (*members, Choice("operator")) if self.algo.front and len(members) == 1 else members
+
     def as_dict(self) -> dict[str, Any]:
-        """Plain data in the shape of the config, with every default filled in. `from_dict` reads it back."""
+        """Plain data in the shape of the config, with every default filled in. `from_dict` reads it back.
+
+        The default slots, constraints and a service stand only where they are used, so that a run without
+        them equals one that was stored without them.
+        """
         tree = asdict(self)
-        for slot in SLOTS:
+        for slot in (*SLOTS, *DEFAULT_SLOTS):
             choice = getattr(self.algo, slot)
             tree["algo"][slot] = choice and choice.as_dict()
         tree["objective"], tree["evaluator"] = self.objective.as_dict(), self.evaluator.as_dict()
-        tree["observers"] = {choice.name: dict(choice.parameters) for choice in self.observers}
+        for key in ("observers", "constraints"):
+            tree[key] = {choice.name: dict(choice.parameters) for choice in getattr(self, key)}
+        for section, keys in ((tree["algo"], DEFAULT_SLOTS), (tree, ("constraints", "service"))):
+            for key in keys:
+                if not section[key]:
+                    del section[key]
         return dict(json.loads(json.dumps(tree, default=plain)))
 
     @staticmethod
@@ -124,23 +147,16 @@ class Settings:
         """Validate plain data, and each operator's parameters against their declaration."""
         refuse_unknown(tree, {known.name: None for known in fields(Settings)})
         registry = Registry(checked(tuple[str, ...], tree.get("plugins", ()), "plugins"))
-        algo = _section(tree, "algo")
-        slots = {
-            slot: _choice(registry, kind, algo.get(slot), f"algo.{slot}") for slot, kind in SLOTS.items()
-        }
-        if empty := [slot for slot in ("initialiser", "selection", "survival") if slots[slot] is None]:
-            raise FrameworkError(f"algo.{empty[0]} cannot be empty. Name an operator for it.")
-        budget = (
-            {"budget": _built(StoppingRules, _section(algo, "budget"), "algo.budget")}
-            if "budget" in algo
-            else {}
+        bundle = _bundle(registry, _section(tree, "algo"))
+        objective = as_mapping(tree.get("objective"))
+        feed = (
+            isinstance(dataset := tree.get("dataset"), Mapping)
+            and dataset.get("source", dataset.get("name")) == "gtfs"
         )
-        bundle = _built(Bundle, algo, "algo", **slots, **budget)
-        objective = _named(tree.get("objective"))
-        objective["name"] = objective.get("name") or bundle.objective
-        evaluator = _named(tree.get("evaluator"))
+        default = "passenger" if feed and bundle.objective == "paper" else bundle.objective
+        objective["name"] = objective.get("name") or default
+        evaluator = as_mapping(tree.get("evaluator"))
         evaluator["name"] = evaluator.get("name") or "compiled"
-        observers = _section(tree, "observers")
         settings: Settings = _built(
             Settings,
             tree,
@@ -148,16 +164,49 @@ class Settings:
             algo=bundle,
             penalty=_built(Penalty, _section(tree, "penalty"), "penalty"),
             stop=_built(StoppingRules, _section(tree, "stop"), "stop"),
-            objective=_choice(registry, "objective", objective, "objective"),
-            evaluator=_choice(registry, "evaluator", evaluator, "evaluator"),
-            observers=tuple(
-                _choice(
-                    registry, "observer", {"name": name, **_section(observers, name)}, f"observers.{name}"
-                )
-                for name in observers
-            ),
+            objective=choices_of(registry, "objective", objective, "objective"),
+            evaluator=choice_of(registry, "evaluator", evaluator, "evaluator"),
+            observers=_by_name(registry, "observer", _section(tree, "observers")),
+            constraints=_by_name(registry, "constraint", _section(tree, "constraints")),
+            service=_service(_section(tree, "service")),
         )
         return settings
+
+
+def _bundle(registry: Registry, algo: Mapping[str, Any]) -> Bundle:
+    ready: dict[str, Any] = {
+        slot: (choices_of if slot in _COMBINED else choice_of)(registry, kind, algo.get(slot), f"algo.{slot}")
+        for slot, kind in SLOTS.items()
+    }
+    if empty := [slot for slot in ("initialiser", "selection", "survival") if ready[slot] is None]:
+        raise FrameworkError(f"algo.{empty[0]} cannot be empty. Name an operator for it.")
+    for slot, default in DEFAULT_SLOTS.items():
+        given = as_mapping(algo.get(slot))
+        given["name"] = given.get("name") or default
+        ready[slot] = None if given == {"name": default} else choice_of(registry, slot, given, f"algo.{slot}")
+    if "budget" in algo:
+        ready["budget"] = _built(StoppingRules, _section(algo, "budget"), "algo.budget")
+    bundle: Bundle = _built(Bundle, algo, "algo", **ready)
+    return bundle
+
+
+def _by_name(registry: Registry, kind: str, section: Mapping[str, Any]) -> tuple[Choice | None, ...]:
+    return tuple(
+        choice_of(registry, kind, {"name": name, **_section(section, name)}, f"{kind}s.{name}")
+        for name in section
+    )
+
+
+def _service(section: Mapping[str, Any]) -> dict[str, Any] | None:
+    given = {key: value for key, value in section.items() if value is not None}
+    if isinstance(given.get("headways"), int | float | range):
+        headways = given["headways"]
+        given["headways"] = list(headways) if isinstance(headways, range) else [headways]
+    if not section:
+        return None
+    refuse_unknown(section, declared(Service), "service")
+    service = _built(Service, given, "service")
+    return {key: getattr(service, key) for key in declared(Service) if key in given} or None
 
 
 def _section(tree: Mapping[str, Any], key: str) -> Mapping[str, Any]:
@@ -167,23 +216,6 @@ def _section(tree: Mapping[str, Any], key: str) -> Mapping[str, Any]:
             f"{key} cannot be {section!r}. It holds settings of its own, as {key}.NAME=VALUE."
         )
     return section
-
-
-def _named(slot: Any) -> dict[str, Any]:
-    return dict(slot) if isinstance(slot, Mapping) else {"name": slot}
-
-
-def _choice(registry: Registry, kind: str, slot: Any, key: str) -> Choice | None:
-    given = _named(slot)
-    name = given.pop("name", None)
-    if name is None:
-        if given:
-            raise FrameworkError(f"{key}.{next(iter(given))} is set, but {key} is empty. Name an operator.")
-        return None
-    if not isinstance(name, str):
-        cure = "Call framework.register on it, and give its name." if callable(name) else "Name an operator."
-        raise FrameworkError(f"{key} cannot be {name!r:.60}. {cure}")
-    return Choice(name, validated(registry.find(kind, name).parameters, given, key))
 
 
 def _built(cls: Any, given: Mapping[str, Any], where: str, **ready: Any) -> Any:

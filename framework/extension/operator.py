@@ -20,8 +20,11 @@ Kind = Literal[
     "crossover",
     "mutation",
     "meme",
+    "algorithm",
+    "headways",
     "evaluator",
     "objective",
+    "constraint",
     "observer",
     "dataset",
     "reader",
@@ -34,12 +37,18 @@ ARGUMENTS: dict[str, tuple[str, ...]] = {
     "crossover": ("routes", "other", "context"),
     "mutation": ("routes", "context"),
     "meme": ("group", "context"),
+    "algorithm": ("population", "toolbox", "context"),
+    "headways": ("routes", "parent", "context"),
     "evaluator": ("problem", "penalty", "assignment"),
     "objective": ("metrics", "routes", "problem"),
+    "constraint": ("routes", "problem"),
     "observer": ("state",),
     "dataset": (),
     "reader": ("source",),
 }
+
+# What an objective or a constraint gets if it names it as an argument.
+ON_REQUEST = {"trips": "Trips", "penalty": "Penalty"}
 
 _RESERVED = ("none", "null", "true", "false", "inf", "nan")  # The command line reads these as values.
 _MARK = "__framework_operator__"
@@ -65,7 +74,34 @@ class Operator:
 
     @property
     def parameters(self) -> dict[str, Parameter]:
-        return declared(self.target)
+        return declared(self.target, () if inspect.isclass(self.target) else self.requests)
+
+    @property
+    def positional(self) -> tuple[str, ...]:
+        """The names of the arguments that it is called with in order."""
+        kinds = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
+        return tuple(argument.name for argument in self._arguments() if argument.kind in kinds)
+
+    @property
+    def requests(self) -> tuple[str, ...]:
+        """What it asks the run for. A keyword with a default or a type of its own is a parameter instead."""
+        if self.kind not in ("objective", "constraint"):
+            return ()
+        return tuple(
+            argument.name
+            for argument in self._arguments()
+            if argument.name in ON_REQUEST
+            and (
+                argument.kind is not argument.KEYWORD_ONLY
+                or ON_REQUEST[argument.name] in str(argument.annotation)
+                or argument.default is argument.annotation is argument.empty
+            )
+        )
+
+    def _arguments(self) -> list[inspect.Parameter]:
+        if inspect.isclass(self.target):
+            return list(inspect.signature(self.target.__call__).parameters.values())[1:]
+        return list(inspect.signature(self.target).parameters.values())
 
     def bind(self, values: Mapping[str, Any]) -> Any:
         """The callable that a run uses: the function with its parameters set, or an instance of the class."""
@@ -128,18 +164,24 @@ def _check_observer(found: Operator) -> None:
 
 
 def _check_signature(found: Operator) -> None:
-    expected, target = ARGUMENTS[found.kind], found.target
+    expected, own = ARGUMENTS[found.kind], ("self",) * inspect.isclass(found.target)
     cure = "Put its own parameters after a *, each with a default."
-    if inspect.isclass(target):
-        expected, cure = ("self", *expected), "Its own parameters belong in its constructor."
-        if not any("__call__" in vars(base) for base in target.__mro__):
-            raise FrameworkError(f"{found} is a class, so it needs a method __call__({', '.join(expected)}).")
-        target = target.__call__
-    parameters = inspect.signature(target).parameters.values()
-    positional = [p.name for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
-    swapped = sorted(positional) == sorted(expected) and tuple(positional) != expected
-    if swapped or len(positional) != len(expected):
+    if own:
+        cure = "Its own parameters belong in its constructor."
+        if not any("__call__" in vars(base) for base in inspect.getmro(found.target)):  # type: ignore[arg-type]
+            raise FrameworkError(
+                f"{found} is a class, so it needs a method __call__({', '.join(own + expected)})."
+            )
+    if found.requests and {*found.positional} <= {*expected, *ON_REQUEST}:
+        return  # All its arguments go by name.
+    positional = tuple(name for name in found.positional if name not in found.requests)
+    swapped = sorted(positional) == sorted(expected) and positional != expected
+    if swapped or len(positional) != len(expected) or found.positional[: len(expected)] != positional:
+        if len(positional) <= len(expected):
+            cure = "Give it these arguments, in this order."
+        if found.kind in ("mutation", "crossover", "selection") and "context" not in positional:
+            cure += " For an operator in DEAP's style, use framework.from_deap."
         raise FrameworkError(
-            f"{found} takes ({', '.join(positional)}), but is called with ({', '.join(expected)}). "
-            + (cure if len(positional) > len(expected) else "Give it these arguments, in this order.")
+            f"{found} takes ({', '.join(own + found.positional)}), but is called with "
+            f"({', '.join(own + expected)}). {cure}"
         )

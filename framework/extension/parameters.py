@@ -7,7 +7,7 @@ import inspect
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from enum import Enum
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
@@ -29,13 +29,13 @@ class Parameter(NamedTuple):
     default: Any
 
 
-def declared(target: Callable[..., Any]) -> dict[str, Parameter]:
+def declared(target: Callable[..., Any], but: Container[str] = ()) -> dict[str, Parameter]:
     """The keyword-only parameters of a function, or all those of a class's constructor."""
     fields = dataclasses.fields(target) if dataclasses.is_dataclass(target) else ()
     factories = {field.name: field.default_factory for field in fields if callable(field.default_factory)}
     found = {}
     for name, parameter in inspect.signature(target).parameters.items():
-        if parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL):
+        if parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL) or name in but:
             continue
         if inspect.isclass(target) or parameter.kind is parameter.KEYWORD_ONLY:
             default = factories[name]() if name in factories else parameter.default

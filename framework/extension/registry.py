@@ -6,7 +6,8 @@ import hashlib
 import inspect
 import logging
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points, version
@@ -35,6 +36,18 @@ def register(operator: Target, *more: Callable[..., Any]) -> Target:
     for found in map(operator_of, (operator, *more)):
         _registered[found.kind, found.name] = replace(found, source="registered", sha256=_code_digest(found))
     return operator
+
+
+@contextmanager
+def registered_for_now(found: Operator) -> Iterator[None]:
+    """Make an operator available by name, and then leave all as it was."""
+    before = dict(_registered)
+    register(found.target)
+    try:
+        yield
+    finally:
+        _registered.clear()
+        _registered.update(before)
 
 
 class Registry:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from framework.errors import FrameworkError, listed
 from framework.model.city import City, Route, RouteSet
+from framework.model.line_plan import LinePlan, headways_of
 from framework.model.rules import Rules
 
 _REMEMBERED_ROUTES = 30_000
@@ -21,6 +22,7 @@ TIME_TOLERANCE = 1e-9  # Relative: a sum of fractional minutes may miss a budget
 class _Facts(NamedTuple):
     route: Route
     stops: int  # One bit a stop.
+    changes: int  # The same without the centroids, where no passenger can change.
     minutes: float
     drivable: bool
     faults: tuple[str, ...]
@@ -40,6 +42,7 @@ class RuleCheck:
     def __init__(self, city: City, rules: Rules, required: frozenset[int]) -> None:
         self._city, self._rules = city, rules
         self._required = sum(1 << stop for stop in required)
+        self._centroids = sum(1 << stop for stop in city.centroids)
         both_ways = (city.times[a, row] + city.times[row, a] for a, row in enumerate(city.neighbours))
         self._links = [
             dict(zip(row, (minutes / 2).tolist(), strict=True))
@@ -66,7 +69,9 @@ class RuleCheck:
         if rules.fixed or rules.max_route_time is not None or len(routes) != rules.routes:
             return next(self._violations(routes), None) is None
         stops = [fact.stops for fact in facts if not fact.faults]
-        return len(stops) == len(routes) and not self._required & ~reduce(or_, stops) and _parts(stops) == 1
+        if len(stops) != len(routes) or self._required & ~reduce(or_, stops):
+            return False
+        return _parts([fact.changes for fact in facts] if self._centroids else stops) == 1
 
     def violations(self, routes: RouteSet) -> list[str]:
         return list(self._violations(routes))
@@ -90,8 +95,9 @@ class RuleCheck:
                 yield f"Route {number} {fault}."
         if missed := self._required & ~served:
             yield f"No route serves these stops: {listed(s for i, s in enumerate(ids) if missed >> i & 1)}."
-        if (parts := _parts([fact.stops for fact in facts])) > 1:
-            yield f"The routes fall into {parts} parts that share no stop."
+        if (parts := _parts([fact.changes for fact in facts])) > 1:
+            but = " but zone centroids, where no one can change" if self._centroids else ""
+            yield f"The routes fall into {parts} parts that share no stop{but}."
         if rules.max_route_time is not None:
             minutes = math.fsum(fact.minutes for fact in facts)
             if math.inf > minutes > rules.max_route_time * (1 + TIME_TOLERANCE):
@@ -115,7 +121,8 @@ class RuleCheck:
         gaps = [(a, b) for a, b in pairwise(route) if b not in self._links[a]]
         minutes = math.inf if gaps else math.fsum([self._links[a][b] for a, b in pairwise(route)])
         stops = sum([1 << stop for stop in set(route)])
-        facts = self._known[route] = _Facts(route, stops, minutes, not gaps, tuple(self._faults(route, gaps)))
+        faults = tuple(self._faults(route, gaps))
+        facts = self._known[route] = _Facts(route, stops, stops & ~self._centroids, minutes, not gaps, faults)
         return facts
 
     def _indices(self, given: Iterable[int]) -> Route:
@@ -142,6 +149,11 @@ class RuleCheck:
             yield f"revisits stop {listed(ids[stop] for stop, n in Counter(route).items() if n > 1)}"
         if not rules.min_stops <= len(route) <= rules.max_stops:
             yield f"has {len(route)} stops, outside {rules.min_stops} to {rules.max_stops}"
+        if rules.max_minutes is not None and not gaps:
+            a, b = route[:-1], route[1:]
+            longest = max(math.fsum(city.times[a, b].tolist()), math.fsum(city.times[b, a].tolist()))
+            if longest > rules.max_minutes * (1 + TIME_TOLERANCE):
+                yield f"takes {longest:g} minutes one way, over dataset.max_minutes={rules.max_minutes:g}"
         if city.terminals is not None and (ends := {route[0], route[-1]} - city.terminals):
             yield f"ends at a stop that is no terminal: {listed(ids[stop] for stop in sorted(ends))}"
         if city.centroids and (inner := city.centroids.intersection(route[1:-1])):
@@ -152,13 +164,14 @@ def fixed_first(routes: RouteSet, fixed: RouteSet) -> RouteSet:
     """The fixed routes as the user gave them, then the other routes in their order."""
     if routes[: len(fixed)] == fixed:
         return routes
-    wanted = Counter(map(_undirected, fixed))
-    others = []
-    for route in routes:
-        wanted[_undirected(route)] -= 1
-        if wanted[_undirected(route)] < 0:
-            others.append(route)
-    return (*fixed, *others)
+    others, places = list(range(len(routes))), []
+    for route in fixed:
+        places.append(next((at for at in others if _undirected(routes[at]) == _undirected(route)), None))
+        others = [at for at in others if at != places[-1]]
+    ordered, headways = (*fixed, *(routes[at] for at in others)), headways_of(routes)
+    if headways is None or None in places:
+        return ordered
+    return LinePlan(ordered, [headways[at] for at in (*places, *others) if at is not None])
 
 
 def _undirected(route: Route) -> Route:
@@ -170,7 +183,7 @@ def _parts(routes: list[int]) -> int:
     parts = 0
     while routes:
         parts += 1
-        reached, before = routes[0], 0
+        reached, before, routes = routes[0], 0, routes[1:]
         while reached != before:
             before, apart = reached, []
             for stops in routes:

@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from framework.errors import FrameworkError, listed
+from framework.model.line_plan import with_headways_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -91,17 +92,24 @@ class City:
 
     @cached_property
     def shortest_times(self) -> Matrix:
-        """The minutes of the shortest road path between all stops."""
-        from scipy.sparse import csgraph
+        """The minutes of the shortest road path between all stops, through no centroid."""
+        from scipy.sparse import csgraph, csr_array
 
-        shortest: Matrix = csgraph.dijkstra(csgraph.csgraph_from_dense(self.times, null_value=np.inf))
+        # A centroid gets a second node for departures, which no link reaches: no path can pass through it.
+        departure, nodes = np.arange(self.size), self.size + len(self.centroids)
+        departure[sorted(self.centroids)] = np.arange(self.size, nodes)
+        a, b = np.nonzero(np.isfinite(self.times))
+        ends = departure[a].astype(np.int32), b.astype(np.int32)
+        roads: Any = csr_array((self.times[a, b], ends), shape=(nodes, nodes))
+        shortest: Matrix = np.ascontiguousarray(csgraph.dijkstra(roads, indices=departure)[:, : self.size])
+        np.fill_diagonal(shortest, 0.0)
         shortest.flags.writeable = False
         return shortest
 
     @cached_property
     def bound(self) -> float:
         """The ATT if every trip took its shortest road path. No route set does better."""
-        return float((self.shortest_times * self.demand).sum()) / self.trips
+        return float((np.where(self.demand > 0, self.shortest_times, 0.0) * self.demand).sum()) / self.trips
 
     def route_time(self, route: Route) -> float:
         """The minutes to drive a route one way: the mean of both ways."""
@@ -124,11 +132,11 @@ class City:
                     f"Its stops are {listed(self.stops)}."
                 )
             found.append(tuple(index[name] for name in names))
-        return tuple(found)
+        return with_headways_of(routes, tuple(found))
 
     def ids(self, routes: Iterable[Iterable[int]]) -> tuple[tuple[StopId, ...], ...]:
         """Routes of indices, as routes of the user's stop ids."""
-        return tuple(tuple(self.stops[stop] for stop in route) for route in routes)
+        return with_headways_of(routes, tuple(tuple(self.stops[stop] for stop in route) for route in routes))
 
     def _check_stops(self) -> None:
         if not 2 <= self.size <= MAX_STOPS:

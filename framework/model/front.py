@@ -1,4 +1,4 @@
-"""The route sets that no other beats on both ATT and route time."""
+"""The route sets that no other beats on both of two objectives."""
 
 from __future__ import annotations
 
@@ -7,41 +7,54 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from framework.model.city import RouteSet
+from framework.model.line_plan import headways_of
 from framework.model.scoring import Metrics
 
 
-class FrontPoint(NamedTuple):
-    """One route set of a front, of stop indices."""
-
+class _Point(NamedTuple):
     routes: RouteSet
     metrics: Metrics
 
 
+class FrontPoint(_Point):
+    """One route set of a front, of stop indices. Its `objectives` are by default its ATT and route time."""
+
+    objectives: tuple[float, ...]
+
+    def __new__(cls, routes: RouteSet, metrics: Metrics, objectives: Iterable[float] = ()) -> FrontPoint:
+        point = super().__new__(cls, routes, metrics)
+        point.objectives = tuple(objectives) or (metrics.att, metrics.route_time)
+        return point
+
+
 class Archive:
-    """A front, by rising route time. It ends up the same in whatever order the points arrive."""
+    """A front, rising in the second objective. It ends up the same in whatever order the points arrive."""
 
     def __init__(self, points: Iterable[FrontPoint] = ()) -> None:
         self.points = list(points)
 
     def offer(self, new: FrontPoint) -> None:
-        points, (att, *_, minutes) = self.points, new.metrics
-        start = end = bisect_left(points, minutes, key=lambda point: point.metrics.route_time)
-        if start and points[start - 1].metrics.att <= att:
+        points, (first, second) = self.points, new.objectives
+        start = end = bisect_left(points, second, key=lambda point: point.objectives[1])
+        if start and points[start - 1].objectives[0] <= first:
             return
-        rival = points[start] if start < len(points) else None
         if (
-            rival
-            and rival.metrics.route_time == minutes
-            and (rival.metrics.att, rival.routes) <= (att, new.routes)
+            start < len(points)
+            and points[start].objectives[1] == second
+            and _rank(points[start]) <= _rank(new)
         ):
             return
-        while end < len(points) and points[end].metrics.att >= att:
+        while end < len(points) and points[end].objectives[0] >= first:
             end += 1
         points[start:end] = [new]
 
 
 def knee(points: Sequence[FrontPoint]) -> FrontPoint:
     """The point furthest below the line between the front's two ends."""
-    cheapest, quickest = points[0].metrics, points[-1].metrics
-    att_span, time_span = cheapest.att - quickest.att, quickest.route_time - cheapest.route_time
-    return min(points, key=lambda point: point.metrics.att * time_span + point.metrics.route_time * att_span)
+    left, right = points[0].objectives, points[-1].objectives
+    fall, span = left[0] - right[0], right[1] - left[1]
+    return min(points, key=lambda point: point.objectives[0] * span + point.objectives[1] * fall)
+
+
+def _rank(point: FrontPoint) -> tuple[object, ...]:
+    return point.objectives[0], point.routes, headways_of(point.routes) or ()

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from framework.errors import FrameworkError, counted, listed
 from framework.model.check import TIME_TOLERANCE
-from framework.model.problem import Problem
+from framework.model.problem import Problem, total_buses
+from framework.model.service import fleet_violation
 
 
 def refuse_impossible(problem: Problem) -> None:
     """Raise with the reason if the rules provably cannot be met. Passing does not prove that they can."""
-    for reasons in (_counts, _fixed_routes, _route_ends, _budget):
+    for reasons in (_counts, _fixed_routes, _route_ends, _centroids, _longest_route, _budget, _fleet):
         for reason in reasons(problem):
             raise FrameworkError(f"No route set can meet the rules of {problem.city.name}: {reason}")
 
@@ -39,7 +41,7 @@ def _fixed_routes(problem: Problem) -> Iterator[str]:
         for fault in problem._check.faults(route):
             yield f"fixed route {number} {fault}. Loosen that rule, or do not fix the route."
     if len(rules.fixed) == rules.routes:
-        for violation in problem.violations(rules.fixed):
+        for violation in problem._check.violations(rules.fixed):
             yield f"all routes are fixed. {violation}"
 
 
@@ -62,6 +64,51 @@ def _budget(problem: Problem) -> Iterator[str]:
     budget = problem.rules.max_route_time
     if budget is not None and budget * (1 + TIME_TOLERANCE) < (least := least_route_time(problem)):
         yield f"the route time is at least {least:g}, over dataset.max_route_time={budget:g}. Raise it."
+
+
+def _centroids(problem: Problem) -> Iterator[str]:
+    city, required = problem.city, sorted(problem.required)
+    if city.centroids and len(
+        pairs := np.argwhere(np.isinf(city.shortest_times[np.ix_(required, required)]))
+    ):
+        a, b = (city.stops[required[place]] for place in pairs[0])
+        yield (
+            f"every way from {a} to {b} passes through a zone centroid, which no trip may. "
+            "Add a link around it, or name the true centroids with dataset.centroids."
+        )
+
+
+def _longest_route(problem: Problem) -> Iterator[str]:
+    city, rules = problem.city, problem.rules
+    if rules.max_minutes is None:
+        return
+    most, setting = rules.max_minutes * (1 + TIME_TOLERANCE), f"dataset.max_minutes={rules.max_minutes:g}"
+    quickest = {
+        stop: float(np.maximum(city.times[stop], city.times[:, stop]).min()) for stop in problem.required
+    }
+    if far := sorted(stop for stop, minutes in quickest.items() if minutes > most):
+        yield (
+            f"every link of these stops takes longer than {setting}: {listed(city.stops[s] for s in far)}. "
+            f"Raise it to {max(quickest.values()):g} or more."
+        )
+    links = np.sort((city.times + city.times.T)[np.triu(np.isfinite(city.times))]) / 2
+    if (least := links[: rules.min_stops - 1].sum()) > most:
+        yield f"{rules.min_stops} stops take a route at least {least:g} minutes, over {setting}. Raise it."
+    if (least := least_route_time(problem)) > most * rules.routes:
+        yield (
+            f"the route time is at least {least:g}, more than {counted(rules.routes, 'route')} can have with "
+            f"{setting}. Raise it, or dataset.routes."
+        )
+
+
+def _fleet(problem: Problem) -> Iterator[str]:
+    """Only where the count is exact. Otherwise the search refuses, and can name a fleet that will do."""
+    service, rules = problem.service, problem.rules
+    if service is None or len(rules.fixed) < rules.routes:
+        return
+    buses = total_buses(problem, rules.fixed)
+    if sentence := fleet_violation(service, buses, least=True):
+        yield f"all routes are fixed. {sentence} A fleet of {math.ceil(buses * 100) / 100:g} would do."
 
 
 def least_route_time(problem: Problem) -> float:

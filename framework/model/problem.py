@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,9 +14,11 @@ import numpy as np
 
 from framework.model.check import RuleCheck
 from framework.model.city import City, Route, RouteSet
+from framework.model.constraint import Constraint, RunEvaluator
+from framework.model.line_plan import headways_of, with_headways_of
 from framework.model.paths import ShortestPaths
 from framework.model.rules import Rules
-from framework.model.service import Line, Service
+from framework.model.service import Line, Service, fleet_violation, headway_violations
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +31,9 @@ class Problem:
     service: Service | None = None
     # The `dataset` settings that loaded it, so that a result can say how to repeat the run.
     _dataset: Mapping[str, Any] | None = field(default=None, init=False, repr=False)
+    # What a run has added: see `for_run`.
+    _constraints: tuple[Constraint, ...] = field(default=(), init=False, repr=False)
+    _evaluator: RunEvaluator | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         fixed = RuleCheck(self.city, self.rules, self.required).normalised(self.rules.fixed)
@@ -57,21 +64,33 @@ class Problem:
             rules.cover,
             budget,
             self.route_set(rules.fixed),
+            *([] if rules.max_minutes is None else [float(rules.max_minutes)]),
         )
         digest.update(repr(([*map(str, city.stops)], ends, sorted(map(int, city.centroids)), facts)).encode())
         return digest.hexdigest()[:16]
 
     def route_set(self, routes: Iterable[Iterable[int]]) -> RouteSet:
         """The routes as tuples of stop indices. Raises `FrameworkError` for anything else."""
-        return self._check.normalised(routes)
+        return with_headways_of(routes, self._check.normalised(routes))
 
     def feasible(self, routes: Iterable[Iterable[int]]) -> bool:
         """Whether routes of stop indices keep every rule."""
-        return self._check.feasible(self.route_set(routes))
+        checked = self.route_set(routes)
+        if not self._check.feasible(checked) or any(self._service_violations(checked)):
+            return False
+        return not any(constraint.excess(checked) for constraint in self._asked(checked))
 
     def violations(self, routes: Iterable[Iterable[int]]) -> list[str]:
         """One sentence for each rule that routes of stop indices break."""
-        return self._check.violations(self.route_set(routes))
+        checked = self.route_set(routes)
+        found = [*self._check.violations(checked), *self._service_violations(checked)]
+        asked = self._asked(checked) if self._check.drivable(checked) else ()
+        return [*found, *(sentence for constraint in asked for sentence in constraint.violations(checked))]
+
+    @property
+    def constraints(self) -> tuple[str, ...]:
+        """The names of the users' own constraints in force."""
+        return tuple(constraint.name for constraint in self._constraints if constraint.name)
 
     def paths(self, origin: int, destination: int, k: int = 1) -> RouteSet:
         """The k shortest paths (Yen), shortest first, that pass through no centroid. There may be fewer."""
@@ -86,6 +105,17 @@ class Problem:
         """The buses that a route needs under the problem's `service`."""
         return (self.service or Service()).buses(self._driving(route), headway)
 
+    def _service_violations(self, routes: RouteSet) -> Iterator[str]:
+        if self.service is not None:
+            headways = headways_of(routes)
+            yield from headway_violations(self.service, headways or ())
+            if sentence := fleet_violation(self.service, total_buses(self, routes), least=headways is None):
+                yield sentence
+
+    def _asked(self, routes: RouteSet) -> tuple[Constraint, ...]:
+        """The constraints that can be judged: under a service, bare routes must first get their headways."""
+        return () if self.service and headways_of(routes) is None else self._constraints
+
     def _driving(self, route: Route) -> float:
         """The minutes of all of a route's lines."""
         return 2 * self._check.minutes(route)
@@ -97,3 +127,24 @@ class Problem:
     @cached_property
     def _paths(self) -> ShortestPaths:
         return ShortestPaths(self.city)
+
+
+def total_buses(problem: Problem, routes: RouteSet) -> float:
+    """The buses of a line plan; of bare routes, the fewest that can run them."""
+    headways = headways_of(routes) or (problem.service or Service()).headways[-1:] * len(routes)
+    return math.fsum(map(problem.buses, routes, headways))
+
+
+def for_run(
+    problem: Problem,
+    service: Service | None,
+    constraints: tuple[Constraint, ...] = (),
+    evaluator: RunEvaluator | None = None,
+) -> Problem:
+    """The problem with what a run's settings add. The two share all that is known of routes and paths."""
+    added = {"service": service, "_constraints": constraints, "_evaluator": evaluator}
+    if all(getattr(problem, name) == value for name, value in added.items()):
+        return problem
+    changed = copy(problem)
+    vars(changed).update(added)
+    return changed

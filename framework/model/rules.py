@@ -19,6 +19,7 @@ class Rules:
     """What makes a route set feasible, beside the city's terminals and centroids.
 
     `cover="demand"` lets stops without trips go unserved. `fixed` routes, of stop indices, must stay.
+    `max_route_time` limits all routes together, and `max_minutes` each direction of each route.
     """
 
     routes: int
@@ -27,6 +28,7 @@ class Rules:
     cover: Literal["all", "demand"] = "all"
     max_route_time: float | None = None
     fixed: RouteSet = ()
+    max_minutes: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("routes", "min_stops", "max_stops"):
@@ -42,5 +44,6 @@ class Rules:
             )
         if self.cover not in ("all", "demand"):
             raise FrameworkError(f"dataset.cover is {self.cover!r}. It must be all or demand.")
-        if self.max_route_time is not None and not 0 < self.max_route_time < np.inf:
-            raise FrameworkError(f"dataset.max_route_time is {self.max_route_time}. It must be above 0.")
+        for name in ("max_route_time", "max_minutes"):
+            if (minutes := getattr(self, name)) is not None and not 0 < minutes < np.inf:
+                raise FrameworkError(f"dataset.{name} is {minutes}. It must be above 0.")

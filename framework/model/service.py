@@ -1,13 +1,13 @@
-"""A service: the rules on headways and buses, and a route set that has headways."""
+"""A service: the rules on headways and buses."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from framework.errors import FrameworkError, counted
+from framework.errors import FrameworkError
 from framework.model.city import MAX_MINUTES, Route
 
 BUS_TOLERANCE = 1e-9  # A sum of fractions may pass a whole bus by rounding alone.
@@ -59,31 +59,16 @@ class Line(NamedTuple):
     minutes: tuple[float, ...]  # From each stop to the next.
 
 
-class LinePlan(tuple[Route, ...]):
-    """A route set with the minutes between the buses of each route.
-
-    It is a tuple of routes, so every operator can take it. Whatever is made from it is a plain tuple again.
-    """
-
-    headways: tuple[float, ...]
-
-    def __new__(cls, routes: Iterable[Route] = (), headways: Iterable[float] = ()) -> LinePlan:
-        plan = super().__new__(cls, routes)
-        try:
-            plan.headways = tuple(map(float, headways))
-        except (TypeError, ValueError):
-            raise FrameworkError(f"Headways are minutes, one for each route, not {headways!r:.60}.") from None
-        if len(plan.headways) != len(plan) or not all(0 < minutes < math.inf for minutes in plan.headways):
-            raise FrameworkError(
-                f"{counted(len(plan), 'route')} cannot have the headways {list(plan.headways)!r:.60}. "
-                "Give each route its minutes, above 0."
-            )
-        return plan
-
-    def __getnewargs__(self) -> tuple[tuple[Route, ...], tuple[float, ...]]:
-        return tuple(self), self.headways
+def fleet_violation(service: Service, buses: float, least: bool) -> str | None:
+    """`least` says that the buses are those of the longest headway."""
+    if service.fleet is None or not math.inf > buses > service.fleet + BUS_TOLERANCE * (1 + service.fleet):
+        return None
+    even = f" even at a headway of {service.headways[-1]:g} minutes" if least else ""
+    return f"The routes need {buses:.6g} buses{even}, over service.fleet={service.fleet:g}."
 
 
-def headways_of(routes: object) -> tuple[float, ...] | None:
-    """The headways of a line plan or of an individual; None for bare routes."""
-    return getattr(routes, "headways", None)
+def headway_violations(service: Service, headways: Iterable[float]) -> Iterator[str]:
+    allowed = set(service.headways)
+    for number, minutes in enumerate(headways, 1):
+        if minutes not in allowed and not any(math.isclose(minutes, other) for other in allowed):
+            yield f"Route {number} runs every {minutes:.6g} minutes, which is not among service.headways."

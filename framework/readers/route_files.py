@@ -10,14 +10,16 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
+from types import NoneType
 from typing import NamedTuple
 
 from framework.errors import FrameworkError, listed
 from framework.model.city import City, RouteSet, StopId
+from framework.model.line_plan import LinePlan, headways_of
 from framework.model.rules import MAX_ROUTES
 from framework.model.scoring import Metrics
 from framework.readers.route_lines import route_line, split, stop_names
-from framework.readers.route_tables import Line, route_file_lines, table_routes
+from framework.readers.route_tables import Line, headway_of, route_file_lines, table_routes
 from framework.readers.text import log
 
 _NUMBER = r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
@@ -27,24 +29,33 @@ _COMMENT = re.compile(r"#(?!REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")  # A spr
 class _Route(NamedTuple):
     place: str
     names: list[str]
+    headway: float | None = None
 
 
 _Set = tuple[str, list[_Route]]
 
 
 def route_sets_text(sets: Iterable[tuple[str, Iterable[Iterable[StopId]]]]) -> str:
-    """Titled route sets of the user's ids, each as a title line, the number of routes, and a line a route."""
+    """Titled route sets of the user's ids, each as a title line, the number of routes, and a line a route.
+
+    A line plan's frequencies follow, in buses an hour.
+    """
     blocks, line = [], cache(route_line)  # The sets of a front share most of their routes.
     for title, routes in sets:
         lines = [line(tuple(route)) for route in routes]
-        blocks.append("\n".join([" ".join(title.split()) or "Route set", str(len(lines)), *lines, ""]))
+        frequencies = [repr(60 / minutes) for minutes in headways_of(routes) or ()]
+        heading = [" ".join(title.split()) or "Route set", str(len(lines))]
+        blocks.append("\n".join([*heading, *lines, *frequencies, ""]))
     return "\n".join(blocks)
 
 
 def read_route_sets(
     path: str | os.PathLike[str], city: City, encoding: str | None = None
 ) -> list[tuple[str, RouteSet]]:
-    """Every route set in a file, with its title, as stop indices. The sets need not keep any rule."""
+    """Every route set in a file, with its title, as stop indices. A set with frequencies is a line plan.
+
+    The sets need not keep any rule.
+    """
     file = Path(path).expanduser()
     index = {str(name): stop for stop, name in enumerate(city.stops)}
     raw = route_file_lines(file, encoding)
@@ -54,7 +65,9 @@ def read_route_sets(
     if re.match(r'\s*(\{\s*["}]|\[\s*[]\[])', " ".join(line for _, line in raw[:2])):
         sets = [_from_json(file, raw)]
     elif (rows := table_routes(file, raw, index.keys())) is not None:
-        sets = _renumbered(file, [(file.stem, [_Route(f"line {n}", names) for n, names in rows])], city)
+        sets = _renumbered(
+            file, [(file.stem, [_Route(f"line {n}", names, headway) for n, names, headway in rows])], city
+        )
     else:
         sets = _renumbered(file, list(_TextForms(file, lines, index).sets()), city)
     if not sets:
@@ -63,14 +76,26 @@ def read_route_sets(
         if not routes:
             raise FrameworkError(f"{file}: the set '{title}' has no routes.")
         _check_count(file, len(routes))
-        for place, names in routes:
+        for place, names, _ in routes:
             if unknown := [repr(name[:40]) for name in names if name not in index]:
                 raise FrameworkError(
                     f"{file}, {place}: {city.name} has no stop {listed(unknown)}. Its stops are "
                     f"{listed(city.stops)}. Check that dataset= names the routes' city, and that each "
                     "route is its stop ids with dashes between."
                 )
-    return [(title, tuple(tuple(index[n] for n in names) for _, names in routes)) for title, routes in sets]
+    return [(title, _route_set(file, routes, index)) for title, routes in sets]
+
+
+def _route_set(file: Path, routes: list[_Route], index: dict[str, int]) -> RouteSet:
+    stops = tuple(tuple(index[name] for name in route.names) for route in routes)
+    if all(route.headway is None for route in routes):
+        return stops
+    if lacking := [route.place for route in routes if not 0 < (route.headway or 0) < math.inf]:
+        log.warning(
+            f"{file.name}, {listed(lacking)}: no frequency above 0, so those of the set are left out."
+        )
+        return stops
+    return LinePlan(stops, [route.headway or 0 for route in routes])
 
 
 def _check_count(file: Path, count: int) -> None:
@@ -90,8 +115,16 @@ def _from_json(file: Path, lines: list[Line]) -> _Set:
     routes = content.get("routes") if isinstance(content, dict) else content
     if not isinstance(routes, list) or not all(isinstance(route, list) and route for route in routes):
         raise FrameworkError(f'{file} needs "routes": a list that holds a list of stop ids for each route.')
+    headways = (content.get("headways") if isinstance(content, dict) else None) or [None] * len(routes)
+    if (
+        not isinstance(headways, list)
+        or len(headways) != len(routes)
+        or {*map(type, headways)} - {int, float, NoneType}
+    ):
+        raise FrameworkError(f'{file}: "headways" must list the minutes of each of the {len(routes)} routes.')
     return file.stem, [
-        _Route(f"route {n}", [*map(str, map(_whole, route))]) for n, route in enumerate(routes, 1)
+        _Route(f"route {n}", [*map(str, map(_whole, route))], headway)
+        for n, (route, headway) in enumerate(zip(routes, headways, strict=True), 1)
     ]
 
 
@@ -147,11 +180,11 @@ class _TextForms:
                 )
             if self._is_route((0, title)) and title != self._file.stem:
                 log.warning(f"{self._file.name}: '{title}' is taken as a title, since a number follows it.")
-            yield title, self._routes(body)
-            at = self._after_frequencies(at + 1 + count, count)
+            at, frequencies = self._frequencies(at + 1 + count, count)
+            yield title, _with_frequencies(self._routes(body), frequencies)
 
-    def _after_frequencies(self, at: int, count: int) -> int:
-        """Where the next set begins. Frequencies stand one a line, or all on one."""
+    def _frequencies(self, at: int, count: int) -> tuple[int, list[str]]:
+        """Where the next set begins, and the frequencies before it. They stand one a line, or all on one."""
         for span, pattern in (
             (count, _NUMBER),
             (1, rf"{_NUMBER}(?:[\s,;]+{_NUMBER}){{{max(count - 1, 0)}}}"),
@@ -159,23 +192,25 @@ class _TextForms:
             block, end = self._lines[at : at + span], at + span
             numbers = len(block) == span and all(re.fullmatch(pattern, line) for _, line in block)
             if numbers and (end == len(self._lines) or self._count(end + 1) is not None):
-                log.info(
-                    f"{self._file.name}, line {self._lines[at - 1][0]}: the frequencies below are ignored."
-                )
-                return end
-        return at
+                text = " ".join(line for _, line in block)
+                found = re.findall(_NUMBER, text)  # Commas are decimal marks, unless they part the numbers.
+                return end, found if len(found) == count else re.split(r"[\s,;]+", text)
+        return at, []
 
     def _routes(self, lines: list[Line]) -> list[_Route]:
         _check_count(self._file, len(lines))
         routes = [_Route(f"line {number}", stop_names(line, self._known)) for number, line in lines]
         # A label in front or a frequency behind must be on every line: on one alone it may be a slip.
-        for extra, pattern in (("label", r"[^:]+:\s*(.+)"), ("frequency", rf"(.+-.+?)[\s,;]+{_NUMBER}")):
-            if any(name not in self._known for _, names in routes for name in names):
+        for extra, pattern in (("label", r"[^:]+:\s*(.+)"), ("frequency", rf"(.+-.+?)[\s,;]+({_NUMBER})")):
+            if any(name not in self._known for route in routes for name in route.names):
                 found = [(number, re.fullmatch(pattern, line)) for number, line in lines]
                 bare = [(number, match[1]) for number, match in found if match]
                 if len(bare) == len(lines) > (extra == "frequency"):
-                    log.info(f"{self._file.name}: the {extra} on each route's line is ignored.")
-                    return self._routes(bare)
+                    if extra == "label":
+                        log.info(f"{self._file.name}: the label on each route's line is ignored.")
+                        return self._routes(bare)
+                    log.info(f"{self._file.name}: the number after each route is taken as buses an hour.")
+                    return _with_frequencies(self._routes(bare), [match[2] for _, match in found if match])
         return routes
 
     def _count(self, at: int) -> int | None:
@@ -192,6 +227,14 @@ class _TextForms:
         stops = sum(name in self._known for name in stop_names(line, self._known))
         listing = re.search(r"[*\t;]|\S,\S|\d\s*-\s*\d+\s*-|:\s*\S+-", line) or stops > 1
         return any(not word.isdigit() for word in words) and not listing and not (stops and "-" in line)
+
+
+def _with_frequencies(routes: list[_Route], frequencies: list[str]) -> list[_Route]:
+    if not frequencies:
+        return routes
+    return [
+        route._replace(headway=headway_of(text)) for route, text in zip(routes, frequencies, strict=False)
+    ]
 
 
 def _renumbered(file: Path, sets: list[_Set], city: City) -> list[_Set]:
@@ -220,6 +263,6 @@ def _renumbered(file: Path, sets: list[_Set], city: City) -> list[_Set]:
         f"{file.name} counts stops from {own} and {city.name} from {first}: its ids move by {shift:+}."
     )
     return [
-        (title, [_Route(place, [str(int(name) + shift) for name in names]) for place, names in routes])
+        (title, [route._replace(names=[str(int(name) + shift) for name in route.names]) for route in routes])
         for title, routes in sets
     ]

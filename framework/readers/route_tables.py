@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Set
 from pathlib import Path
@@ -27,8 +28,10 @@ def route_file_lines(path: Path, encoding: str | None) -> list[Line]:
     return [(number, "\t".join(cells)) for number, cells in rows]
 
 
-def table_routes(path: Path, lines: list[Line], stops: Set[str]) -> list[tuple[int, list[str]]] | None:
-    """Each row's number and stop ids, or None unless a header has `Stop 1`, `Stop 2`, ...
+def table_routes(
+    path: Path, lines: list[Line], stops: Set[str]
+) -> list[tuple[int, list[str], float | None]] | None:
+    """Each row's number, stop ids and any headway, or None unless a header has `Stop 1`, `Stop 2`, ...
 
     Nothing else tells which columns hold stops, since a route's name may look like one.
     """
@@ -43,9 +46,38 @@ def table_routes(path: Path, lines: list[Line], stops: Set[str]) -> list[tuple[i
             if counting and not any(cells[column] in stops for column in columns):
                 log.info(f"{path.name}: each row is taken as a route, from the columns of numbered stops.")
                 width = max(n for n, cell in enumerate(cells, 1) if cell)
-                rows = ((row[0], _route(path, row, mark, columns, width, stops)) for row in lines[at + 1 :])
+                rows = (
+                    (
+                        row[0],
+                        _route(path, row, mark, columns, width, stops),
+                        _headway(cells, _cells(row[1], mark)),
+                    )
+                    for row in lines[at + 1 :]
+                )
                 return [row for row in rows if row[1]]
     return None
+
+
+def headway_of(frequency: str) -> float:
+    """The minutes between buses that run so many times an hour. Digits that were cut off move no minute."""
+    minutes = 60 / buses if (buses := _number(frequency)) else math.inf
+    return round(minutes, 3) if math.isclose(minutes, round(minutes, 3), rel_tol=1e-6) else minutes
+
+
+def _headway(header: list[str], cells: list[str]) -> float | None:
+    for name, cell in zip(header, cells, strict=False):
+        if re.match(r"headway(?!.*sec)", name, re.IGNORECASE):
+            return _number(cell)
+        if re.match(r"freq(?!.*min)", name, re.IGNORECASE):
+            return headway_of(cell)
+    return None
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return 0.0
 
 
 def _cells(line: str, mark: str) -> list[str]:

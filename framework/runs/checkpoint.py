@@ -14,13 +14,15 @@ from framework.errors import FrameworkError
 from framework.files import write_atomically
 from framework.model.city import Route, RouteSet
 from framework.model.front import FrontPoint
+from framework.model.line_plan import LinePlan, headways_of
 from framework.model.scoring import Metrics, Score
 from framework.runs.documents import FORMAT, read_document, reading
 from framework.search.individual import Individual
-from framework.search.state import State
-from framework.search.toolbox import Tally
+from framework.search.slots import Tally
+from framework.search.state import EngineState, State
 
-_COUNTERS = ("generation", "evaluations", "seconds", "progress", "_stalled", "_idle", "_memories")
+_COUNTERS = ("generation", "evaluations", "seconds", "progress")
+_ENGINE = ("stalled", "idle", "memories")
 _CURE = "Delete it and resume: the run then starts again from its seed."
 
 
@@ -51,43 +53,58 @@ def _plain(state: State, run: str) -> dict[str, Any]:
     # Breeding tells a member that stands twice from two equal members, so that is kept too.
     members = {id(member): member for member in state.population}
     places = {identity: place for place, identity in enumerate(members)}
-    history = state._history[: state.generation + 1]
+
+    def scored(routes: RouteSet, score: Score) -> list[Any]:
+        return [numbered(routes), score.key, score.metrics, score.objectives, headways_of(routes)]
+
+    engine, history = state.engine, state.engine.history[: state.generation + 1]
     return {
         "run": run,
-        **{name.lstrip("_"): getattr(state, name) for name in _COUNTERS},
-        "members": [[numbered(m), m.score.key, m.score.metrics] for m in members.values()],
+        **{name: getattr(state, name) for name in _COUNTERS},
+        **{name: getattr(engine, name) for name in _ENGINE},
+        "members": [scored(member, member.score) for member in members.values()],
         "population": [places[id(member)] for member in state.population],
-        "best": [numbered(state.best), state.best_score.key, state.best_score.metrics],
-        "front": state.front and [[numbered(point.routes), point.metrics] for point in state.front],
+        "best": scored(state.best, state.best_score),
+        "front": state.front
+        and [[numbered(p.routes), p.metrics, p.objectives, headways_of(p.routes)] for p in state.front],
         "routes": list(numbers),
         "history": {name: [row[name] for row in history] for name in history[0]},
-        "rng": state._rng,
-        "tallies": {slot: asdict(tally) for slot, tally in state._tallies.items()},
+        "rng": engine.rng,
+        "tallies": {slot: asdict(tally) for slot, tally in engine.tallies.items()},
     }
 
 
 def _state(stored: dict[str, Any]) -> State:
     table = [tuple(route) for route in stored["routes"]]
-
-    def routes(numbers: list[int]) -> RouteSet:
-        return tuple([table[number] for number in numbers])
-
-    def scored(numbers: list[int], key: list[float], metrics: list[float]) -> tuple[RouteSet, Score]:
-        return routes(numbers), Score(tuple(key), Metrics(*metrics))
-
     front, history = stored["front"], stored["history"]
-    members = [Individual.of(*scored(*member), front is not None) for member in stored["members"]]
+
+    def point(
+        numbers: list[int], metrics: list[float], objectives: Any = (), headways: Any = None
+    ) -> FrontPoint:
+        """Format 1 has neither objectives nor headways."""
+        routes = tuple([table[number] for number in numbers])
+        return FrontPoint(LinePlan(routes, headways) if headways else routes, Metrics(*metrics), objectives)
+
+    def scored(numbers: list[int], key: list[float], *rest: Any) -> tuple[RouteSet, Score]:
+        found = point(numbers, *rest)
+        return found.routes, Score(tuple(key), found.metrics, () if front is None else found.objectives)
+
+    members = [Individual.of(*scored(*member)) for member in stored["members"]]
     best, best_score = scored(*stored["best"])
     version, words, spare = stored["rng"]
+    engine = EngineState(
+        **{name: stored[name] for name in _ENGINE},
+        history=[dict(zip(history, row, strict=True)) for row in zip(*history.values(), strict=True)],
+        rng=(version, tuple(words), spare),
+        tallies={slot: Tally(**tally) for slot, tally in stored["tallies"].items()},
+    )
     return State(
-        **{name: stored[name.lstrip("_")] for name in _COUNTERS},
+        **{name: stored[name] for name in _COUNTERS},
         population=tuple(members[place] for place in stored["population"]),
         best=best,
         best_score=best_score,
-        front=None if front is None else tuple(FrontPoint(routes(n), Metrics(*m)) for n, m in front),
-        _history=[dict(zip(history, row, strict=True)) for row in zip(*history.values(), strict=True)],
-        _rng=(version, tuple(words), spare),
-        _tallies={slot: Tally(**tally) for slot, tally in stored["tallies"].items()},
+        front=None if front is None else tuple(point(*fields) for fields in front),
+        engine=engine,
     )
 
 

@@ -24,7 +24,7 @@ def command_for(settings: Settings, **more: Any) -> str:
     for key in renamed:
         slot = dict(_slot(wanted, key))
         given[key] = slot.pop("name", None)
-        given |= {f"{key}.{name}": value for name, value in slot.items()}
+        given |= {name: value for name, (_, value) in differences({}, {key: slot}).items()}
     if settings.stop.seconds is None and settings.algo.budget.seconds is None:
         wanted["workers"] = None  # They matter only against the clock.
     for key, (_, value) in differences(base, wanted).items():
@@ -67,5 +67,5 @@ def _groups(settings: Settings) -> tuple[dict[str, Any], dict[str, Any]]:
 
 def _slot(tree: Mapping[str, Any], key: str) -> Mapping[str, Any]:
     for name in key.split("."):
-        tree = tree[name] or {}
+        tree = tree.get(name) or {}
     return tree

@@ -12,7 +12,7 @@ from typing import Any
 from framework.errors import FrameworkError
 from framework.extension.parameters import plain
 
-FORMAT = 1
+FORMAT = 2  # Format 1 has no headways, and its fronts are of ATT against route time.
 
 
 def document_text(fields: Mapping[str, Any]) -> str:

@@ -15,6 +15,7 @@ from framework.config.settings import Settings
 from framework.errors import FrameworkError, listed
 from framework.extension.registry import Registry
 from framework.files import write_atomically
+from framework.model.line_plan import headways_of
 from framework.model.problem import Problem
 from framework.readers.workbook import book_and_sheet
 from framework.runs.command import command_for
@@ -42,7 +43,7 @@ class RunRecord:
     @staticmethod
     def of(problem: Problem, settings: Settings, routes: Path | None = None) -> RunRecord:
         """The record of a search, or of scoring the file `routes`."""
-        sources = plugin_sources(settings, Registry(settings.plugins))
+        sources = plugin_sources(settings, Registry(settings.plugins), problem)
         packaged = [source for source in sources if _is_packaged(source)]
         files = {s["source"]: s["sha256"] for s in sources if s["sha256"] and s not in packaged}
         if routes is not None:
@@ -53,6 +54,8 @@ class RunRecord:
         else:
             command = command_for(settings)
         start = problem.start and _digest(problem.route_set(problem.start))
+        if problem.service or settings.service:  # Today's headways and a problem's own service are input too.
+            start = _digest([start, headways_of(problem.start), problem.service and asdict(problem.service)])
         facts = {"name": problem.city.name, "fingerprint": problem.fingerprint, "start": start}
         task = "optimise" if routes is None else "evaluate"
         versions = library_versions() | dict(source["source"].rsplit(" ", 1) for source in packaged)

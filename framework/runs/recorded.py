@@ -116,7 +116,7 @@ class RecordedRun:
                 self._saving.release()
 
     def _stopped(self) -> Stopped:
-        result = self._result or self._search._salvage("interrupted", "interrupt")
+        result = self._result or self._search.salvage("interrupted", "interrupt")
         self._save(result)
         return self._interruption(result)
 

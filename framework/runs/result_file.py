@@ -15,11 +15,14 @@ from typing import Any
 from framework.errors import FrameworkError
 from framework.files import csv_text, write_atomically
 from framework.model.city import StopId
+from framework.model.line_plan import LinePlan
 from framework.model.result import Network, Result
 from framework.model.scoring import Metrics
 from framework.runs.documents import document_text, read_document, reading
 
-_STORED = [field.name for field in fields(Result) if field.name not in ("history", "front")]
+# Fields that stand in the file only where a run has them. `key` stands where it has more than the fitness.
+_OPTIONAL = ("objectives", "key", "service")
+_STORED = [field.name for field in fields(Result) if field.name not in ("history", "front", *_OPTIONAL)]
 _COUNTS = ("generation", "evaluations")
 _CURE = "Delete the folder's result.json, and resume the run to write its files again."
 
@@ -39,10 +42,13 @@ def write_result(result: Result, folder: Path, command: str = "") -> None:
     if result.front:
         sets = ((f"{name}, point {n}", point.routes) for n, point in enumerate(result.front, 1))
         write_atomically(folder / "front.txt", route_sets_text(sets))
-        write_atomically(folder / "front.csv", csv_text(Metrics._fields, (p.metrics for p in result.front)))
+        write_atomically(folder / "front.csv", _front_table(result))
         write_atomically(folder / "front.json", document_text(_plain_front(result.front)))
     stored = {name: getattr(result, name) for name in _STORED}
     stored |= {"metrics": result.metrics._asdict(), "before": result.before and _plain(result.before)}
+    stored |= {name: value for name in ("headways", *_OPTIONAL) if (value := getattr(result, name))}
+    if len(result.key) == 1:
+        del stored["key"]
     extent = {"history_rows": len(result.history), "front_points": len(result.front)}
     write_atomically(folder / "result.json", document_text({**stored, **extent, "command": command}))
 
@@ -65,7 +71,9 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         values["before"] = stored["before"] and _network(stored["before"])
         history = _history(file.with_name("history.csv"), stored["history_rows"])
         front = _front(file.with_name("front.json")) if stored["front_points"] else ()
-        return Result(**values, history=history, front=front)
+        values["key"] = tuple(map(_figure, stored.get("key", [stored["fitness"]])))
+        values["objectives"] = tuple(stored.get("objectives", ("att", "route_time") if front else ()))
+        return Result(**values, service=network.service, history=history, front=front)
 
 
 def _history(path: Path, length: int) -> tuple[dict[str, float], ...]:
@@ -87,7 +95,8 @@ def _front(path: Path) -> tuple[Network, ...]:
         stored = read_document(path, _CURE)
         routes = [tuple(route) for route in stored["routes"]]
         return tuple(
-            _network(point | {"routes": [routes[n] for n in point["routes"]]}) for point in stored["front"]
+            _network(point | {"routes": [routes[n] for n in point["routes"]]}, on_front=True)
+            for point in stored["front"]
         )
 
 
@@ -99,12 +108,34 @@ def _plain_front(front: Sequence[Network]) -> dict[str, Any]:
 
 
 def _plain(network: Network) -> dict[str, Any]:
-    return {**network._asdict(), "metrics": network.metrics._asdict()}
+    optional = {
+        name: value for name in ("headways", "service", "objectives") if (value := getattr(network, name))
+    }
+    return {**network._asdict(), "metrics": network.metrics._asdict(), **optional}
 
 
-def _network(stored: Mapping[str, Any]) -> Network:
+def _front_table(result: Result) -> str:
+    def row(point: Network) -> dict[str, float]:
+        return (
+            point.metrics._asdict()
+            | (point.service or {})
+            | dict(zip(result.objectives, point.objectives, strict=False))
+        )
+
+    return csv_text(row(result.front[0]), (row(point).values() for point in result.front))
+
+
+def _network(stored: Mapping[str, Any], on_front: bool = False) -> Network:
     metrics = Metrics(*(_figure(stored["metrics"][name]) for name in Metrics._fields))
-    return Network(tuple(map(tuple, stored["routes"])), metrics, tuple(stored["violations"]))
+    routes: Any = tuple(map(tuple, stored["routes"]))
+    if headways := stored.get("headways"):
+        routes = LinePlan(routes, headways)
+    service = stored.get("service") and {
+        name: value if isinstance(value, list) or name == "peak_loads" else _figure(value)
+        for name, value in stored["service"].items()
+    }
+    objectives = stored.get("objectives", (metrics.att, metrics.route_time)) if on_front else ()
+    return Network(routes, metrics, tuple(stored["violations"]), service, objectives)
 
 
 def _figure(value: float | None) -> float:

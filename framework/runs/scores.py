@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from framework.config.settings import Settings
-from framework.extension.registry import Registry
 from framework.files import csv_text, write_atomically
 from framework.model.problem import Problem
 from framework.model.result import Result
@@ -18,7 +17,7 @@ from framework.runs.pages import Outputs, write_pages
 from framework.runs.record import RunRecord
 from framework.runs.result_file import write_result
 from framework.search.outcome import evaluated
-from framework.search.scorer import Scorer
+from framework.search.setup import RunSetup
 
 
 class Scores(NamedTuple):
@@ -29,9 +28,8 @@ class Scores(NamedTuple):
 
 def score_file(problem: Problem, settings: Settings, file: Path) -> Scores:
     sets = read_route_sets(file, problem.city, (settings.dataset or {}).get("encoding"))
-    registry = Registry(settings.plugins)
-    scorer = Scorer(problem, settings, registry)
-    results = [evaluated(scorer, registry, routes) for _, routes in sets]
+    run = RunSetup(problem, settings)
+    results = [evaluated(run, routes) for _, routes in sets]
     return Scores(RunRecord.of(problem, settings, file), [title for title, _ in sets], results)
 
 
@@ -39,11 +37,18 @@ def write_scores(problem: Problem, scores: Scores, folder: RunFolder, outputs: O
     """`scores.csv` has every set, and the other files the first. `again` admits the same scores once more."""
     record = folder.begin(scores.record, again)
     folder.remove("error.txt")
+    served = "service" in scores.results[0].problem
     rows = [
-        (title, *result.metrics, result.feasible, " ".join(result.violations))
+        (
+            title,
+            *result.metrics,
+            *[(result.service or {}).get("buses")] * served,
+            result.feasible,
+            " ".join(result.violations),
+        )
         for title, result in zip(scores.titles, scores.results, strict=True)
     ]
-    header = ("title", *Metrics._fields, "feasible", "violations")
+    header = ("title", *Metrics._fields, *["buses"] * served, "feasible", "violations")
     write_atomically(folder.path / "scores.csv", csv_text(header, rows))
     first = replace(scores.results[0], evaluations=len(rows))
     write_result(first, folder.path, record.command)

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import logging
+import math
 import os
 import random
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from copy import copy
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from framework.config.settings import Bundle
+from framework.errors import FrameworkError
 from framework.model.city import RouteSet
 from framework.model.front import FrontPoint
-from framework.model.problem import Problem
-from framework.model.scoring import Assignment, Metrics, Penalty, Score
+from framework.model.line_plan import LinePlan, headways_of
+from framework.model.problem import Problem, for_run
+from framework.model.scoring import UNDEFINED, Assignment, Metrics, Penalty, Score
+from framework.model.trips import TripModel, Trips
+from framework.search.evaluations import Evaluations
+from framework.search.headways import HeadwaySetter
 from framework.search.scorer import Scorer
 from framework.search.stopping import Budget
 
@@ -21,8 +30,6 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
-
-_REMEMBERED_SCORES = 20_000
 
 
 def available_cores() -> int:
@@ -36,6 +43,8 @@ class Context:
     """
 
     problem: Problem
+    algo: Bundle
+    """The bundle's keys, as attributes."""
     penalty: Penalty
     assignment: Assignment
     rng: random.Random
@@ -45,17 +54,16 @@ class Context:
     memory: dict[str, Any]
     """The operator's own JSON data, kept from call to call and in checkpoints."""
 
-    def __init__(self, scorer: Scorer, budget: Budget, rng: random.Random) -> None:
-        settings = scorer.settings
-        self.problem, self.penalty, self.assignment = scorer.problem, settings.penalty, settings.assignment
+    def __init__(self, scorer: Scorer, budget: Budget, evaluations: Evaluations, rng: random.Random) -> None:
+        settings, problem = scorer.settings, scorer.problem
+        self.algo, self.penalty, self.assignment = settings.algo, settings.penalty, settings.assignment
         self.rng, self.generation, self.memory = rng, 0, {}
-        self._scorer, self._budget = scorer, budget
-        self._workers = settings.workers or available_cores()
-        self._scores: dict[RouteSet, Score] = {}
-        self._evaluations = 0
-        # A task of `map` counts its own evaluations alone, and assumes that its siblings keep pace.
-        self._allowance = budget.evaluations_left(0)
-        self._before, self._siblings = 0.0, 1
+        self._scorer, self._budget, self._evaluations = scorer, budget, evaluations
+        self._workers, self._set_headways = settings.workers or available_cores(), HeadwaySetter(scorer)
+        self._said: set[str] = set()
+        built_in = settings.evaluator.name in ("compiled", "reference") and problem.service is None
+        model = None if built_in else _RunEvaluator(self)
+        self.problem = for_run(problem, problem.service, tuple(scorer.constraints), model)
 
     @property
     def graph(self) -> nx.Graph[int]:
@@ -63,9 +71,19 @@ class Context:
         return self.problem.city.graph
 
     @property
+    def objectives(self) -> tuple[str, ...]:
+        """The name of the objective, or of the two that a front trades off."""
+        return tuple(objective.name for objective in self._scorer.objectives)
+
+    @property
     def weights(self) -> Metrics | None:
         """The weight of each metric in the fitness, if the objective declares itself a weighted sum."""
-        return getattr(self._scorer.objective, "weights", None)
+        return self._scorer.weights
+
+    @property
+    def trip_model(self) -> TripModel | None:
+        """The built-in model that the evaluator equals. If it is None, only full evaluations may steer."""
+        return self._scorer.evaluator.trip_model
 
     @property
     def front(self) -> tuple[FrontPoint, ...] | None:
@@ -76,40 +94,68 @@ class Context:
     @property
     def evaluations_left(self) -> float:
         """What `stop.evaluations` still allows; infinite without that rule."""
-        return self._allowance - self._evaluations
+        return self._evaluations.left
 
     @property
     def expired(self) -> bool:
         """Whether the run is out of time or evaluations, or interrupted. Long loops check it and return."""
-        return self._evaluations >= self._allowance or self._budget.out_of_time
+        return self._evaluations.left <= 0 or self._budget.out_of_time
 
     def progress(self, within: float = 0.0) -> float:
         """The share of the budget spent, from 0 to 1. `within` is the share done of this generation."""
-        spent = self._before + self._evaluations * self._siblings
-        return self._budget.progress(max(self.generation - 1, 0) + within, spent)
+        return self._budget.progress(max(self.generation - 1, 0) + within, self._evaluations.of_the_run)
 
     def evaluate(self, routes: Iterable[Iterable[int]]) -> Score:
         """Score a route set in full. It counts as one evaluation unless this generation has seen it."""
-        routes = self.problem.route_set(routes)
-        if (score := self._scores.get(routes)) is None:
-            score = self._scorer.score(routes)
-            self._evaluations += 1
-            if len(self._scores) < _REMEMBERED_SCORES:
-                self._scores[routes] = score
-        return score
+        plan = self.line_plan(routes)
+        return Score((math.inf,), UNDEFINED) if plan is None else self._evaluations.score(plan)
+
+    def trips(self, routes: Iterable[Iterable[int]]) -> Trips:
+        """How the demand travels on a route set, by the run's evaluator."""
+        if (plan := self.line_plan(routes)) is None:
+            raise FrameworkError("Routes that leave the links carry no trips.")
+        return self._scorer.evaluator.required_trips(plan)
+
+    def line_plan(self, routes: Iterable[Iterable[int]], parent: RouteSet | None = None) -> RouteSet | None:
+        """The route set as the evaluator takes it: under a service, with headways (None off the links).
+
+        Bare routes get theirs from `algo.headways`, which starts from `parent` or the nearest member of the
+        population. Where it finds none that fit they get the longest, and break a rule.
+        """
+        checked, service, known = self.problem.route_set(routes), self.problem.service, self._evaluations
+        if service is None:
+            return tuple(checked)
+        if headways_of(checked) is not None:
+            return checked
+        if checked not in known.line_plans:
+            plan = None
+            if self.problem._check.drivable(checked):
+                # It draws nothing from the caller's generator, so asking again changes no later choice.
+                own = copy(self)
+                own.rng, own.memory = random.Random(hash(checked)), {}
+                plan = self._set_headways(checked, known.population if parent is None else [parent], own)
+                plan = plan or LinePlan(checked, service.headways[-1:] * len(checked))
+            known.note_line_plan(checked, plan)
+        return known.line_plans[checked]
 
     def count(self, evaluations: int = 1) -> None:
         """Charge the budget for candidates that the operator scored by other means."""
-        self._evaluations += int(evaluations)
+        self._evaluations.count += int(evaluations)
+
+    def announce(self, sentence: str) -> None:
+        """Tell the user, once in a run, of a choice that they would not expect."""
+        if sentence not in self._said:
+            self._said.add(sentence)
+            logging.getLogger("framework").warning(sentence)
 
     def repair(self, routes: Iterable[Iterable[int]]) -> RouteSet | None:
         """A feasible route set close to this one, or None if a bounded search finds none."""
-        from framework.search.repair import repair
+        from framework.search.constraint_repair import repaired
 
         def halted() -> bool:
             return self._budget.out_of_time if self._scorer.best else self._budget.out_of_patience
 
-        return repair(self.problem, self.problem.route_set(routes), self.rng, halted)
+        return repaired(self.problem, self.problem.route_set(routes), self.line_plan, self.rng, halted)
 
     def map(self, task: Callable[[Item, Context], Answer], items: Iterable[Item]) -> list[Answer]:
         """Call `task(item, context)` for each item, on the run's worker threads.
@@ -118,28 +164,43 @@ class Context:
         depend on the number of workers. Tasks must not read `front` or write `memory`.
         """
         items = list(items)
-        forks = [self._fork(place, len(items)) for place in range(len(items))]
+        shares = [self._evaluations.share(place, len(items)) for place in range(len(items))]
+        forks = [self._fork(share) for share in shares]
         try:
             if self._workers == 1 or len(items) < 2:
                 return list(map(task, items, forks))
             with ThreadPoolExecutor(self._workers) as pool:
                 try:
-                    futures = [pool.submit(task, *pair) for pair in zip(items, forks, strict=True)]
+                    pairs = zip(items, forks, strict=True)
+                    futures = [pool.submit(copy_context().run, task, item, fork) for item, fork in pairs]
                     wait(futures, return_when=FIRST_EXCEPTION)
                 finally:
-                    for fork in forks:  # Leaving the pool waits for its tasks.
-                        fork._allowance = 0
+                    for share in shares:  # Leaving the pool waits for its tasks.
+                        share.limit = 0
             return [future.result() for future in futures]
         finally:
-            for fork in forks:
-                self._evaluations += fork._evaluations
-                if len(self._scores) < _REMEMBERED_SCORES:
-                    self._scores.update(fork._scores)
+            for share in shares:
+                self._evaluations.take_back(share)
 
-    def _fork(self, place: int, count: int) -> Context:
-        fork, left = copy(self), self.evaluations_left
-        fork.rng, fork._scores = random.Random(self.rng.getrandbits(64)), dict(self._scores)
-        fork._allowance = left if left == float("inf") else (left + count - 1 - place) // count
-        fork._before = self._before + self._evaluations * self._siblings
-        fork._evaluations, fork._siblings, fork._workers = 0, self._siblings * count, 1
+    def _fork(self, evaluations: Evaluations) -> Context:
+        fork = copy(self)
+        fork.rng, fork._evaluations, fork._workers = random.Random(self.rng.getrandbits(64)), evaluations, 1
         return fork
+
+
+class _RunEvaluator:
+    """What an incremental evaluator follows. It leaves no trace in the run, since any thread may call it."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+
+    @property
+    def trip_model(self) -> TripModel | None:
+        return self._context.trip_model
+
+    def metrics(self, routes: RouteSet, penalty: Penalty, assignment: Assignment) -> Metrics:
+        context = copy(self._context)
+        if context.problem.service:
+            context._evaluations = context._evaluations.share(0, 1)
+        plan = context.line_plan(routes)
+        return UNDEFINED if plan is None else context._scorer.evaluator.metrics(plan, penalty, assignment)

@@ -1,107 +1,92 @@
-"""One generation of the memetic algorithm (Algorithm 1 of the paper), for any bundle."""
+"""Has the run's algorithm make each generation, and checks what it returns."""
 
 from __future__ import annotations
 
-import logging
+import json
 from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
-from framework.config.settings import Bundle
+from framework.config.choice import Choice
+from framework.config.settings import DEFAULT_SLOTS
 from framework.errors import FrameworkError
-from framework.model.city import RouteSet
-from framework.search.context import Context
-from framework.search.individual import Individual
-from framework.search.toolbox import Slot
-
-_log = logging.getLogger("framework")
-_ATTEMPTS = 3  # Calls of the initialiser, in a row, that may come to nothing.
+from framework.model.check import fixed_first
+from framework.model.failures import OperatorError
+from framework.search.first_population import first_population
+from framework.search.global_random import seeded_globally
+from framework.search.individual import DeapIndividual, Individual
+from framework.search.setup import RunSetup
+from framework.search.slots import Slot, Tally
+from framework.search.toolbox import Breeding
 
 
 class Breeder:
     """Makes each population from the one before. Only feasible route sets get in."""
 
-    def __init__(self, bundle: Bundle, toolbox: Any, slots: Mapping[str, Slot], context: Context) -> None:
-        self._bundle, self._toolbox, self._slots, self._context = bundle, toolbox, slots, context
+    def __init__(self, run: RunSetup) -> None:
+        self._run, self._breeding = run, Breeding(run)
+        self._toolbox = self._breeding.toolbox()
+        choice = run.settings.algo.algorithm or Choice(DEFAULT_SLOTS["algorithm"])
+        self._algorithm = Slot("algorithm", choice, run, global_seeded=True)
 
     def first_population(self) -> list[Individual]:
-        """Half of it is today's network, if there is one. Copies fill what the initialiser cannot."""
-        size, context = self._bundle.population, self._context
-        population: list[Individual] = []
-        if (start := context.problem.start) is not None:
-            if today := context.repair(start):
-                population += [self._toolbox.evaluate(today)] * ((size + 1) // 2)
-            else:
-                _log.warning("Today's network breaks rules that repair could not mend: starting without it.")
-        failures = 0
-        while len(population) < size and failures < _ATTEMPTS and not (population and context.expired):
-            routes = self._toolbox.initialise()
-            failures = 0 if routes else failures + 1
-            if routes:
-                population.append(self._toolbox.evaluate(routes))
-        if not population:
-            raise self._nothing_feasible()
-        return [population[place % len(population)] for place in range(size)]
-
-    def next_population(self, population: list[Individual]) -> list[Individual]:
-        bundle, toolbox = self._bundle, self._toolbox
-        elite: list[Individual] = toolbox.survive(population, bundle.elite)
-        parents = toolbox.select(population, bundle.children)
-        pool = elite + [self._child(parent, population) for parent in parents]
-        if "meme" in self._slots and not self._context.expired:
-            self._refine(pool, range(len(elite) if bundle.meme_on == "offspring" else 0, len(pool)))
-        return pool if len(pool) == bundle.population else list(toolbox.survive(pool, bundle.population))
-
-    def _child(self, parent: Individual, population: list[Individual]) -> Individual:
-        bundle, toolbox, rng = self._bundle, self._toolbox, self._context.rng
-        if self._context.expired:
-            return parent
-        routes: RouteSet = parent
-        changed_by = []
-        if "crossover" in self._slots and rng.random() < bundle.crossover_rate:
-            mate = rng.choice([other for other in population if other is not parent] or population)
-            if crossed := toolbox.mate(routes, mate):
-                routes = crossed
-                changed_by.append("crossover")
-        if (
-            "mutation" in self._slots
-            and rng.random() < bundle.mutation_rate
-            and (mutant := toolbox.mutate(routes))
-        ):
-            routes = mutant
-            changed_by.append("mutation")
-        return self._credited(routes, parent, changed_by) if changed_by else parent
-
-    def _refine(self, pool: list[Individual], eligible: range) -> None:
-        size = min(self._bundle.meme_size or len(eligible), len(eligible))
-        places = sorted(self._context.rng.sample(eligible, size))
-        # Scoring what the meme returns must fit in the budget too.
-        reserve = min(len(places), self._context.evaluations_left - 1)
-        self._context._allowance -= reserve
-        refined = self._toolbox.improve([pool[place] for place in places]) if places else []
-        self._context._allowance += reserve
-        for place, routes in zip(places, refined, strict=True):
-            if routes:
-                pool[place] = self._credited(routes, pool[place], ["meme"])
-
-    def _credited(self, routes: RouteSet, parent: Individual, slots: list[str]) -> Individual:
-        if self._context.evaluations_left <= 0 and routes not in self._context._scores:
-            return parent
-        child: Individual = self._toolbox.evaluate(routes)
-        for slot in slots:
-            self._slots[slot].tally.improvements += child.score < parent.score
-        return child
-
-    def _nothing_feasible(self) -> FrameworkError:
-        rules = self._context.problem.rules
-        cure = "Raise dataset.routes or dataset.max_stops, or lower dataset.min_stops."
-        if rules.max_route_time is not None:
-            cure = (
-                f"The budget dataset.max_route_time={rules.max_route_time:g} could not be met: raise it. "
-                "A run with +algo=ma_plus objective=operator and no budget shows how low it can go."
-            )
-        if self._context._budget.out_of_patience:
-            cure += " Or raise stop.seconds, which cut the attempt short."
-        return FrameworkError(
-            f"The initialiser '{self._bundle.initialiser.name}' found no route set that keeps the rules of "
-            f"{self._context.problem.city.name}; there may be none. {cure}"
+        breeding = self._breeding
+        return first_population(
+            self._run, breeding.slots["initialiser"], self._run.settings.algo.population, breeding.scored
         )
+
+    def next_population(self, population: tuple[Individual, ...]) -> list[Individual]:
+        context = self._run.context
+        mutable = {id(member): DeapIndividual(member) for member in population}
+        # A user's algorithm may call DEAP's, which draw from the global generator.
+        seed = hash((context.generation, context.rng.getstate()[1])) if context.algo.algorithm else None
+        with nullcontext() if seed is None else seeded_globally(seed):
+            returned = self._algorithm.call([mutable[id(member)] for member in population], self._toolbox)
+        individuals = self._algorithm.sequence(returned)
+        try:
+            members = self._breeding.members(individuals)
+        except OperatorError:
+            raise
+        except FrameworkError as error:
+            raise self._algorithm.fault(f"returned a malformed route set. {error}") from None
+        return [
+            self._kept(member, population[place % len(population)]) for place, member in enumerate(members)
+        ]
+
+    def _kept(self, member: Individual, former: Individual) -> Individual:
+        if not member.score.feasible:
+            self._run.context.announce(
+                f"The algorithm '{self._algorithm.tally.name}' returns route sets that break rules. "
+                "The members that stood in their places stay."
+            )
+            return former
+        routes = fixed_first(member, self._run.problem.rules.fixed)
+        return member if routes is member else Individual.of(routes, member.score)
+
+    def tallies(self) -> dict[str, Tally]:
+        return {name: replace(slot.tally) for name, slot in self._breeding.slots.items()}
+
+    def memories(self) -> str:
+        """The operators' memories as JSON. They go on with what a resumed run would read back."""
+        memories = {}
+        for name, part in self._with_memory().items():
+            if part.memory:
+                try:
+                    memories[name] = part.memory = json.loads(json.dumps(part.memory))
+                except (TypeError, ValueError) as error:
+                    raise OperatorError(
+                        f"The memory of '{part.tally.name}' must be JSON data: {error}"
+                    ) from None
+        return json.dumps(memories)
+
+    def resume(self, tallies: Mapping[str, Tally], memories: str) -> None:
+        for name, slot in self._breeding.slots.items():
+            slot.tally = replace(tallies[name])
+        stored = json.loads(memories)
+        for name, part in self._with_memory().items():
+            part.memory = stored.get(name, {})
+
+    def _with_memory(self) -> dict[str, Any]:
+        roulettes = {f"{name}.weights": roulette for name, roulette in self._breeding.roulettes.items()}
+        return {**self._breeding.slots, **roulettes, "algorithm": self._algorithm}

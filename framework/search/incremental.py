@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from operator import index, sub
 from typing import get_args
 
@@ -19,17 +19,24 @@ from framework.model.scoring import Assignment, Metrics, Penalty
 Changes = Mapping[int, Iterable[int]]
 
 
+class Scored:
+    """What all incremental evaluators have scored, for the conformance check."""
+
+    in_all = 0
+
+
 class IncrementalEvaluator:
     """A route set whose metrics follow changes to its routes, at a fraction of a full evaluation's cost.
 
-    The metrics always equal the full evaluator's. Routes are of stop indices; each must follow links, repeat
-    no stop and have at most `max_stops`. No other rule is checked: `problem.feasible` does that.
+    The metrics always equal the full evaluator's: given `context.problem`, that of the run. Routes are of
+    stop indices; each must follow links, repeat no stop and have at most `max_stops`. No other rule is
+    checked: `problem.feasible` does that.
     """
 
     evaluations: int
     """The calls of `apply` and `delta` so far, for `context.count`."""
     incremental: bool
-    """False if each change takes a full evaluation: under `fastest`, when `p2` is not twice `p1`."""
+    """False if each change takes a full evaluation: with another model, or `fastest` and `p2 != 2 * p1`."""
 
     def __init__(
         self,
@@ -47,10 +54,17 @@ class IncrementalEvaluator:
         if not self._routes:
             raise FrameworkError("The incremental evaluator needs at least one route.")
         self._minutes = [problem.city.route_time(self._checked(route)) for route in self._routes]
-        follows = assignment == "fewest_transfers" or penalty.p2 == 2 * penalty.p1
+        run = problem._evaluator  # Unless the run's evaluator is the built-in one, without a service.
+        if run is None and problem.service:
+            raise FrameworkError("Under a service the incremental evaluator needs a run's context.problem.")
+        built_in = run is None or run.trip_model == "shortest_path"
+        follows = built_in and (assignment == "fewest_transfers" or penalty.p2 == 2 * penalty.p1)
         encoding = exact_encoding(problem.city, penalty, assignment) if follows else None
         self._compiled = IncrementalMetrics(problem, self._routes, penalty, encoding) if encoding else None
-        if self._compiled is None:
+        self._full: Callable[[RouteSet], Metrics]
+        if run is not None:
+            self._full = lambda routes: run.metrics(routes, penalty, assignment)
+        elif self._compiled is None:
             self._full = Registry().find("evaluator", "compiled").target(problem, penalty, assignment)
         self.evaluations, self.incremental = 0, self._compiled is not None
         self._undone: deque[tuple[dict[int, Route], Metrics]] = deque(maxlen=100_000)
@@ -71,6 +85,7 @@ class IncrementalEvaluator:
         new = {self._place(place): self._checked(route) for place, route in changes.items()}
         self._undone.append(({place: self._routes[place] for place in new}, self._metrics))
         self.evaluations += 1
+        Scored.in_all += 1
         self._metrics = self._replace(new)
         return self._metrics
 

@@ -10,40 +10,44 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from framework.config.settings import SLOTS, Settings
+from framework.config.choice import Choice
+from framework.config.settings import DEFAULT_SLOTS, SLOTS, Settings
 from framework.extension.registry import Registry
 from framework.model.city import RouteSet
 from framework.model.failures import OperatorError
 from framework.model.front import FrontPoint
-from framework.model.problem import Problem
+from framework.model.line_plan import headways_of
+from framework.model.problem import Problem, total_buses
 from framework.model.result import Network, Result
-from framework.model.scoring import PENALTIES, Score
-from framework.search.scorer import Scorer
-from framework.search.toolbox import Slot
+from framework.model.scoring import PENALTIES, Metrics, Score
+from framework.search.capacity import peak_loads
+from framework.search.setup import RunSetup
+from framework.search.slots import Tally
 
 _QUICK_STOPS = 1_500  # In a larger city, scoring under the other penalties would hold up an interrupt.
 _LIBRARIES = ("transit-framework", "deap", "hydra-core", "networkx", "numba", "numpy", "pluggy", "scipy")
 
 
-def evaluated(scorer: Scorer, registry: Registry, routes: RouteSet) -> Result:
+def evaluated(run: RunSetup, routes: RouteSet) -> Result:
     """The result of scoring any route set. One that breaks a rule still has a fitness if it has an ATT."""
-    metrics = scorer.metrics(routes)
-    key = (math.nan,) if math.isnan(metrics.att) else scorer.key(metrics, routes)
-    return result_of(scorer, registry, routes, Score(key, metrics))
+    if headways_of(routes) and run.problem.service is None:
+        run.context.announce("The frequencies of the routes are ignored. Set a service.* key to score them.")
+    routes = run.context.line_plan(routes) or routes
+    metrics = run.scorer.evaluator.metrics(routes)
+    score = Score((math.nan,), metrics) if math.isnan(metrics.att) else run.scorer.judged(metrics, routes)
+    return result_of(run, routes, score)
 
 
-def result_of(
-    scorer: Scorer, registry: Registry, routes: RouteSet, score: Score, hurried: bool = False
-) -> Result:
+def result_of(run: RunSetup, routes: RouteSet, score: Score, hurried: bool = False) -> Result:
     """The part of a result that one route set and the settings decide."""
-    problem, settings, start = scorer.problem, scorer.settings, scorer.problem.start
-    violations = problem.violations(routes)
+    problem, settings, evaluator = run.problem, run.settings, run.scorer.evaluator
+    # The best of a search was feasible when it was scored, and a constraint may be what has failed since.
+    violations = [] if run.scorer.best else problem.violations(routes)
+    service = {"buses": total_buses(problem, routes)} if headways_of(routes) else None
     try:
         penalties = {} if hurried and problem.city.size > _QUICK_STOPS else PENALTIES
-        by_penalty = {name: scorer.metrics(routes, penalty).att for name, penalty in penalties.items()}
-        before = start and Network(
-            problem.city.ids(start), scorer.metrics(start), tuple(problem.violations(start))
-        )
+        service, before = _service(run, routes), _before(run)
+        by_penalty = {name: evaluator.metrics(routes, penalty).att for name, penalty in penalties.items()}
     except OperatorError:  # An evaluator that has failed must not cost the best route set so far.
         by_penalty, before = {}, None
     return Result(
@@ -57,43 +61,93 @@ def result_of(
         seed=settings.seed,
         settings=settings.as_dict(),
         versions=dict(library_versions()),
-        plugins=plugin_sources(settings, registry),
-        before=before or None,
+        plugins=plugin_sources(settings, run.registry, problem),
+        before=before,
+        key=score.key,
+        service=service,
     )
 
 
 def front_of(problem: Problem, points: Iterable[FrontPoint]) -> tuple[Network, ...]:
-    return tuple(Network(problem.city.ids(point.routes), point.metrics) for point in points)
+    def network(point: FrontPoint) -> Network:
+        service = {"buses": total_buses(problem, point.routes)} if problem.service else None
+        return Network(problem.city.ids(point.routes), point.metrics, (), service, point.objectives)
+
+    return tuple(map(network, points))
 
 
-def operator_records(slots: Mapping[str, Slot]) -> dict[str, dict[str, Any]]:
-    records = {name: asdict(slot.tally) for name, slot in slots.items()}
+def front_columns(run: RunSetup) -> tuple[str, ...]:
+    """What a front's two objectives are called in files and plots."""
+    measures = {"passenger": "att", "operator": "buses" if run.problem.service else "route_time"}
+    taken = {*Metrics._fields, "buses"}
+    return tuple(
+        measures.get(name, f"{name}_objective" if name in taken else name) for name in run.context.objectives
+    )
+
+
+def operator_records(tallies: Mapping[str, Tally]) -> dict[str, dict[str, Any]]:
+    records = {name: asdict(tally) for name, tally in tallies.items()}
     for record in records.values():
         for fate in ("infeasible", "unchanged"):
             record[f"{fate}_share"] = record[fate] / record["offspring"] if record["offspring"] else 0.0
     return records
 
 
+def _before(run: RunSetup) -> Network | None:
+    """Today's network. Under a service it has its own headways, or else those that the fleet gives it."""
+    problem = run.problem
+    if not problem.start:
+        return None
+    fresh = RunSetup(problem, run.settings) if problem.service and not headways_of(problem.start) else run
+    start = fresh.context.line_plan(problem.start) or problem.start
+    metrics, violations = run.scorer.evaluator.metrics(start), tuple(problem.violations(start))
+    return Network(problem.city.ids(start), metrics, violations, _service(run, start))
+
+
+def _service(run: RunSetup, routes: RouteSet) -> dict[str, Any] | None:
+    if run.problem.service is None or (headways := headways_of(routes)) is None:
+        return None
+    trips = run.scorer.trips(routes)
+    parts = trips.parts._asdict() if trips and trips.parts else {}
+    return {
+        "buses": total_buses(run.problem, routes),
+        **{name: float(minutes) for name, minutes in parts.items()},
+        "route_buses": list(map(run.problem.buses, routes, headways)),
+        "peak_loads": trips and peak_loads(trips),
+    }
+
+
 def _facts(problem: Problem) -> dict[str, Any]:
-    city, rules = problem.city, problem.rules
+    city, rules, service = problem.city, problem.rules, problem.service
+    facts = {**asdict(rules), "fixed": [list(route) for route in city.ids(rules.fixed)]}
     return {
         "name": city.name,
         "stops": city.size,
         "links": city.links,
         "trips": city.trips,
         "bound": city.bound,
-        "rules": {**asdict(rules), "fixed": [list(route) for route in city.ids(rules.fixed)]},
+        "rules": {name: value for name, value in facts.items() if name != "max_minutes" or value},
+        **({"service": {**asdict(service), "headways": list(service.headways)}} if service else {}),
         "terminals": city.size if city.terminals is None else len(city.terminals),
         "centroids": len(city.centroids),
         "fingerprint": problem.fingerprint,
     }
 
 
-def plugin_sources(settings: Settings, registry: Registry) -> tuple[dict[str, Any], ...]:
-    choices = [(kind, getattr(settings.algo, slot)) for slot, kind in SLOTS.items()]
-    choices += [("objective", settings.objective), ("evaluator", settings.evaluator)]
+def plugin_sources(settings: Settings, registry: Registry, problem: Problem) -> tuple[dict[str, Any], ...]:
+    algo = settings.algo
+    choices = [(kind, getattr(algo, slot)) for slot, kind in SLOTS.items()]
+    choices += [
+        ("objective", settings.objective),
+        ("evaluator", settings.evaluator),
+        ("algorithm", algo.algorithm),
+    ]
+    if settings.service or problem.service:
+        choices.append(("headways", algo.headways or Choice(DEFAULT_SLOTS["headways"])))
     choices += [("observer", choice) for choice in settings.observers]
-    used = dict.fromkeys(registry.find(kind, choice.name) for kind, choice in choices if choice)
+    choices += [("constraint", choice) for choice in settings.constraints]
+    members = [(kind, member) for kind, choice in choices if choice for member in choice.members]
+    used = dict.fromkeys(registry.find(kind, member.name) for kind, member in members)
     return tuple({"kind": o.kind, "name": o.name, "source": o.source, "sha256": o.sha256} for o in used)
 
 

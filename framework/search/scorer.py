@@ -4,89 +4,93 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
-from numbers import Real
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
 
 from framework.config.settings import Settings
 from framework.errors import FrameworkError
 from framework.extension.registry import Registry
-from framework.extension.tracebacks import describe
 from framework.model.check import fixed_first
 from framework.model.city import RouteSet
-from framework.model.failures import OperatorError
+from framework.model.constraint import Constraint
 from framework.model.front import Archive, FrontPoint
-from framework.model.problem import Problem
-from framework.model.scoring import UNDEFINED, Metrics, Penalty, Score
+from framework.model.line_plan import headways_of
+from framework.model.problem import Problem, for_run
+from framework.model.scoring import Metrics, Score
+from framework.model.service import Service
+from framework.model.trips import Trips
+from framework.search.capacity import Capacity
+from framework.search.evaluator import Evaluator
+from framework.search.named import running
+from framework.search.objectives import Objective, OwnConstraint
 
-Evaluator = Callable[[RouteSet], Metrics]
+
+def with_service(problem: Problem, settings: Settings) -> Problem:
+    """The problem with the `service.*` keys laid over its own service."""
+    service = (
+        replace(problem.service or Service(), **settings.service) if settings.service else problem.service
+    )
+    if service is None and settings.algo.headways:
+        raise FrameworkError("algo.headways is for a service. Set service.fleet, or leave it out.")
+    return for_run(problem, service)
 
 
 class Scorer:
-    """The evaluator and the objective of one run. What it keeps does not depend on the order of calls."""
+    """A run's evaluator, objectives and constraints. What it keeps does not depend on the order of calls.
+
+    `problem` is the one given with the run's service and constraints. Under a service it takes line plans.
+    """
 
     def __init__(self, problem: Problem, settings: Settings, registry: Registry) -> None:
-        self.problem, self.settings = problem, settings
-        self._factory = registry.find("evaluator", settings.evaluator.name).bind(
-            settings.evaluator.parameters
-        )
-        self._evaluator: Evaluator | None = None
-        self.objective = registry.find("objective", settings.objective.name).bind(
-            settings.objective.parameters
-        )
+        running.set(registry)
+        self.settings, self.registry, problem = settings, registry, with_service(problem, settings)
+        self.evaluator = Evaluator(problem, settings, registry)
+        trips = self.evaluator.required_trips
+        self.objectives = [
+            Objective(registry.find("objective", choice.name), choice, problem, settings.penalty, trips)
+            for choice in settings.objectives
+        ]
+        self.constraints: list[Constraint] = [
+            OwnConstraint(registry.find("constraint", choice.name), choice, problem, settings.penalty, trips)
+            for choice in settings.constraints
+        ]
+        if problem.service and problem.service.capacity is not None:
+            self.constraints.append(Capacity(problem.service, trips))
+        self.problem = for_run(problem, problem.service, tuple(self.constraints))
         self.best: tuple[Score, RouteSet] | None = None
         self.archive = Archive() if settings.algo.front else None
         self._lock = threading.Lock()
 
+    @cached_property
+    def weights(self) -> Metrics | None:
+        return self.objectives[0].weights()
+
     def score(self, routes: RouteSet) -> Score:
         """Score a normalised route set, and remember it if it is among the best."""
-        if not self.problem._check.feasible(routes):
-            return Score((math.inf,), self.metrics(routes))
-        metrics = self._evaluate(routes, self.settings.penalty)
-        score = Score(self.key(metrics, routes), metrics)
-        routes = fixed_first(routes, self.problem.rules.fixed)
+        problem = self.problem
+        if not (problem.feasible if self.constraints or problem.service else problem._check.feasible)(routes):
+            return Score((math.inf,), self.evaluator.metrics(routes))
+        score = self.judged(self.evaluator.of_drivable(routes), routes)
+        routes = fixed_first(routes, problem.rules.fixed)
         with self._lock:
-            if self.best is None or self._rank(score, routes) < self._rank(*self.best):
+            if self.best is None or _rank(score, routes) < _rank(*self.best):
                 self.best = score, routes
             if self.archive is not None:
-                self.archive.offer(FrontPoint(routes, metrics))
+                self.archive.offer(FrontPoint(routes, score.metrics, score.objectives))
         return score
 
-    def metrics(self, routes: RouteSet, penalty: Penalty | None = None) -> Metrics:
-        """The metrics of any normalised route set, as far as they are defined."""
-        if not self.problem._check.drivable(routes):
-            return UNDEFINED
-        return self._evaluate(routes, penalty or self.settings.penalty)
+    def judged(self, metrics: Metrics, routes: RouteSet) -> Score:
+        """What the objectives make of a route set, whether or not it keeps the rules."""
+        keys = [objective.key(metrics, routes) for objective in self.objectives]
+        return Score(keys[0], metrics, tuple(key[0] for key in keys) if len(keys) > 1 else ())
 
-    def key(self, metrics: Metrics, routes: RouteSet) -> tuple[float, ...]:
-        """The objective's values."""
-        name = self.settings.objective.name
-        try:
-            value = self.objective(metrics, routes, self.problem)
-        except Exception as error:
-            raise OperatorError(f"The objective '{name}' failed: {describe(error)}") from error
-        values: Any = value if isinstance(value, tuple | list) else (value,)
-        if not values or not all(isinstance(v, float | Real) and math.isfinite(v) for v in values):
-            raise OperatorError(f"The objective '{name}' returned {value!r:.60}, not finite numbers.")
-        return tuple(map(float, values))
+    def trips(self, routes: RouteSet) -> Trips | None:
+        return self.evaluator.trips(routes)
 
-    def _rank(self, score: Score, routes: RouteSet) -> tuple[object, ...]:
-        """Where there is a front, the best route set is its quick end: the cheapest of those that tie."""
-        return score.key, 0 if self.archive is None else score.metrics.route_time, routes
+    def resume(self, best: RouteSet, score: Score, front: tuple[FrontPoint, ...] | None) -> None:
+        self.best, self.archive = (score, best), None if front is None else Archive(front)
 
-    def _evaluate(self, routes: RouteSet, penalty: Penalty) -> Metrics:
-        name = self.settings.evaluator.name
-        evaluator = self._evaluator if penalty == self.settings.penalty else None
-        try:
-            if evaluator is None:
-                evaluator = self._factory(self.problem, penalty, self.settings.assignment)
-                if penalty == self.settings.penalty:  # The others are needed once, and hold large arrays.
-                    self._evaluator = evaluator
-            metrics: object = evaluator(routes)
-        except Exception as error:
-            if isinstance(error, FrameworkError) and evaluator is None:
-                raise  # It refuses the problem.
-            raise OperatorError(f"The evaluator '{name}' failed: {describe(error)}") from error
-        if not isinstance(metrics, Metrics):
-            raise OperatorError(f"The evaluator '{name}' returned {metrics!r:.60}, not framework.Metrics.")
-        return metrics
+
+def _rank(score: Score, routes: RouteSet) -> tuple[object, ...]:
+    """Where there is a front, the best route set is its end: of those that tie, the cheapest."""
+    return score.key, score.objectives, routes, headways_of(routes) or ()

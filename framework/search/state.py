@@ -3,14 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from framework.model.city import RouteSet
 from framework.model.front import FrontPoint
 from framework.model.scoring import Score
 from framework.search.individual import Individual
-from framework.search.toolbox import Tally
+from framework.search.slots import Tally
+
+
+@dataclass(frozen=True)
+class EngineState:
+    """What a checkpoint needs beside all that observers see."""
+
+    history: Sequence[Mapping[str, float]]  # Shared and growing: its first `generation + 1` rows are ours.
+    stalled: int  # Generations since the best improved.
+    idle: int  # Generations since the last evaluation.
+    rng: tuple[Any, ...]
+    memories: str  # JSON, by slot.
+    tallies: Mapping[str, Tally]
 
 
 @dataclass(frozen=True)
@@ -25,10 +37,4 @@ class State:
     best: RouteSet
     best_score: Score
     front: tuple[FrontPoint, ...] | None
-    # The rest is for checkpoints.
-    _history: Sequence[Mapping[str, float]]  # Shared and growing: its first `generation + 1` rows are ours.
-    _stalled: int  # Generations since the best improved.
-    _idle: int  # Generations since the last evaluation.
-    _rng: tuple[Any, ...]
-    _memories: str  # JSON, by slot.
-    _tallies: Mapping[str, Tally]
+    engine: EngineState = field(repr=False)  # The framework's own.

@@ -1,129 +1,208 @@
-"""Assembles a bundle's operators into a DEAP toolbox, each behind a guard that checks and tallies it."""
+"""A bundle as a DEAP toolbox, for the run's algorithm or for DEAP's own."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+import random
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import wraps
 from typing import Any
 
 from deap import base
 
-from framework.clock import clock
-from framework.config.settings import SLOTS, Bundle
+from framework.config.settings import SLOTS
 from framework.errors import FrameworkError
-from framework.extension.registry import Registry
-from framework.extension.tracebacks import describe
-from framework.model.check import fixed_first
 from framework.model.city import RouteSet
-from framework.model.failures import OperatorError
-from framework.search.context import Context
-from framework.search.individual import Individual
+from framework.search.first_population import first_population
+from framework.search.individual import DeapIndividual, Individual
+from framework.search.named import running
+from framework.search.operator_choice import Roulette
+from framework.search.setup import RunSetup
+from framework.search.slots import Slot
 
 
-@dataclass
-class Tally:
-    """What one slot has done. An offspring that beats its parent is credited to all that changed it."""
+class Breeding:
+    """The bundle's slots under DEAP's conventions: variation works in place, and leaves no fitness.
 
-    name: str
-    calls: int = 0
-    seconds: float = 0.0
-    offspring: int = 0
-    infeasible: int = 0
-    unchanged: int = 0
-    improvements: int = 0
+    Variation yields only feasible route sets. `budgeted` keeps the run's budget for the caller: once it is
+    spent nothing varies, and an individual that cannot be scored any more turns back into its parent.
+    """
+
+    def __init__(self, run: RunSetup, budgeted: bool = True) -> None:
+        self._run, self._context, self._budgeted = run, run.context, budgeted
+        self.slots: dict[str, Slot] = {}  # As `mutation`, or as `mutation.NAME` where there are several.
+        self.roulettes: dict[str, Roulette] = {}
+        global_seeded = not budgeted or run.settings.algo.algorithm is not None
+        for name, kind in SLOTS.items():
+            if choice := getattr(run.settings.algo, name):
+                slots = [Slot(kind, member, run, global_seeded) for member in choice.members]
+                self.slots |= {f"{name}.{slot.tally.name}" if choice.listed else name: slot for slot in slots}
+                self.roulettes[name] = Roulette(slots, choice.parameters["weights"] if choice.listed else ())
+
+    def toolbox(self, around: Callable[[Any], Any] = lambda function: function) -> Any:
+        toolbox = base.Toolbox()
+        for name in ("individual", "population", "evaluate", "select", "survive", "mate", "cross", "mutate"):
+            toolbox.register(name, around(getattr(self, name)))
+        if "meme" in self.roulettes:
+            toolbox.register("improve", around(self.improve))
+        return toolbox
+
+    def individual(self) -> DeapIndividual:
+        """A new route set from the initialiser, not yet evaluated."""
+        return self.population(1, with_start=False)[0]
+
+    def population(self, n: int, with_start: bool = True) -> list[DeapIndividual]:
+        """`n` new individuals. Half of them are today's network, if the problem has one."""
+        made = first_population(self._run, self.slots["initialiser"], n, lambda routes: routes, with_start)
+        return [DeapIndividual(routes) for routes in made]
+
+    def evaluate(self, individual: Any) -> tuple[float, ...]:
+        """The values to minimise. They are infinite if the individual breaks a rule."""
+        values: tuple[float, ...] = self.scored(individual).fitness.values
+        return values
+
+    def select(self, individuals: Sequence[Any], k: int) -> list[Any]:
+        """`k` of the individuals themselves, by `algo.selection`."""
+        return self._chosen("selection", individuals, k)
+
+    def survive(self, individuals: Sequence[Any], k: int) -> list[Any]:
+        """`k` of the individuals themselves, by `algo.survival`."""
+        return self._chosen("survival", individuals, k)
+
+    def mate(self, ind1: Any, ind2: Any) -> tuple[DeapIndividual, DeapIndividual]:
+        """Cross each with the other."""
+        first = self._routes(ind1)
+        return self._varied("crossover", ind1, ind2), self._varied("crossover", ind2, first)
+
+    def cross(self, individual: Any, other: Any) -> tuple[DeapIndividual]:
+        """Cross it with the other, which stays as it is."""
+        return (self._varied("crossover", individual, other),)
+
+    def mutate(self, individual: Any) -> tuple[DeapIndividual]:
+        return (self._varied("mutation", individual),)
+
+    def improve(self, group: Any) -> Sequence[DeapIndividual]:
+        """Give the meme a list of individuals, or one. They come back evaluated."""
+        if isinstance(group, DeapIndividual | Individual):
+            return tuple(self.improve([group]))
+        members, evaluations = [_mutable(member) for member in group], self._run.evaluations
+        if members and not self._spent:
+            slot, before = self.roulettes["meme"].draw(self._context.rng), self.members(members)
+            # Scoring what the meme returns must fit in the budget too.
+            with evaluations.reserving(max(min(len(members), evaluations.left - 1), 0)):
+                refined = slot.improve(before)
+            for member, routes in zip(members, refined, strict=True):
+                _change(member, routes, slot)
+        for member in members:
+            member.fitness.values = self.evaluate(member)
+        return members
+
+    def scored(self, individual: Any) -> Individual:
+        """The individual in its immutable form, evaluated unless it has been."""
+        routes, front = self._routes(individual), self._context.algo.front
+        if isinstance(routes, Individual):
+            return routes
+        own = _mutable(individual)
+        plan = self._context.line_plan(routes, own.parent) or routes
+        if self._budgeted and own.parent is not None and not self._run.evaluations.affordable(plan):
+            member = own.parent
+        else:
+            score = self._context.evaluate(plan)
+            if not score.feasible:  # As many values as the others have, for DEAP's statistics and sorting.
+                best = self._run.scorer.best
+                score = replace(
+                    score,
+                    key=score.key * len(best[0].key if best else score.key),
+                    objectives=score.key * 2 * front,
+                )
+            member = Individual.of(plan, score)
+        for slot in own.changed_by:
+            slot.tally.improvements += own.parent is not None and member.score < own.parent.score
+        own.become(member)
+        return member
+
+    def members(self, individuals: Iterable[Any]) -> list[Individual]:
+        """Their immutable forms. What was one object stays one, and what was several stays several."""
+        found: dict[int, Individual] = {}
+        taken: set[int] = set()
+        individuals = list(individuals)
+        for individual in individuals:
+            if id(individual) not in found:
+                member = self.scored(individual)
+                found[id(individual)] = member = (
+                    Individual.of(member, member.score) if id(member) in taken else member
+                )
+                taken.add(id(member))
+        return [found[id(individual)] for individual in individuals]
+
+    @property
+    def _spent(self) -> bool:
+        return self._budgeted and self._context.expired
+
+    def _routes(self, individual: Any) -> RouteSet:
+        routes = individual.current if isinstance(individual, DeapIndividual) else individual
+        return routes if isinstance(routes, Individual) else self._context.problem.route_set(routes)
+
+    def _varied(self, name: str, individual: Any, *others: Any) -> DeapIndividual:
+        own = _mutable(individual)
+        if name in self.roulettes and not self._spent:
+            slot = self.roulettes[name].draw(self._context.rng)
+            _change(own, slot.vary(*map(self._routes, (own, *others))), slot)
+        return own
+
+    def _chosen(self, name: str, individuals: Sequence[Any], count: int) -> list[Any]:
+        members = self.members(individuals)
+        if not self._budgeted:
+            members = list(map(_as_evaluated, individuals, members))
+        given = {id(member): individual for member, individual in zip(members, individuals, strict=True)}
+        return [given[id(member)] for member in self.slots[name].select(members, count)]
 
 
-class Slot:
-    """One operator at work. Nothing that it returns goes on unchecked."""
+def standalone_toolbox(run: RunSetup) -> Any:
+    """For a loop of the user's own. All chance comes from the global `random`, as DEAP's users expect."""
+    breeding, context = Breeding(run, budgeted=False), run.context
 
-    def __init__(self, kind: str, name: str, operator: Callable[..., Any], context: Context) -> None:
-        self.tally = Tally(name)
-        self.memory: dict[str, Any] = {}
-        self._kind, self._operator, self._context = kind, operator, context
+    def around(function: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(function)
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            running.set(run.registry)
+            context.rng.seed(random.getrandbits(64))
+            if function == breeding.population:
+                context.generation = 0
+                run.evaluations.begin_generation(())
+                for slot in breeding.slots.values():
+                    slot.memory = {}
+            answer = function(*arguments, **keywords)
+            if function in (breeding.population, breeding.select):  # Memes cool by the generation.
+                context.generation += 1
+                run.evaluations.begin_generation(
+                    breeding.members(answer) if function == breeding.select else ()
+                )
+            return answer
 
-    def initialise(self) -> RouteSet | None:
-        """A new feasible route set, or None."""
-        routes = self._call()
-        if routes is None:
-            self.tally.offspring += 1
-            self.tally.infeasible += 1
-            return None
-        return self._admitted(routes, None)
+        return call
 
-    def select(self, population: Sequence[Individual], count: int) -> list[Individual]:
-        if count == 0:
-            return []
-        chosen = self._sequence(self._call(list(population), count), count)
-        members = set(map(id, population))
-        if not all(id(individual) in members for individual in chosen):
-            raise self._fault("returned something that is no member of the population")
-        return chosen
-
-    def vary(self, routes: RouteSet, *others: RouteSet) -> RouteSet | None:
-        """A feasible route set that differs from the first parent, or None."""
-        return self._admitted(self._call(routes, *others), routes)
-
-    def improve(self, group: Sequence[RouteSet]) -> list[RouteSet | None]:
-        """For each of the group, a feasible route set that differs from it, or None."""
-        returned = self._sequence(self._call(list(group)), len(group))
-        return [self._admitted(routes, before) for routes, before in zip(returned, group, strict=True)]
-
-    def _call(self, *arguments: Any) -> Any:
-        self._context.memory = self.memory
-        self.tally.calls += 1
-        started = clock.now()
-        try:
-            answer = self._operator(*arguments, self._context)
-            return list(answer) if isinstance(answer, Iterator) else answer  # A generator runs only now.
-        except OperatorError:
-            raise
-        except Exception as error:
-            raise self._fault(f"failed: {describe(error)}") from error
-        finally:
-            self.tally.seconds += clock.now() - started
-            self.memory = self._context.memory
-
-    def _sequence(self, returned: Any, count: int) -> list[Any]:
-        if not isinstance(returned, Iterable):
-            raise self._fault(f"returned {returned!r:.60}, not a list of {count} route sets")
-        if len(items := list(returned)) != count:
-            raise self._fault(f"returned {len(items)} route sets, not {count}")
-        return items
-
-    def _admitted(self, returned: Any, parent: RouteSet | None) -> RouteSet | None:
-        problem = self._context.problem
-        self.tally.offspring += 1
-        try:
-            routes = parent if returned is parent is not None else problem.route_set(returned)
-        except FrameworkError as error:
-            raise self._fault(f"returned a malformed route set. {error}") from None
-        if routes is None or routes == parent:
-            self.tally.unchanged += 1
-            return None
-        if not problem._check.feasible(routes):
-            self.tally.infeasible += 1
-            return None
-        return fixed_first(routes, problem.rules.fixed)
-
-    def _fault(self, what: str) -> OperatorError:
-        return OperatorError(f"The {self._kind} '{self.tally.name}' {what}")
+    return breeding.toolbox(around)
 
 
-def assemble(bundle: Bundle, registry: Registry, context: Context) -> tuple[Any, dict[str, Slot]]:
-    """A toolbox with an alias for each slot that the bundle fills, and those slots."""
-    aliases = {
-        "initialiser": ("initialise", Slot.initialise),
-        "selection": ("select", Slot.select),
-        "survival": ("survive", Slot.select),
-        "crossover": ("mate", Slot.vary),
-        "mutation": ("mutate", Slot.vary),
-        "meme": ("improve", Slot.improve),
-    }
-    toolbox, slots = base.Toolbox(), {}
-    for slot, kind in SLOTS.items():
-        if choice := getattr(bundle, slot):
-            operator = registry.find(kind, choice.name).bind(choice.parameters)
-            slots[slot] = Slot(kind, choice.name, operator, context)
-            toolbox.register(*aliases[slot], slots[slot])
-    toolbox.register("evaluate", lambda routes: Individual.of(routes, context.evaluate(routes), bundle.front))
-    return toolbox, slots
+def _mutable(individual: Any) -> DeapIndividual:
+    if isinstance(individual, DeapIndividual):
+        return individual
+    if not isinstance(individual, Iterable):
+        raise FrameworkError(f"{individual!r:.60} is no individual. Make one with toolbox.individual().")
+    return DeapIndividual(individual)
+
+
+def _change(individual: DeapIndividual, routes: RouteSet | None, slot: Slot) -> None:
+    if routes:
+        individual.become(routes)
+        individual.changed_by += (slot,)
+        del individual.fitness.values
+
+
+def _as_evaluated(individual: Any, member: Individual) -> Individual:
+    """With the fitness that the user's own `evaluate` gave it, if that is another."""
+    fitness = getattr(individual, "fitness", None)
+    if fitness is None or not fitness.valid or fitness.wvalues == member.fitness.wvalues:
+        return member
+    return Individual.of(member, replace(member.score, key=tuple(-v for v in fitness.wvalues), objectives=()))

@@ -8,8 +8,10 @@ from typing import Any
 
 from framework.errors import FrameworkError
 from framework.model.city import RouteSet
-from framework.search.context import Context
+from framework.search.incremental import Scored
 from framework.search.individual import Individual
+from framework.search.setup import RunSetup
+from framework.search.slots import deap_hint
 from framework.testing.trial import Trial
 
 __tracebackhide__ = True
@@ -38,14 +40,23 @@ def check_breeding(trial: Trial) -> bool:
 
 def _generations(trial: Trial, workers: int, resumed: bool = False) -> list[tuple[Any, int]]:
     """What is new after each call, and the evaluations spent so far."""
-    context, operator = trial.context(workers=workers), trial.instance()
+    run, operator = trial.setup(workers=workers), trial.instance()
+    context = run.context
     population = [Individual.of(r, context.evaluate(r), trial.settings.algo.front) for r in trial.route_sets]
 
     def call(*arguments: Any) -> Any:
         nonlocal operator
         lists = [argument for argument in arguments if isinstance(argument, list)]
         before = _contents(population, *lists)
+        scored, counted = Scored.in_all, run.evaluations.count
         answer = trial.call(_answer, operator, *arguments, context)
+        scored, counted = Scored.in_all - scored, run.evaluations.count - counted
+        # Making the moves that were already scored needs no second count, so half will do.
+        if workers == 1 and 2 * counted < scored:
+            trial.fail(
+                f"scored {scored} changes incrementally but counted {counted}, which is unfair to others. "
+                "Report them with context.count"
+            )
         if _contents(population, *lists) != before:
             trial.fail("changed its input. Build a new list, and leave the route sets and their scores alone")
         try:
@@ -58,8 +69,8 @@ def _generations(trial: Trial, workers: int, resumed: bool = False) -> list[tupl
         return answer
 
     context.generation = int(trial.operator.kind != "initialiser")
-    steps = _STEPS[trial.operator.kind](trial, call, population, context)
-    return [(made, context._evaluations) for made in steps]
+    steps = _STEPS[trial.operator.kind](trial, call, population, run)
+    return [(made, run.evaluations.count) for made in steps]
 
 
 def _answer(operator: Call, *arguments: Any) -> Any:
@@ -74,13 +85,13 @@ def _contents(*lists: Population) -> list[Any]:
     ]
 
 
-def _initialiser(trial: Trial, call: Call, population: Population, context: Context) -> Iterator[Any]:
+def _initialiser(trial: Trial, call: Call, population: Population, run: RunSetup) -> Iterator[Any]:
     for _ in range(3):
         routes = call()
         yield None if routes is None else _offspring(trial, routes, ())
 
 
-def _selection(trial: Trial, call: Call, population: Population, context: Context) -> Iterator[Any]:
+def _selection(trial: Trial, call: Call, population: Population, run: RunSetup) -> Iterator[Any]:
     size = len(population)
     converged = [population[0]] * size
     for members, count in ((population, 1), (population, size - 2), (population, size), (converged, 3)):
@@ -91,13 +102,13 @@ def _selection(trial: Trial, call: Call, population: Population, context: Contex
         yield [places[id(member)] for member in chosen]
 
 
-def _crossover(trial: Trial, call: Call, population: Population, context: Context) -> Iterator[Any]:
+def _crossover(trial: Trial, call: Call, population: Population, run: RunSetup) -> Iterator[Any]:
     pairs = [*zip(population, population[::-1], strict=True), (population[0], population[0])]
     for parent, other in 2 * pairs:
         yield _offspring(trial, call(parent, other), parent)
 
 
-def _mutation(trial: Trial, call: Call, population: Population, context: Context) -> Iterator[Any]:
+def _mutation(trial: Trial, call: Call, population: Population, run: RunSetup) -> Iterator[Any]:
     for parent in population:
         child = _offspring(trial, call(parent), parent)
         yield child
@@ -105,10 +116,10 @@ def _mutation(trial: Trial, call: Call, population: Population, context: Context
         yield _offspring(trial, call(child or tuple(parent)), child or parent)
 
 
-def _meme(trial: Trial, call: Call, population: Population, context: Context) -> Iterator[Any]:
+def _meme(trial: Trial, call: Call, population: Population, run: RunSetup) -> Iterator[Any]:
     for group in (population[:1], population[1:4], [population[4], *population[4:]]):
         # Each call gets a third of the budget, so that an eager meme is still seen at work in the last.
-        context._allowance = context._evaluations + (trial.settings.stop.evaluations or 0) // 3
+        run.evaluations.limit = run.evaluations.count + (trial.settings.stop.evaluations or 0) // 3
         children = zip(_counted(trial, call(list(group)), len(group)), group, strict=True)
         yield [
             (place, child)
@@ -130,7 +141,7 @@ def _offspring(trial: Trial, returned: Any, parent: RouteSet) -> RouteSet | None
     try:
         routes = trial.problem.route_set(returned)
     except FrameworkError as error:
-        trial.fail(f"returned a malformed route set. {error}")
+        trial.fail(f"returned a malformed route set. {deap_hint(returned, trial.problem) or error}")
     if violations := trial.problem.violations(routes):
         cure = "its input" if parent else "None"
         trial.fail(f"broke the rules. {violations[0]} Check context.problem.feasible, or else return {cure}")

@@ -7,8 +7,9 @@ from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
+from framework.config.choice import Choice
 from framework.config.overrides import settings_from
-from framework.config.settings import Choice, Settings
+from framework.config.settings import Settings
 from framework.errors import FrameworkError
 from framework.extension.operator import Operator
 from framework.extension.parameters import validated
@@ -25,6 +26,9 @@ _EVALUATIONS = 600  # For each trial, so that a meme with a large appetite is ch
 _SCORING = {
     "evaluator": scoring.check_evaluator,
     "objective": scoring.check_objective,
+    "constraint": scoring.check_constraint,
+    "headways": scoring.check_headways,
+    "algorithm": scoring.check_algorithm,
     "observer": scoring.check_observer,
 }
 

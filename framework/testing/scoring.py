@@ -1,18 +1,25 @@
-"""Conformance of the operators that score or watch a search."""
+"""Conformance of the operators that score, lead or watch a search."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
-from numbers import Real
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
-from framework.config.settings import Choice, StoppingRules
+from framework.config.choice import Choice
+from framework.config.settings import StoppingRules
+from framework.errors import FrameworkError
+from framework.extension.registry import registered_for_now
+from framework.model.line_plan import LinePlan, headways_of
+from framework.model.problem import for_run, total_buses
 from framework.model.result import Result
 from framework.model.scoring import Metrics
+from framework.model.service import Service
 from framework.search.engine import Search
+from framework.search.objectives import Objective, OwnConstraint
+from framework.search.state import State
 from framework.testing.trial import Trial
 
 __tracebackhide__ = True
@@ -38,28 +45,72 @@ def check_evaluator(trial: Trial) -> None:
 
 def check_objective(trial: Trial) -> None:
     """It must give finite numbers that depend on its arguments alone, and follow any `weights` it has."""
-    context, objective = trial.context(), trial.instance()
+    context, objective = trial.context(), _at_work(trial, Objective)
     scored = [(context.evaluate(routes).metrics, routes) for routes in trial.route_sets]
-    keys = [_key(trial, objective, *arguments) for arguments in scored]
-    if keys[::-1] != [_key(trial, objective, *arguments) for arguments in scored[::-1]]:
+    keys = [trial.guarded(objective.key, *arguments) for arguments in scored]
+    if keys[::-1] != [trial.guarded(objective.key, *arguments) for arguments in scored[::-1]]:
         trial.fail("does not repeat: its value must depend on its arguments alone")
     if len(set(map(len, keys))) > 1:
         trial.fail("returned tuples of different lengths")
-    if (weights := getattr(objective, "weights", None)) is None:
+    if (weights := trial.guarded(objective.weights)) is None:
         return
-    if not isinstance(weights, Metrics):
-        trial.fail(f"has weights {weights!r:.60}, not framework.Metrics")
     for (metrics, _), key in zip(scored, keys, strict=True):
         if not math.isclose(key[0], total := float(np.dot(weights, metrics)), abs_tol=1e-9):
             trial.fail(f"returned {key[0]}, but its weights give {total}. Local searches follow the weights")
 
 
-def _key(trial: Trial, objective: Any, *arguments: Any) -> tuple[Any, ...]:
-    value = trial.call(objective, *arguments, trial.problem)
-    key = tuple(value) if isinstance(value, tuple | list) else (value,)
-    if not key or not all(isinstance(number, Real) and math.isfinite(number) for number in key):
-        trial.fail(f"returned {value!r:.60}, not finite numbers")
-    return key
+def check_constraint(trial: Trial) -> None:
+    """It must give a number that depends on its arguments alone."""
+    constraint = _at_work(trial, OwnConstraint)
+    amounts = [trial.guarded(constraint.excess, routes) for routes in trial.route_sets]
+    if amounts[::-1] != [trial.guarded(constraint.excess, (*routes,)) for routes in trial.route_sets[::-1]]:
+        trial.fail("does not repeat: its value must depend on its arguments alone")
+
+
+def check_headways(trial: Trial) -> None:
+    """It must keep the fleet and the allowed headways, with a parent and without, and repeat."""
+    operator, parent = trial.instance(), None
+    for place, routes in enumerate(trial.route_sets[:4]):
+        service = Service(headways=(4, 7.5, 10, 20, 30), whole_buses=place % 2 == 0, layover=place)
+        fleet = 2 * total_buses(for_run(trial.problem, service), routes)
+        contexts = [trial.context(service=asdict(replace(service, fleet=fleet))) for _ in range(2)]
+        found, again = (trial.call(operator, routes, parent, context) for context in contexts)
+        if found is None:
+            trial.fail(f"found no headways for {fleet:g} buses, twice what the longest headway needs")
+        try:
+            parent = LinePlan(routes, headways_of(found) or found)
+        except FrameworkError as error:
+            trial.fail(f"returned something else than headways. {error}")
+        if again is None or parent.headways != tuple(headways_of(again) or again):
+            trial.fail("does not repeat. Draw all chance from context.rng")
+        if violations := contexts[0].problem.violations(parent):
+            trial.fail(f"broke the rules. {violations[0]}")
+
+
+def check_algorithm(trial: Trial) -> None:
+    """A short run must keep its budget, repeat with its seed, and end the same when it is resumed."""
+    choice = Choice(trial.operator.name, trial.values)
+    algo = replace(trial.settings.algo, population=8, elite=2, algorithm=choice)
+    settings = replace(trial.settings, stop=StoppingRules(generations=4, evaluations=150), algo=algo)
+    states: list[State] = []
+    with registered_for_now(trial.operator):
+        whole = trial.call(Search(trial.problem, settings, [lambda state: states.append(state)]).run)
+        if whole.evaluations > 150:
+            trial.fail(
+                "spent more than stop.evaluations. Score with toolbox.evaluate, and check context.expired"
+            )
+        if _outcome(trial.call(Search(trial.problem, settings).run)) != _outcome(whole):
+            trial.fail("does not repeat with its seed. Keep no state in globals")
+        resumed = Search(trial.problem, settings, state=states[len(states) // 2])
+        if _outcome(trial.call(resumed.run)) != _outcome(whole):
+            trial.fail(
+                "does not repeat in a resumed run. Keep what it learns in context.memory, not on the instance"
+            )
+
+
+def _at_work(trial: Trial, guard: type[Objective | OwnConstraint]) -> Any:
+    choice, trips = Choice(trial.operator.name, trial.values), trial.context().trips
+    return trial.call(guard, trial.operator, choice, trial.problem, trial.settings.penalty, trips)
 
 
 def check_observer(trial: Trial) -> None:

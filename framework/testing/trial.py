@@ -12,27 +12,25 @@ import numpy as np
 from framework.config.overrides import settings_from
 from framework.config.settings import Settings
 from framework.extension.operator import Operator
-from framework.extension.registry import Registry
 from framework.extension.tracebacks import describe
 from framework.model.city import RouteSet
+from framework.model.failures import OperatorError
 from framework.model.problem import Problem
 from framework.search.context import Context
-from framework.search.scorer import Scorer
-from framework.search.stopping import Budget
+from framework.search.setup import RunSetup
 
 __tracebackhide__ = True
 
 
 def make_context(problem: Problem, **settings: Any) -> Context:
     """The context of a run's first generation, to call an operator with. Keywords are config keys."""
-    return context_for(problem, settings_from(settings))
+    return setup_for(problem, settings_from(settings)).context
 
 
-def context_for(problem: Problem, settings: Settings) -> Context:
-    scorer = Scorer(problem, settings, Registry(settings.plugins))
-    context = Context(scorer, Budget(settings.stop, settings.algo.budget), random.Random(settings.seed))
-    context.generation = 1
-    return context
+def setup_for(problem: Problem, settings: Settings) -> RunSetup:
+    run = RunSetup(problem, settings)
+    run.context.generation = 1
+    return run
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,11 @@ class Trial:
     route_sets: tuple[RouteSet, ...]
     settings: Settings
 
+    def setup(self, **changes: Any) -> RunSetup:
+        return setup_for(self.problem, replace(self.settings, **changes))
+
     def context(self, **changes: Any) -> Context:
-        return context_for(self.problem, replace(self.settings, **changes))
+        return self.setup(**changes).context
 
     def instance(self) -> Any:
         return self.call(self.operator.bind, self.values)
@@ -63,6 +64,19 @@ class Trial:
         if self._problem_data() != problem:
             self.fail("changed the problem or its graph. Work on a copy")
         return answer
+
+    def guarded(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """As `call`, for code that stands behind the guard that it has in a run."""
+        try:
+            return self.call(function, *arguments)
+        except AssertionError as fault:
+            if isinstance(error := fault.__cause__, OperatorError):
+                cause = error.__cause__
+                self.fail(
+                    f"raised {describe(cause)}" if cause else str(error).removeprefix(f"{self.operator} "),
+                    error,
+                )
+            raise
 
     def fail(self, fault: str, cause: Exception | None = None) -> NoReturn:
         name = self.problem.city.name

@@ -1,0 +1,54 @@
+"""A route set that has headways."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TypeVar, cast
+
+from framework.errors import FrameworkError, counted
+
+_Route = tuple[int, ...]
+_Routes = TypeVar("_Routes", bound=tuple[object, ...])
+
+
+class LinePlan(tuple[_Route, ...]):
+    """A route set with the minutes between the buses of each route.
+
+    It is a tuple of routes, so every operator can take it. Whatever is made from it is a plain tuple again.
+    """
+
+    headways: tuple[float, ...]
+
+    def __new__(cls, routes: Iterable[_Route] = (), headways: Iterable[float] = ()) -> LinePlan:
+        plan = super().__new__(cls, routes)
+        try:
+            plan.headways = tuple(map(float, headways))
+        except (TypeError, ValueError):
+            raise FrameworkError(f"Headways are minutes, one for each route, not {headways!r:.60}.") from None
+        if len(plan.headways) != len(plan) or not all(0 < minutes < math.inf for minutes in plan.headways):
+            raise FrameworkError(
+                f"{counted(len(plan), 'route')} cannot have the headways {list(plan.headways)!r:.60}. "
+                "Give each route its minutes, above 0."
+            )
+        return plan
+
+    def __getnewargs__(self) -> tuple[tuple[_Route, ...], tuple[float, ...]]:
+        return tuple(self), self.headways
+
+
+def headways_of(routes: object) -> tuple[float, ...] | None:
+    """The headways of a line plan or of an individual; None for bare routes."""
+    return getattr(routes, "headways", None)
+
+
+def with_headways_of(source: object, routes: _Routes) -> _Routes:
+    """The routes, with the source's headways if it has any."""
+    headways = headways_of(source)
+    return routes if headways is None else cast(_Routes, LinePlan(cast(Iterable[_Route], routes), headways))
+
+
+def identity(routes: tuple[_Route, ...]) -> tuple[object, ...]:
+    """A key that, unlike `==`, tells line plans with the same routes apart."""
+    headways = headways_of(routes)
+    return routes if headways is None else (routes, headways)

@@ -1,0 +1,98 @@
+"""Repair beyond the rules on routes: the fleet, the capacity and the user's own constraints.
+
+Nothing is known of a constraint but how far it is broken, so this anneals on that, with random moves.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable
+from dataclasses import replace
+
+from framework.model.check import fixed_first
+from framework.model.city import RouteSet
+from framework.model.line_plan import headways_of
+from framework.model.problem import Problem, for_run, total_buses
+from framework.search.repair import repair
+
+LinePlanOf = Callable[[RouteSet, RouteSet | None], RouteSet | None]
+
+_PATIENCE = 150  # Moves for each route, in a row, that may bring no new low.
+_LEAST_PATIENCE = 3_000
+_SERVICE_PATIENCE = 600  # Where each move needs new headways and a loading.
+_TEMPERATURE = 0.3  # Of the last gain.
+
+
+def repaired(
+    problem: Problem, routes: RouteSet, line_plan: LinePlanOf, rng: random.Random, halted: Callable[[], bool]
+) -> RouteSet | None:
+    """A route set near this one that keeps every rule, or None."""
+    if problem.service is None and not problem._constraints:
+        return repair(problem, tuple(routes), rng, halted)
+    if headways_of(routes) and problem.feasible(routes):
+        return fixed_first(routes, problem.rules.fixed)
+    bare = for_run(problem, None)
+    found = repair(bare, tuple(routes), rng, halted)
+    if found and _over_fleet(problem, found) and (tighter := _within_fleet(problem)):
+        found = repair(tighter, found, rng, halted) or found
+    if found and _over_fleet(problem, found):
+        found = _descended(bare, found, lambda new: _over_fleet(problem, new), _LEAST_PATIENCE, rng, halted)
+    if found and problem._constraints:
+
+        def excess(new: RouteSet) -> float:
+            plan = None if _over_fleet(problem, new) else line_plan(new, None)
+            return math.inf if plan is None else sum(rule.excess(plan) for rule in problem._constraints)
+
+        patience = _SERVICE_PATIENCE if problem.service else max(_PATIENCE * len(found), _LEAST_PATIENCE)
+        found = _descended(bare, found, excess, patience, rng, halted)
+    plan = found and line_plan(found, None)
+    return plan if plan and problem.feasible(plan) else None
+
+
+def _over_fleet(problem: Problem, routes: RouteSet) -> float:
+    """The buses too many at the longest headway. Minutes count a little, to lead across whole buses."""
+    service = problem.service
+    if service is None or service.fleet is None or not any(problem._service_violations(routes)):
+        return 0.0
+    minutes = math.fsum(map(problem._driving, routes))
+    return total_buses(problem, routes) - service.fleet + 0.1 * minutes / service.headways[-1]
+
+
+def _within_fleet(problem: Problem) -> Problem | None:
+    """The problem without its service, and with the route time that the fleet could drive at most."""
+    service, rules = problem.service, problem.rules
+    assert service is not None
+    minutes = (service.fleet or math.inf) * service.headways[-1] / 2 - service.layover * rules.routes
+    if not 0 < minutes < (rules.max_route_time or math.inf):
+        return None
+    return replace(problem, rules=replace(rules, max_route_time=minutes), service=None)
+
+
+def _descended(
+    problem: Problem,
+    routes: RouteSet,
+    excess: Callable[[RouteSet], float],
+    patience: int,
+    rng: random.Random,
+    halted: Callable[[], bool],
+) -> RouteSet | None:
+    """A route set with no excess that keeps the problem's rules, or None."""
+    if not (now := excess(routes)):
+        return routes
+    if len(problem.rules.fixed) == problem.rules.routes:
+        return None
+    from framework.kernels import RandomMoves
+
+    moves, least, gain, idle = RandomMoves(problem, rng), now, 0.0, 0
+    while now and idle < patience and not halted():
+        new = moves.neighbour(routes)
+        idle += 1
+        if new is None or not problem.feasible(new):
+            continue
+        then = excess(new)
+        if then <= now or then - now < -_TEMPERATURE * min(gain, now) * math.log(1 - rng.random()):
+            routes, now = new, then
+            if now < least:
+                least, gain, idle = now, least - now, 0
+    return None if now else routes

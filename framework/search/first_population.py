@@ -1,0 +1,118 @@
+"""The first population, and what to tell the user if there can be none."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+from framework.errors import FrameworkError, listed
+from framework.model.city import RouteSet
+from framework.model.line_plan import LinePlan
+from framework.model.problem import for_run, total_buses
+from framework.search.setup import RunSetup
+from framework.search.slots import Slot
+
+Member = TypeVar("Member")
+
+_log = logging.getLogger("framework")
+_ATTEMPTS = 3  # Calls of the initialiser, in a row, that may come to nothing.
+
+
+def first_population(
+    run: RunSetup, initialiser: Slot, size: int, member: Callable[[RouteSet], Member], with_start: bool = True
+) -> list[Member]:
+    """Half of it is today's network, if there is one. Copies fill what the initialiser cannot."""
+    context = run.context
+    population: list[Member] = []
+    if with_start and (start := context.problem.start) is not None:
+        if today := context.repair(start):
+            population += [member(today)] * ((size + 1) // 2)
+        else:
+            _log.warning("Today's network breaks rules that repair could not mend: starting without it.")
+    failures = 0
+    while len(population) < size and failures < _ATTEMPTS and not (population and context.expired):
+        routes = initialiser.initialise()
+        failures = 0 if routes else failures + 1
+        if routes:
+            population.append(member(routes))
+    if size and not population:
+        raise _nothing_feasible(run)
+    return [population[place % len(population)] for place in range(size)]
+
+
+def _nothing_feasible(run: RunSetup) -> FrameworkError:
+    rules = run.problem.rules
+    cure = "Raise dataset.routes or dataset.max_stops, or lower dataset.min_stops."
+    if rules.max_minutes is not None:
+        cure = (
+            f"Raise dataset.max_minutes={rules.max_minutes:g} or dataset.routes, or lower dataset.min_stops."
+        )
+    if rules.max_route_time is not None:
+        cure = (
+            f"The budget dataset.max_route_time={rules.max_route_time:g} could not be met: raise it. "
+            "A run with +algo=ma_plus objective=operator and no budget shows how low it can go."
+        )
+    if run.problem.service or run.problem.constraints:
+        cure = _beyond_route_rules(run) or cure
+    if run.budget.out_of_patience:
+        cure += " Or raise stop.seconds, which cut the attempt short."
+    return FrameworkError(
+        f"The initialiser '{run.settings.algo.initialiser.name}' found no route set that keeps the rules of "
+        f"{run.problem.city.name}; there may be none. {cure}"
+    )
+
+
+def _beyond_route_rules(run: RunSetup) -> str | None:
+    """Which of the fleet, the capacity and the constraints stands in the way, if the routes' rules do not."""
+    service, settings = run.problem.service, run.settings
+    plain = replace(settings.algo, headways=None, front=False)
+    loose = replace(settings, algo=plain, objective=settings.objectives[0], constraints=(), service=None)
+    if (routes := _any_routes(RunSetup(for_run(run.problem, None), loose))) is None:
+        return None
+    if service is not None and (reason := _service_reason(run, routes)):
+        return reason
+    broken = run.problem.violations(run.context.line_plan(routes) or routes)
+    return (
+        f"Repair could not meet constraints=[{','.join(run.problem.constraints)}]. In a route set that keeps "
+        f"the other rules: {listed(broken, 3)} Loosen that, or give dataset.start a network that keeps it."
+    )
+
+
+def _any_routes(run: RunSetup) -> RouteSet | None:
+    return Slot("initialiser", run.settings.algo.initialiser, run, global_seeded=True).initialise()
+
+
+def _service_reason(run: RunSetup, routes: RouteSet) -> str | None:
+    """A fleet is named only once it has been seen to do for these routes, which a run would start from."""
+    problem, service = run.problem, run.problem.service
+    assert service is not None
+    least = total_buses(problem, routes)
+    if service.capacity is None:
+        if service.fleet is None or least <= service.fleet:
+            return None
+        return (
+            f"service.fleet={service.fleet:g} is too small for any that was found, even at a headway of "
+            f"{service.headways[-1]:g} minutes. A fleet of {math.ceil(least):,} would do; with that, "
+            "objective=operator shows how low it can go."
+        )
+    asked = f"service.capacity={service.capacity:g} and service.demand_hours={service.demand_hours:g}"
+    most = total_buses(problem, LinePlan(routes, service.headways[:1] * len(routes)))
+    fleet = max(service.fleet or most, least)
+    while fleet <= 1.1 * most + 1:
+        wider = for_run(problem, replace(service, fleet=math.ceil(fleet)))
+        trial = RunSetup(wider, replace(run.settings, service=None, constraints=()))
+        if (plan := trial.context.line_plan(routes)) and trial.problem.feasible(plan):
+            if service.fleet is None or fleet <= service.fleet:
+                return None
+            return (
+                f"With {asked}, service.fleet={service.fleet:g} leaves routes overfull. "
+                f"A fleet of {math.ceil(fleet):,} would do."
+            )
+        fleet = math.ceil(fleet * 1.05)
+    return (
+        f"With {asked}, routes are overfull even at a headway of {service.headways[0]:g} minutes, so no "
+        "fleet would do. Raise either, allow shorter service.headways, or raise dataset.routes."
+    )

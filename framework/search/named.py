@@ -1,0 +1,58 @@
+"""Lets a plugin call any other operator by its name."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from framework.config.choice import choice_of
+from framework.errors import FrameworkError, suggestion
+from framework.extension.operator import ARGUMENTS, Kind
+from framework.extension.registry import Registry
+
+# The operators of the run that this thread works for, which include those of its plugin files.
+running: ContextVar[Registry | None] = ContextVar("running", default=None)
+
+_bound: WeakKeyDictionary[Registry, dict[str, Any]] = WeakKeyDictionary()
+
+
+def named(kind: Kind, name: str, /, **parameters: Any) -> Callable[..., Any]:
+    """An operator with its parameters set, to be called with the arguments of its kind.
+
+    `framework.named("mutation", "k_shortest_path", attempts=5)(routes, context)`
+
+    It is looked up when it is called, among the operators of the run. It has a `context.memory` of its own.
+    """
+    if kind not in ARGUMENTS:
+        raise FrameworkError(f"Unknown operator kind '{kind}'. {suggestion(str(kind), ARGUMENTS)}")
+    label = f"{kind} {name} {sorted(parameters.items()) or ''}".strip()
+
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        operator = _operator(kind, name, parameters, label)
+        if ARGUMENTS[kind][-1:] != ("context",):
+            return operator(*arguments, **keywords)
+        if len(arguments) != len(ARGUMENTS[kind]):
+            raise FrameworkError(f"Call the {kind} '{name}' with ({', '.join(ARGUMENTS[kind])}).")
+        context = arguments[-1]
+        callers, context.memory = context.memory, context.memory.get(label, {})
+        try:
+            return operator(*arguments)
+        finally:
+            own, context.memory = context.memory, callers
+            if own:
+                callers[label] = own
+
+    return call
+
+
+def _operator(kind: str, name: str, parameters: dict[str, Any], label: str) -> Any:
+    registry = running.get()
+    if registry is None or name not in (known.name for known in registry.of_kind(kind)):
+        registry = Registry()  # Outside a run, or registered since.
+    known = _bound.setdefault(registry, {})
+    if label not in known:
+        choice = choice_of(registry, kind, {**parameters, "name": name}, name)
+        known[label] = registry.find(kind, name).bind(choice.parameters if choice else {})
+    return known[label]
