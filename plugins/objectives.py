@@ -57,7 +57,7 @@ class OperatorCost:
         return None if problem.service else Metrics(att=0.0, d0=0.0, d1=0.0, d2=0.0, dun=0.0, route_time=1.0)
 
     def __call__(self, metrics: Metrics, routes: RouteSet, problem: Problem) -> tuple[float, float]:
-        if problem.service and (headways := getattr(routes, "headways", None)):
+        if (headways := getattr(routes, "headways", None)) and problem.service:
             # Rounded, so that equal fleets tie whatever fractions they are the sum of.
             return round(math.fsum(map(problem.buses, routes, headways)), 9), metrics.att
         return metrics.route_time, metrics.att

@@ -43,7 +43,7 @@ def choice_of(registry: Registry, kind: str, slot: Any, key: str) -> Choice | No
             raise FrameworkError(f"{key}.{next(iter(given))} is set, but {key} is empty. Name an operator.")
         return None
     if not isinstance(name, str):
-        cure = "Call framework.register on it, and give its name." if callable(name) else "Name one operator."
+        cure = "Call framework.register on it, and give its name." if callable(name) else "Name an operator."
         raise FrameworkError(f"{key} cannot be {name!r:.60}. {cure}")
     found = registry.find(kind, name)
     # A keyword that the run would supply is a parameter like any other once it is given a value.

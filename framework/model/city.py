@@ -44,6 +44,7 @@ class City:
     stop_names: tuple[str, ...] | None = None
     terminals: frozenset[int] | None = None
     centroids: frozenset[int] = frozenset()
+    in_parts: bool = False  # Whether the roads may fall into parts, as those of a real network do.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stops", tuple(self.stops))
@@ -53,7 +54,8 @@ class City:
         if self.coordinates is not None:
             self._freeze("coordinates", (self.size, 2))
         self._check_values()
-        self._check_connected()
+        if not self.in_parts:
+            self._check_connected()
 
     def __repr__(self) -> str:
         return f"City({self.name!r}: {self.size} stops, {self.links} links, {self.trips:g} trips)"

@@ -19,6 +19,7 @@ from framework.model.line_plan import headways_of, with_headways_of
 from framework.model.paths import ShortestPaths
 from framework.model.rules import Rules
 from framework.model.service import Line, Service, fleet_violation, headway_violations
+from framework.model.transit import Transit
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class Problem:
     rules: Rules
     start: RouteSet | None = None
     service: Service | None = None
+    transit: Transit | None = None
     # The `dataset` settings that loaded it, so that a result can say how to repeat the run.
     _dataset: Mapping[str, Any] | None = field(default=None, init=False, repr=False)
     # What a run has added: see `for_run`.

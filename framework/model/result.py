@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from framework.model.city import StopId
 from framework.model.line_plan import headways_of
+from framework.model.proposal import Proposal
 from framework.model.scoring import Metrics
 
 Status = Literal["finished", "interrupted", "failed", "evaluated"]
@@ -73,6 +74,8 @@ class Result:
     # Under a service: `buses`; the mean trip's `riding`, `waiting`, `walking` and `transfers`; and for each
     # route, `route_buses` and `peak_loads`. The points of a front have only `buses`.
     service: dict[str, Any] | None = field(default=None, repr=False)
+    timetable: dict[str, Any] | None = field(default=None, repr=False)  # On a real network.
+    proposal: Proposal | None = field(default=None, repr=False, compare=False)  # Never stored.
 
     @property
     def headways(self) -> tuple[float, ...] | None:

@@ -21,8 +21,10 @@ from framework.model.scoring import Metrics
 from framework.runs.documents import document_text, read_document, reading
 
 # Fields that stand in the file only where a run has them. `key` stands where it has more than the fitness.
-_OPTIONAL = ("objectives", "key", "service")
-_STORED = [field.name for field in fields(Result) if field.name not in ("history", "front", *_OPTIONAL)]
+_OPTIONAL = ("objectives", "key", "service", "timetable")
+_STORED = [
+    field.name for field in fields(Result) if field.name not in ("history", "front", "proposal", *_OPTIONAL)
+]
 _COUNTS = ("generation", "evaluations")
 _CURE = "Delete the folder's result.json, and resume the run to write its files again."
 
@@ -73,7 +75,9 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         front = _front(file.with_name("front.json")) if stored["front_points"] else ()
         values["key"] = tuple(map(_figure, stored.get("key", [stored["fitness"]])))
         values["objectives"] = tuple(stored.get("objectives", ("att", "route_time") if front else ()))
-        return Result(**values, service=network.service, history=history, front=front)
+        return Result(
+            **values, service=network.service, timetable=stored.get("timetable"), history=history, front=front
+        )
 
 
 def _history(path: Path, length: int) -> tuple[dict[str, float], ...]:

@@ -7,6 +7,7 @@ from pydantic import PositiveFloat
 from framework import Context, FrameworkError, RouteSet, operator
 
 from .cooling import Cooling
+from .full_evaluation_reason import needs_full_evaluations
 
 
 @operator("meme")
@@ -23,6 +24,10 @@ def anneal(
     A budget that is far more than the instance needs is spent on several coolings.
     `hot` and `cold` are in units derived from the instance. `effort` scales the moves of a generation.
     """
+    if needs_full_evaluations(context):
+        from .full_evaluation import anneal_in_full
+
+        return anneal_in_full(group, context, Cooling(hot, cold), effort)
     from .single_objective import anneal_group
 
     return anneal_group(group, context, Cooling(hot, cold), effort)
@@ -42,9 +47,11 @@ def anneal_front(
     The non-dominated route sets met on the way go to the run's archive.
     """
     if not context.front:
-        raise FrameworkError(
-            "anneal_front needs a bundle that keeps a front. Set algo.front=true objective=passenger."
-        )
+        raise FrameworkError("anneal_front needs a bundle that keeps a front. Set algo.front=true.")
+    if needs_full_evaluations(context, front=True):
+        from .full_evaluation import anneal_front_in_full
+
+        return anneal_front_in_full(group, context, Cooling(hot, cold), effort)
     from .front_cycles import anneal_along_front
 
     return anneal_along_front(group, context, Cooling(hot, cold), effort)
@@ -53,6 +60,8 @@ def anneal_front(
 @operator("crossover")
 def route_exchange(routes: RouteSet, other: RouteSet, context: Context) -> RouteSet:
     """Try each of the other parent's routes in place of the most similar one, and keep those that help."""
+    if context.problem.service or needs_full_evaluations(context):
+        return routes  # Both parents are the same chain.
     from .crossover import take_better_routes
 
     return take_better_routes(routes, other, context)

@@ -36,6 +36,12 @@ def town(terminals=None, centroids=(), **rules):
         ({"max_stops": 4}, ((0, 1, 2, 1), (2, 3, 4)), "Route 1 revisits stop b."),
         ({"terminals": [0, 2]}, GOOD, "Route 2 ends at a stop that is no terminal: e."),
         ({"centroids": [0, 3]}, GOOD, "Route 2 passes through a zone centroid: d."),
+        (
+            {"centroids": [2]},
+            GOOD,
+            "The routes fall into 2 parts that share no stop but zone centroids, where no one can change.",
+        ),
+        ({"max_minutes": 0.6}, GOOD, "Route 2 takes 0.7 minutes one way, over dataset.max_minutes=0.6."),
         ({"max_route_time": 0.99}, GOOD, "The route time is 1, over dataset.max_route_time=0.99."),
         ({"fixed": ((1, 3, 4),)}, GOOD, "The fixed route b-d-e is missing."),
         ({"fixed": (GOOD[0], GOOD[0])}, GOOD, "The fixed route a-b-c is missing."),
@@ -51,7 +57,8 @@ def test_each_violation_is_named_in_the_users_ids(changes, routes, violation):
     [
         ({"routes": 3}, (*GOOD, GOOD[0])),
         ({"fixed": ((4, 3, 2),)}, GOOD),
-        ({"centroids": [0, 2]}, GOOD),
+        ({"centroids": [0, 4]}, GOOD),
+        ({"max_minutes": 0.7}, GOOD),
         ({"cover": "demand"}, ((0, 1, 2), (2, 3))),
         ({"cover": "demand", "max_route_time": 0.6}, ((0, 1, 2), (2, 3))),  # 0.1 + 0.2 + 0.3 > 0.6 in floats.
     ],
@@ -77,6 +84,8 @@ def test_malformed_route_sets_are_refused(routes):
         ({"terminals": [0]}, "two terminals"),
         ({"terminals": [0, 2]}, "no terminals: e"),
         ({"routes": 1, "max_stops": 5, "centroids": [2]}, "takes 2 routes"),
+        ({"max_minutes": 0.3}, "longer than dataset.max_minutes=0.3: e. Raise it to 0.4"),
+        ({"routes": 3, "centroids": [3]}, "every way from a to e passes through a zone centroid"),
         ({"max_route_time": 0.9}, "at least 1, over"),
     ],
 )
@@ -105,6 +114,7 @@ def random_problem(rng):
         rng.choice(["all", "demand"]),
         rng.choice([None, None, rng.randint(4, 16)]),
         tuple(rng.sample(paths, rng.random() < 0.2)),
+        rng.choice([None, None, rng.randint(2, 8)]),
     )
     return Problem(city, rules), paths
 
@@ -116,6 +126,10 @@ def minutes_of(city, routes):
 def keeps_the_rules(problem, routes):
     city, rules = problem.city, problem.rules
     network = nx.Graph(link for route in routes for link in pairwise(route))
+    changes = nx.Graph(
+        (f"route {n}", s) for n, route in enumerate(routes) for s in route if s not in city.centroids
+    )
+    changes.add_nodes_from(f"route {n}" for n in range(len(routes)))
     needed = [s for s in range(5) if rules.cover == "all" or city.demand[s].any() or city.demand[:, s].any()]
     return (
         all(rules.min_stops <= len(route) <= rules.max_stops for route in routes)
@@ -124,13 +138,18 @@ def keeps_the_rules(problem, routes):
         and all(route in routes for route in rules.fixed)
         and minutes_of(city, routes) <= (rules.max_route_time or np.inf)
         and all(stop in network for stop in needed)
-        and nx.is_connected(network)
+        and nx.is_connected(changes)
+        and all(
+            sum(city.times[link] for link in pairwise(way)) <= (rules.max_minutes or np.inf)
+            for route in routes
+            for way in (route, route[::-1])
+        )
     )
 
 
 def test_check_refusal_and_bound_agree_with_trying_every_route_set():
     rng, seen = random.Random(0), Counter()
-    for _ in range(60):
+    for _ in range(90):
         problem, paths = random_problem(rng)
         sets = list(combinations_with_replacement(paths, problem.rules.routes))
         feasible = [routes for routes in sets if keeps_the_rules(problem, routes)]
@@ -144,5 +163,5 @@ def test_check_refusal_and_bound_agree_with_trying_every_route_set():
 
 def test_the_fingerprint_follows_every_rule():
     changes = [{"routes": 3}, {"min_stops": 3}, {"max_stops": 4}, {"cover": "demand"}, {"max_route_time": 9}]
-    changes += [{}, {"fixed": GOOD[:1]}, {"terminals": [0, 4]}, {"centroids": [0]}]
+    changes += [{}, {"fixed": GOOD[:1]}, {"terminals": [0, 4]}, {"centroids": [0]}, {"max_minutes": 9}]
     assert len({town(**change).fingerprint for change in changes * 2}) == len(changes)

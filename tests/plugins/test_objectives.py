@@ -5,6 +5,7 @@ import pytest
 import framework
 from framework import Metrics
 from framework.extension.registry import Registry
+from framework.testing import make_context
 
 METRICS = Metrics(att=12.0, d0=70.0, d1=20.0, d2=6.0, dun=4.0, route_time=90.0)
 MUMFORD_2013 = [[10, 11, 13], [1, 2, 3, 6, 8, 15, 7, 10], [5, 4, 2], [14, 13], [12, 11], [9, 15]]
@@ -31,8 +32,9 @@ def test_passenger_and_operator():
 
 
 @pytest.mark.parametrize(("name", "fitness"), [("paper", -12.5), ("passenger", 12), ("operator", 90)])
-def test_the_declared_weights_give_the_fitness(name, fitness):
-    terms = (weight * value for weight, value in zip(objective(name).weights, METRICS, strict=True))
+def test_the_declared_weights_give_the_fitness(name, fitness, mandl):
+    weights = make_context(mandl, objective=name).weights
+    terms = (weight * value for weight, value in zip(weights, METRICS, strict=True))
     assert sum(terms) == pytest.approx(fitness)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from processes import command, stored
+from processes import command
 
 import framework
 from framework.config.overrides import settings_from
@@ -83,7 +83,7 @@ def test_a_checkpoint_gives_back_the_state(given, mandl, tmp_path):
     [
         ("result.json", "{", "result.json is damaged"),
         ("result.json", '{"format": 1}', "lacks 'routes'"),
-        ("result.json", '{"format": 2}', "Upgrade"),
+        ("result.json", '{"format": 99}', "Upgrade"),
         ("history.csv", "generation\n0\n", "history.csv is damaged"),
     ],
 )
@@ -105,7 +105,6 @@ def test_a_folder_of_format_1_still_opens_and_resumes(name, mandl, tmp_path):
     new = framework.read_result(folder)
     assert (new.status, new.generations) == ("finished", 4)
     assert new.history[: len(old.history)] == old.history  # With their seconds: they were not run again.
-    assert stored(folder)["format"] == 1
 
 
 def test_a_finished_run_has_not_failed_whatever_an_observer_said_afterwards(mandl, tmp_path):
