@@ -77,7 +77,10 @@ def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]], **settings: A
 
 
 def toolbox(
-    problem: Problem, algo: str = "ma", overrides: Mapping[str, Any] | None = None, **settings: Any
+    problem: Problem,
+    algo: str | os.PathLike[str] = "ma",
+    overrides: Mapping[str, Any] | None = None,
+    **settings: Any,
 ) -> Any:
     """A bundle as a `deap.base.Toolbox`, for DEAP's algorithms or your own loop. Arguments as `optimise`.
 
@@ -100,7 +103,7 @@ def toolbox(
 
 def optimise(
     problem: Problem,
-    algo: str = "ma",
+    algo: str | os.PathLike[str] = "ma",
     overrides: Mapping[str, Any] | None = None,
     *,
     folder: str | os.PathLike[str] | None = None,

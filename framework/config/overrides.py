@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -26,7 +27,11 @@ def settings_from(given: Mapping[str, Any], dataset: Mapping[str, Any] | None = 
 
     `dataset` stands in for the config's own, for a problem that is already loaded.
     """
-    choices = {key: value for key, value in given.items() if key in GROUPS and isinstance(value, str)}
+    choices = {
+        key: os.fspath(value)
+        for key, value in given.items()
+        if key in GROUPS and isinstance(value, str | os.PathLike)
+    }
     names = {known.name for known in fields(Settings)}
     tree = {key: value for key, value in composed(choices, resolve=False).items() if key in names}
     if dataset is not None:

@@ -92,6 +92,17 @@ class Context:
         return None if archive is None else tuple(archive.points)
 
     @property
+    def workers(self) -> int:
+        """The threads that `map` has. A result may depend on them only if the run is `timed`."""
+        return self._workers
+
+    @property
+    def timed(self) -> bool:
+        """Whether the clock alone sets the budget, so that the run would not repeat anyway."""
+        stop = self._budget.stop
+        return stop.seconds is not None and stop.generations is None and stop.evaluations is None
+
+    @property
     def evaluations_left(self) -> float:
         """What `stop.evaluations` still allows; infinite without that rule."""
         return self._evaluations.left

@@ -9,7 +9,7 @@ from statistics import fmean
 from typing import Any
 
 from framework.config.settings import Settings
-from framework.errors import FrameworkError
+from framework.errors import FrameworkError, counted
 from framework.extension.events import event_hooks
 from framework.extension.tracebacks import describe
 from framework.model.failures import Interrupted, OperatorError
@@ -18,13 +18,14 @@ from framework.model.impossible import refuse_impossible
 from framework.model.problem import Problem, total_buses
 from framework.model.result import Result, Status
 from framework.model.scoring import Score
-from framework.search.context import available_cores
 from framework.search.generation import Breeder
 from framework.search.individual import Individual
 from framework.search.named import running
 from framework.search.outcome import front_columns, front_of, operator_records, result_of
 from framework.search.setup import RunSetup
 from framework.search.state import EngineState, State
+
+_LEAST_EFFORT = 3  # Evaluations for each route.
 
 
 class Search:
@@ -63,6 +64,7 @@ class Search:
             failure = OperatorError(f"In generation {self._context.generation}: {error}")
             failure.result = self.salvage("failed", str(failure))
             raise failure from error.__cause__
+        self._say_if_cut_short(reason)
         result = self._result("finished", reason)
         try:
             self._notify("on_finish", result=result)
@@ -103,6 +105,16 @@ class Search:
             context.announce(
                 f"{self._scorer.evaluator.found} is not the built-in service model. "
                 "Waiting counts only as far as it reads `routes.headways`."
+            )
+
+    def _say_if_cut_short(self, reason: str) -> None:
+        rules, first = self.problem.rules, self._history[0]
+        free, since = rules.routes - len(rules.fixed), self._run.evaluations.count - int(first["evaluations"])
+        if reason == "seconds" and since < _LEAST_EFFORT * free:
+            self._context.announce(
+                f"The time ran out before the search had really begun: the first population took "
+                f"{first['seconds']:.1f} s, and then {counted(since, 'change')} to {counted(free, 'route')} "
+                "could be scored. Raise stop.seconds."
             )
 
     def _close(self, breed: Any, *arguments: Any) -> State:
@@ -189,7 +201,7 @@ class Search:
             routes, score = point.routes, Score(point.objectives[:1], point.metrics, point.objectives)
         result = result_of(self._run, routes, score, hurried=status == "interrupted")
         if self._budget.stop.seconds is not None:  # Against the clock, the cores decide a result too.
-            result.settings["workers"] = self.settings.workers or available_cores()
+            result.settings["workers"] = self._context.workers
         return replace(
             result,
             status=status,

@@ -7,12 +7,12 @@ from framework import Context
 
 def needs_full_evaluations(context: Context, front: bool = False) -> bool:
     """If so, the user is told why."""
-    if reason := _reason(context, front):
+    if reason := reason_against_kernels(context, front):
         context.announce(f"Annealing on full evaluations, which is slower than the compiled moves: {reason}.")
     return reason is not None
 
 
-def _reason(context: Context, front: bool) -> str | None:
+def reason_against_kernels(context: Context, front: bool = False) -> str | None:
     problem, weights = context.problem, context.weights
     if context.trip_model is None:
         return "the evaluator has a trip model of its own"

@@ -76,7 +76,9 @@ def test_public_names(heading, module):
 
 
 def test_what_observers_see():
-    assert set(code(table("Python API")["State"][0])) == public(f.name for f in fields(framework.State))
+    assert set(code(table("Python API")["State"][0])) == {f.name for f in fields(framework.State)} - {
+        "engine"
+    }
 
 
 def defaults(heading):
