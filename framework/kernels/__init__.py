@@ -3,6 +3,7 @@
 Nothing here checks its arguments: pass only routes that were checked. The submodules are private.
 """
 
+from framework.kernels import jit  # noqa: F401  It imports Numba while the search clock stands.
 from framework.kernels.aliases import (
     Cover,
     Desk,
@@ -30,9 +31,10 @@ from framework.kernels.aliases import (
 )
 from framework.kernels.encoding import TripTables, compact_encoding
 from framework.kernels.feasibility import FeasibilitySearch, count_components
-from framework.kernels.jit import kernel, reordering_step, step
+from framework.kernels.jit import kernel, reordering_step, shared_step, step
 from framework.kernels.legs import TripCosts, changed_legs
 from framework.kernels.moves import MoveMix, propose_move
+from framework.kernels.random_moves import RandomMoves
 from framework.kernels.random_numbers import random_below, random_uniform
 from framework.kernels.route_edits import Workspace, workspace_for
 from framework.kernels.simd import (
@@ -78,6 +80,7 @@ __all__ = [
     "Mix",
     "MoveMix",
     "Plan",
+    "RandomMoves",
     "Roads",
     "Solution",
     "TripCosts",
@@ -125,6 +128,7 @@ __all__ = [
     "route_count",
     "routes_in",
     "save_snapshot",
+    "shared_step",
     "smallest",
     "snapshots",
     "solution_of",

@@ -61,7 +61,9 @@ def added_minutes(roads: Roads, plan: arrays.Solution, drafts: int) -> float:
 
 @step
 def count_parts(plan: arrays.Solution, parents: Array) -> int:
-    return feasibility.count_components(plan, parents)
+    for stop in range(len(plan.served)):  # It is not told which stops are centroids.
+        parents[1, stop] = feasibility.UNSEEN
+    return feasibility.join_routes(plan, parents)
 
 
 @kernel

@@ -11,12 +11,13 @@ import random
 
 import numpy as np
 
-from framework.kernels.jit import kernel, step
+from framework.kernels.jit import deferred_kernel, step
 from framework.kernels.moves import MoveMix, propose_move
 from framework.kernels.random_numbers import random_uniform
 from framework.kernels.route_edits import Workspace, workspace_for
 from framework.kernels.solution import (
     REQUIRED,
+    THROUGH,
     Array,
     Roads,
     Solution,
@@ -32,6 +33,7 @@ from framework.kernels.solution import (
 from framework.model.city import RouteSet
 
 RULE_PENALTY, BEST = range(2)  # The places in `state`.
+UNSEEN, NO_TRANSFER = -1, -2
 
 
 class FeasibilitySearch:
@@ -76,7 +78,7 @@ class FeasibilitySearch:
         )
 
 
-@kernel
+@deferred_kernel
 def _walk(
     roads: Roads,
     solution: Solution,
@@ -90,7 +92,7 @@ def _walk(
     budget: float,
     move_cost: float,
 ) -> int:
-    minutes, unserved, parts, scored = 0.0, 0, count_components(solution, parents), 0
+    minutes, unserved, parts, scored = 0.0, 0, count_components(roads, solution, parents), 0
     for route in range(count_routes(solution)):
         minutes += minutes_of(roads, solution, route)
     for stop in range(len(roads.role)):
@@ -122,7 +124,7 @@ def _walk(
         dropped = exchange_drafts(roads, solution, drafts)
         room -= state[RULE_PENALTY] * dropped
         new_parts = (
-            count_components(solution, parents)
+            count_components(roads, solution, parents)
             if room + state[RULE_PENALTY] * (parts - 1) >= 0
             else count_routes(solution) + 1
         )
@@ -134,16 +136,23 @@ def _walk(
 
 
 @step
-def count_components(solution: Solution, parents: Array) -> int:
-    """The number of connected parts, by union-find over routes. Row 1 holds a route that serves each stop."""
-    parts = count_routes(solution)
+def count_components(roads: Roads, solution: Solution, parents: Array) -> int:
+    """The number of connected parts. Nobody changes buses at a centroid, so it connects nothing."""
     for stop in range(len(solution.served)):
-        parents[1, stop] = -1
+        parents[1, stop] = UNSEEN if roads.role[stop] & THROUGH else NO_TRANSFER
+    return join_routes(solution, parents)
+
+
+@step
+def join_routes(solution: Solution, parents: Array) -> int:
+    """Union-find over routes, in row 0 of `parents`. Row 1 notes a route at each `UNSEEN` stop."""
+    parts = count_routes(solution)
     for route in range(count_routes(solution)):
         parents[0, route] = route
         for place in range(solution.length[route]):
             stop = solution.stops[route, place]
-            other, parents[1, stop] = parents[1, stop], route
+            other = parents[1, stop]
+            parents[1, stop] = other if other == NO_TRANSFER else route
             while 0 <= other != route:
                 above, parents[0, other] = parents[0, other], route
                 parts -= above == other

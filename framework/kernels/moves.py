@@ -9,9 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from framework.kernels.jit import step
+from framework.kernels.jit import shared_step, step
 from framework.kernels.random_numbers import random_below, random_uniform
-from framework.kernels.route_edits import Workspace, copy_route, extend, mark, neighbour, reverse_from, settle
+from framework.kernels.route_edits import (
+    Workspace,
+    copy_route,
+    extend,
+    mark,
+    neighbour,
+    reverse_from,
+    settle,
+    stops_in_time,
+)
 from framework.kernels.solution import REQUIRED, THROUGH, Array, Roads, Solution, count_routes
 
 
@@ -30,7 +39,7 @@ class MoveMix(NamedTuple):
         return np.append(np.cumsum(self[:-1]) / sum(self[:-1]), self.refill)
 
 
-@step
+@shared_step
 def propose_move(roads: Roads, solution: Solution, workspace: Workspace, mix: Array) -> int:
     """Draft a move, given `MoveMix.thresholds()`. Returns the number of drafts; 0 if the attempt failed."""
     rng, row = workspace.rng, count_routes(solution)
@@ -54,9 +63,10 @@ def propose_move(roads: Roads, solution: Solution, workspace: Workspace, mix: Ar
         if wanted < solution.length[solution.slots[draft]] and random_uniform(rng) < mix[6]:
             wanted = solution.length[solution.slots[draft]]
         # What has just grown at the tail stays; a route that is too long or short changes at its head.
-        if wanted != solution.length[row + draft] and (
-            draw < mix[0] or draw >= mix[4] or random_below(rng, 2)
-        ):
+        fits = wanted == solution.length[row + draft] and wanted == stops_in_time(
+            roads, solution, row + draft
+        )
+        if not fits and (draw < mix[0] or draw >= mix[4] or random_below(rng, 2)):
             reverse_from(solution, row + draft, 0)
         if not settle(roads, solution, workspace, row + draft, wanted):
             return 0

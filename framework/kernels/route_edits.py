@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from typing import NamedTuple
 
@@ -83,6 +84,19 @@ def extend(roads: Roads, solution: Solution, workspace: Workspace, row: int, cou
 
 
 @step
+def stops_in_time(roads: Roads, solution: Solution, row: int) -> int:
+    """How many of a row's stops, from its head on, a bus serves within `max_minutes` in both directions."""
+    if roads.max_minutes < math.inf:
+        there = back = 0.0
+        for place in range(1, solution.length[row]):
+            a, b = solution.stops[row, place - 1], solution.stops[row, place]
+            there, back = there + roads.times[a, b], back + roads.times[b, a]
+            if there > roads.max_minutes or back > roads.max_minutes:
+                return place
+    return int(solution.length[row])
+
+
+@step
 def reach_terminal(roads: Roads, solution: Solution, workspace: Workspace, row: int) -> None:
     """Make the tail a terminal: go on to one of the nearest if there is room, or else go back to the last."""
     base, length = mark(solution, workspace, row), solution.length[row]
@@ -107,7 +121,8 @@ def reach_terminal(roads: Roads, solution: Solution, workspace: Workspace, row: 
     if length + added <= roads.max_stops:
         for place in range(length + added - 1, length - 1, -1):
             solution.stops[row, place], found = queue[found, 0], queue[found, 1]
-        length += added
+        solution.length[row] = length + added
+        length = stops_in_time(roads, solution, row)
     while length > 1 and not roads.role[solution.stops[row, length - 1]] & TERMINAL:
         length -= 1
     solution.length[row] = length
@@ -118,7 +133,7 @@ def settle(roads: Roads, solution: Solution, workspace: Workspace, row: int, wan
     """Trim or grow the tail to `wanted` stops, end at terminals, and say if the route keeps its rules."""
     if solution.length[row] < wanted:
         extend(roads, solution, workspace, row, wanted - solution.length[row])
-    solution.length[row] = min(solution.length[row], wanted)
+    solution.length[row] = min(stops_in_time(roads, solution, row), wanted)
     for _ in range(2):
         if (
             not roads.role[solution.stops[row, 0]]

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from framework.kernels.jit import kernel
+from framework.kernels.jit import deferred_kernel
 from framework.kernels.random_numbers import random_below
 from framework.kernels.route_edits import Workspace, copy_route, extend, reverse_from, settle
 from framework.kernels.solution import Roads, Solution, count_routes
 
 
-@kernel
+@deferred_kernel
 def repair_route(
     roads: Roads, solution: Solution, workspace: Workspace, route: int, wanted: int, attempts: int
 ) -> bool:

@@ -1,7 +1,8 @@
-"""Vectors of up to 64 integers, for kernels. LLVM lowers them to whatever registers the processor has.
+"""Vectors of up to 64 numbers, for kernels. LLVM lowers them to whatever registers the processor has.
 
 Numba widens small integers and keeps loop-carried arrays in memory; these values do neither.
-`+` and `-` wrap like the element type. A comparison gives an integer with one bit a lane.
+`+`, `-` and `*` wrap like the element type, and `/` is for floats. A comparison gives an integer with one bit
+a lane.
 """
 
 from __future__ import annotations
@@ -12,10 +13,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
+
+from framework.errors import FrameworkError
 
 
 def lane_count(dtype: DTypeLike) -> int:
@@ -35,7 +38,10 @@ def aligned(shape: tuple[int, ...], fill: float, dtype: DTypeLike) -> NDArray[An
 class _Lanes(types.Type):  # type: ignore[misc]
     def __init__(self, element: Any) -> None:
         self.element, self.count = element, lane_count(str(element))
-        self.vector = ir.VectorType(ir.IntType(element.bitwidth), self.count)
+        self.real = isinstance(element, types.Float)
+        reals = {32: ir.FloatType(), 64: ir.DoubleType()}
+        item = reals[element.bitwidth] if self.real else ir.IntType(element.bitwidth)
+        self.vector = ir.VectorType(item, self.count)
         super().__init__(f"Lanes({element})")
 
 
@@ -47,7 +53,13 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 def _primitive(define: Callable[..., Any]) -> Callable[..., Any]:
     compiled: Callable[..., Any] = intrinsic(define)
-    return compiled
+    return _refuse if config.DISABLE_JIT else compiled
+
+
+def _refuse(*_: Any) -> None:
+    raise FrameworkError(
+        "NUMBA_DISABLE_JIT is set, but vector kernels must be compiled. Unset it, or use evaluator=reference."
+    )
 
 
 def _pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -101,7 +113,10 @@ def _binary(combine: Callable[..., Any], bits: bool = False) -> Callable[..., An
 
     def define(_: Any, lanes: Any, other: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            compare = builder.icmp_signed if lanes.element.signed else builder.icmp_unsigned
+            if lanes.real:
+                compare = builder.fcmp_ordered
+            else:
+                compare = builder.icmp_signed if lanes.element.signed else builder.icmp_unsigned
             result = combine(builder, compare, values[0], _spread(context, builder, lanes, values[1], other))
             if bits:
                 result = builder.bitcast(result, ir.IntType(lanes.count))
@@ -119,26 +134,33 @@ less = _binary(lambda builder, compare, a, b: compare("<", a, b), bits=True)
 equal = _binary(lambda builder, compare, a, b: compare("==", a, b), bits=True)
 
 
-def _overload(symbol: Callable[..., Any], operation: Callable[..., Any]) -> None:
-    def choose(a: Any, b: Any) -> Any:
-        def apply(a: Any, b: Any) -> Any:
-            return operation(a, b)
+def _operator(symbol: Callable[..., Any], instruction: str) -> None:
+    """Arithmetic, of a vector and a vector or number. Unlike an `overload`, it needs no compiling itself."""
 
-        return apply if isinstance(a, _Lanes) else None
+    def result(lanes: Any, other: Any) -> Any:
+        return lanes if isinstance(lanes, _Lanes) and isinstance(other, _OPERANDS) else None
 
-    overload(symbol)(choose)
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes, other = signature.args
+        apply = getattr(builder, f"f{instruction}" if lanes.real else instruction)
+        return apply(values[0], _spread(context, builder, lanes, values[1], other))
+
+    type_callable(symbol)(lambda _: result)
+    lower_builtin(symbol, _Lanes, types.Any)(build)
 
 
-_overload(operator.add, _binary(lambda builder, compare, a, b: builder.add(a, b)))
-_overload(operator.sub, _binary(lambda builder, compare, a, b: builder.sub(a, b)))
+_OPERANDS = (_Lanes, types.Number, types.Boolean)
+_operator(operator.add, "add")
+_operator(operator.sub, "sub")
+_operator(operator.mul, "mul")
+_operator(operator.truediv, "div")
+type_callable(operator.neg)(lambda _: lambda lanes: lanes if isinstance(lanes, _Lanes) else None)
 
 
-@overload(operator.neg)  # type: ignore[untyped-decorator]
-def _negative(lanes: Any) -> Any:
-    def apply(lanes: Any) -> Any:
-        return lanes - lanes - lanes
-
-    return apply if isinstance(lanes, _Lanes) else None
+@lower_builtin(operator.neg, _Lanes)  # type: ignore[untyped-decorator]
+def _negative(_: Any, builder: Any, signature: Any, values: Any) -> Any:
+    lanes = signature.args[0]
+    return (builder.fsub if lanes.real else builder.sub)(ir.Constant(lanes.vector, None), values[0])
 
 
 @_primitive
@@ -156,7 +178,7 @@ def where(_: Any, bits: Any, chosen: Any, otherwise: Any) -> Any:
 
 @_primitive
 def smallest(_: Any, lanes: Any) -> Any:
-    """The least lane of a vector that has no negative ones."""
+    """The least lane of a vector of integers that has no negative ones."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         name = f"llvm.vector.reduce.umin.v{lanes.count}i{lanes.element.bitwidth}"

@@ -6,12 +6,14 @@ drafts one or two routes in the rows after them and names in `slots` the routes 
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from framework.kernels.jit import step
+from framework.model.check import TIME_TOLERANCE
 from framework.model.city import City, RouteSet
 from framework.model.problem import Problem
 
@@ -31,6 +33,7 @@ class Roads(NamedTuple):
     max_stops: int
     fixed: int  # The first so many routes never change.
     link: float  # The minutes of a typical link.
+    max_minutes: float = math.inf  # For either direction of a route, with room for rounding.
 
 
 class Solution(NamedTuple):
@@ -50,14 +53,15 @@ def roads_of(problem: Problem) -> Roads:
     role[slice(None) if city.terminals is None else sorted(city.terminals)] |= TERMINAL
     role[sorted(problem.required)] |= REQUIRED
     longest = min(rules.max_stops, city.size)
-    return Roads(
-        neighbours, degree, role, city.times, rules.min_stops, longest, len(rules.fixed), typical_link(city)
-    )
+    minutes = (rules.max_minutes or math.inf) * (1 + TIME_TOLERANCE / 2)
+    limits = rules.min_stops, longest, len(rules.fixed)
+    return Roads(neighbours, degree, role, city.times, *limits, typical_link(city), minutes)
 
 
 def typical_link(city: City) -> float:
     """The mean minutes of a link, little moved by a few that were made very slow to keep routes off them."""
-    minutes = city.times[np.isfinite(city.times)]
+    tails = [stop for stop, row in enumerate(city.neighbours) for _ in row]
+    minutes = city.times[tails, [stop for row in city.neighbours for stop in row]]
     return float(np.minimum(minutes, 10 * np.median(minutes[minutes > 0])).mean()) if minutes.any() else 1.0
 
 

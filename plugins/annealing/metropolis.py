@@ -108,7 +108,7 @@ def advance(
             screen_limit,
             parameters.slack,
         )
-        if change <= threshold and _connected(solution, trips, state):
+        if change <= threshold and _connected(roads, solution, trips, state):
             scalars[VALUE] += change
             scalars[ROUTE_TIME] += added
             _record(solution, state, parameters)
@@ -153,11 +153,11 @@ def _screened_change(
 
 
 @step
-def _connected(solution: Solution, trips: TripCosts, state: ChainState) -> bool:
+def _connected(roads: Roads, solution: Solution, trips: TripCosts, state: ChainState) -> bool:
     capped, anchor = False, solution.stops[0, 0]
     for stop in range(len(solution.served)):
         capped |= (solution.served[stop] > 0) & (trips.cost[anchor, stop] == trips.cap)
-    return not capped or count_components(solution, state.parents) == 1
+    return not capped or count_components(roads, solution, state.parents) == 1
 
 
 @step

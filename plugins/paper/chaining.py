@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from framework import Context, Route
 
 from .path_trees import path_trees
+from .route_minutes import in_time
 
 Vector = NDArray[np.floating[Any]]
 
@@ -19,7 +20,7 @@ class Draft:
     """A route set in the making, with the trips that none of its routes yet carries directly."""
 
     def __init__(self, context: Context, draws: int) -> None:
-        problem = context.problem
+        self._problem = problem = context.problem
         self._city, self._rules = city, rules = problem.city, problem.rules
         self._rng, self._draws = context.rng, draws
         self._trees = path_trees(city)
@@ -54,7 +55,7 @@ class Draft:
 
     def chained(self, path: Route) -> Route:
         """The path, lengthened by shortest paths at either end while the rules leave room."""
-        route, rules = self._cut(path, self._rules.max_stops) or path[:1], self._rules
+        route, rules = self._cut(in_time(path, self._problem), self._rules.max_stops) or path[:1], self._rules
         while len(route) < rules.max_stops:
             options = [*self._extensions(route), *self._extensions(route[::-1])]
             if not options:
@@ -85,13 +86,13 @@ class Draft:
         gains = (self._waiting[stops] * (ride <= minutes)).sum(axis=0)
         taken, gain_at, found = set(route), gains.data, []
         for target in self._drawn(gains, targets, self._draws):
-            path = self._trees.beyond(end, target)
+            path = in_time(route + self._trees.beyond(end, target), self._problem)[len(route) :]
             free = next((place for place, stop in enumerate(path) if stop in taken), len(path))
             if path := self._cut(path, min(free, self._rules.max_stops - len(route))):
                 found.append((sum(gain_at[stop] for stop in path) / len(path), route + path))
         if not found:  # Every shortest path drawn doubles back, so take a single link.
-            links = (stop for stop in self._city.neighbours[end] if targets[stop])
-            found = [(gain_at[stop], (*route, stop)) for stop in links]
+            longer = ((*route, stop) for stop in self._city.neighbours[end] if targets[stop])
+            found = [(gain_at[each[-1]], each) for each in longer if in_time(each, self._problem) == each]
         return found
 
     def _afforded(self, route: Route, minutes: float) -> Route:

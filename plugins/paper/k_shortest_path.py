@@ -6,6 +6,8 @@ from pydantic import PositiveInt
 
 from framework import Context, Route, RouteSet, operator
 
+from .route_minutes import in_time
+
 
 @operator("mutation")
 def k_shortest_path(
@@ -31,8 +33,8 @@ def k_shortest_path(
         paths = problem.paths(route[a], route[b], rng.randint(min(min_k, max_k), max_k))
         for path in rng.sample(paths, len(paths)):
             changed = route[:a] + path + route[b + 1 :]
-            most = problem.rules.max_stops
-            changed = changed[:most] if rng.random() < 0.5 else changed[-most:]
+            way = 1 if rng.random() < 0.5 else -1
+            changed = in_time(changed[::way][: problem.rules.max_stops], problem)[::way]
             mutant = (*routes[:place], changed, *routes[place + 1 :])
             if changed != route and len(set(changed)) == len(changed) and problem.feasible(mutant):
                 return mutant

@@ -1,12 +1,15 @@
 """Every drafted route keeps the rules on single routes, whatever the move."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from framework import FrameworkError
 from framework.kernels import (
     MoveMix,
+    RandomMoves,
     exchange_drafts,
     kernel,
     propose_move,
@@ -54,3 +57,27 @@ def test_a_move_keeps_the_rules_on_routes_and_the_count_of_visits(name):
             )
             assert unserved == len(problem.required.difference(*routes))
     assert made > 50
+
+
+def with_tight_minutes(sample):
+    """The sample's problem, with the least `max_minutes` that its first route set keeps."""
+    problem, routes = sample.problem, sample.route_sets[0]
+    most = max(sum(line.minutes) for route in routes for line in problem.lines(route))
+    return replace(problem, rules=replace(problem.rules, max_minutes=most))
+
+
+def test_random_moves_keep_the_rules_on_routes_and_serve_the_stops():
+    for sample in samples(seed=4):
+        problem, routes = with_tight_minutes(sample), sample.route_sets[0]
+        moves, met = RandomMoves(problem, random.Random(1)), set()
+        for _ in range(300):
+            new = moves.neighbour(routes)
+            assert 1 <= sum(a != b for a, b in zip(new, routes, strict=True)) <= 2
+            assert [v for v in problem.violations(new) if v.startswith(("Route", "The fixed", "No"))] == []
+            met.add(routes := new)
+        assert len(met) > 5
+
+
+def test_random_moves_refuse_a_route_that_would_overrun_the_arrays(mandl):
+    with pytest.raises(FrameworkError, match=r"Route 2 .* Repair the routes"):
+        RandomMoves(mandl, random.Random(1)).neighbour(((0, 1), (0, 1) * 50))
