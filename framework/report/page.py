@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,13 +23,18 @@ from framework.report.drawing import Drawing, colours
 from framework.report.geojson import routes_geojson
 from framework.report.packing import affordable, packed
 from framework.report.pairs import worst_served
-from framework.report.trips import assign
 
 # Stops times route stops. Beyond this, assigning the trips would keep an interrupted run from ending at once.
 _HURRIED_WORK = 2_000_000
 
 
-def write_report(problem: Problem, result: Result, folder: Path, command: str) -> None:
+def write_report(
+    problem: Problem,
+    result: Result,
+    folder: Path,
+    command: str,
+    trips_of: Callable[[RouteSet], Trips | None] | None = None,
+) -> None:
     """Write `report.html`, and `routes.geojson` where the coordinates are geographic."""
     city = problem.city
     routes = city.indices(result.routes)
@@ -37,7 +42,7 @@ def write_report(problem: Problem, result: Result, folder: Path, command: str) -
     minutes = [city.route_time(route) for route in routes]
     hurried = result.status == "interrupted" and city.size * sum(map(len, routes)) > _HURRIED_WORK
     drivable = all(map(math.isfinite, minutes))
-    trips = assign(city, routes, penalty, result.settings["assignment"]) if drivable and not hurried else None
+    trips = trips_of(routes) if trips_of and drivable and not hurried else None
     drawing, trade_off = Drawing(city, routes), charts.trade_off(problem, result)
     front = Axes(trade_off, 520, 380) if trade_off else None
     fixed = {way for route in problem.rules.fixed for way in (route, route[::-1])}

@@ -19,7 +19,7 @@ from framework.summary.formats import (
 )
 from framework.summary.groups import Case
 from framework.summary.measures import measures_of, ranked
-from framework.summary.ranks import Comparison
+from framework.summary.ranks import RankTest
 from framework.summary.tables import (
     case_notes,
     census,
@@ -38,11 +38,11 @@ class Chapter(NamedTuple):
     """What is said of one case. `plots` are paths below the summary's folder."""
 
     case: Case
-    comparisons: Sequence[Comparison]
+    comparisons: Sequence[RankTest]
     plots: Sequence[str]
 
 
-def print_summary(runs: Sequence[Run], compared: Sequence[tuple[Case, Sequence[Comparison]]]) -> None:
+def print_summary(runs: Sequence[Run], compared: Sequence[tuple[Case, Sequence[RankTest]]]) -> None:
     console = Console()
     if not console.is_terminal:
         console.width = _LOG_WIDTH

@@ -17,7 +17,7 @@ _EXACT_PAIRS = 2_500  # Without ties the exact distribution is quick up to 50 ru
 _EXACT_SPLITS = 20_000  # With ties every split of the runs is tried: up to 8 against 8.
 
 
-class Comparison(NamedTuple):
+class RankTest(NamedTuple):
     """Two groups, `a` having the better mean. `a12` is the chance that a run of `a` beats one of `b`."""
 
     a: Group
@@ -41,7 +41,7 @@ class Comparison(NamedTuple):
         return next((name for least, name in names.items() if share >= least), "negligible")
 
 
-def compare(case: Case) -> list[Comparison]:
+def compare(case: Case) -> list[RankTest]:
     """Every pair of the case's groups that have two finished runs or more. They form one family of tests."""
     measure = measures_of(case)[0]
     groups = [group for group in ranked(case) if len(group.finished) > 1]
@@ -50,7 +50,7 @@ def compare(case: Case) -> list[Comparison]:
     tests = [rank_test(costs[a.label], costs[b.label]) for a, b in pairs]
     corrected = holm([p for p, _ in tests])
     return [
-        Comparison(a, b, p, p_holm, a12)
+        RankTest(a, b, p, p_holm, a12)
         for (a, b), (p, a12), p_holm in zip(pairs, tests, corrected, strict=True)
     ]
 
@@ -87,7 +87,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return adjusted
 
 
-def too_few_runs(comparisons: Sequence[Comparison]) -> bool:
+def too_few_runs(comparisons: Sequence[RankTest]) -> bool:
     """Whether not even groups that do not overlap at all could differ significantly."""
     sizes = {(len(c.a.finished), len(c.b.finished)) for c in comparisons}
     found = any(c.better for c in comparisons)

@@ -9,7 +9,7 @@ from framework.files import csv_text
 from framework.summary.collect import Run
 from framework.summary.groups import Case, shown, varied
 from framework.summary.measures import Spread, measures_of, spread
-from framework.summary.ranks import Comparison
+from framework.summary.ranks import RankTest
 
 _CASE = ("problem", "objective", "penalty", "assignment")
 _FIGURES = ("fitness", "att", "d0", "d1", "d2", "dun", "route_time")
@@ -54,7 +54,7 @@ def spread_sheet(cases: Iterable[Case]) -> str:
     return csv_text((*_CASE, "group", "measure", "runs", "left_out", *Spread._fields), rows)
 
 
-def comparison_sheet(compared: Iterable[tuple[Case, Sequence[Comparison]]]) -> str:
+def comparison_sheet(compared: Iterable[tuple[Case, Sequence[RankTest]]]) -> str:
     """One row for each pair of groups."""
     header = (*_CASE, "measure", "a", "b", "runs_a", "runs_b", "p", "p_holm", "a12", "effect", "better")
     rows = (

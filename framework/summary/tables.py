@@ -10,7 +10,7 @@ from framework.summary.collect import Run
 from framework.summary.formats import Table
 from framework.summary.groups import Case, Group
 from framework.summary.measures import Measure, measures_of, spread
-from framework.summary.ranks import LEVEL, Comparison, too_few_runs
+from framework.summary.ranks import LEVEL, RankTest, too_few_runs
 
 
 def census(runs: Sequence[Run]) -> str:
@@ -38,7 +38,7 @@ def spread_table(groups: Sequence[Group], measures: Iterable[Measure]) -> Table:
     return Table(("Measure", "Group", "Runs", "Best", "Worst", "Mean", "SD"), sections, range(2, 7))
 
 
-def comparison_table(comparisons: Iterable[Comparison]) -> Table:
+def comparison_table(comparisons: Iterable[RankTest]) -> Table:
     rows = [
         (
             c.a.label,
@@ -54,7 +54,7 @@ def comparison_table(comparisons: Iterable[Comparison]) -> Table:
     return Table(("A", "B", "p", "Holm p", "A12", "Effect", "Better"), [rows], range(2, 5))
 
 
-def comparison_note(case: Case, comparisons: Sequence[Comparison]) -> str:
+def comparison_note(case: Case, comparisons: Sequence[RankTest]) -> str:
     count = len(comparisons)
     note = (
         f"Two-sided Mann-Whitney U test of {measures_of(case)[0].name}, with Holm's correction for "

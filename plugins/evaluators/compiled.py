@@ -7,24 +7,22 @@ import struct
 import threading
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
+from itertools import count
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from framework import (
-    Assignment,
-    FrameworkError,
-    Metrics,
-    Penalty,
-    Problem,
-    Route,
-    RouteSet,
-    operator,
-    ticks_per_minute,
-)
+from framework import Assignment, FrameworkError, Metrics, Penalty, Problem, Route, RouteSet, Trips, operator
+
+from .rides import TickModel, stretches
+from .trips import assign, label_type
+
+if TYPE_CHECKING:
+    from .compiled_trips import CompiledTrips
 
 _REMEMBERED_ROUTES = 30_000
+_UNCOMPILED_CALLS = 4  # A report asks for the trips once or twice, which is not worth a compilation.
 
 
 @operator("evaluator")
@@ -34,98 +32,138 @@ def compiled(problem: Problem, penalty: Penalty, assignment: Assignment) -> Call
 
 
 class _Packed(dict[Route, bytes]):
-    """Each route as 16-bit stops and an end mark. Candidates share most of their routes."""
+    """Each stretch of a route as 16-bit stops and an end mark. Candidates share most of their routes."""
+
+    def __init__(self, centroids: frozenset[int]) -> None:
+        self._centroids = centroids
 
     def __missing__(self, route: Route) -> bytes:
         if len(self) >= _REMEMBERED_ROUTES:
             self.clear()
-        packed = self[route] = struct.pack(f"{len(route) + 1}h", *route, -1)
+        if min(route, default=-1) < 0:  # It would pass for an end mark.
+            raise struct.error
+        parts = stretches(route, self._centroids)
+        packed = self[route] = b"".join([struct.pack(f"{len(part) + 1}h", *part, -1) for part in parts])
         return packed
+
+
+class _Sums(NamedTuple):
+    """What `rounds.score` adds up."""
+
+    riding: float
+    direct: float
+    one: float
+    two: float
+    more: float
+    beyond: float
+    stranded: float
+    driving: float
+    dearest: float
 
 
 class _Compiled:
     """Tries 8-bit labels where trips are short, and turns to provably wide ones when a trip is not."""
 
+    trip_model = "shortest_path"
+
     def __init__(self, problem: Problem, penalty: Penalty, assignment: Assignment) -> None:
-        self.city, self._penalty, self._packed = problem.city, penalty, _Packed()
-        self.scale = scale = ticks_per_minute(self.city, penalty)
-        self.steps = (
-            (penalty.p1, penalty.p2 - penalty.p1) if assignment == "fastest" else (math.inf, math.inf)
+        self._model = TickModel(problem.city, penalty, assignment)
+        self._packed, self._trip_calls = _Packed(problem.city.centroids), count()
+
+    def __call__(self, routes: RouteSet) -> Metrics:
+        model, narrow, stops = self._model, self._narrow, self._stops(routes)
+        sums = (narrow or self._wide).sums(stops)
+        # A ride that a narrow label cannot hold costs at least `never`, so it beats no trip that costs less.
+        if narrow and (sums.stranded or sums.dearest >= narrow.never):
+            sums = self._wide.sums(stops)
+        p1, p2, trips = model.penalty.p1, model.penalty.p2, model.city.trips
+        minutes = (
+            sums.riding / model.scale + p1 * sums.one + p2 * (sums.two + sums.more) + (p2 - p1) * sums.beyond
         )
-        linked = np.isfinite(self.city.times)
-        self.ticks = np.full(linked.shape, -1)
-        self.ticks[linked] = np.rint(self.city.times[linked] * scale)
-        never = 255 - int(self.ticks.max())
-        short = (2 * self.city.shortest_times.max() + sum(self.steps)) * scale < never
-        self._narrow = _Layout(self, np.uint8, never) if short else None
+        shares = (
+            100 * share / trips for share in (sums.direct, sums.one, sums.two, sums.more + sums.stranded)
+        )
+        return Metrics(
+            math.nan if sums.stranded else minutes / trips, *shares, sums.driving / 2 / model.scale
+        )
+
+    def trips(self, routes: RouteSet) -> Trips:
+        """By NumPy at first, and by a kernel for those who keep asking. The two agree to the last bit."""
+        if next(self._trip_calls) < _UNCOMPILED_CALLS or label_type(self._model) is object:
+            return assign(self._model, routes)
+        return self._compiled_trips(routes, self._stops(routes))
+
+    def _stops(self, routes: RouteSet) -> NDArray[np.int16]:
+        try:
+            return np.frombuffer(b"".join(map(self._packed.__getitem__, routes)), np.int16)
+        except (struct.error, TypeError):
+            raise FrameworkError("The evaluator needs routes of stop indices, as tuples.") from None
+
+    @cached_property
+    def _narrow(self) -> _Layout | None:
+        model = self._model
+        never = 255 - model.longest_link
+        short = (2 * model.city.shortest_times.max() + sum(model.steps)) * model.scale < never
+        return _Layout(model, np.uint8, never) if short else None
 
     @cached_property
     def _wide(self) -> _Layout:
-        # The quickest trip with so many transfers visits no stop twice, so it leaves each stop once at most.
-        never = max(int(self.ticks.max(axis=1).sum()), self.city.size) + 1
-        types = (np.int16, np.int32, np.int64)
-        return _Layout(
-            self, next(t for t in types if never + int(self.ticks.max()) <= np.iinfo(t).max), never
-        )
+        largest = self._model.never + self._model.longest_link
+        dtype = next(dtype for dtype in (np.int16, np.int32, np.int64) if largest <= np.iinfo(dtype).max)
+        return _Layout(self._model, dtype, self._model.never)
 
-    def __call__(self, routes: RouteSet) -> Metrics:
-        try:
-            stops = np.frombuffer(b"".join(map(self._packed.__getitem__, routes)), np.int16)
-        except (struct.error, TypeError):
-            raise FrameworkError("The evaluator needs routes of stop indices, as tuples.") from None
-        narrow = self._narrow
-        riding, direct, one, two, more, beyond, stranded, driving, dearest = (narrow or self._wide).sums(
-            stops, len(routes)
-        )
-        # A ride that a narrow label cannot hold costs at least `never`, so it beats no trip that costs less.
-        if narrow and (stranded or dearest >= narrow.never):
-            riding, direct, one, two, more, beyond, stranded, driving, _ = self._wide.sums(stops, len(routes))
-        p1, p2, trips = self._penalty.p1, self._penalty.p2, self.city.trips
-        minutes = riding / self.scale + p1 * one + p2 * (two + more) + (p2 - p1) * beyond
-        shares = 100 * direct / trips, 100 * one / trips, 100 * two / trips, 100 * (more + stranded) / trips
-        return Metrics(math.nan if stranded else minutes / trips, *shares, driving / 2 / self.scale)
+    @cached_property
+    def _compiled_trips(self) -> CompiledTrips:
+        from .compiled_trips import CompiledTrips
+
+        return CompiledTrips(self._model)
 
 
 class _Layout:
     """The arrays for labels of one integer type, in which `never` stands for no trip."""
 
-    def __init__(self, evaluator: _Compiled, dtype: Any, never: int) -> None:
+    def __init__(self, model: TickModel, dtype: Any, never: int) -> None:
         from framework.kernels import aligned, lane_count
 
         from .rounds import score
 
-        city, scale, lanes = evaluator.city, evaluator.scale, lane_count(dtype)
-
-        def by_block(matrix: NDArray[Any], fill: float, kind: Any) -> NDArray[Any]:
-            """`matrix[origin, stop]` as `[block * stops + stop, lane]`, with one origin a lane."""
-            blocks = aligned((math.ceil(city.size / lanes) * city.size, lanes), fill, kind)
-            for block, first in enumerate(range(0, city.size, lanes)):
-                part = matrix[first : first + lanes].T
-                blocks[block * city.size : (block + 1) * city.size, : part.shape[1]] = part
-            return blocks
-
-        # At a fine scale, rounding may put a sum of ticks a little under the same sum of minutes.
-        floor = city.shortest_times * scale
-        floor = np.rint(floor) if scale < 10**6 and floor.max() < 1e11 else floor * (1 - 1e-9) - city.size
-        floor = np.where(city.demand > 0, np.maximum(floor, 0).astype(np.int64), never)
-        links = evaluator.ticks.astype(np.promote_types(dtype, np.int16))
-        steps = (round(minutes * scale) if minutes * scale < never else never for minutes in evaluator.steps)
+        city, lanes = model.city, lane_count(dtype)
+        # Leaving origins out reorders sums of fractional trips, so it is done only where it pays.
+        origins = model.origins if 2 * len(model.origins) <= city.size else np.arange(city.size)
+        # As [block * stops + stop, lane], with one origin a lane.
+        shape = math.ceil(len(origins) / lanes) * city.size, lanes
+        floor, demand = aligned(shape, never, dtype), aligned(shape, 0, np.float64)
+        for block, first in enumerate(range(0, len(origins), lanes)):
+            chosen = origins[first : first + lanes]
+            place = np.s_[block * city.size : (block + 1) * city.size, : len(chosen)]
+            floor[place], demand[place] = _floor(model, chosen, never).T, city.demand[chosen].T
+        links, barred = model.links(np.promote_types(dtype, np.int16)), model.barred(never, dtype)
         self.never, self._score, self._local = never, score, threading.local()
         self._problem: tuple[Any, ...] = (
             links,
-            by_block(floor, never, dtype),
-            by_block(city.demand, 0, np.float64),
+            origins,
+            barred,
+            floor,
+            demand,
             never,
-            *steps,
+            *model.transfer_ticks(never),
         )
         self._labels = partial(aligned, (5, city.size, lanes), 0, dtype)
 
-    def sums(self, stops: NDArray[np.int16], routes: int) -> list[float]:
+    def sums(self, stops: NDArray[np.int16]) -> _Sums:
         scratch = getattr(self._local, "scratch", None)
         if scratch is None or scratch[1].shape[1] < len(stops):
             labels = self._labels()
             scratch = self._local.scratch = labels, np.zeros((2, 2 * len(stops)), labels.dtype), np.zeros(9)
-        if self._score(stops, *self._problem, *scratch) != routes:
+        if not self._score(stops, *self._problem, *scratch):
             raise FrameworkError("The evaluator needs routes of stop indices that follow links.")
-        sums: list[float] = scratch[2].tolist()
-        return sums
+        return _Sums._make(scratch[2].tolist())
+
+
+def _floor(model: TickModel, origins: NDArray[Any], never: int) -> NDArray[np.int64]:
+    """The least ticks that a ride from these origins can take: under `never`, or that if it has no trips."""
+    city = model.city
+    ticks = np.minimum(city.shortest_times[origins] * model.scale, 2.0**62)
+    # At a fine scale, rounding may put a sum of ticks a little under the same sum of minutes.
+    floor = np.where((model.scale < 10**6) & (ticks < 1e11), np.rint(ticks), ticks * (1 - 1e-9) - city.size)
+    return np.where(city.demand[origins] > 0, floor.astype(np.int64).clip(0, never - 1), never)

@@ -3,6 +3,7 @@
 After round k, `label[stop]` is the least time on board from each origin with at most k transfers, or `never`.
 `ride` and `transfers` describe the trip chosen so far, and `beat` is the time on board that a trip with one
 more transfer must undercut. `never` plus any link fits the integer type, and no label exceeds it.
+`before` is the last round's label where one may board: at a centroid, `never` after the first round.
 """
 
 from __future__ import annotations
@@ -40,6 +41,8 @@ RIDING, DIRECT, ONE, TWO, MORE, BEYOND, STRANDED, DRIVING, DEAREST = range(9)
 def score(
     stops: Array,
     links: Array,
+    origins: Array,
+    barred: Array,
     floor: Array,
     demand: Array,
     never: int,
@@ -48,66 +51,63 @@ def score(
     labels: Array,
     ways: Array,
     sums: Array,
-) -> int:
-    """Fill `sums`, and return the number of routes, or -1 if one leaves the links.
+) -> bool:
+    """Fill `sums`, and return whether the routes follow the links.
 
     `floor` is the least that any ride can take. `first` and `further` are the ticks that a transfer adds.
     """
     size = links.shape[0]
     for place in range(len(sums)):
         sums[place] = 0.0
-    routes = _time_routes(stops, links, ways, sums)
-    if routes < 0:
-        return routes
+    sums[DRIVING] = time_routes(stops, links, ways)
+    if sums[DRIVING] < 0:
+        return False
     for block in range(demand.shape[0] // size):
-        _reset(labels, block * width(labels), never)
+        _reset(labels, origins, block * width(labels), never)
         penalty = 0
         for made in range(size):
-            _scan(stops, ways, labels[0], labels[1])
+            scan(stops, ways, labels[0], labels[1])
             extra = further if made else first
-            hopeful, longest = _choose(labels, floor[block * size :], made, extra, never)
+            hopeful, longest = _choose(labels, barred, floor[block * size :], made, extra, never)
             sums[DEAREST] = max(sums[DEAREST], longest + penalty + made)
             penalty = min(penalty + extra, never)
             if not hopeful:
                 break
-        _add_up_rare(labels[3], labels[4], demand[block * size :], never, sums)
+        _add_up_rare(labels[3], labels[4], floor[block * size :], demand[block * size :], never, sums)
         _add_up(labels[3].reshape(-1), labels[4].reshape(-1), demand[block * size :].reshape(-1), sums)
-    return routes
+    return True
 
 
 @step
-def _time_routes(stops: Array, links: Array, ways: Array, sums: Array) -> int:
-    """Put each link's ticks, there and back, beside its later stop. Checks every stop and link."""
-    routes, previous, driving = 0, END, 0.0
+def time_routes(stops: Array, links: Array, ways: Array) -> float:
+    """Put each link's ticks, there and back, beside its later stop. Gives their sum; -1 off the links."""
+    previous, driving = END, 0.0
     for place in range(len(stops)):
         stop = stops[place]
-        if stop == END and previous != END:
-            routes += 1
-        elif not 0 <= stop < links.shape[0]:
-            return -1
-        elif previous != END:
+        if stop >= links.shape[0]:
+            return -1.0
+        if previous != END and stop != END:
             there, back = links[previous, stop], links[stop, previous]
             if there < 0:
-                return -1
+                return -1.0
             ways[0, place], ways[1, place] = there, back
             driving += there + back
         previous = stop
-    sums[DRIVING] = driving
-    return routes
+    return driving
 
 
 @step
-def _reset(labels: Array, first_origin: int, never: int) -> None:
+def _reset(labels: Array, origins: Array, first: int, never: int) -> None:
     size = labels.shape[1]
     for layer in range(5):
         for stop in range(size):
             store(labels[layer], stop, 0, never if layer < 4 else 0)
-    for origin in range(first_origin, min(first_origin + width(labels), size)):
-        labels[0, origin, origin - first_origin] = labels[1, origin, origin - first_origin] = 0
+    for lane in range(min(width(labels), len(origins) - first)):
+        labels[0, origins[first + lane], lane] = labels[1, origins[first + lane], lane] = 0
 
 
 @step
-def _scan(stops: Array, ways: Array, before: Array, label: Array) -> None:
+def scan(stops: Array, ways: Array, before: Array, label: Array) -> None:
     """Ride every route there and back, boarding wherever the last round arrived sooner."""
     start = 0
     while start < len(stops):
@@ -130,7 +130,9 @@ def _call_at(stop: int, aboard: Any, before: Array, label: Array) -> Any:
 
 
 @step
-def _choose(labels: Array, floor: Array, made: int, extra: int, never: int) -> tuple[bool, int]:
+def _choose(
+    labels: Array, barred: Array, floor: Array, made: int, extra: int, never: int
+) -> tuple[bool, int]:
     """Take this round's trips where they are better. Returns whether another round could change any, and the
     longest ride taken."""
     before, label, beat, ride, transfers = labels[0], labels[1], labels[2], labels[3], labels[4]
@@ -138,8 +140,9 @@ def _choose(labels: Array, floor: Array, made: int, extra: int, never: int) -> t
     longest = minimum(load(label, 0, 0), 0)
     for stop in range(len(label)):
         new, bar = load(label, stop, 0), load(beat, stop, 0)
-        moved |= less(new, load(before, stop, 0))
-        store(before, stop, 0, new)
+        onward = maximum(new, barred[stop])
+        moved |= less(onward, load(before, stop, 0))
+        store(before, stop, 0, onward)
         better = less(new, bar)
         longest = where(better, maximum(longest, new), longest)
         store(ride, stop, 0, where(better, new, load(ride, stop, 0)))
@@ -152,11 +155,12 @@ def _choose(labels: Array, floor: Array, made: int, extra: int, never: int) -> t
 
 
 @step
-def _add_up_rare(ride: Array, transfers: Array, demand: Array, never: int, sums: Array) -> None:
+def _add_up_rare(ride: Array, transfers: Array, floor: Array, demand: Array, never: int, sums: Array) -> None:
     """The trips with three transfers or more, and those that cannot be made."""
     for stop in range(len(ride)):
         lost = equal(load(ride, stop, 0), never)
         bits = lost | less(minimum(load(transfers, stop, 0), 2), load(transfers, stop, 0))
+        bits &= less(load(floor, stop, 0), never)
         while bits:
             lane = lowest_bit(bits)
             bits &= bits - 1

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import framework
-from framework import City, Problem, Rules
+from framework import City, Penalty, Problem, Rules
 from framework.model.result import Network
+from framework.report.page import write_report
+from framework_plugins.evaluators import reference
 
 NAMES = ("<script>window.ran = true</script>", "=1+1", '</script><b id="loose">', "محطة", "Вокзал & $a^$")
 
@@ -50,3 +52,15 @@ def traded(mandl, searched):
     )
     before = network("1-2-3-6-8-10-11-13-14 5-4-12 9-15-7-10 4-6")
     return replace(searched, routes=front[1].routes, metrics=front[1].metrics, front=front, before=before)
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes a result's report, with the trips of the built-in model, and gives its path."""
+
+    def written(problem, result, command="python -m framework"):
+        evaluator = reference(problem, Penalty(**result.settings["penalty"]), result.settings["assignment"])
+        write_report(problem, result, tmp_path, command, evaluator.trips)
+        return tmp_path / "report.html"
+
+    return written

@@ -10,7 +10,6 @@ from playwright.sync_api import expect, sync_playwright
 
 from framework.model.result import Network
 from framework.report.drawing import Drawing
-from framework.report.page import write_report
 
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 QUIET += ["--disable-component-update", "--disable-sync"]
@@ -27,7 +26,7 @@ def browser():
 
 
 @pytest.fixture
-def opened(browser, tmp_path):
+def opened(browser, tmp_path, write):
     """Opens a report, and fails the test if the page logs an error or asks for anything but itself."""
     page, requests, errors = browser.new_page(viewport={"width": 1300, "height": 1000}, offline=True), [], []
     page.on("request", lambda request: requests.append(request.url))
@@ -36,7 +35,7 @@ def opened(browser, tmp_path):
     address = (tmp_path / "report.html").as_uri()
 
     def open_report(problem, result):
-        write_report(problem, result, tmp_path, "python -m framework")
+        write(problem, result)
         page.goto(address)
         return page
 

@@ -10,14 +10,12 @@ import pytest
 import framework
 from framework.report import packing, page
 from framework.report.axes import Axis
-from framework.report.page import write_report
 
 
 @pytest.fixture
-def report(tmp_path):
+def report(write):
     def written(problem, result):
-        write_report(problem, result, tmp_path, "python -m framework seed=<7>")
-        html = (tmp_path / "report.html").read_text("utf-8")
+        html = write(problem, result, "python -m framework seed=<7>").read_text("utf-8")
         markup = html[html.index("<body>") : html.index("<script")]
         assert not re.search(r"\b(nan|inf|None)\b", markup)
         return " ".join(re.sub(r"<[^>]*>", " ", markup).split())

@@ -29,20 +29,26 @@ MINUTES = {
 both = pytest.mark.parametrize("evaluator", [compiled, reference])
 
 
-def problem_of(times, demand):
-    return Problem(City("test", tuple(range(len(times))), times, demand), Rules(1, 2, 2))
+def problem_of(times, demand, centroids=()):
+    city = City("test", tuple(range(len(times))), times, demand, centroids=frozenset(centroids))
+    return Problem(city, Rules(1, 2, 2))
 
 
 def random_problem(rng, size, minutes):
-    """A random tree with further links. Half of the cities have other times back, and demand has gaps."""
+    """A random tree with further links. Half of the cities have other times back, and demand has gaps.
+
+    One in three has centroids, and in one in three few stops have trips.
+    """
     times, uneven = np.full((size, size), np.inf), rng.random() < 0.5
     links = [(stop, rng.randrange(stop)) for stop in range(1, size)]
     for a, b in links + [rng.sample(range(size), 2) for _ in range(size // 2)]:
         times[a, b] = minutes(rng)
         times[b, a] = minutes(rng) if uneven else times[a, b]
     demand = np.array([[rng.choice([0, 0, 1, 7, 0.25]) for _ in range(size)] for _ in range(size)], float)
+    if rng.random() < 1 / 3:
+        demand[rng.sample(range(size), size * 2 // 3)] = 0
     demand[0, 1] = 3
-    return problem_of(times, demand)
+    return problem_of(times, demand, rng.sample(range(size), size // 4 if rng.random() < 1 / 3 else 0))
 
 
 def random_routes(rng, city, longest):
@@ -73,13 +79,15 @@ def every_trip(city, routes, p1, p2, assignment):
             for a, b in pairwise(way[board:]):
                 minutes += exact(city.times[a, b])
                 rides[start, b] = min(minutes, rides.get((start, b), minutes))
+                if b in city.centroids:
+                    break
     fines = [0, exact(p1), *(exact(p2) + n * (exact(p2) - exact(p1)) for n in range(city.size))]
     cost, shares = 0.0, [0.0] * 4
     for a, b in np.argwhere(city.demand).tolist():
         trips = [
             (sum(rides[leg] for leg in pairwise((a, *via, b))) + fines[transfers], transfers)
             for transfers in range(city.size - 1)
-            for via in permutations(set(range(city.size)) - {a, b}, transfers)
+            for via in permutations(set(range(city.size)) - {a, b} - city.centroids, transfers)
             if all(leg in rides for leg in pairwise((a, *via, b)))
         ]
         order = None if assignment == "fastest" else lambda trip: trip[::-1]
@@ -199,3 +207,19 @@ def test_a_ride_too_long_for_eight_bits_is_still_exact(stops, penalty):
     ):
         expected = reference(problem, penalty, "fastest")(tuple(routes))
         assert compiled(problem, penalty, "fastest")(tuple(routes)) == close_to(expected)
+
+
+@both
+@pytest.mark.parametrize("through", [((0, 3, 2), (2, 4, 1)), ((0, 3, 2, 4, 1),)])
+def test_nobody_changes_at_a_centroid_or_rides_through_it(evaluator, through):
+    """Three zones and two junctions: zone 2 touches both, and would cut a road of 30 minutes short."""
+    times, demand = np.full((5, 5), np.inf), np.zeros((5, 5))
+    for a, b, minutes in [(0, 3, 0.1), (1, 4, 0.1), (2, 3, 0.1), (2, 4, 0.1), (3, 4, 30)]:
+        times[a, b] = times[b, a] = minutes
+    demand[0, 1], demand[1, 0] = 30, 10
+    problem = problem_of(times, demand, centroids=range(3))
+    evaluate = evaluator(problem, Penalty(5, 10), "fastest")
+    assert math.isnan(evaluate(through).att)
+    routes = (*through, (0, 3, 4, 1))
+    assert evaluate(routes).att == evaluate.trips(routes).cost[0, 1] == pytest.approx(30.2)
+    assert evaluate.trips(routes).boardings == [0] * len(through) + [40]

@@ -1,5 +1,7 @@
 import math
 import random
+import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,10 +9,9 @@ import pytest
 import framework
 from framework import City, Penalty, Problem, Rules
 from framework.readers.route_files import read_route_sets
-from framework.report import trips as module
-from framework.report.pairs import Pair, worst_served
-from framework.report.trips import assign
-from framework_plugins.evaluators import reference
+from framework_plugins.evaluators import compiled, reference
+from framework_plugins.evaluators import trips as module
+from framework_plugins.evaluators.rides import TickModel
 
 PENALTIES = [Penalty(5, 10), Penalty(5, 17), Penalty(30, 40), Penalty(0, 0), Penalty(3, 3), Penalty(0, 2.5)]
 MINUTES = {
@@ -18,6 +19,17 @@ MINUTES = {
     "fractional": lambda rng: rng.uniform(0.1, 9),
     "beyond 64 bits": lambda rng: rng.uniform(9e4, 1e5),
 }
+
+
+def assign(city, routes, penalty, assignment):
+    """The trips, as the default evaluator gives them at first and when it is asked often: to the same bit."""
+    evaluator = compiled(Problem(city, Rules(1, 2, 2)), penalty, assignment)
+    first = evaluator.trips(routes)
+    evaluator._trip_calls = iter([1000])
+    later = evaluator.trips(routes)
+    for name in ("cost", "transfers", "boardings", "link_loads"):
+        assert np.array_equal(getattr(first, name), getattr(later, name)), name
+    return first
 
 
 def random_case(rng, size, minutes, count):
@@ -51,6 +63,8 @@ def check_totals(city, trips, metrics, penalty):
     reached = demand * (made >= 0)
     net = trips.link_loads.sum(axis=1) - trips.link_loads.sum(axis=0)
     assert net == pytest.approx(reached.sum(axis=1) - reached.sum(axis=0), abs=1e-6)
+    for centroid in city.centroids:
+        assert trips.link_loads[centroid].sum() == pytest.approx(reached[centroid].sum())
 
 
 @pytest.mark.parametrize("assignment", ["fastest", "fewest_transfers"])
@@ -61,15 +75,15 @@ def test_trips_reproduce_the_reference_evaluator(kind, penalty, assignment, monk
     for seed in range(8):
         rng = random.Random(seed)
         city, routes = random_case(rng, rng.randint(5, 18), MINUTES[kind], rng.choice([3, 40, 40]))
+        if seed % 2:
+            city = replace(city, centroids=frozenset(rng.sample(range(city.size), 2)))
         metrics = reference(Problem(city, Rules(1, 2, 2)), penalty, assignment)(routes)
         check_totals(city, assign(city, routes, penalty, assignment), metrics, penalty)
 
 
 def test_huge_fractional_times_do_not_overflow():
     city, routes = random_case(random.Random(0), 260, MINUTES["beyond 64 bits"], 60)
-    assert (
-        module._Rounds(np.rint(np.nan_to_num(city.times, posinf=0) * 1e9).astype(int), routes).never > 2**54
-    )
+    assert module.label_type(TickModel(city, PENALTIES[1], "fastest")) is object
     metrics = reference(Problem(city, Rules(1, 2, 2)), PENALTIES[1], "fastest")(routes)
     check_totals(city, assign(city, routes, PENALTIES[1], "fastest"), metrics, PENALTIES[1])
 
@@ -84,34 +98,36 @@ def test_trips_reproduce_published_scores(shared):
     assert 100 * city.demand[trips.transfers > 2].sum() / city.trips == pytest.approx(4.4937, abs=1e-4)
 
 
-def test_equally_quick_routes_share_their_passengers(town):
-    trips = assign(town.city, ((0, 1, 2), (1, 2, 3, 4), (4, 3, 2, 1)), Penalty(5, 10), "fewest_transfers")
+def test_equally_quick_routes_share_their_passengers():
+    times, demand = np.full((5, 5), np.inf), np.zeros((5, 5))
+    for a, b, minutes in [(0, 1, 1), (1, 2, 2), (2, 3, 3), (3, 4, 4), (0, 4, 2)]:
+        times[a, b] = times[b, a] = minutes
+    demand[0, 4], demand[4, 0], demand[1, 2], demand[3, 1] = 10, 30, 6, 1
+    city = City("town", tuple(range(5)), times, demand)
+    trips = assign(city, ((0, 1, 2), (1, 2, 3, 4), (4, 3, 2, 1)), Penalty(5, 10), "fewest_transfers")
     # The 6 trips from 1 to 2 have three routes; the 40 between the ends change to either of the last two.
     assert trips.boardings[1] == trips.boardings[2]
     assert sum(trips.boardings) == pytest.approx(2 * 40 + 6 + 1)
     assert (trips.link_loads[1, 2], trips.link_loads[2, 1]) == pytest.approx((16, 31))
-    direct = assign(town.city, ((0, 4), (1, 2), (2, 1), (3, 2, 1)), Penalty(5, 10), "fastest")
+    direct = assign(city, ((0, 4), (1, 2), (2, 1), (3, 2, 1)), Penalty(5, 10), "fastest")
     assert direct.boardings == pytest.approx([40, 2, 2, 3])
 
 
-def test_worst_served_pairs_join_both_directions(town):
-    trips = assign(town.city, ((0, 1, 2), (2, 3, 4)), Penalty(9, 18), "fastest")
-    ends, across = Pair(0, 4, 40, 19, 2, 1), Pair(1, 3, 1, 14, 5, 1)
-    assert worst_served(town.city, trips) == ([ends, across], [ends, across])
+def test_a_trip_with_dozens_of_transfers_is_followed():
+    times, demand = np.full((40, 40), np.inf), np.zeros((40, 40))
+    hops = tuple((stop, stop + 1) for stop in range(39))
+    for a, b in hops:
+        times[a, b] = times[b, a] = 1
+    demand[0, 39] = 2
+    trips = assign(City("row", tuple(range(40)), times, demand), hops, Penalty(5, 10), "fastest")
+    assert (trips.cost[0, 39], trips.transfers[0, 39], trips.boardings) == (39 + 38 * 5, 38, [2] * 39)
 
 
-def test_pairs_without_a_way_come_first(town):
-    in_all, each = worst_served(town.city, assign(town.city, ((0, 1, 2), (0, 4)), Penalty(5, 10), "fastest"))
-    assert in_all == each == [Pair(1, 3, 1, math.inf, 5, -1)]
-
-
-def test_worst_served_pairs_agree_with_a_plain_sort(mandl, traded):
-    city = mandl.city
-    trips = assign(city, city.indices(traded.routes), Penalty(5, 10), "fastest")
-    pairs = [(a, b) for a in range(15) for b in range(a) if city.demand[a, b]]
-    delays = [(trips.cost[pair] - city.shortest_times[pair], 2 * city.demand[pair]) for pair in pairs]
-    in_all, each = worst_served(city, trips)
-    assert [(p.cost - p.road) * p.trips for p in in_all] == sorted((d * n for d, n in delays), reverse=True)[
-        :10
-    ]
-    assert [(p.cost - p.road, p.trips) for p in each] == sorted(delays, reverse=True)[:10]
+def test_a_kernel_is_loaded_only_for_those_who_keep_asking(mandl, monkeypatch):
+    module_name = "framework_plugins.evaluators.compiled_trips"
+    monkeypatch.delitem(sys.modules, module_name, raising=False)
+    evaluator, loaded = compiled(mandl, Penalty(5, 10), "fastest"), []
+    for _ in range(10):
+        evaluator.trips(((0, 1, 2),))
+        loaded.append(module_name in sys.modules)
+    assert (loaded[1], loaded[-1]) == (False, True)
