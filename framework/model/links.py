@@ -1,0 +1,109 @@
+"""The links that buses drive today, from real stop to real stop, with their usual times."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from statistics import fmean, median
+
+import numpy as np
+
+from framework.model.transit import Transit, VehicleTrip
+from framework.model.walking import metres
+
+Pair = tuple[int, int]
+Stops = tuple[int, ...]
+
+_METRES_A_SECOND = 4.0  # Of a bus that moves between two stops of one place, which none does today.
+_U_TURN = -0.6  # The cosine of a turn by about 125 degrees.
+
+
+class Links:
+    """A place's stops stand on different sides of different streets, so a bus's neighbours choose its own."""
+
+    def __init__(self, transit: Transit) -> None:
+        self._positions, self._place_of = transit.positions, transit.place_of.tolist()
+        trips = [trip for trip in transit.trips if trip.bus]
+        added = {link: 60 * minutes for link, minutes in transit.added_links.items()}
+        self._seconds = {**added, **_usual_seconds(transit, trips)}
+        patterns: Counter[Stops] = Counter()
+        for trip in trips:  # A choice between stops follows the period's trips, if there are any.
+            patterns[tuple(trip.stops.tolist())] += len(trips) if transit.in_period(trip) else 1
+        for link in added:
+            patterns[link] += 0
+        self.ends = frozenset((stops[0], stops[-1]) for stops in patterns if stops not in added)
+        """The first and the last stop of each of today's patterns."""
+        links: dict[Pair, Counter[Pair]] = defaultdict(Counter)
+        calls: dict[Stops, Counter[Stops]] = defaultdict(Counter)
+        for stops, weight in patterns.items():
+            visits = [(place, tuple(run)) for place, run in groupby(stops, self._place_of.__getitem__)]
+            for (a, leaving), (b, arriving) in pairwise(visits):
+                links[a, b][leaving[-1], arriving[0]] += weight
+            for (a, _), (b, run), (c, _) in zip(visits, visits[1:], visits[2:], strict=False):
+                calls[a, b, c][run] += weight
+        self._stops = {link: choices.most_common(1)[0][0] for link, choices in links.items()}
+        self._calls = {turn: choices.most_common(1)[0][0] for turn, choices in calls.items()}
+        self._driven = frozenset(self._calls)
+        self._u_turns: dict[Stops, bool] = {}
+        self.minutes = {link: self._seconds[stops] / 60 for link, stops in self._stops.items()}
+        """Of each directed link between places."""
+
+    def stops(self, places: Stops) -> list[Stops]:
+        """The stops at which a bus calls in each of these places, which follow the links."""
+        known, turns = self._calls, zip(places, places[1:], places[2:], strict=False)
+        inner = [known.get(turn) or self._new_turn(*turn) for turn in turns]
+        return [self._stops[places[0], places[1]][:1], *inner, self._stops[places[-2], places[-1]][1:]]
+
+    def seconds(self, stops: Stops) -> list[float]:
+        """From each stop to the next."""
+        known = self._seconds
+        return [known[link] if link in known else self._new_seconds(*link) for link in pairwise(stops)]
+
+    def is_u_turn(self, turn: Stops) -> bool:
+        """Whether a bus that passes these three places turns back in a way that none does today."""
+        if (known := self._u_turns.get(turn)) is None:
+            known = turn not in self._driven and self._heading(*turn[:2]) @ self._heading(*turn[1:]) < _U_TURN
+            self._u_turns[turn] = known = bool(known)
+        return known
+
+    def _heading(self, a: int, b: int) -> np.ndarray:
+        start, end = self._positions[list(self._stops[a, b])]
+        heading: np.ndarray = (end - start) * (np.cos(np.radians(start[1])), 1.0)
+        return heading / (float(np.hypot(*heading)) or 1.0)
+
+    def _new_turn(self, a: int, b: int, c: int) -> Stops:
+        calls = self._calls[a, b, c] = tuple(dict.fromkeys((self._stops[a, b][1], self._stops[b, c][0])))
+        return calls
+
+    def _new_seconds(self, start: int, end: int) -> float:
+        a, b = self._place_of[start], self._place_of[end]
+        if a == b:
+            seconds = np.ceil(metres(self._positions[start], self._positions[end]) / _METRES_A_SECOND)
+        else:
+            seconds = self._seconds[self._stops[a, b]]
+        self._seconds[start, end] = float(seconds)
+        return float(seconds)
+
+
+def _usual_seconds(transit: Transit, trips: list[VehicleTrip]) -> dict[Pair, float]:
+    """Whole seconds from departure to departure, in the period if a link is driven then.
+
+    Times in whole minutes make some medians 0, and chains of those would be quicker than any bus. So a link
+    takes the longer of its median and its mean.
+    """
+    in_period: dict[Pair, list[float]] = defaultdict(list)
+    others: dict[Pair, list[float]] = defaultdict(list)
+    for trip in trips:
+        samples = in_period if transit.in_period(trip) else others
+        for link, seconds in _timed_links(trip):
+            samples[link].append(seconds)
+    return {
+        link: float(np.ceil(max(median(seconds), fmean(seconds)) - 1e-6))
+        for link, seconds in (others | in_period).items()
+    }
+
+
+def _timed_links(trip: VehicleTrip) -> Iterator[tuple[Pair, float]]:
+    times = np.append(trip.departures[:-1], trip.arrivals[-1])
+    return zip(pairwise(trip.stops.tolist()), (60 * np.diff(times)).tolist(), strict=True)

@@ -1,0 +1,197 @@
+"""What a bus drives for a route, where links may be one-way."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from functools import cached_property, lru_cache, reduce
+from itertools import accumulate, chain, pairwise
+from operator import or_
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from framework.model.city import Matrix, Route
+from framework.model.links import Links, Pair, Stops
+from framework.model.service import Line
+from framework.model.transit import Transit
+from framework.model.walking import no_walks, walks_between
+
+_REMEMBERED_ROUTES = 4_000
+_TURN_ROUND_MINUTES = 3.0  # What the quickest way counts for a move from one trip's end to another's start.
+
+
+class Way(NamedTuple):
+    """One direction of a route, over places and over real stops."""
+
+    line: Line
+    stops: Stops
+    seconds: tuple[float, ...]  # From the first stop to each.
+
+
+class Drive(NamedTuple):
+    """All that the buses of a route drive. It has no ways if the route leaves the links."""
+
+    ways: tuple[Way, ...] = ()
+    minutes: float = math.inf
+    reached: int = 0  # A bit for each stop within a walk of one that they serve.
+
+
+class Streets:
+    """The links on which a route can run: those from whose end there is a legal way back."""
+
+    def __init__(self, transit: Transit) -> None:
+        from scipy.sparse import csgraph
+
+        self.transit, self.links, self._size = transit, Links(transit), len(transit.places)
+        self._stop_walks = (
+            walks_between(transit.positions, transit.positions)
+            if transit.walking
+            else no_walks(len(transit.positions))
+        )
+        self._turn_rounds = self._find_turn_rounds()
+        self._graph = self._matrix(self.links.minutes | dict.fromkeys(self._turn_rounds, _TURN_ROUND_MINUTES))
+        part_of = csgraph.connected_components(self._graph, connection="strong")[1]
+        self.minutes = {(a, b): time for (a, b), time in self.links.minutes.items() if part_of[a] == part_of[b]}
+        """Of each directed link between places."""
+        self._roads = self._matrix(self.minutes)
+        self._trees: dict[tuple[int, bool], tuple[Matrix, NDArray[np.int32]]] = {}
+        self._bridges: dict[Pair, Route] = {}
+        self.drive = lru_cache(_REMEMBERED_ROUTES)(self._drive)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Streets, (self.transit,)
+
+    def times(self) -> Matrix:
+        """The links taken without direction, as a city's times."""
+        times = np.full((self._size, self._size), np.inf)
+        for (a, b), minutes in self.minutes.items():
+            times[a, b], times[b, a] = minutes, self.minutes.get((b, a), minutes)
+        return times
+
+    def path(self, origin: int, destination: int) -> Route:
+        """The places on the quickest legal way, with both ends; none if there is no way."""
+        return self._walk_back(self._tree(origin, False)[1], origin, destination)
+
+    def minutes_from(self, origin: int) -> Matrix:
+        """To each place, by the quickest legal way."""
+        return self._tree(origin, False)[0]
+
+    def reached(self, stops: Iterable[int]) -> int:
+        """A bit for each stop within a walk of one of these."""
+        return reduce(or_, map(self._within_walk.__getitem__, stops), 0)
+
+    @cached_property
+    def required(self) -> int:
+        """A bit for each stop that is served in the period today, and that no kept trip comes near then."""
+        trips = [trip for trip in self.transit.trips if self.transit.in_period(trip)]
+        served, kept = (
+            {stop for trip in chosen for stop in trip.stops[trip.pick_up | trip.drop_off].tolist()}
+            for chosen in (trips, [trip for trip in trips if not trip.replaced])
+        )
+        return sum(1 << stop for stop in served) & ~self.reached(kept)
+
+    @cached_property
+    def closed(self) -> frozenset[int]:
+        """The stops that today's buses pass without letting anyone on or off."""
+        trips = self.transit.trips
+        passed = {stop for trip in trips for stop in trip.stops.tolist()}
+        return frozenset(passed.difference(*(t.stops[t.pick_up | t.drop_off].tolist() for t in trips)))
+
+    @cached_property
+    def _within_walk(self) -> list[int]:
+        first, ends = self._stop_walks.first.tolist(), self._stop_walks.ends.tolist()
+        near = (sum(1 << end for end in ends[a:b]) for a, b in pairwise(first))
+        return [0 if stop in self.closed else bits for stop, bits in enumerate(near)]
+
+    def _drive(self, route: Route) -> Drive:
+        known = self.minutes
+        if len(route) < 2 or not all(link in known or link[::-1] in known for link in pairwise(route)):
+            return Drive()
+        if route[0] == route[-1]:  # A loop runs one way round.
+            directions = [route if all(link in known for link in pairwise(route)) else ()]
+        else:
+            directions = [self._legal(route), self._legal(route[::-1])]
+        if not all(directions):
+            return Drive()
+        ways = tuple(map(self._way, directions))
+        minutes = sum(way.seconds[-1] for way in ways) / 60
+        return Drive(ways, minutes, self.reached({stop for way in ways for stop in way.stops}))
+
+    def _legal(self, route: Route) -> Route:
+        """The route where the links allow, and the quickest way past each stretch where they do not."""
+        known, places, blocked = self.minutes, [route[0]], False
+        for link in pairwise(route):
+            if link in known:
+                if blocked:
+                    places += self._bridge(places[-1], link[0])
+                places.append(link[1])
+            blocked = link not in known
+        if blocked:
+            places += self._bridge(places[-1], route[-1])
+        line = without_loops(places)
+        # Between the last stop of one trip and the first of the next, a bus is out of service.
+        line = line[line[:2] not in known :]
+        line = line[: len(line) - (line[-2:] not in known)]
+        return line if len(line) > 1 and all(link in known for link in pairwise(line)) else ()
+
+    def _bridge(self, start: int, end: int) -> Route:
+        if (bridge := self._bridges.get((start, end))) is None:
+            bridge = self._bridges[start, end] = self._walk_back(self._tree(start, True)[1], start, end)[1:]
+        return bridge
+
+    def _way(self, places: Route) -> Way:
+        calls = self.links.stops(places)
+        stops = tuple(chain.from_iterable(calls))
+        seconds = (0.0, *accumulate(self.links.seconds(stops)))
+        times = [seconds[at] for at in accumulate(map(len, calls[:-1]), initial=0)]
+        return Way(Line(places, tuple([(b - a) / 60 for a, b in pairwise(times)])), stops, seconds)
+
+    def _find_turn_rounds(self) -> set[Pair]:
+        """Where a trip ends within a walk of another's start, buses get from one to the other."""
+        walks, place_of = self._stop_walks, self.transit.place_of.tolist()
+        starts = {start for start, _ in self.links.ends}
+        moves = {
+            (place_of[end], place_of[start])
+            for _, end in self.links.ends
+            for start in starts.intersection(walks.ends[walks.first[end] : walks.first[end + 1]].tolist())
+        }
+        return {(a, b) for a, b in moves if a != b} - self.links.minutes.keys()
+
+    def _matrix(self, minutes: dict[Pair, float]) -> Any:
+        from scipy.sparse import csr_array
+
+        ends = np.array(list(minutes), dtype=np.int32).reshape(-1, 2).T
+        # A sparse matrix cannot tell a link of no minutes from no link.
+        return csr_array((np.maximum(list(minutes.values()), 1e-9), tuple(ends)), shape=(self._size,) * 2)
+
+    def _tree(self, origin: int, turning: bool) -> tuple[Matrix, NDArray[np.int32]]:
+        if (tree := self._trees.get((origin, turning))) is None:
+            from scipy.sparse import csgraph
+
+            graph = self._graph if turning else self._roads
+            tree = self._trees[origin, turning] = csgraph.dijkstra(graph, indices=origin, return_predecessors=True)
+        return tree
+
+    @staticmethod
+    def _walk_back(predecessors: NDArray[np.int32], origin: int, destination: int) -> Route:
+        places, before = [destination], predecessors.data
+        while places[-1] != origin:
+            if before[places[-1]] < 0:
+                return ()
+            places.append(before[places[-1]])
+        return tuple(reversed(places))
+
+
+def without_loops(places: Iterable[int]) -> Route:
+    """The simple path that is left when each return to a place is cut out."""
+    walk = tuple(places)
+    last = {place: at for at, place in enumerate(walk)}
+    if len(last) == len(walk):
+        return walk
+    path, at = [], 0
+    while at < len(walk):
+        path.append(walk[at])
+        at = last[walk[at]] + 1
+    return tuple(path)
