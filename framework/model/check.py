@@ -14,6 +14,7 @@ from framework.errors import FrameworkError, listed
 from framework.model.city import City, Route, RouteSet
 from framework.model.line_plan import LinePlan, headways_of
 from framework.model.rules import Rules
+from framework.model.transit import Transit
 
 _REMEMBERED_ROUTES = 30_000
 TIME_TOLERANCE = 1e-9  # Relative: a sum of fractional minutes may miss a budget by rounding alone.
@@ -21,7 +22,7 @@ TIME_TOLERANCE = 1e-9  # Relative: a sum of fractional minutes may miss a budget
 
 class _Facts(NamedTuple):
     route: Route
-    stops: int  # One bit a stop.
+    stops: int  # One bit a stop; where people walk, one for each real stop that it comes near.
     changes: int  # The same without the centroids, where no passenger can change.
     minutes: float
     drivable: bool
@@ -39,9 +40,14 @@ class _Known(dict[Route, _Facts]):
 class RuleCheck:
     """Checks route sets against one problem."""
 
-    def __init__(self, city: City, rules: Rules, required: frozenset[int]) -> None:
-        self._city, self._rules = city, rules
+    def __init__(
+        self, city: City, rules: Rules, required: frozenset[int], transit: Transit | None = None
+    ) -> None:
+        self._city, self._rules, self._transit = city, rules, transit
+        self._walking = transit is not None and transit.walking
         self._required = sum(1 << stop for stop in required)
+        if transit is not None and transit.walking:
+            self._required = transit.streets.required
         self._centroids = sum(1 << stop for stop in city.centroids)
         both_ways = (city.times[a, row] + city.times[row, a] for a, row in enumerate(city.neighbours))
         self._links = [
@@ -71,7 +77,7 @@ class RuleCheck:
         stops = [fact.stops for fact in facts if not fact.faults]
         if len(stops) != len(routes) or self._required & ~reduce(or_, stops):
             return False
-        return _parts([fact.changes for fact in facts] if self._centroids else stops) == 1
+        return self._walking or _parts([fact.changes for fact in facts] if self._centroids else stops) == 1
 
     def violations(self, routes: RouteSet) -> list[str]:
         return list(self._violations(routes))
@@ -94,8 +100,14 @@ class RuleCheck:
             for fault in fact.faults:
                 yield f"Route {number} {fault}."
         if missed := self._required & ~served:
-            yield f"No route serves these stops: {listed(s for i, s in enumerate(ids) if missed >> i & 1)}."
-        if (parts := _parts([fact.changes for fact in facts])) > 1:
+            names = self._transit.stop_ids if self._transit else ids
+            serves = (
+                "stops within a walk of these, which are served today"
+                if self._walking
+                else "serves these stops"
+            )
+            yield f"No route {serves}: {listed(s for i, s in enumerate(names) if missed >> i & 1)}."
+        if not self._walking and (parts := _parts([fact.changes for fact in facts])) > 1:
             but = " but zone centroids, where no one can change" if self._centroids else ""
             yield f"The routes fall into {parts} parts that share no stop{but}."
         if rules.max_route_time is not None:
@@ -121,8 +133,11 @@ class RuleCheck:
         gaps = [(a, b) for a, b in pairwise(route) if b not in self._links[a]]
         minutes = math.inf if gaps else math.fsum([self._links[a][b] for a, b in pairwise(route)])
         stops = sum([1 << stop for stop in set(route)])
-        faults = tuple(self._faults(route, gaps))
-        facts = self._known[route] = _Facts(route, stops, stops & ~self._centroids, minutes, not gaps, faults)
+        if self._transit is not None:
+            drive = self._transit.streets.drive(route)
+            stops, minutes = drive.reached, drive.minutes / 2
+        faults, changes = tuple(self._faults(route, gaps)), stops & ~self._centroids
+        facts = self._known[route] = _Facts(route, stops, changes, minutes, minutes < math.inf, faults)
         return facts
 
     def _indices(self, given: Iterable[int]) -> Route:
@@ -145,13 +160,19 @@ class RuleCheck:
         city, rules, ids = self._city, self._rules, self._city.stops
         if gaps:
             yield f"runs where there is no link: {listed(f'{ids[a]} to {ids[b]}' for a, b in gaps)}"
-        if len(set(route)) < len(route):
+        ways = self._transit and self._transit.streets.drive(route).ways
+        if self._transit and not ways and not gaps:
+            yield "cannot be driven on the one-way links"
+        loop = self._transit and route[0] == route[-1] and route in rules.fixed
+        if len(set(route)) < len(route) and not loop:
             yield f"revisits stop {listed(ids[stop] for stop, n in Counter(route).items() if n > 1)}"
         if not rules.min_stops <= len(route) <= rules.max_stops:
             yield f"has {len(route)} stops, outside {rules.min_stops} to {rules.max_stops}"
         if rules.max_minutes is not None and not gaps:
             a, b = route[:-1], route[1:]
             longest = max(math.fsum(city.times[a, b].tolist()), math.fsum(city.times[b, a].tolist()))
+            if ways:
+                longest = max(way.seconds[-1] for way in ways) / 60
             if longest > rules.max_minutes * (1 + TIME_TOLERANCE):
                 yield f"takes {longest:g} minutes one way, over dataset.max_minutes={rules.max_minutes:g}"
         if city.terminals is not None and (ends := {route[0], route[-1]} - city.terminals):

@@ -15,7 +15,9 @@ from framework.model.service import fleet_violation
 
 def refuse_impossible(problem: Problem) -> None:
     """Raise with the reason if the rules provably cannot be met. Passing does not prove that they can."""
-    for reasons in (_counts, _fixed_routes, _route_ends, _centroids, _longest_route, _budget, _fleet):
+    proofs = (_counts, _fixed_routes, _route_ends, _centroids, _longest_route, _budget, _fleet)
+    # On a real network, walks and return trips reach stops that are on no route.
+    for reasons in (_fixed_routes, _fleet) if problem.transit else proofs:
         for reason in reasons(problem):
             raise FrameworkError(f"No route set can meet the rules of {problem.city.name}: {reason}")
 

@@ -9,7 +9,7 @@ from statistics import fmean, median
 
 import numpy as np
 
-from framework.model.transit import Transit, VehicleTrip
+from framework.model.timetable import Timetable, VehicleTrip
 from framework.model.walking import metres
 
 Pair = tuple[int, int]
@@ -22,14 +22,14 @@ _U_TURN = -0.6  # The cosine of a turn by about 125 degrees.
 class Links:
     """A place's stops stand on different sides of different streets, so a bus's neighbours choose its own."""
 
-    def __init__(self, transit: Transit) -> None:
-        self._positions, self._place_of = transit.positions, transit.place_of.tolist()
-        trips = [trip for trip in transit.trips if trip.bus]
-        added = {link: 60 * minutes for link, minutes in transit.added_links.items()}
-        self._seconds = {**added, **_usual_seconds(transit, trips)}
+    def __init__(self, today: Timetable) -> None:
+        self._positions, self._place_of = today.positions, today.place_of.tolist()
+        trips = [trip for trip in today.trips if trip.bus]
+        added = {link: 60 * minutes for link, minutes in today.added_links.items()}
+        self._seconds = {**added, **_usual_seconds(today, trips)}
         patterns: Counter[Stops] = Counter()
         for trip in trips:  # A choice between stops follows the period's trips, if there are any.
-            patterns[tuple(trip.stops.tolist())] += len(trips) if transit.in_period(trip) else 1
+            patterns[tuple(trip.stops.tolist())] += len(trips) if today.in_period(trip) else 1
         for link in added:
             patterns[link] += 0
         self.ends = frozenset((stops[0], stops[-1]) for stops in patterns if stops not in added)
@@ -60,6 +60,14 @@ class Links:
         known = self._seconds
         return [known[link] if link in known else self._new_seconds(*link) for link in pairwise(stops)]
 
+    def least_minutes(self) -> dict[Pair, float]:
+        """Of each directed link, between whichever stops of its places."""
+        least = dict(self.minutes)
+        for (start, end), seconds in list(self._seconds.items()):
+            if (link := (self._place_of[start], self._place_of[end])) in least:
+                least[link] = min(least[link], seconds / 60)
+        return least
+
     def is_u_turn(self, turn: Stops) -> bool:
         """Whether a bus that passes these three places turns back in a way that none does today."""
         if (known := self._u_turns.get(turn)) is None:
@@ -86,7 +94,7 @@ class Links:
         return float(seconds)
 
 
-def _usual_seconds(transit: Transit, trips: list[VehicleTrip]) -> dict[Pair, float]:
+def _usual_seconds(today: Timetable, trips: list[VehicleTrip]) -> dict[Pair, float]:
     """Whole seconds from departure to departure, in the period if a link is driven then.
 
     Times in whole minutes make some medians 0, and chains of those would be quicker than any bus. So a link
@@ -95,7 +103,7 @@ def _usual_seconds(transit: Transit, trips: list[VehicleTrip]) -> dict[Pair, flo
     in_period: dict[Pair, list[float]] = defaultdict(list)
     others: dict[Pair, list[float]] = defaultdict(list)
     for trip in trips:
-        samples = in_period if transit.in_period(trip) else others
+        samples = in_period if today.in_period(trip) else others
         for link, seconds in _timed_links(trip):
             samples[link].append(seconds)
     return {

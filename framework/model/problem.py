@@ -38,14 +38,16 @@ class Problem:
     _evaluator: RunEvaluator | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        fixed = RuleCheck(self.city, self.rules, self.required).normalised(self.rules.fixed)
+        fixed = RuleCheck(self.city, self.rules, self.required, self.transit).normalised(self.rules.fixed)
         object.__setattr__(self, "rules", replace(self.rules, fixed=fixed))
         if self.start is not None:
             object.__setattr__(self, "start", self.route_set(self.start))
 
     @cached_property
     def required(self) -> frozenset[int]:
-        """The stops that some route must serve."""
+        """The stops that some route must serve. Where people walk, a route need only come near them."""
+        if self.transit and self.transit.walking:
+            return frozenset()
         if self.rules.cover == "all":
             return frozenset(range(self.city.size))
         demand = self.city.demand
@@ -69,6 +71,8 @@ class Problem:
             *([] if rules.max_minutes is None else [float(rules.max_minutes)]),
         )
         digest.update(repr(([*map(str, city.stops)], ends, sorted(map(int, city.centroids)), facts)).encode())
+        for part in self.transit.contents() if self.transit else ():
+            digest.update(part)
         return digest.hexdigest()[:16]
 
     def route_set(self, routes: Iterable[Iterable[int]]) -> RouteSet:
@@ -94,12 +98,18 @@ class Problem:
         """The names of the users' own constraints in force."""
         return tuple(constraint.name for constraint in self._constraints if constraint.name)
 
+    def faults(self, route: Route) -> tuple[str, ...]:
+        """The rules on single routes that one route breaks, each as the end of a sentence."""
+        return self._check.faults(route)
+
     def paths(self, origin: int, destination: int, k: int = 1) -> RouteSet:
         """The k shortest paths (Yen), shortest first, that pass through no centroid. There may be fewer."""
         return self._paths(origin, destination, k)
 
     def lines(self, route: Route) -> tuple[Line, ...]:
-        """What the buses of a route drive: the way there, and the way back."""
+        """What the buses of a route drive: the way there, and the way back. A loop has only the first."""
+        if self.transit:
+            return tuple(way.line for way in self.transit.streets.drive(tuple(route)).ways)
         times = self.city.times
         return tuple(Line(way, tuple(times[way[:-1], way[1:]].tolist())) for way in (route, route[::-1]))
 
@@ -124,7 +134,7 @@ class Problem:
 
     @cached_property
     def _check(self) -> RuleCheck:
-        return RuleCheck(self.city, self.rules, self.required)
+        return RuleCheck(self.city, self.rules, self.required, self.transit)
 
     @cached_property
     def _paths(self) -> ShortestPaths:

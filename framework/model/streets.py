@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, reduce
 from itertools import accumulate, chain, pairwise
 from operator import or_
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from framework.model.city import Matrix, Route
 from framework.model.links import Links, Pair, Stops
 from framework.model.service import Line
-from framework.model.transit import Transit
+from framework.model.timetable import Timetable
 from framework.model.walking import no_walks, walks_between
 
 _REMEMBERED_ROUTES = 4_000
@@ -41,27 +41,40 @@ class Drive(NamedTuple):
 class Streets:
     """The links on which a route can run: those from whose end there is a legal way back."""
 
-    def __init__(self, transit: Transit) -> None:
+    def __init__(self, today: Timetable) -> None:
         from scipy.sparse import csgraph
 
-        self.transit, self.links, self._size = transit, Links(transit), len(transit.places)
+        self._today, self.links, self._size = today, Links(today), len(today.places)
         self._stop_walks = (
-            walks_between(transit.positions, transit.positions)
-            if transit.walking
-            else no_walks(len(transit.positions))
+            walks_between(today.positions, today.positions)
+            if today.walking
+            else no_walks(len(today.positions))
         )
         self._turn_rounds = self._find_turn_rounds()
         self._graph = self._matrix(self.links.minutes | dict.fromkeys(self._turn_rounds, _TURN_ROUND_MINUTES))
         part_of = csgraph.connected_components(self._graph, connection="strong")[1]
-        self.minutes = {(a, b): time for (a, b), time in self.links.minutes.items() if part_of[a] == part_of[b]}
+        self.minutes = {
+            (a, b): time for (a, b), time in self.links.minutes.items() if part_of[a] == part_of[b]
+        }
         """Of each directed link between places."""
         self._roads = self._matrix(self.minutes)
         self._trees: dict[tuple[int, bool], tuple[Matrix, NDArray[np.int32]]] = {}
         self._bridges: dict[Pair, Route] = {}
-        self.drive = lru_cache(_REMEMBERED_ROUTES)(self._drive)
+        self._drives: dict[Route, Drive] = {}
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Streets, (self.transit,)
+    def drive(self, route: Route) -> Drive:
+        if (drive := self._drives.get(route)) is None:
+            if len(self._drives) >= _REMEMBERED_ROUTES:
+                self._drives = {}
+            drive = self._drives[route] = self._drive(route)
+        return drive
+
+    def u_turns(self, route: Route) -> int:
+        """How often its buses turn back, on the way, where none does today."""
+        lines = (way.line.stops for way in self.drive(route).ways)
+        return sum(
+            sum(map(self.links.is_u_turn, zip(line, line[1:], line[2:], strict=False))) for line in lines
+        )
 
     def times(self) -> Matrix:
         """The links taken without direction, as a city's times."""
@@ -74,6 +87,13 @@ class Streets:
         """The places on the quickest legal way, with both ends; none if there is no way."""
         return self._walk_back(self._tree(origin, False)[1], origin, destination)
 
+    def by_way_of(self, route: Route, leave: int, place: int, rejoin: int | None = None) -> Route:
+        """The route up to one index, the quickest way to a place, and on to another index if there is one."""
+        there = self.path(route[leave], place)
+        back = (place,) if rejoin is None else self.path(place, route[rejoin])
+        rest = () if rejoin is None else route[rejoin + 1 :]
+        return without_loops(route[:leave] + there + back[1:] + rest) if there and back else ()
+
     def minutes_from(self, origin: int) -> Matrix:
         """To each place, by the quickest legal way."""
         return self._tree(origin, False)[0]
@@ -85,7 +105,7 @@ class Streets:
     @cached_property
     def required(self) -> int:
         """A bit for each stop that is served in the period today, and that no kept trip comes near then."""
-        trips = [trip for trip in self.transit.trips if self.transit.in_period(trip)]
+        trips = [trip for trip in self._today.trips if self._today.in_period(trip)]
         served, kept = (
             {stop for trip in chosen for stop in trip.stops[trip.pick_up | trip.drop_off].tolist()}
             for chosen in (trips, [trip for trip in trips if not trip.replaced])
@@ -95,7 +115,7 @@ class Streets:
     @cached_property
     def closed(self) -> frozenset[int]:
         """The stops that today's buses pass without letting anyone on or off."""
-        trips = self.transit.trips
+        trips = self._today.trips
         passed = {stop for trip in trips for stop in trip.stops.tolist()}
         return frozenset(passed.difference(*(t.stops[t.pick_up | t.drop_off].tolist() for t in trips)))
 
@@ -150,7 +170,7 @@ class Streets:
 
     def _find_turn_rounds(self) -> set[Pair]:
         """Where a trip ends within a walk of another's start, buses get from one to the other."""
-        walks, place_of = self._stop_walks, self.transit.place_of.tolist()
+        walks, place_of = self._stop_walks, self._today.place_of.tolist()
         starts = {start for start, _ in self.links.ends}
         moves = {
             (place_of[end], place_of[start])
@@ -171,7 +191,9 @@ class Streets:
             from scipy.sparse import csgraph
 
             graph = self._graph if turning else self._roads
-            tree = self._trees[origin, turning] = csgraph.dijkstra(graph, indices=origin, return_predecessors=True)
+            tree = self._trees[origin, turning] = csgraph.dijkstra(
+                graph, indices=origin, return_predecessors=True
+            )
         return tree
 
     @staticmethod

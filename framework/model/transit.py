@@ -1,42 +1,21 @@
-"""A real network: its stops, today's timetable, and the places that they form.
-
-A *stop* here is a real one, on one side of a street: an index of `stop_ids`. A *place* is a group of them,
-and is what the problem's `City` calls a stop. Routes and lines run over places; timetables run over stops.
-Times are minutes after the midnight that starts the service date.
-"""
+"""A real network: today's timetable, the demand on it, and its lines and walks between places."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from framework.model.city import Matrix
 from framework.model.service import Line
-from framework.model.walking import Indices, Walks, minutes_on_foot, no_walks, walks_between
-
-
-class VehicleTrip(NamedTuple):
-    """One trip of one vehicle. The arrays have an entry for each call, and no time is before the last."""
-
-    stops: Indices
-    arrivals: Matrix
-    departures: Matrix
-    pick_up: NDArray[np.bool_]
-    drop_off: NDArray[np.bool_]
-    route: str = ""  # The id of its route in the feed.
-    bus: bool = True  # New routes may use the streets of a bus trip, at whatever time it runs.
-    replaced: bool = False  # A bus trip that starts in the period, and whose hours the redesign may spend.
-
-    @property
-    def minutes(self) -> float:
-        """From the first departure to the last arrival."""
-        return float(self.arrivals[-1] - self.departures[0])
+from framework.model.streets import Streets
+from framework.model.timetable import Timetable
+from framework.model.timetable import VehicleTrip as VehicleTrip
+from framework.model.walking import Walks, minutes_on_foot, no_walks, walks_between
 
 
 class RunningLine(NamedTuple):
@@ -50,34 +29,16 @@ class RunningLine(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Transit:
-    """What a problem knows of a real network beside its city. Positions are (longitude, latitude)."""
+class Transit(Timetable):
+    """What a problem knows of a real network beside its city."""
 
-    stop_ids: tuple[str, ...]
-    positions: Matrix
-    place_of: Indices  # For each stop. Every place has a stop.
-    trips: tuple[VehicleTrip, ...]  # Of the whole date, and of every mode.
-    period: tuple[float, float]
     zones: Matrix  # Where the demand starts and ends: the positions of stops, or any others.
     demand: Matrix  # [zone, zone]. The timetables are judged by it; the city holds its sums by place.
-    added_links: Mapping[tuple[int, int], float] = field(default_factory=dict)  # Minutes from stop to stop.
-    walking: bool = True  # If not, zones are the stops, and the rules on cover and connection hold.
     feed: Any = None  # For the writer and the report.
 
-    @property
-    def minutes(self) -> float:
-        """The length of the period."""
-        return self.period[1] - self.period[0]
-
-    def in_period(self, trip: VehicleTrip) -> bool:
-        return bool(self.period[0] <= trip.departures[0] < self.period[1])
-
     @cached_property
-    def places(self) -> Matrix:
-        """The position of each place: the mean of its stops."""
-        sums = [np.bincount(self.place_of, self.positions[:, axis]) for axis in range(2)]
-        centres: Matrix = np.stack(sums, axis=1) / np.bincount(self.place_of)[:, None]
-        return centres
+    def streets(self) -> Streets:
+        return Streets(self)
 
     @cached_property
     def walks(self) -> Walks:
@@ -104,6 +65,15 @@ class Transit:
     @cached_property
     def replaced_hours(self) -> float:
         return sum(trip.minutes for trip in self.trips if trip.replaced) / 60
+
+    def contents(self) -> Iterator[bytes]:
+        """All that decides a score, for a digest."""
+        yield repr((self.period, self.walking, sorted(self.added_links.items()))).encode()
+        for array in (self.positions, self.place_of, self.zones, *self.demand):
+            yield array.tobytes()
+        for trip in self.trips:
+            arrays = trip.stops, trip.arrivals, trip.departures, trip.pick_up, trip.drop_off
+            yield b"".join(array.tobytes() for array in arrays) + bytes((trip.bus, trip.replaced))
 
     def _lines(self, trips: Iterable[VehicleTrip]) -> tuple[RunningLine, ...]:
         patterns = defaultdict(list)

@@ -9,9 +9,11 @@ from dataclasses import replace
 from typing import TypeVar
 
 from framework.errors import FrameworkError, listed
+from framework.model.check import fixed_first
 from framework.model.city import RouteSet
 from framework.model.line_plan import LinePlan
 from framework.model.problem import for_run, total_buses
+from framework.model.todays_routes import WalkCover
 from framework.search.setup import RunSetup
 from framework.search.slots import Slot
 
@@ -24,12 +26,18 @@ _ATTEMPTS = 3  # Calls of the initialiser, in a row, that may come to nothing.
 def first_population(
     run: RunSetup, initialiser: Slot, size: int, member: Callable[[RouteSet], Member], with_start: bool = True
 ) -> list[Member]:
-    """Half of it is today's network, if there is one. Copies fill what the initialiser cannot."""
+    """Half of it is today's network, if there is one. Copies fill what the initialiser cannot.
+
+    On a real network all of it is today's: random routes would not keep every stop within a walk.
+    """
     context = run.context
     population: list[Member] = []
+    real = bool(context.problem.transit and context.problem.transit.walking)
     if with_start and (start := context.problem.start) is not None:
         if today := context.repair(start):
-            population += [member(today)] * ((size + 1) // 2)
+            population += [member(today)] * (size if real else (size + 1) // 2)
+        elif real:
+            raise _today_unfit(run, start)
         else:
             _log.warning("Today's network breaks rules that repair could not mend: starting without it.")
     failures = 0
@@ -41,6 +49,21 @@ def first_population(
     if size and not population:
         raise _nothing_feasible(run)
     return [population[place % len(population)] for place in range(size)]
+
+
+def _today_unfit(run: RunSetup, start: RouteSet) -> FrameworkError:
+    problem, rules = run.problem, run.problem.rules
+    assert problem.transit is not None
+    cover = WalkCover(problem.transit, lambda route: not problem.faults(route))
+    nearest = cover.completed(fixed_first(start, rules.fixed), rules.routes, len(rules.fixed))
+    cure = "Raise dataset.routes, dataset.max_stops or dataset.max_minutes, or lower dataset.min_stops."
+    if not cover.missed(nearest):
+        fleet = math.ceil(total_buses(problem, nearest) * 100) / 100
+        cure = f"These routes need service.fleet={fleet:g} or more."
+    broken = problem.violations(nearest) or problem.violations(run.context.line_plan(nearest) or nearest)
+    return FrameworkError(
+        f"The routes of {problem.city.name} could not be made to keep the rules. {listed(broken, 3)} {cure}"
+    )
 
 
 def _nothing_feasible(run: RunSetup) -> FrameworkError:
