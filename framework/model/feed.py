@@ -1,0 +1,49 @@
+"""What a GTFS feed says beside its timetable: names, colours and ids, for the new feed and the report."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+Record = Mapping[str, str]  # A row of a table, by the format's own column names.
+
+
+class TripLabels(NamedTuple):
+    """What a trip has beside its stops and times."""
+
+    record: Record  # Its row of trips.txt.
+    pickup_types: bytes  # For each call, the format's codes 0 to 3.
+    drop_off_types: bytes
+    timed: bytes  # 0 where the time is an estimate.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Feed:
+    """One date of a feed. The tables are by id, and `trips` follows those of the problem's `transit`."""
+
+    date: datetime.date
+    agencies: Mapping[str, Record]
+    stops: Mapping[str, Record]  # Also stations, and stops that nothing serves on the date.
+    routes: Mapping[str, Record] = field(default_factory=dict)
+    trips: tuple[TripLabels, ...] = ()
+    path: Path | None = None  # None for a city that came from other files.
+    encoding: str | None = None
+    demand: Literal["given", "estimated", "guessed"] = "given"
+    guess: Mapping[str, float] = field(
+        default_factory=dict
+    )  # The weights of stops, if the demand is guessed.
+    fixed: frozenset[str] = frozenset()  # The routes that the user keeps as they are.
+    facts: Mapping[str, Any] = field(default_factory=dict)  # `problem.feed` of a result.
+
+    def route_name(self, route: str) -> str:
+        """What passengers call a route."""
+        record = self.routes[route]
+        return record["route_short_name"] or record["route_long_name"] or route
+
+
+def clock_time(minutes: float) -> str:
+    """A time of the service date, which may be past 24:00."""
+    return "{:02}:{:02}".format(*divmod(round(minutes), 60))

@@ -1,0 +1,51 @@
+"""Estimates trips from the weights of their ends, with a gravity model that is balanced at both."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from framework.errors import FrameworkError
+from framework.model.city import Matrix
+from framework.readers.text import log
+
+_TOLERANCE = 1e-6  # The share of all trips that may start in the wrong place.
+_ROUNDS = (100, 5_000)  # At most, for a large and for a small matrix.
+
+
+def mean_separation(origins: Matrix, destinations: Matrix, separation: Matrix) -> float:
+    """The length of the mean trip, if length deterred nobody."""
+    possible = np.isfinite(separation)
+    total = origins @ possible @ destinations
+    return float(origins @ np.where(possible, separation, 0.0) @ destinations / total) if total else 0.0
+
+
+def gravity_trips(origins: Matrix, destinations: Matrix, separation: Matrix, decay: float) -> Matrix:
+    """Trips in proportion to exp(-separation / decay), scaled by rows and columns in turn (Furness 1965).
+
+    As many trips start at each point as `origins` says, and those that end there follow `destinations`.
+    There are none between points whose separation is infinite, which the diagonal must be.
+    """
+    trips: Matrix = np.exp(-np.minimum(separation / max(decay, 1e-9), 200.0))
+    trips *= np.isfinite(separation) & (origins > 0)[:, None] & (destinations > 0)
+    if not trips.any():
+        raise FrameworkError("The weights give no trips: they need two points that are over a walk apart.")
+    total = origins.sum()
+    starts, ends = origins / total, destinations / destinations.sum()
+    rows = starts
+    for _ in range(_ROUNDS[len(trips) <= 200]):
+        columns = _ratio(ends, rows @ trips)
+        reached = trips @ columns
+        missed = float(np.abs(rows * reached - starts).sum()) / 2
+        rows = _ratio(starts, reached)
+        if missed < _TOLERANCE or max(rows.max(), columns.max()) > 1e100:  # Without a balance they diverge.
+            break
+    trips *= columns
+    trips *= rows[:, None] * total
+    if missed > 0.01:
+        log.warning(f"The weights cannot be balanced: {missed:.0%} of the trips end elsewhere than they say.")
+    return (trips + trips.T) / 2 if np.array_equal(origins, destinations) else trips
+
+
+def _ratio(wanted: Matrix, reached: Matrix) -> Matrix:
+    ratio: Matrix = np.divide(wanted, reached, out=np.zeros(len(wanted)), where=reached > 1e-200)
+    return ratio

@@ -1,0 +1,45 @@
+"""The period of the day that is redesigned."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+
+from framework.errors import FrameworkError
+from framework.model.feed import clock_time
+from framework.readers.text import log
+
+DAYTIME = (9 * 60.0, 15 * 60.0)  # Between the peaks, when one headway a route is near the truth.
+_TIME = r"\s*([0-9]{1,2})(?::([0-5][0-9])(?::00)?)?\s*"
+
+
+def period_text(period: tuple[float, float]) -> str:
+    return "-".join(map(clock_time, period))
+
+
+def period_of(text: str) -> tuple[float, float]:
+    """The minutes after midnight of `09:00-15:00`. An end before the start is on the next day."""
+    if match := re.fullmatch(f"{_TIME}[-\u2013]{_TIME}", text):
+        start, end = (60.0 * int(match[at]) + int(match[at + 1] or 0) for at in (1, 3))
+        end += 24 * 60 * (end < start and end <= 6 * 60)
+        if start < end <= min(start + 24 * 60, 48 * 60):
+            return start, end
+    raise FrameworkError(
+        f"dataset.period is '{text:.40}'. Give a start and a later end, as in dataset.period=09:00-15:00."
+    )
+
+
+def chosen_period(given: str | None, starts: Sequence[float]) -> tuple[float, float]:
+    """The user's period, or else the whole hours of the daytime in which trips start."""
+    service = 60.0 * math.floor(min(starts) / 60), 60.0 * math.floor(max(starts) / 60 + 1)
+    period = (max(DAYTIME[0], service[0]), min(DAYTIME[1], service[1])) if given is None else period_of(given)
+    if not any(period[0] <= start < period[1] for start in starts):
+        if given is not None:
+            raise FrameworkError(
+                f"No trip starts in dataset.period={given}. On that date they start in {period_text(service)}."
+            )
+        period = service[0], min(service[1], service[0] + 24 * 60)
+    how = "as dataset.period says" if given else "the feed's daytime (dataset.period chooses another)"
+    log.info(f"The period is {period_text(period)}, {how}.")
+    return period
