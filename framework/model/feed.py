@@ -38,11 +38,6 @@ class Feed:
     fixed: frozenset[str] = frozenset()  # The routes that the user keeps as they are.
     facts: Mapping[str, Any] = field(default_factory=dict)  # `problem.feed` of a result.
 
-    def route_name(self, route: str) -> str:
-        """What passengers call a route."""
-        record = self.routes[route]
-        return record["route_short_name"] or record["route_long_name"] or route
-
 
 def clock_time(minutes: float) -> str:
     """A time of the service date, which may be past 24:00."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 
 from framework.model.feed import Record
@@ -98,11 +97,14 @@ def _by_id(
     return found
 
 
-def _degrees(stop: Record) -> tuple[float, float] | None:
+def degrees(longitude: str, latitude: str) -> tuple[float, float] | None:
     """None also at the poles and near 0,0, where programs put what they cannot place."""
     try:
-        lon, lat = (float(stop[axis].replace(",", ".")) for axis in ("stop_lon", "stop_lat"))
+        lon, lat = float(longitude.replace(",", ".")), float(latitude.replace(",", "."))
     except ValueError:
         return None
-    on_land = math.isfinite(lon + lat) and abs(lon) <= 180 and abs(lat) < 89 and max(abs(lon), abs(lat)) > 1
-    return (lon, lat) if on_land else None
+    return (lon, lat) if abs(lon) <= 180 and abs(lat) < 89 and max(abs(lon), abs(lat)) > 1 else None
+
+
+def _degrees(stop: Record) -> tuple[float, float] | None:
+    return degrees(stop["stop_lon"], stop["stop_lat"])
