@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
+from framework.config.feed import FEED_KEYS, feed_problem
 from framework.errors import FrameworkError, listed
 from framework.extension.operator import Operator
 from framework.extension.parameters import Parameter, plain, validated
@@ -16,6 +17,7 @@ from framework.model.city import City, RouteSet, StopId
 from framework.model.problem import Problem
 from framework.model.rules import Rules
 from framework.readers.folder import read_city
+from framework.readers.gtfs.options import FeedOptions
 from framework.readers.options import Options
 from framework.readers.route_files import read_route_sets
 from framework.readers.text import log
@@ -37,8 +39,8 @@ SHARED_KEYS = {
     "start": Parameter(Path | list[list[StopId]] | None, None),
     "fixed": Parameter(int | list[int] | Path | list[list[StopId]] | None, None),
 }
-# Not a plugin, since it needs the registry to find the readers.
-CUSTOM = Operator("dataset", "custom", Options)
+# Not plugins, since they need the registry to find the readers.
+CUSTOM, GTFS = Operator("dataset", "custom", Options), Operator("dataset", "gtfs", FeedOptions)
 
 
 def load_problem(dataset: Mapping[str, Any], registry: Registry) -> Problem:
@@ -46,16 +48,21 @@ def load_problem(dataset: Mapping[str, Any], registry: Registry) -> Problem:
     given = dict(dataset)
     name = given.pop("name")
     source = given.pop("source", name)
-    plugin = CUSTOM if source == CUSTOM.name else registry.find("dataset", source)
+    plugin = {CUSTOM.name: CUSTOM, GTFS.name: GTFS}.get(source) or registry.find("dataset", source)
     if "path" in given and "path" not in plugin.parameters:
         raise FrameworkError(f"dataset={name} has no dataset.path. For your own files, add dataset=custom.")
-    values = validated({**SHARED_KEYS, **plugin.parameters}, given, "dataset")
-    values = _absolute(values, values["path"] if plugin is CUSTOM else None)
+    values = validated(
+        {**SHARED_KEYS, **plugin.parameters, **(FEED_KEYS if plugin is GTFS else {})}, given, "dataset"
+    )
+    values = _absolute(values, values["path"] if plugin in (CUSTOM, GTFS) else None)
     bound = plugin.bind({key: values[key] for key in plugin.parameters})
-    loaded = read_city(bound, registry) if plugin is CUSTOM else bound()
+    if plugin is GTFS:
+        loaded, rules = feed_problem(bound, values, registry), {**values, "fixed": None}
+    else:
+        loaded, rules = read_city(bound, registry) if plugin is CUSTOM else bound(), values
     if not isinstance(loaded, City | Problem):
         raise FrameworkError(f"The dataset '{source}' must return a City or a Problem, not {loaded!r:.60}.")
-    problem = _with_rules(loaded, values, name if source != name else None)
+    problem = _with_rules(loaded, rules, name if source != name else None)
     recorded = {**dataset, **{key: values[key] for key in given}}
     object.__setattr__(problem, "_dataset", json.loads(json.dumps(recorded, default=plain)))
     return problem
