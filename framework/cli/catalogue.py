@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from framework.config.compose import composed, options, plugin_folders
-from framework.config.dataset import CUSTOM
+from framework.config.dataset import CUSTOM, GTFS
 from framework.config.settings import SLOTS
 from framework.errors import FrameworkError
 from framework.extension.operator import ARGUMENTS, Operator
@@ -27,7 +27,8 @@ def list_plugins(files: Sequence[str]) -> None:
             print(_bundle(name))
         except FrameworkError as error:
             faults.append(str(error))
-    operators = sorted([*registry.operators, replace(CUSTOM, source=built_in_source())], key=lambda o: o.name)
+    own = [replace(dataset, source=built_in_source()) for dataset in (CUSTOM, GTFS)]
+    operators = sorted([*registry.operators, *own], key=lambda o: o.name)
     for kind in ARGUMENTS:
         entries = [_operator(known) for known in operators if known.kind == kind]
         print(f"\n{kind}", *(entries or ["  (none)"]), sep="\n")

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from framework.errors import FrameworkError
 from framework.extension.parameters import Parameter
 from framework.extension.registry import Registry
+from framework.model.city import StopId
 from framework.model.problem import Problem
 from framework.model.service import Service
+from framework.model.transit import Transit
 from framework.readers.gtfs.options import FeedOptions, Names, as_list
+from framework.readers.text import log
 
 FEED_HEADWAYS = tuple(map(float, range(2, 121)))
 # A feed's routes have names, and by those they are fixed.
 FEED_KEYS = {"fixed": Parameter(Names | None, None)}
-_RULES = ("routes", "min_stops", "max_stops", "max_minutes")
 _NOT_FOR_A_FEED = {
     "cover": "every stop that is served today keeps a served stop within a walk",
     "centroids": "zones are joined to stops by walks",
@@ -23,14 +25,29 @@ _NOT_FOR_A_FEED = {
 
 
 def feed_problem(options: FeedOptions, values: Mapping[str, Any], registry: Registry) -> Problem:
-    """The feed's problem, with the rules that the settings give and today's for the others."""
-    from framework.model.transit_problem import transit_problem
+    """The feed's problem with today's rules, and with today's hours as its fleet."""
     from framework.readers.gtfs.network import read_network
 
     for key, reason in _NOT_FOR_A_FEED.items():
         if values[key] is not None:
             raise FrameworkError(f"dataset.{key} does not apply to a feed: {reason}. Remove it.")
-    fixed = [] if values["fixed"] is None else as_list(values["fixed"])
-    network = read_network(options, fixed, FEED_HEADWAYS[-1], registry)
+    network = read_network(options, [] if values["fixed"] is None else as_list(values["fixed"]), registry)
     service = Service(headways=FEED_HEADWAYS, whole_buses=False, demand_hours=network.transit.minutes / 60)
-    return transit_problem(*network, service, **{key: values[key] for key in _RULES})
+    return like_today(*network, service)
+
+
+def like_today(
+    name: str, transit: Transit, ids: Sequence[StopId], names: Sequence[str] | None, service: Service
+) -> Problem:
+    from framework.model.feed_summary import kept_hours, period_hours
+    from framework.model.transit_problem import transit_problem
+    from framework.readers.gtfs.kept import with_replaced
+
+    problem = transit_problem(name, with_replaced(transit, service.headways[-1]), ids, names, service)
+    assert problem.transit is not None
+    hours = period_hours(problem.transit)
+    log.info(
+        f"The trips that start in the period take {sum(hours.values()):,.1f} vehicle-hours."
+        + (f" Kept as they are: {kept}." if (kept := kept_hours(hours)) else "")
+    )
+    return problem

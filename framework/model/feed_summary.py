@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,32 @@ from framework.model.proposal import Proposal
 from framework.model.transit import Transit, VehicleTrip
 
 THRESHOLDS = (5, 10)  # Minutes gained or lost.
+
+
+_KEPT = {
+    "other_modes": "other modes",
+    "fixed": "fixed routes",
+    "irregular": "lines that are too rare, or that no two-way route can stand in for",
+}
+
+
+def period_hours(transit: Transit) -> dict[str, float]:
+    """The hours of the trips that start in the period: those to redesign, and the others by their reason."""
+    hours = dict.fromkeys(("redesigned", *_KEPT), 0.0)
+    for trip in filter(transit.in_period, transit.trips):
+        kept = "fixed" if trip.route in transit.feed.fixed else "irregular"
+        hours["redesigned" if trip.replaced else kept if trip.bus else "other_modes"] += trip.minutes / 60
+    return hours
+
+
+def kept_hours(hours: Mapping[str, float]) -> str:
+    return "; ".join(f"{hours[kind]:,.1f} hours of {words}" for kind, words in _KEPT.items() if hours[kind])
+
+
+def feed_facts(transit: Transit) -> dict[str, Any]:
+    """`problem.feed` of a result."""
+    trips = sum(map(transit.in_period, transit.trips))
+    return {**transit.feed.facts, "period_trips": trips, "period_hours": period_hours(transit)}
 
 
 def proposed_trips(transit: Transit, proposal: Proposal) -> list[VehicleTrip]:

@@ -41,8 +41,8 @@ class Archive:
         self._members = self._tables(list(sizes))
         if (size := sum(sizes[member] for member in self._members.values())) > MAX_UNPACKED_BYTES:
             raise FrameworkError(
-                f"{self.path} unpacks to {size // 10**6:,} MB. The limit is {MAX_UNPACKED_BYTES // 10**6:,} MB. "
-                "Cut the feed down to one region first."
+                f"{self.path} unpacks to {size // 10**6:,} MB. The limit is "
+                f"{MAX_UNPACKED_BYTES // 10**6:,} MB. Cut the feed down to one region first."
             )
 
     def __contains__(self, table: str) -> bool:

@@ -79,7 +79,7 @@ def _day(archive: Archive, options: FeedOptions, omissions: Omissions) -> Day:
         size := sum(len(c.stops) * sum(map(len, spans.get(n, [range(1)]))) for n, c in calls.items())
     ) > MAX_CALLS:
         raise FrameworkError(
-            f"On {date} the trips of {archive.path} make {size:,} calls at stops. The limit is {MAX_CALLS:,}. "
+            f"On {date} the trips of {archive.path} make {size:,} calls. The limit is {MAX_CALLS:,}. "
             "Choose a part with dataset.agencies or dataset.lines."
         )
     used = np.unique(np.concatenate([found.stops for found in calls.values()]))

@@ -55,7 +55,8 @@ def given_demand(
     kept = trips[np.ix_(known, known)]
     if unknown := [at for at, point in enumerate(points) if not point]:
         lost = 1 - kept.sum() / trips.sum()
-        fault = f"these ids, with {lost:.1%} of the trips, are no {home}: {listed(ids[at][:40] for at in unknown)}."
+        names = listed(ids[at][:40] for at in unknown)
+        fault = f"these ids, with {lost:.1%} of the trips, are no {home}: {names}."
         if lost > 0.5:
             raise pairs.error(pairs.first_lines[unknown[0]], f"{fault} {cure}")
         log.warning(f"{file.name}: {fault} Their trips are left out.")

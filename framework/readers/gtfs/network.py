@@ -20,7 +20,6 @@ from framework.readers.gtfs import demand
 from framework.readers.gtfs.added_links import read_added_links
 from framework.readers.gtfs.archive import Archive
 from framework.readers.gtfs.day import Day, read_day
-from framework.readers.gtfs.kept import with_replaced
 from framework.readers.gtfs.names import routes_named
 from framework.readers.gtfs.options import FeedOptions
 from framework.readers.gtfs.period import chosen_period, period_of, period_text
@@ -37,9 +36,7 @@ class RealNetwork(NamedTuple):
     place_names: tuple[str, ...]
 
 
-def read_network(
-    options: FeedOptions, fixed: Sequence[int | str], longest_headway: float, registry: Registry
-) -> RealNetwork:
+def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Registry) -> RealNetwork:
     """`fixed` names the routes that stay as they are."""
     archive = Archive(_checked(options), options.encoding)
     day = read_day(archive, options)
@@ -66,7 +63,6 @@ def read_network(
         feed=replace(feed, facts=day.facts | facts),
     )
     _warn_of_far_demand(transit)
-    transit = with_replaced(transit, longest_headway)
     first = [day.stops[stops[stop]] for stop in np.unique(place_of, return_index=True)[1]]
     names = (
         day.stops.get(s["parent_station"], s)["stop_name"] or s["stop_name"] or s["stop_id"] for s in first
@@ -154,7 +150,7 @@ def _demand(day: Day, guess: dict[str, float], options: FeedOptions, registry: R
 def _warn_of_far_demand(transit: Transit) -> None:
     near = demand.within_a_walk(transit.zones, transit.positions)
     if not near.all() and (share := 1 - near @ transit.demand @ near / transit.demand.sum()) > 1e-9:
-        text = f"{100 * share:.3g}% of the trips start or end beyond a walk from every stop that is served on the date."
+        text = f"{100 * share:.3g}% of the trips start or end beyond a walk from the stops of that date."
         if share > 1 - 1e-9:
             raise FrameworkError(
                 f"{text} Check that the positions are longitude and latitude, in that order."

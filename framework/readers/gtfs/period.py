@@ -37,7 +37,7 @@ def chosen_period(given: str | None, starts: Sequence[float]) -> tuple[float, fl
     if not any(period[0] <= start < period[1] for start in starts):
         if given is not None:
             raise FrameworkError(
-                f"No trip starts in dataset.period={given}. On that date they start in {period_text(service)}."
+                f"No trip starts in dataset.period={given}. They start in {period_text(service)}."
             )
         period = service[0], min(service[1], service[0] + 24 * 60)
     how = "as dataset.period says" if given else "the feed's daytime (dataset.period chooses another)"
