@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 
 from framework.errors import FrameworkError
 from framework.model.feed import Feed, Record
-from framework.readers.gtfs.archive import Archive, whole_number
+from framework.readers.gtfs.files import FeedFiles, whole_number
 from framework.readers.gtfs.tables import degrees
 
 _log = logging.getLogger("framework")
@@ -90,7 +90,7 @@ def read_shapes(feed: Feed, wanted: Set[str]) -> dict[str, list[tuple[float, flo
     if feed.path is not None and wanted:
         columns = ("shape_id", "shape_pt_lon", "shape_pt_lat", "shape_pt_sequence")
         try:
-            for _, (shape, lon, lat, sequence) in Archive(feed.path, feed.encoding).rows("shapes", columns):
+            for _, (shape, lon, lat, sequence) in FeedFiles(feed.path, feed.encoding).rows("shapes", columns):
                 if (
                     shape in wanted
                     and (at := whole_number(sequence)) is not None

@@ -13,7 +13,7 @@ import numpy as np
 from framework.errors import FrameworkError, counted
 from framework.model.feed import Record
 from framework.readers.gtfs import tables
-from framework.readers.gtfs.archive import Archive
+from framework.readers.gtfs.files import FeedFiles
 from framework.readers.gtfs.names import agencies_named, routes_named
 from framework.readers.gtfs.omissions import Omissions
 from framework.readers.gtfs.options import FeedOptions, as_list
@@ -35,19 +35,19 @@ class Day:
     facts: dict[str, Any]
 
 
-def read_day(archive: Archive, options: FeedOptions) -> Day:
+def read_day(files: FeedFiles, options: FeedOptions) -> Day:
     omissions = Omissions()
     try:
-        return _day(archive, options, omissions)
+        return _day(files, options, omissions)
     finally:  # What was left out often explains an error.
         omissions.log()
 
 
-def _day(archive: Archive, options: FeedOptions, omissions: Omissions) -> Day:
-    agencies, stops = tables.read_agencies(archive, omissions), tables.read_stops(archive, omissions)
-    routes = tables.read_routes(archive, agencies, omissions)
-    trips, spans = tables.read_trips(archive, routes, omissions), read_frequencies(archive, omissions)
-    calendar, chosen = Calendar(archive, omissions), _chosen_routes(options, routes, agencies)
+def _day(files: FeedFiles, options: FeedOptions, omissions: Omissions) -> Day:
+    agencies, stops = tables.read_agencies(files, omissions), tables.read_stops(files, omissions)
+    routes = tables.read_routes(files, agencies, omissions)
+    trips, spans = tables.read_trips(files, routes, omissions), read_frequencies(files, omissions)
+    calendar, chosen = Calendar(files, omissions), _chosen_routes(options, routes, agencies)
     sizes: Counter[str] = Counter()
     for name, trip in trips.items():
         if trip["service_id"] not in calendar:
@@ -70,16 +70,14 @@ def _day(archive: Archive, options: FeedOptions, omissions: Omissions) -> Day:
         omissions.leave_out("trips of agencies and routes that are not chosen", name)
         wanted[name] = False
     positions = np.array([tables.position(stop) for stop in stops.values()]).reshape(-1, 2)
-    calls, named = read_calls(
-        archive, wanted, {name: n for n, name in enumerate(stops)}, positions, omissions
-    )
+    calls, named = read_calls(files, wanted, {name: n for n, name in enumerate(stops)}, positions, omissions)
     if not calls:
-        raise archive.error("stop_times", 0, f"no trip of {date} has times at two known stops.")
+        raise files.error("stop_times", 0, f"no trip of {date} has times at two known stops.")
     if (
         size := sum(len(c.stops) * sum(map(len, spans.get(n, [range(1)]))) for n, c in calls.items())
     ) > MAX_CALLS:
         raise FrameworkError(
-            f"On {date} the trips of {archive.path} make {size:,} calls. The limit is {MAX_CALLS:,}. "
+            f"On {date} the trips of {files.path} make {size:,} calls. The limit is {MAX_CALLS:,}. "
             "Choose a part with dataset.agencies or dataset.lines."
         )
     used = np.unique(np.concatenate([found.stops for found in calls.values()]))
@@ -95,7 +93,7 @@ def _day(archive: Archive, options: FeedOptions, omissions: Omissions) -> Day:
         "corrected": dict(omissions.corrected),
     }
     sums = ", ".join(counted(facts[f"{noun}s"], noun) for noun in ("trip", "stop", "route"))
-    log.info(f"On that date {archive.path.name} has {sums} and {facts['hours']:,.1f} vehicle-hours.")
+    log.info(f"On that date {files.path.name} has {sums} and {facts['hours']:,.1f} vehicle-hours.")
     names = list(stops)
     return Day(date, agencies, stops, routes, tuple(names[stop] for stop in used), single, facts)
 

@@ -18,8 +18,8 @@ from framework.model.transit import Transit, VehicleTrip
 from framework.model.walking import Indices
 from framework.readers.gtfs import demand
 from framework.readers.gtfs.added_links import read_added_links
-from framework.readers.gtfs.archive import Archive
 from framework.readers.gtfs.day import Day, read_day
+from framework.readers.gtfs.files import FeedFiles
 from framework.readers.gtfs.names import routes_named
 from framework.readers.gtfs.options import FeedOptions
 from framework.readers.gtfs.period import chosen_period, period_of, period_text
@@ -38,8 +38,8 @@ class RealNetwork(NamedTuple):
 
 def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Registry) -> RealNetwork:
     """`fixed` names the routes that stay as they are."""
-    archive = Archive(_checked(options), options.encoding)
-    day = read_day(archive, options)
+    files = FeedFiles(_checked(options), options.encoding)
+    day = read_day(files, options)
     links = {} if options.links is None else read_added_links(options.links, day, options)
     stops = tuple(dict.fromkeys((*day.served, *(stop for link in links for stop in link))))
     positions = np.array([position(day.stops[stop]) for stop in stops])
@@ -50,7 +50,7 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
     zones, between = _demand(day, guess, options, registry)
     labels = tuple(TripLabels(record, *calls[3:]) for record, calls in day.trips)
     feed = Feed(
-        *(day.date, day.agencies, day.stops, day.routes, labels, archive.path, options.encoding),
+        *(day.date, day.agencies, day.stops, day.routes, labels, files.path, options.encoding),
         demand="guessed" if guess else "estimated" if options.weights else "given",
         guess=guess,
         fixed=frozenset(routes_named(fixed, day.routes, "fixed")),
@@ -67,7 +67,7 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
     names = (
         day.stops.get(s["parent_station"], s)["stop_name"] or s["stop_name"] or s["stop_id"] for s in first
     )
-    name = archive.path.name if archive.path.is_dir() else archive.path.stem
+    name = files.path.name if files.path.is_dir() else files.path.stem
     return RealNetwork(name or "gtfs", transit, tuple(stop["stop_id"] for stop in first), tuple(names))
 
 

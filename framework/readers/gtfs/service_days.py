@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from framework.errors import FrameworkError
-from framework.readers.gtfs.archive import Archive, whole_number
+from framework.readers.gtfs.files import FeedFiles, whole_number
 from framework.readers.gtfs.omissions import Omissions
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -42,23 +42,23 @@ def _date(day: int) -> datetime.date:
 class Calendar:
     """calendar.txt and calendar_dates.txt. Days are counted from a Monday long ago."""
 
-    def __init__(self, archive: Archive, omissions: Omissions) -> None:
-        self._path = archive.path
+    def __init__(self, files: FeedFiles, omissions: Omissions) -> None:
+        self._path = files.path
         self._weeks: dict[str, list[tuple[int, int, list[int]]]] = {}
         self._exceptions: dict[str, dict[int, bool]] = {}
-        if "calendar" not in archive and "calendar_dates" not in archive:
-            raise FrameworkError(f"{archive.path} has neither calendar.txt nor calendar_dates.txt. Add one.")
-        for line, (service, *cells) in archive.rows(
+        if "calendar" not in files and "calendar_dates" not in files:
+            raise FrameworkError(f"{files.path} has neither calendar.txt nor calendar_dates.txt. Add one.")
+        for line, (service, *cells) in files.rows(
             "calendar", ("service_id", "start_date", "end_date"), _WEEKDAYS
         ):
-            first, last = (self._read(archive, "calendar", line, cell) for cell in cells[:2])
+            first, last = (self._read(files, "calendar", line, cell) for cell in cells[:2])
             weekdays = [day for day, cell in enumerate(cells[2:]) if whole_number(cell) == 1]
             self._weeks.setdefault(service, []).append((first, last, weekdays))
-        for line, (service, date, kind) in archive.rows(
+        for line, (service, date, kind) in files.rows(
             "calendar_dates", ("service_id", "date", "exception_type")
         ):
             if whole_number(kind) in (1, 2):
-                day = self._read(archive, "calendar_dates", line, date)
+                day = self._read(files, "calendar_dates", line, date)
                 self._exceptions.setdefault(service, {})[day] = whole_number(kind) == 1
             else:
                 omissions.leave_out("calendar dates of an unknown exception_type", f"line {line}")
@@ -117,9 +117,9 @@ class Calendar:
         return _date(min(alike, key=lambda day: (_year_end(day), day in cancelled, day % 7 not in (1, 2, 3))))
 
     @staticmethod
-    def _read(archive: Archive, table: str, line: int, cell: str) -> int:
+    def _read(files: FeedFiles, table: str, line: int, cell: str) -> int:
         if (date := date_of(cell)) is None:
-            raise archive.error(table, line, f"'{cell:.40}' is no date. Write it as YYYYMMDD.")
+            raise files.error(table, line, f"'{cell:.40}' is no date. Write it as YYYYMMDD.")
         return _day(date)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from framework.model.city import Matrix
 from framework.model.walking import Indices, metres
-from framework.readers.gtfs.archive import Archive, whole_number
+from framework.readers.gtfs.files import FeedFiles, whole_number
 from framework.readers.gtfs.omissions import Omissions
 
 MAX_CALLS = 10_000_000  # On one date. A line of frequencies.txt can stand for very many.
@@ -46,7 +46,7 @@ def seconds_of(cell: str) -> int:
 
 
 def read_calls(
-    archive: Archive,
+    files: FeedFiles,
     trips: Mapping[str, bool],
     stops: Mapping[str, int],
     positions: Matrix,
@@ -55,7 +55,7 @@ def read_calls(
     """The calls of the wanted trips, and how many stops they name. `trips` says of each if it is wanted."""
     rows: dict[str, list[int]] = {trip: [] for trip, wanted in trips.items() if wanted}
     number = lru_cache(maxsize=1 << 14)(whole_number)
-    for line, (trip, order, stop, arrival, departure, *codes) in archive.rows(
+    for line, (trip, order, stop, arrival, departure, *codes) in files.rows(
         "stop_times", _REQUIRED, _OPTIONAL
     ):
         if (found := rows.get(trip)) is None:
@@ -77,11 +77,11 @@ def read_calls(
     return {trip: found for trip, found in calls.items() if found}, len(named)
 
 
-def read_frequencies(archive: Archive, omissions: Omissions) -> dict[str, list[range]]:
+def read_frequencies(files: FeedFiles, omissions: Omissions) -> dict[str, list[range]]:
     """For each trip that stands for many, the seconds at which they start."""
     starts: dict[str, list[range]] = {}
     columns = ("start_time", "end_time", "headway_secs")
-    for line, (trip, start, end, headway) in archive.rows("frequencies", ("trip_id",), columns):
+    for line, (trip, start, end, headway) in files.rows("frequencies", ("trip_id",), columns):
         first, last, step = seconds_of(start), seconds_of(end), whole_number(headway)
         if min(first, last) < 0 or not step:
             omissions.leave_out("frequencies without times or a headway", f"line {line} of frequencies.txt")

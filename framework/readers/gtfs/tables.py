@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from framework.model.feed import Record
-from framework.readers.gtfs.archive import Archive, whole_number
+from framework.readers.gtfs.files import FeedFiles, whole_number
 from framework.readers.gtfs.omissions import Omissions
 
 AGENCY_COLUMNS = ("agency_id", "agency_name", "agency_url", "agency_timezone", "agency_lang")
@@ -33,17 +33,17 @@ def position(stop: Record) -> tuple[float, float]:
     return float(stop["stop_lon"]), float(stop["stop_lat"])
 
 
-def read_agencies(archive: Archive, omissions: Omissions) -> dict[str, dict[str, str]]:
-    records = archive.records("agency", (), AGENCY_COLUMNS)
+def read_agencies(files: FeedFiles, omissions: Omissions) -> dict[str, dict[str, str]]:
+    records = files.records("agency", (), AGENCY_COLUMNS)
     for record in records:
         record["agency_id"] = record["agency_id"] or record["agency_name"] or "agency"
     return _by_id(records, "agency", "agency_id", omissions)
 
 
-def read_stops(archive: Archive, omissions: Omissions) -> dict[str, dict[str, str]]:
+def read_stops(files: FeedFiles, omissions: Omissions) -> dict[str, dict[str, str]]:
     """Stops and stations with a position. A boarding area stands for its platform, and entrances are left."""
     records = _by_id(
-        archive.records("stops", STOP_COLUMNS[:3], STOP_COLUMNS[3:]), "stops", "stop_id", omissions
+        files.records("stops", STOP_COLUMNS[:3], STOP_COLUMNS[3:]), "stops", "stop_id", omissions
     )
     stops = {}
     for name, stop in records.items():
@@ -60,9 +60,9 @@ def read_stops(archive: Archive, omissions: Omissions) -> dict[str, dict[str, st
 
 
 def read_routes(
-    archive: Archive, agencies: Mapping[str, Record], omissions: Omissions
+    files: FeedFiles, agencies: Mapping[str, Record], omissions: Omissions
 ) -> dict[str, dict[str, str]]:
-    records = archive.records("routes", ROUTE_COLUMNS[:1], ROUTE_COLUMNS[1:])
+    records = files.records("routes", ROUTE_COLUMNS[:1], ROUTE_COLUMNS[1:])
     routes = _by_id(records, "routes", "route_id", omissions)
     for name, route in routes.items():
         if (kind := whole_number(route["route_type"])) is None:
@@ -74,11 +74,9 @@ def read_routes(
 
 
 def read_trips(
-    archive: Archive, routes: Mapping[str, Record], omissions: Omissions
+    files: FeedFiles, routes: Mapping[str, Record], omissions: Omissions
 ) -> dict[str, dict[str, str]]:
-    trips = _by_id(
-        archive.records("trips", TRIP_COLUMNS[:3], TRIP_COLUMNS[3:]), "trips", "trip_id", omissions
-    )
+    trips = _by_id(files.records("trips", TRIP_COLUMNS[:3], TRIP_COLUMNS[3:]), "trips", "trip_id", omissions)
     for name in [name for name, trip in trips.items() if trip["route_id"] not in routes]:
         omissions.leave_out("trips of a route that routes.txt lacks", name)
         del trips[name]

@@ -27,7 +27,7 @@ _DAMAGE = (
 )
 
 
-class Archive:
+class FeedFiles:
     """A feed's files, by the names of their tables: `stops` for stops.txt."""
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
