@@ -65,6 +65,30 @@ class Metrics(NamedTuple):
     dun: float
     route_time: float
 
+    @staticmethod
+    def from_totals(
+        penalty: Penalty,
+        trips: float,
+        *,
+        riding: float,
+        by_transfers: tuple[float, float, float, float],
+        beyond: float,
+        stranded: float,
+        route_time: float,
+    ) -> Metrics:
+        """From sums over all `trips`: minutes on board; trips with 0, 1, 2 and more transfers; transfers
+        after the second; and trips that cannot be made."""
+        (direct, one, two, more), p1, p2 = by_transfers, penalty.p1, penalty.p2
+        minutes = riding + p1 * one + p2 * (two + more) + (p2 - p1) * beyond
+        return Metrics(
+            att=math.nan if stranded else minutes / trips,
+            d0=100 * direct / trips,
+            d1=100 * one / trips,
+            d2=100 * two / trips,
+            dun=100 * (more + stranded) / trips,
+            route_time=route_time,
+        )
+
 
 UNDEFINED = Metrics(*[math.nan] * 6)
 

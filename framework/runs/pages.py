@@ -11,9 +11,12 @@ from typing import Literal
 
 from pydantic import NonNegativeFloat
 
+from framework.config.settings import Settings
 from framework.errors import FrameworkError
+from framework.extension.registry import Registry
 from framework.model.problem import Problem
 from framework.model.result import Result
+from framework.search.scorer import Scorer, with_service
 
 _log = logging.getLogger("framework")
 
@@ -32,18 +35,25 @@ class Outputs:
 
 
 def write_pages(
-    problem: Problem, result: Result, folder: Path, command: str, report: bool, formats: Sequence[str]
+    problem: Problem,
+    settings: Settings,
+    result: Result,
+    folder: Path,
+    command: str,
+    report: bool,
+    formats: Sequence[str],
 ) -> None:
     if report:
         with _survived("report"):
             from framework.report.page import write_report
 
-            write_report(problem, result, folder, command)
+            scorer = Scorer(problem, settings, Registry(settings.plugins))
+            write_report(scorer.problem, result, folder, command, scorer.trips)
     if formats:
         with _survived("figures"):
             from framework.report.figures import write_figures
 
-            write_figures(problem, result, folder, formats)
+            write_figures(with_service(problem, settings), result, folder, formats)
 
 
 @contextmanager

@@ -84,7 +84,15 @@ class RecordedRun:
         _log.info(f"The run in {self._folder.path} has already finished.")
         result, outputs = read_result(self._folder.path), self._outputs
         report = outputs.report is not False and "report.html" not in self._folder.holdings
-        write_pages(self._problem, result, self._folder.path, self._record.command, report, outputs.formats)
+        write_pages(
+            self._problem,
+            self._settings,
+            result,
+            self._folder.path,
+            self._record.command,
+            report,
+            outputs.formats,
+        )
         return result
 
     def _searched(self) -> Result:
@@ -149,6 +157,7 @@ class RecordedRun:
         formats = (self._outputs.formats or self._record.figures) if result.status == "finished" else ()
         arguments = (
             self._problem,
+            self._settings,
             result,
             self._folder.path,
             self._record.command,

@@ -24,13 +24,14 @@ class Scores(NamedTuple):
     record: RunRecord
     titles: list[str]
     results: list[Result]
+    settings: Settings
 
 
 def score_file(problem: Problem, settings: Settings, file: Path) -> Scores:
     sets = read_route_sets(file, problem.city, (settings.dataset or {}).get("encoding"))
     run = RunSetup(problem, settings)
     results = [evaluated(run, routes) for _, routes in sets]
-    return Scores(RunRecord.of(problem, settings, file), [title for title, _ in sets], results)
+    return Scores(RunRecord.of(problem, settings, file), [title for title, _ in sets], results, settings)
 
 
 def write_scores(problem: Problem, scores: Scores, folder: RunFolder, outputs: Outputs, again: bool) -> None:
@@ -52,4 +53,12 @@ def write_scores(problem: Problem, scores: Scores, folder: RunFolder, outputs: O
     write_atomically(folder.path / "scores.csv", csv_text(header, rows))
     first = replace(scores.results[0], evaluations=len(rows))
     write_result(first, folder.path, record.command)
-    write_pages(problem, first, folder.path, record.command, outputs.report is not False, outputs.formats)
+    write_pages(
+        problem,
+        scores.settings,
+        first,
+        folder.path,
+        record.command,
+        outputs.report is not False,
+        outputs.formats,
+    )

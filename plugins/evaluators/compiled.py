@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .compiled_trips import CompiledTrips
 
 _REMEMBERED_ROUTES = 30_000
+_FEW_STOPS = 64  # Up to here 8-bit labels save less time than their kernel takes to compile.
 _UNCOMPILED_CALLS = 4  # A report asks for the trips once or twice, which is not worth a compilation.
 
 
@@ -76,15 +77,14 @@ class _Compiled:
         # A ride that a narrow label cannot hold costs at least `never`, so it beats no trip that costs less.
         if narrow and (sums.stranded or sums.dearest >= narrow.never):
             sums = self._wide.sums(stops)
-        p1, p2, trips = model.penalty.p1, model.penalty.p2, model.city.trips
-        minutes = (
-            sums.riding / model.scale + p1 * sums.one + p2 * (sums.two + sums.more) + (p2 - p1) * sums.beyond
-        )
-        shares = (
-            100 * share / trips for share in (sums.direct, sums.one, sums.two, sums.more + sums.stranded)
-        )
-        return Metrics(
-            math.nan if sums.stranded else minutes / trips, *shares, sums.driving / 2 / model.scale
+        return Metrics.from_totals(
+            model.penalty,
+            model.city.trips,
+            riding=sums.riding / model.scale,
+            by_transfers=(sums.direct, sums.one, sums.two, sums.more),
+            beyond=sums.beyond,
+            stranded=sums.stranded,
+            route_time=sums.driving / 2 / model.scale,
         )
 
     def trips(self, routes: RouteSet) -> Trips:
@@ -102,6 +102,8 @@ class _Compiled:
     @cached_property
     def _narrow(self) -> _Layout | None:
         model = self._model
+        if model.city.size <= _FEW_STOPS:
+            return None
         never = 255 - model.longest_link
         short = (2 * model.city.shortest_times.max() + sum(model.steps)) * model.scale < never
         return _Layout(model, np.uint8, never) if short else None

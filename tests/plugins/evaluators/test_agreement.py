@@ -2,6 +2,7 @@
 
 import math
 import random
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from itertools import pairwise, permutations
@@ -27,6 +28,11 @@ MINUTES = {
     "huge fractions": lambda rng: rng.uniform(1, 100_000),
 }
 both = pytest.mark.parametrize("evaluator", [compiled, reference])
+
+
+@pytest.fixture(autouse=True)
+def _small_cities_try_eight_bits_too(monkeypatch):
+    monkeypatch.setattr(sys.modules[compiled.__module__], "_FEW_STOPS", 8)
 
 
 def problem_of(times, demand, centroids=()):
