@@ -1,0 +1,18 @@
+"""The paper's algorithms give the routes that they gave."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import framework
+
+CALLS = json.loads(Path(__file__).with_name("seeded.json").read_text())
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_seed_gives_its_released_routes(name):
+    call = CALLS[name]
+    result = framework.optimise(framework.load(**call["dataset"]), overrides=call["settings"], workers=1)
+    assert list(map(list, result.routes)) == call["routes"]
+    assert (result.fitness, result.evaluations) == (pytest.approx(call["fitness"]), call["evaluations"])
