@@ -83,6 +83,7 @@ def test_a_problem_has_its_released_members():
     assert problem.rules == framework.Rules(1, 2, 3, cover="all", max_route_time=None, fixed=())
     assert problem.paths(a, c, k=2) == problem.route_set([[a, b, c]]) == routes
     assert (problem.feasible(routes), len(problem.violations([[a, b]]))) == (True, 1)
+    assert framework.IncrementalEvaluator(problem, routes, framework.Penalty(5, 10), "fastest").incremental
     same = framework.Problem(framework.City("line", city.stops, city.times, city.demand), problem.rules)
     assert same.fingerprint == problem.fingerprint
 

@@ -57,7 +57,6 @@ def extend(group, context):
 def _extended(routes, context):
     problem = context.problem
     walk = framework.IncrementalEvaluator(problem, routes, context.penalty, context.assignment)
-    assert walk.incremental
     for stop in problem.city.neighbours[routes[0][-1]]:
         longer = (*routes[0], stop)
         if not context.expired and context.evaluations_left > 0 and problem.feasible((longer, *routes[1:])):
