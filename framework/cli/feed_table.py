@@ -1,0 +1,75 @@
+"""What is printed of a real network: its routes by name, and what the timetables show."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from framework.errors import counted
+from framework.model.result import Result
+
+_MOST_ROUTES = 40
+_ORDER = ("new", "changed", "withdrawn", "kept")
+
+
+def feed_route_lines(result: Result) -> list[str]:
+    """One line for each route that changes; for each route, if none does."""
+    if not (rows := (result.timetable or {}).get("changes")):
+        return [f"{counted(len(result.routes), 'route')}, which routes.txt lists."]
+    changed = [row for row in rows if row["change"] != "kept"]
+    shown = sorted(changed or rows, key=lambda row: _ORDER.index(row["change"]))[:_MOST_ROUTES]
+    width = min(max(5, *(len(row["name"]) for row in shown)), 24)
+    lines = [f"{'Route':<{width}}  {'':<9}  {'Trips':>10}  {'Headway':>7}  Runs"]
+    for row in shown:
+        before, after = ((row[side] or {"trips": 0})["trips"] for side in ("before", "after"))
+        trips = f"{before} -> {after}" if changed else str(after)
+        headways = "/".join(f"{(result.headways or ())[number - 1]:g}" for number in row["routes"])
+        runs = "{from:.34} - {to:.34}".format(**(row["after"] or row["before"]))
+        change = row["change"] if changed else ""
+        lines.append(f"{row['name']:<{width}.{width}}  {change:<9}  {trips:>10}  {headways:>7}  {runs}")
+    if more := len(rows) - len(shown):
+        lines.append(
+            f"... and {more:,} {'kept as they are' if len(shown) == len(changed) else 'more in result.json'}"
+        )
+    return lines
+
+
+def feed_rows(result: Result) -> list[tuple[str, str]]:
+    feed = result.problem["feed"]
+    demand = {
+        "guessed": "A GUESS: give dataset.demand or dataset.weights",
+        "estimated": "estimated from weights",
+    }
+    rows = [
+        ("Feed", f"{result.problem['name']}, {feed['date']}, {feed['period']}"),
+        ("Demand", demand.get(feed["demand"], f"{result.problem['trips']:,.0f} trips, as given")),
+        *(("Violation", violation) for violation in result.violations),
+    ]
+    if result.timetable:
+        rows += _timetable_rows(result.timetable, result)
+    before = f", today {result.before.metrics.att:.2f}" if result.before else ""
+    return [*rows, ("By the model", f"{result.metrics.att:.2f} min a trip{before}")]
+
+
+def _timetable_rows(timetable: Mapping[str, Any], result: Result) -> list[tuple[str, str]]:
+    before, after = timetable["before"], timetable["after"]
+    hours, buses = timetable["bus_hours"], timetable["peak_buses"]
+    if timetable["kept_today"]:
+        verdict = "" if result.status == "evaluated" else ". Nothing better was found, so today's is kept"
+        return [
+            ("By the timetable", f"{before:.2f} min a trip{verdict}"),
+            ("Buses", f"{hours['before']:,.1f} vehicle-hours, {buses['before']:,} at the peak"),
+        ]
+    change = f"{abs(after / before - 1):.1%} {'quicker' if after <= before else 'SLOWER'}"
+    return [
+        ("By the timetable", f"{after:.2f} min a trip, today {before:.2f}: {change}"),
+        *(
+            (
+                f"Trips that {verb}",
+                ", ".join(f"{share:.1f}% over {minutes} min" for minutes, share in shares.items()),
+            )
+            for verb, shares in (("gain", timetable["gain_over"]), ("lose", timetable["lose_over"]))
+        ),
+        ("Vehicle-hours", f"{hours['after']:,.1f}, today {hours['before']:,.1f}"),
+        ("Peak buses", f"{buses['after']:,}, today {buses['before']:,}"),
+    ]
