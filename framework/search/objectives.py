@@ -22,6 +22,11 @@ from framework.model.trips import Trips
 TripsOf = Callable[[RouteSet], Trips]
 
 
+def _plain(value: Any) -> Any:
+    """Python's own numbers for NumPy's, some of whose functions give an array of no dimensions."""
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
 class _Measure:
     """A plugin that judges a route set."""
 
@@ -56,8 +61,8 @@ class _Measure:
 class Objective(_Measure):
     def key(self, metrics: Metrics, routes: RouteSet) -> tuple[float, ...]:
         """Its values: later ones break ties."""
-        value = self._answer(routes, metrics)
-        values: Any = value if isinstance(value, tuple | list) else (value,)
+        value = _plain(self._answer(routes, metrics))
+        values: Any = [*map(_plain, value)] if isinstance(value, tuple | list) else (value,)
         if not values or not all(isinstance(v, float | Real) and math.isfinite(v) for v in values):
             raise OperatorError(f"{self.found} returned {value!r:.60}, not finite numbers.")
         return tuple(map(float, values))
@@ -89,8 +94,8 @@ class OwnConstraint(_Measure):
     def excess(self, routes: RouteSet) -> float:
         if (last := self._last) and last[0] is routes:
             return last[1]
-        value = self._answer(routes)
-        if isinstance(value, bool | np.bool_):
+        value = _plain(self._answer(routes))
+        if isinstance(value, bool):
             raise OperatorError(
                 f"{self.found} returned {value}, which could mean kept or broken. "
                 "Return how far it is broken, and 0 if it is kept."
