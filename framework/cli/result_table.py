@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from framework.cli.feed_table import feed_route_lines, feed_rows
 from framework.errors import counted, listed
 from framework.model.result import Network, Result
 from framework.model.scoring import Metrics, Penalty
@@ -27,13 +28,11 @@ _SHOWN_FILES = (
 
 def print_result(result: Result, folder: Path | None, objective_named: bool = True) -> None:
     """The routes and a short table. Without a folder this is the only copy, so every route is shown."""
-    shown = result.routes if folder is None or len(result.routes) <= 2 * _MOST_ROWS else result.routes[:10]
-    lines = [_text("-".join(map(str, route))) for route in shown]
-    if result.headways and result.service:
-        lines = _with_service(lines, result.headways, result.service)
-    if len(shown) < len(result.routes):
-        lines.append(f"... and {len(result.routes) - len(shown):,} more in routes.txt")
-    rows = _rows(result)
+    if "feed" in result.problem:
+        lines = feed_route_lines(result) if folder else _route_lines(result, None)
+        rows = [*feed_rows(result), *_search_rows(result)]
+    else:
+        lines, rows = _route_lines(result, folder), _rows(result)
     settings = result.settings
     if not objective_named and (settings["algo"]["name"], settings["objective"]["name"]) == (
         "ma_plus",
@@ -51,7 +50,14 @@ def print_result(result: Result, folder: Path | None, objective_named: bool = Tr
             ("Files", ", ".join(n for n in _SHOWN_FILES if (folder / n).exists())),
         ]
     width = max(len(name) for name, _ in rows)
-    print("", *lines, "", *(f"{name:<{width}}  {_text(words)}" for name, words in rows), sep="\n", flush=True)
+    print(
+        "",
+        *map(_text, lines),
+        "",
+        *(f"{name:<{width}}  {_text(words)}" for name, words in rows),
+        sep="\n",
+        flush=True,
+    )
 
 
 def print_scores(titles: Sequence[str], results: Sequence[Result]) -> None:
@@ -65,6 +71,16 @@ def print_scores(titles: Sequence[str], results: Sequence[Result]) -> None:
     if len(results) > _MOST_ROWS:
         print(f"... and {len(results) - _MOST_ROWS:,} more in scores.csv")
     print(f"\nThe first of these {len(results):,} route sets:")
+
+
+def _route_lines(result: Result, folder: Path | None) -> list[str]:
+    shown = result.routes if folder is None or len(result.routes) <= 2 * _MOST_ROWS else result.routes[:10]
+    lines = ["-".join(map(str, route)) for route in shown]
+    if result.headways and result.service:
+        lines = _with_service(lines, result.headways, result.service)
+    if len(shown) < len(result.routes):
+        lines.append(f"... and {len(result.routes) - len(shown):,} more in routes.txt")
+    return lines
 
 
 def _with_service(lines: list[str], headways: Sequence[float], service: Mapping[str, Any]) -> list[str]:
@@ -129,6 +145,11 @@ def _rows(result: Result) -> list[tuple[str, str]]:
         faults = f"; {listed(before.violations, 1)}" if before.violations else ""
         buses = f", {before.service['buses']:,.6g} buses" if before.service else ""
         rows.append(("Before", f"ATT {att} min, route time {minutes} min{buses}{faults}"))
+    return [*rows, *_search_rows(result)]
+
+
+def _search_rows(result: Result) -> list[tuple[str, str]]:
+    rows, settings = [], result.settings
     if result.front:
         ends = (_front_end(result.objectives, point) for point in (result.front[0], result.front[-1]))
         rows.append(

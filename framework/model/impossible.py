@@ -15,6 +15,11 @@ from framework.model.service import fleet_violation
 
 def refuse_impossible(problem: Problem) -> None:
     """Raise with the reason if the rules provably cannot be met. Passing does not prove that they can."""
+    if (transit := problem.transit) and transit.trips and not any(trip.bus for trip in transit.trips):
+        raise FrameworkError(
+            f"There is nothing to redesign in {problem.city.name}: on that date it has no buses, and other "
+            "modes are kept as they are. task=evaluate scores the feed as it runs."
+        )
     proofs = (_counts, _fixed_routes, _route_ends, _centroids, _longest_route, _budget, _fleet)
     # On a real network, walks and return trips reach stops that are on no route.
     for reasons in (_fixed_routes, _fleet) if problem.transit else proofs:

@@ -15,6 +15,7 @@ from framework.config.settings import DEFAULT_SLOTS, SLOTS, Settings
 from framework.extension.registry import Registry
 from framework.model.city import RouteSet
 from framework.model.failures import OperatorError
+from framework.model.feed_summary import feed_facts
 from framework.model.front import FrontPoint
 from framework.model.line_plan import headways_of
 from framework.model.problem import Problem, total_buses
@@ -131,6 +132,7 @@ def _facts(problem: Problem) -> dict[str, Any]:
         "terminals": city.size if city.terminals is None else len(city.terminals),
         "centroids": len(city.centroids),
         "fingerprint": problem.fingerprint,
+        **({"feed": feed_facts(problem.transit)} if problem.transit and problem.transit.feed else {}),
     }
 
 
