@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from framework.config.feed import FEED_KEYS, feed_problem
+from framework.config.feed import FEED_KEYS, feed_problem, feed_rules
 from framework.errors import FrameworkError, listed
 from framework.extension.operator import Operator
 from framework.extension.parameters import Parameter, plain, validated
@@ -57,7 +57,8 @@ def load_problem(dataset: Mapping[str, Any], registry: Registry) -> Problem:
     values = _absolute(values, values["path"] if plugin in (CUSTOM, GTFS) else None)
     bound = plugin.bind({key: values[key] for key in plugin.parameters})
     if plugin is GTFS:
-        loaded, rules = feed_problem(bound, values, registry), {**values, "fixed": None}
+        loaded = feed_problem(bound, values, registry)
+        rules = feed_rules(loaded, values)
     else:
         loaded, rules = read_city(bound, registry) if plugin is CUSTOM else bound(), values
     if not isinstance(loaded, City | Problem):

@@ -36,6 +36,17 @@ def feed_problem(options: FeedOptions, values: Mapping[str, Any], registry: Regi
     return like_today(*network, service)
 
 
+def feed_rules(problem: Problem, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings to lay over today's rules. If one bound on length is given, the other yields to it."""
+    least, most = values["min_stops"], values["max_stops"]
+    return {
+        **values,
+        "fixed": None,
+        "min_stops": max(min(problem.rules.min_stops, most), 2) if least is None and most else least,
+        "max_stops": max(problem.rules.max_stops, least) if most is None and least else most,
+    }
+
+
 def like_today(
     name: str, transit: Transit, ids: Sequence[StopId], names: Sequence[str] | None, service: Service
 ) -> Problem:

@@ -45,7 +45,8 @@ def _named(
         ]
         if not matches:
             known = list(dict.fromkeys(next(filter(None, map(r.get, columns)), "") for r in records.values()))
-            nearest = "".join(f" Did you mean '{word}'?" for word in get_close_matches(name, known, n=1))
+            close = get_close_matches(name, [word for index in exact for word in index], n=1)
+            nearest = "".join(f" Did you mean '{word}'?" for word in close)
             raise FrameworkError(f"{fault} '{name:.60}'.{nearest} It has {listed(known, 30)}.")
         found.update(matches[0])
     return found

@@ -1,0 +1,51 @@
+"""The invented feed of the examples, with changes, and a plain reading of any feed to check against."""
+
+import csv
+import io
+import zipfile
+from collections import defaultdict
+from pathlib import Path
+
+import framework
+
+ELMFORD = Path(__file__).parents[1] / "examples" / "elmford"
+TABLES = {file.stem: file.read_text() for file in (ELMFORD / "gtfs").glob("*.txt")}
+
+
+def write_tables(folder, **changes):
+    """Each change is a table's new text or bytes, a pair (old, new) to replace in it, or None to leave it out."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in {**TABLES, **changes}.items():
+        if isinstance(content, tuple):
+            assert content[0] in TABLES[name]
+            content = TABLES[name].replace(*content)
+        if content is not None:
+            (folder / f"{name}.txt").write_bytes(content.encode() if isinstance(content, str) else content)
+    return folder
+
+
+def load_feed(folder, tables=None, **settings):
+    return framework.load("gtfs", path=write_tables(folder / "feed", **(tables or {})), **settings)
+
+
+def trips_by_id(problem):
+    transit = problem.transit
+    return {
+        labels.record["trip_id"]: trip for trip, labels in zip(transit.trips, transit.feed.trips, strict=True)
+    }
+
+
+def table_of(feed, name):
+    with zipfile.ZipFile(feed) as archive:
+        return list(csv.DictReader(io.StringIO(archive.read(f"{name}.txt").decode())))
+
+
+def calls_of(feed):
+    """For each trip of a written feed, its (stop, arrival, departure), in seconds."""
+    trips = defaultdict(list)
+    for row in table_of(feed, "stop_times"):
+        times = (row[key].split(":") for key in ("arrival_time", "departure_time"))
+        trips[row["trip_id"]].append(
+            (row["stop_id"], *(3600 * int(h) + 60 * int(m) + int(s) for h, m, s in times))
+        )
+    return dict(trips)
