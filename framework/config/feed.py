@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from framework.errors import FrameworkError
@@ -45,6 +47,33 @@ def feed_rules(problem: Problem, values: Mapping[str, Any]) -> dict[str, Any]:
         "min_stops": max(min(problem.rules.min_stops, most), 2) if least is None and most else least,
         "max_stops": max(problem.rules.max_stops, least) if most is None and least else most,
     }
+
+
+@lru_cache(maxsize=1)  # A run asks several times.
+def for_service(problem: Problem, headways: tuple[float, ...], layover: float) -> Problem:
+    """A feed's problem again: the headways decide which lines are too rare, and layovers add to the fleet."""
+    city, transit, service = problem.city, problem.transit, problem.service
+    if not (transit and transit.feed and service) or (headways, layover) == (
+        service.headways,
+        service.layover,
+    ):
+        return problem
+    service = replace(service, fleet=None, headways=headways, layover=layover)
+    today = like_today(city.name, transit, city.stops, city.stop_names, service)
+    # Of a problem that was changed in Python, nothing is known to be a default.
+    given = {
+        key: value for key, value in (problem._dataset or vars(problem.rules)).items() if value is not None
+    }
+    values = {key: given.get(key) for key in ("routes", "min_stops", "max_stops")}
+    counts = {key: feed_rules(today, values)[key] or getattr(today.rules, key) for key in values}
+    again = replace(
+        today,
+        city=replace(today.city, terminals=city.terminals) if city.terminals else today.city,
+        rules=replace(problem.rules, **counts),
+        start=problem.start if "start" in given else today.start,
+    )
+    object.__setattr__(again, "_dataset", problem._dataset)
+    return again
 
 
 def like_today(

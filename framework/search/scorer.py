@@ -7,6 +7,7 @@ import threading
 from dataclasses import replace
 from functools import cached_property
 
+from framework.config.feed import for_service
 from framework.config.settings import Settings
 from framework.errors import FrameworkError
 from framework.extension.registry import Registry
@@ -27,6 +28,10 @@ from framework.search.objectives import Objective, OwnConstraint
 
 def with_service(problem: Problem, settings: Settings) -> Problem:
     """The problem with the `service.*` keys laid over its own service."""
+    if (own := problem.service) and problem.transit and (keys := settings.service):
+        problem = for_service(
+            problem, tuple(keys.get("headways", own.headways)), keys.get("layover", own.layover)
+        )
     service = (
         replace(problem.service or Service(), **settings.service) if settings.service else problem.service
     )

@@ -108,7 +108,7 @@ def test_a_feed_over_the_limit_is_refused_unread(tmp_path, monkeypatch):
 
 def test_frequencies_cannot_fill_the_memory(tmp_path):
     endless = "trip_id,start_time,end_time,headway_secs\n4-out,0:00:00,999:00:00,1\n"
-    with pytest.raises(FrameworkError, match="calls. The limit is"):
+    with pytest.raises(FrameworkError, match=r"calls\. The limit is"):
         load_feed(tmp_path, {"frequencies": endless})
 
 
@@ -255,7 +255,7 @@ def test_mistakes_are_named_with_their_cure(tmp_path, tables, settings, message)
 
 def test_a_feed_without_buses_loads_but_has_nothing_to_redesign(tmp_path):
     problem = framework.load("gtfs", path=write_tables(tmp_path, routes=(",3,", ",1,")))
-    with pytest.raises(FrameworkError, match="nothing to redesign .* no buses"):
+    with pytest.raises(FrameworkError, match=r"nothing to redesign .* no buses"):
         framework.optimise(problem, "ma_plus")
 
 
