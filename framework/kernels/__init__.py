@@ -31,7 +31,7 @@ from framework.kernels.aliases import (
 )
 from framework.kernels.encoding import TripTables, compact_encoding
 from framework.kernels.feasibility import FeasibilitySearch, count_components
-from framework.kernels.jit import kernel, reordering_step, shared_step, step
+from framework.kernels.jit import deferred_kernel, kernel, reordering_step, shared_step, step
 from framework.kernels.legs import TripCosts, changed_legs
 from framework.kernels.moves import MoveMix, propose_move
 from framework.kernels.random_moves import RandomMoves
@@ -98,6 +98,7 @@ __all__ = [
     "count_components",
     "count_parts",
     "count_routes",
+    "deferred_kernel",
     "desk_for",
     "empty_snapshots",
     "equal",

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from functools import reduce
 from itertools import pairwise
-from operator import index, or_
+from operator import index, is_, itemgetter, or_
 from typing import Any, NamedTuple
 
 from framework.errors import FrameworkError, listed
@@ -17,6 +17,7 @@ from framework.model.rules import Rules
 from framework.model.transit import Transit
 
 _REMEMBERED_ROUTES = 30_000
+_ROUTE = itemgetter(0)
 TIME_TOLERANCE = 1e-9  # Relative: a sum of fractional minutes may miss a budget by rounding alone.
 
 
@@ -29,12 +30,12 @@ class _Facts(NamedTuple):
     faults: tuple[str, ...]
 
 
-class _Known(dict[Route, _Facts]):
-    def __init__(self, learn: Callable[[Any], _Facts]) -> None:
-        self._learn = learn
+class _Checked(NamedTuple):
+    """A route set as it was given, as tuples of stop indices, and what is known of its routes."""
 
-    def __missing__(self, route: Route) -> _Facts:
-        return self._learn(route)
+    given: object
+    routes: RouteSet
+    facts: list[_Facts]
 
 
 class RuleCheck:
@@ -54,30 +55,25 @@ class RuleCheck:
             dict(zip(row, (minutes / 2).tolist(), strict=True))
             for row, minutes in zip(city.neighbours, both_ways, strict=True)
         ]
-        self._known = _Known(self._learn)
-        self._last: RouteSet = ()  # The set last normalised, which often comes straight back.
+        self._known: dict[Route, _Facts] = {}
+        self._by_identity: dict[int, _Facts] = {}  # The same, for Python hashes a tuple anew each time.
+        self._last = _Checked((), (), [])  # It often comes straight back.
+        self._last_feasible: RouteSet | None = None
 
     def normalised(self, routes: Iterable[Iterable[int]]) -> RouteSet:
         """Tuples of plain stop indices, or an error that says what else was given."""
-        if routes is (last := self._last):
-            return last
-        if isinstance(routes, str | Mapping | Set) or not isinstance(routes, Iterable):
-            raise FrameworkError(f"A route set is a sequence of routes, not {routes!r:.60}.")
-        self._last = normalised = tuple([self._facts(route).route for route in routes])
-        return normalised
+        return self._checked(routes).routes
 
     def drivable(self, routes: RouteSet) -> bool:
         """Whether every step follows a link. Only then can the routes be scored."""
-        return all(self._facts(route).drivable for route in routes)
+        return all(fact.drivable for fact in self._checked(routes).facts)
 
     def feasible(self, routes: RouteSet) -> bool:
-        rules, facts = self._rules, list(map(self._known.__getitem__, routes))
-        if rules.fixed or rules.max_route_time is not None or len(routes) != rules.routes:
-            return next(self._violations(routes), None) is None
-        stops = [fact.stops for fact in facts if not fact.faults]
-        if len(stops) != len(routes) or self._required & ~reduce(or_, stops):
+        checked = self._checked(routes)
+        if checked.routes is not self._last_feasible and not self._keeps_rules(checked.routes, checked.facts):
             return False
-        return self._walking or _parts([fact.changes for fact in facts] if self._centroids else stops) == 1
+        self._last_feasible = checked.routes
+        return True
 
     def violations(self, routes: RouteSet) -> list[str]:
         return list(self._violations(routes))
@@ -89,9 +85,18 @@ class RuleCheck:
         """What is wrong with one route taken alone."""
         return self._facts(route).faults
 
+    def _keeps_rules(self, routes: RouteSet, facts: list[_Facts]) -> bool:
+        rules = self._rules
+        if rules.fixed or rules.max_route_time is not None or len(routes) != rules.routes:
+            return next(self._violations(routes), None) is None
+        stops = [fact.stops for fact in facts if not fact.faults]
+        if len(stops) != len(routes) or self._required & ~reduce(or_, stops):
+            return False
+        return self._walking or _parts([fact.changes for fact in facts] if self._centroids else stops) == 1
+
     def _violations(self, routes: RouteSet) -> Iterator[str]:
         rules, ids = self._rules, self._city.stops
-        facts = [self._facts(route) for route in routes]
+        facts = self._checked(routes).facts
         if len(routes) != rules.routes:
             yield f"There are {len(routes)} routes, but dataset.routes is {rules.routes}."
         served = 0
@@ -118,11 +123,29 @@ class RuleCheck:
             for route in Counter(map(_undirected, rules.fixed)) - Counter(map(_undirected, routes)):
                 yield f"The fixed route {'-'.join(str(ids[stop]) for stop in route)} is missing."
 
+    def _checked(self, routes: Iterable[Iterable[int]]) -> _Checked:
+        if routes is (last := self._last).given or routes is last.routes:
+            return last
+        if isinstance(routes, tuple):
+            facts: list[Any] = list(map(self._by_identity.get, map(id, routes)))
+            # In a pickled copy of this check the ids mean nothing.
+            if all(facts) and all(map(is_, known := tuple(map(_ROUTE, facts)), routes)):
+                self._last = checked = _Checked(routes, known, facts)
+                return checked
+        elif isinstance(routes, str | Mapping | Set) or not isinstance(routes, Iterable):
+            raise FrameworkError(f"A route set is a sequence of routes, not {routes!r:.60}.")
+        facts = list(map(self._facts, routes))
+        self._last = checked = _Checked(known := tuple(map(_ROUTE, facts)), known, facts)
+        return checked
+
     def _facts(self, given: Iterable[int]) -> _Facts:
+        if (facts := self._by_identity.get(id(given))) and facts.route is given:
+            return facts
         try:
             return self._known[given]  # type: ignore[index]
-        except TypeError:
-            return self._learn(given)
+        except (KeyError, TypeError):
+            pass
+        return self._learn(given)
 
     def _learn(self, given: Iterable[int]) -> _Facts:
         route = self._indices(given)
@@ -130,6 +153,7 @@ class RuleCheck:
             return facts
         if len(self._known) >= _REMEMBERED_ROUTES:
             self._known.clear()
+            self._by_identity.clear()
         gaps = [(a, b) for a, b in pairwise(route) if b not in self._links[a]]
         minutes = math.inf if gaps else math.fsum([self._links[a][b] for a, b in pairwise(route)])
         stops = sum([1 << stop for stop in set(route)])
@@ -138,6 +162,7 @@ class RuleCheck:
             stops, minutes = drive.reached, drive.minutes / 2
         faults, changes = tuple(self._faults(route, gaps)), stops & ~self._centroids
         facts = self._known[route] = _Facts(route, stops, changes, minutes, minutes < math.inf, faults)
+        self._by_identity[id(route)] = facts
         return facts
 
     def _indices(self, given: Iterable[int]) -> Route:

@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from framework.errors import FrameworkError, listed
 from framework.model.line_plan import with_headways_of
+from framework.model.road_graph import RoadGraph, connected_parts
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -95,16 +96,10 @@ class City:
     @cached_property
     def shortest_times(self) -> Matrix:
         """The minutes of the shortest road path between all stops, through no centroid."""
-        from scipy.sparse import csgraph, csr_array
-
-        # A centroid gets a second node for departures, which no link reaches: no path can pass through it.
-        departure, nodes = np.arange(self.size), self.size + len(self.centroids)
-        departure[sorted(self.centroids)] = np.arange(self.size, nodes)
-        a, b = np.nonzero(np.isfinite(self.times))
-        ends = departure[a].astype(np.int32), b.astype(np.int32)
-        roads: Any = csr_array((self.times[a, b], ends), shape=(nodes, nodes))
-        shortest: Matrix = np.ascontiguousarray(csgraph.dijkstra(roads, indices=departure)[:, : self.size])
-        np.fill_diagonal(shortest, 0.0)
+        roads = RoadGraph(self.neighbours, lambda a, b: self.times[a, b], self.centroids)
+        shortest = np.empty_like(self.times)
+        for origins, minutes, _ in roads.trees(range(self.size)):
+            shortest[origins] = minutes
         shortest.flags.writeable = False
         return shortest
 
@@ -178,11 +173,9 @@ class City:
             raise FrameworkError(f"{self.name} has no demand between different stops.")
 
     def _check_connected(self) -> None:
-        from scipy.sparse import csgraph, csr_array
-
-        parts, part_of = csgraph.connected_components(csr_array(np.isfinite(self.times)), directed=False)
+        parts, largest = connected_parts(np.isfinite(self.times))
         if parts > 1:
-            cut_off = np.flatnonzero(part_of != np.bincount(part_of).argmax())
+            cut_off = np.flatnonzero(~largest)
             raise FrameworkError(
                 f"The roads of {self.name} fall into {parts} parts. Link these stops to the rest, or remove "
                 f"them: {listed(self.stops[stop] for stop in cut_off)}."

@@ -16,6 +16,7 @@ from framework.model.check import RuleCheck
 from framework.model.city import City, Route, RouteSet
 from framework.model.constraint import Constraint, RunEvaluator
 from framework.model.line_plan import headways_of, with_headways_of
+from framework.model.path_trees import PathTrees, path_trees
 from framework.model.paths import ShortestPaths
 from framework.model.rules import Rules
 from framework.model.service import Line, Service, fleet_violation, headway_violations
@@ -82,9 +83,11 @@ class Problem:
     def feasible(self, routes: Iterable[Iterable[int]]) -> bool:
         """Whether routes of stop indices keep every rule."""
         checked = self.route_set(routes)
-        if not self._check.feasible(checked) or any(self._service_violations(checked)):
+        if not self._check.feasible(checked) or (self.service and any(self._service_violations(checked))):
             return False
-        return not any(constraint.excess(checked) for constraint in self._asked(checked))
+        return not self._constraints or not any(
+            constraint.excess(checked) for constraint in self._asked(checked)
+        )
 
     def violations(self, routes: Iterable[Iterable[int]]) -> list[str]:
         """One sentence for each rule that routes of stop indices break."""
@@ -105,6 +108,11 @@ class Problem:
     def paths(self, origin: int, destination: int, k: int = 1) -> RouteSet:
         """The k shortest paths (Yen), shortest first, that pass through no centroid. There may be fewer."""
         return self._paths(origin, destination, k)
+
+    @property
+    def path_trees(self) -> PathTrees:
+        """The first of `paths` from one stop to all others at once, as arrays."""
+        return path_trees(self.city)
 
     def lines(self, route: Route) -> tuple[Line, ...]:
         """What the buses of a route drive: the way there, and the way back. A loop has only the first."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from numpy.typing import NDArray
 
 from framework import Context, Route
 
-from .path_trees import path_trees
-from .route_minutes import in_time
+from .chain_step import BEST, ROUTE, Chaining, extend_route
+from .route_minutes import ROUNDING, in_time
 
 Vector = NDArray[np.floating[Any]]
 
@@ -22,16 +23,19 @@ class Draft:
     def __init__(self, context: Context, draws: int) -> None:
         self._problem = problem = context.problem
         self._city, self._rules = city, rules = problem.city, problem.rules
-        self._rng, self._draws = context.rng, draws
-        self._trees = path_trees(city)
+        self._rng, self._draws = context.rng, range(draws)
+        self._trees = problem.path_trees
         self._waiting = ((city.demand + city.demand.T) / city.trips).astype(np.float32)
         self._waiting_at = self._waiting.sum(axis=1, dtype=np.float64)
         # A passenger stays on board if that takes no longer than the shortest path and a transfer.
         self._detour = context.penalty.p1 if context.assignment == "fastest" else math.inf
         self._may_end = np.full(city.size, city.terminals is None)
         self._may_end[list(city.terminals or ())] = True
+        self._ends: dict[int, tuple[NDArray[np.bool_], int]] = {}
         self._served: set[int] = set()
         self._minutes_left = rules.max_route_time or math.inf
+        self._chaining = self._arrays(draws)
+        self._fields = tuple(self._chaining)  # Numba is quick to recognise plain tuples.
         self.dead_ends = [stop for stop in sorted(problem.required) if len(city.neighbours[stop]) == 1]
         self.routes: list[Route] = []
         for route in rules.fixed:
@@ -46,54 +50,56 @@ class Draft:
 
     def origin(self) -> int:
         """A stop where a route may end, drawn by its waiting trips."""
-        return self._drawn(np.maximum(self._waiting_at, 0), self._may_end, 1)[0]
+        return self._drawn(np.maximum(self._waiting_at, 0), self._may_end)
 
     def destination(self, origin: int) -> int:
         """Another such stop, drawn by the trips that wait between the two."""
-        others = self._ends_from(origin)
-        return self._drawn(self._waiting[origin], others, 1)[0] if others.any() else origin
+        others, count = self._ends_from(origin)
+        return self._drawn(self._waiting[origin], others) if count else origin
 
     def chained(self, path: Route) -> Route:
         """The path, lengthened by shortest paths at either end while the rules leave room."""
         route, rules = self._cut(in_time(path, self._problem), self._rules.max_stops) or path[:1], self._rules
+        stops, draws, random = self._chaining.stops, self._chaining.draws, self._rng.random
         while len(route) < rules.max_stops:
-            options = [*self._extensions(route), *self._extensions(route[::-1])]
-            if not options:
+            self._trees.grow(route)
+            for side, end in enumerate((route[-1], route[0])):
+                draws[side] = [random() for _ in self._draws] if self._may_go_on(route, end) else -1
+            stops[ROUTE, : len(route)] = route
+            if not (length := extend_route(self._fields, len(route))):
                 break
-            route = max(options)[1]
+            route = tuple(stops[BEST, :length].tolist())
         return self._afforded(route, self._minutes_left / (rules.routes - len(self.routes)))
 
     def add(self, route: Route) -> None:
+        self._trees.grow(route)
         stops, along = np.array(route), self._along(route)
-        pairs = np.ix_(stops, stops)
-        direct = np.abs(along[:, None] - along) <= self._trees.minutes(route)[:, stops] + self._detour
-        carried = self._waiting[pairs] * direct
-        self._waiting[pairs] -= carried
+        pairs = stops[:, None] * self._city.size + stops
+        direct = np.abs(along[:, None] - along) <= self._trees.minutes.take(pairs) + self._detour
+        waiting = self._waiting.take(pairs)
+        carried = waiting * direct
+        self._waiting.put(pairs, waiting - carried)
         self._waiting_at[stops] -= carried.sum(axis=1)
         self._minutes_left -= along[-1]
         self._served.update(route)
         self.routes.append(route)
 
-    def _extensions(self, route: Route) -> list[tuple[float, Route]]:
-        """Longer routes that carry on from the last stop, each with the trips gained for each new stop."""
-        end, stops, minutes = route[-1], list(route), self._trees.minutes(route)
-        targets = self._ends_from(end)
-        targets[stops] = False
-        if (end in self._city.centroids and len(route) > 1) or not targets.any():
-            return []
-        along = self._along(route)
-        ride = (along[-1] - along - self._detour).astype(np.float32)[:, None] + minutes[-1]
-        gains = (self._waiting[stops] * (ride <= minutes)).sum(axis=0)
-        taken, gain_at, found = set(route), gains.data, []
-        for target in self._drawn(gains, targets, self._draws):
-            path = in_time(route + self._trees.beyond(end, target), self._problem)[len(route) :]
-            free = next((place for place, stop in enumerate(path) if stop in taken), len(path))
-            if path := self._cut(path, min(free, self._rules.max_stops - len(route))):
-                found.append((sum(gain_at[stop] for stop in path) / len(path), route + path))
-        if not found:  # Every shortest path drawn doubles back, so take a single link.
-            longer = ((*route, stop) for stop in self._city.neighbours[end] if targets[stop])
-            found = [(gain_at[each[-1]], each) for each in longer if in_time(each, self._problem) == each]
-        return found
+    def _may_go_on(self, route: Route, end: int) -> bool:
+        if end in self._city.centroids and len(route) > 1:
+            return False
+        ends, count = self._ends_from(end)
+        return count >= len(route) or count > np.count_nonzero(ends.take(route))
+
+    def _arrays(self, draws: int) -> Chaining:
+        size, most = self._city.size, self._rules.max_minutes or math.inf
+        shared = (self._city.times, self._trees.minutes, self._trees.previous, self._waiting, self._may_end)
+        views = [array.view() for array in shared]
+        for view in views:
+            view.flags.writeable = False  # Or each uncompiled call would copy it.
+        stops, on_route = np.zeros((3, size + 2), np.int64), np.zeros(size, np.bool_)
+        sums = np.zeros(size, np.float32), np.zeros(size, np.float32), np.zeros(size)
+        limits = float(self._detour), self._rules.max_stops, most * ROUNDING
+        return Chaining._make((*views, stops, on_route, *sums, np.zeros((2, draws)), *limits))
 
     def _afforded(self, route: Route, minutes: float) -> Route:
         """The route cut back to its share of `max_route_time`, as far as its least length allows."""
@@ -110,20 +116,23 @@ class Draft:
             most -= 1
         return path[:most]
 
-    def _ends_from(self, stop: int) -> NDArray[np.bool_]:
-        ends: NDArray[np.bool_] = self._may_end & self._trees.reaches(stop)
-        return ends
+    def _ends_from(self, stop: int) -> tuple[NDArray[np.bool_], int]:
+        """The other stops that a route from here can end at, and their number."""
+        if stop not in self._ends:
+            self._trees.grow((stop,))
+            ends = self._may_end & (self._trees.previous[stop] >= 0)
+            self._ends[stop] = ends, int(np.count_nonzero(ends))
+        return self._ends[stop]
 
     def _along(self, route: Route) -> Vector:
         """The minutes from the route's first stop to each of its stops."""
-        stops, times, along = np.array(route), self._city.times, np.zeros(len(route))
-        np.cumsum((times[stops[:-1], stops[1:]] + times[stops[1:], stops[:-1]]) / 2, out=along[1:])
-        return along
+        link = self._city.times.item
+        links = [(link(a, b) + link(b, a)) / 2 for a, b in pairwise(route)]
+        return np.array(list(accumulate(links, initial=0.0)))
 
-    def _drawn(self, weights: Vector, allowed: NDArray[np.bool_], count: int) -> list[int]:
-        """Allowed stops, drawn by weight, or evenly if they have none."""
-        totals = np.cumsum(weights * allowed, dtype=np.float64)
-        if totals[-1] <= 0:
-            totals = np.cumsum(allowed, dtype=np.float64)
-        marks = [(1 - self._rng.random()) * totals[-1] for _ in range(count)]
-        return list(dict.fromkeys(np.searchsorted(totals, marks).tolist()))
+    def _drawn(self, weights: Vector, allowed: NDArray[np.bool_]) -> int:
+        """An allowed stop, drawn by weight, or evenly if they have none."""
+        totals = (weights * allowed).cumsum(dtype=np.float64)
+        if totals.item(-1) <= 0:
+            totals = allowed.cumsum(dtype=np.float64)
+        return int(totals.searchsorted((1 - self._rng.random()) * totals.item(-1)))

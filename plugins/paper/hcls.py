@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from pydantic import PositiveInt
 
-from framework import Context, Route, RouteSet, operator
+from framework import Context, Route, RouteSet, Score, operator
 
 
 @operator("meme")
@@ -19,29 +21,48 @@ def hcls(
 
     There is one iteration for each route of a set, within the two bounds.
     """
-    climbers = list(group)
+    numbers: dict[Route, int] = {}
+    climbers = [_Climber(routes, numbers, context) for routes in group]
     for _ in range(min(max(context.problem.rules.routes, min_iterations), max_iterations)):
-        order = context.rng.sample(range(len(climbers)), len(climbers))
+        order = context.rng.sample(climbers, len(climbers))
         for one, other in zip(order[::2], order[1::2], strict=False):
             if context.expired:
-                return climbers
-            climbers[one], climbers[other] = _exchanged(climbers[one], climbers[other], context)
-    return climbers
+                return [climber.routes for climber in climbers]
+            mine, yours = one.offer(other), other.offer(one)
+            one.try_route(mine.place, yours)
+            other.try_route(yours.place, mine)
+    return [climber.routes for climber in climbers]
 
 
-def _exchanged(one: RouteSet, other: RouteSet, context: Context) -> tuple[RouteSet, RouteSet]:
-    i, j = _offer(one, other, context), _offer(other, one, context)
-    return _better(one, i, other[j], context), _better(other, j, one[i], context)
+class _Offer(NamedTuple):
+    place: int
+    route: Route
+    number: int
 
 
-def _offer(giver: RouteSet, taker: RouteSet, context: Context) -> int:
-    """The place of a route to give away: if possible one that the taker lacks, and not a fixed one."""
-    held, free = set(taker), range(len(context.problem.rules.fixed), len(giver))
-    return context.rng.choice([place for place in free if giver[place] not in held] or free or [0])
+class _Climber:
+    """A route set of the group. Equal routes have equal `numbers`, which are quicker to compare."""
 
+    def __init__(self, routes: RouteSet, numbers: dict[Route, int], context: Context) -> None:
+        self.routes, self.numbers = routes, [numbers.setdefault(route, len(numbers)) for route in routes]
+        self._context = context
+        self._score: Score | None = None
 
-def _better(routes: RouteSet, place: int, route: Route, context: Context) -> RouteSet:
-    changed = (*routes[:place], route, *routes[place + 1 :])
-    if route == routes[place] or context.expired or not context.problem.feasible(changed):
-        return routes
-    return changed if context.evaluate(changed) < context.evaluate(routes) else routes
+    def offer(self, taker: _Climber) -> _Offer:
+        """A route to give away: if possible one that the taker lacks, and not a fixed one."""
+        numbers, held = self.numbers, set(taker.numbers)
+        free = range(len(self._context.problem.rules.fixed), len(numbers))
+        lacking = [place for place in free if numbers[place] not in held]
+        place = self._context.rng.choice(lacking or free or [0])
+        return _Offer(place, self.routes[place], numbers[place])
+
+    def try_route(self, place: int, offer: _Offer) -> None:
+        """Put the route in this place, if that keeps the rules and improves the set."""
+        context = self._context
+        if offer.number == self.numbers[place] or context.expired:
+            return
+        changed = (*self.routes[:place], offer.route, *self.routes[place + 1 :])
+        if context.problem.feasible(changed):
+            score, self._score = context.evaluate(changed), self._score or context.evaluate(self.routes)
+            if score < self._score:
+                self.routes, self.numbers[place], self._score = changed, offer.number, score

@@ -6,6 +6,8 @@ from itertools import pairwise
 
 from framework import Problem, Route
 
+ROUNDING = 1 + 1e-10  # A sum of fractional minutes may pass a limit by so much.
+
 
 def in_time(route: Route, problem: Problem) -> Route:
     """The longest start of the route that a bus drives within the limit in both directions."""
@@ -13,6 +15,6 @@ def in_time(route: Route, problem: Problem) -> Route:
         times, there, back = problem.city.times, 0.0, 0.0
         for place, (a, b) in enumerate(pairwise(route), 1):
             there, back = there + times.item(a, b), back + times.item(b, a)
-            if max(there, back) > most * (1 + 1e-10):  # Sums of fractional minutes are rounded.
+            if max(there, back) > most * ROUNDING:
                 return route[:place]
     return route

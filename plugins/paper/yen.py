@@ -6,8 +6,6 @@ from pydantic import PositiveInt
 
 from framework import Context, RouteSet, operator
 
-from .chaining import Draft
-
 
 @operator("initialiser")
 def yen(context: Context, *, k: PositiveInt = 3, draws: PositiveInt = 8) -> RouteSet | None:
@@ -15,6 +13,8 @@ def yen(context: Context, *, k: PositiveInt = 3, draws: PositiveInt = 8) -> Rout
 
     Each link of a chain is the best of `draws` shortest paths, drawn by the demand that they would serve.
     """
+    from .chaining import Draft  # It imports Numba, which is slow.
+
     problem, rng = context.problem, context.rng
     draft = Draft(context, draws)
 

@@ -10,7 +10,6 @@ import pytest
 import framework
 from framework.testing import make_context, samples
 from framework_plugins.paper import hcls, intra_string, k_shortest_path, yen
-from framework_plugins.paper.path_trees import PathTrees
 
 SAMPLES = samples()
 every_rule = pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample.problem.city.name)
@@ -39,16 +38,17 @@ def test_every_operator_keeps_the_rules_and_the_fixed_routes(sample):
 @every_rule
 def test_the_trees_agree_with_yens_first_path(sample):
     problem, city = sample.problem, sample.problem.city
-    roads = PathTrees(city)
+    roads = problem.path_trees
+    roads.grow(range(city.size))
     for a, b in combinations(range(city.size), 2):
         paths = problem.paths(b, a)
-        assert roads.reaches(b)[a] == bool(paths)
+        assert (roads.previous[b, a] >= 0) == bool(paths)
         for shortest in paths:
             path = (b, *roads.beyond(b, a))
             assert nx.is_simple_path(city.graph, path)
             assert city.centroids.isdisjoint(path[1:-1])
             assert city.route_time(path) == pytest.approx(city.route_time(shortest))
-            assert roads.minutes((b,))[0, a] == pytest.approx(city.route_time(shortest))
+            assert roads.minutes[b, a] == pytest.approx(city.route_time(shortest))
 
 
 def test_the_first_route_ends_at_a_stop_with_one_link(mandl, monkeypatch):
