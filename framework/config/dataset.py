@@ -60,7 +60,10 @@ def load_problem(dataset: Mapping[str, Any], registry: Registry) -> Problem:
         loaded = feed_problem(bound, values, registry)
         rules = feed_rules(loaded, values)
     else:
-        loaded, rules = read_city(bound, registry) if plugin is CUSTOM else bound(), values
+        loaded, rules = (
+            read_city(bound, registry, values["centroids"]) if plugin is CUSTOM else bound(),
+            values,
+        )
     if not isinstance(loaded, City | Problem):
         raise FrameworkError(f"The dataset '{source}' must return a City or a Problem, not {loaded!r:.60}.")
     problem = _with_rules(loaded, rules, name if source != name else None)

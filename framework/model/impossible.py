@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterator
 
@@ -9,8 +10,18 @@ import numpy as np
 
 from framework.errors import FrameworkError, counted, listed
 from framework.model.check import TIME_TOLERANCE
+from framework.model.city import Route
 from framework.model.problem import Problem, total_buses
 from framework.model.service import fleet_violation
+
+# For each fault of a fixed route, by its first words.
+_CURES = {
+    "runs where": "Add that link to the network.",
+    "has": "Change dataset.min_stops or dataset.max_stops.",
+    "takes": "Raise dataset.max_minutes.",
+    "ends at": "Name it in dataset.terminals, or set dataset.terminals=all.",
+    "passes through": "Name the true centroids with dataset.centroids.",
+}
 
 
 def refuse_impossible(problem: Problem) -> None:
@@ -46,10 +57,30 @@ def _fixed_routes(problem: Problem) -> Iterator[str]:
         yield f"{len(rules.fixed)} routes are fixed, but dataset.routes is {rules.routes}."
     for number, route in enumerate(rules.fixed, 1):
         for fault in problem._check.faults(route):
-            yield f"fixed route {number} {fault}. Loosen that rule, or do not fix the route."
+            cure = next((cure for start, cure in _CURES.items() if fault.startswith(start)), "Correct it.")
+            if fault.startswith("revisits"):
+                cure = _cure_for_a_loop(problem, route)
+            yield f"fixed route {number} {fault}. {cure} Or leave it out of dataset.fixed."
     if len(rules.fixed) == rules.routes:
         for violation in problem._check.violations(rules.fixed):
             yield f"all routes are fixed. {violation}"
+
+
+def _cure_for_a_loop(problem: Problem, route: Route) -> str:
+    opened = problem.city.ids(map(_up_to_a_revisit, problem.rules.fixed))
+    stops = "-".join(map(str, opened[problem.rules.fixed.index(route)]))
+    setting = json.dumps(opened, separators=(",", ":"), ensure_ascii=False)
+    cure = f"A route runs there and back, and has each stop once. Fix its part {stops}"
+    cure += (
+        f": 'dataset.fixed={setting}'." if len(setting) < 200 and "'" not in setting else " in a route file."
+    )
+    if route[0] != route[-1] or problem.transit:
+        return cure
+    return f"{cure} To keep it as a circular line, set dataset.one_way=detour and a service.fleet."
+
+
+def _up_to_a_revisit(route: Route) -> Route:
+    return route[: next((at for at, stop in enumerate(route) if stop in route[:at]), len(route))]
 
 
 def _route_ends(problem: Problem) -> Iterator[str]:

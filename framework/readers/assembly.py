@@ -2,36 +2,114 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from framework.errors import listed
-from framework.model.city import City, Matrix
-from framework.readers.findings import Entries, Nodes, Pairs
+from framework.model.city import City, Matrix, StopId
+from framework.readers.connection import check_cut_off, main_part, part_around
+from framework.readers.demand import trip_matrix
+from framework.readers.findings import Nodes, Pairs
 from framework.readers.matching import Matching
 from framework.readers.options import Options
-from framework.readers.positions import coordinates_of
+from framework.readers.positions import coordinates_of, degrees_of
 from framework.readers.text import log
-from framework.readers.times import link_minutes
+from framework.readers.times import link_minutes, two_way
+from framework.readers.zones import Zones, check_empty_zones, demand_zones, shared_trips, unmarked_centroids
 
 
-def assembled(name: str, nodes: Nodes | None, links: Pairs, demand: Pairs, options: Options) -> City:
-    """The city, or an error that names the file, the line and the stops at fault."""
+def assembled(
+    name: str,
+    nodes: Nodes | None,
+    links: Pairs,
+    demand: Pairs,
+    options: Options,
+    named_centroids: Sequence[StopId] | None = None,
+) -> City:
+    """The city, or an error that names the file, the line and the stops at fault.
+
+    `named_centroids` are the user's, which replace those of the files.
+    """
     matching = Matching(nodes, links, demand, options)
-    link_stops, demand_stops = matching.indices("links"), matching.indices("demand")
-    times = link_minutes(links.entries(link_stops, matching.names), options)
-    trips = _trips(demand.entries(demand_stops, matching.names))
-    kept = _connected(times, trips, matching.names, links, options)
+    link_stops = matching.indices("links")
+    centroids = _centroids(matching, links, link_stops, named_centroids)
+    degrees = degrees_of(nodes, matching.stops, options) if nodes else None
+    directed = link_minutes(links, link_stops, matching.names, degrees, centroids, options)
+    times, _, omitted = two_way(directed, options)
+    inside = main_part(len(times), *np.nonzero(np.isfinite(times)))
+    zones = demand_zones(nodes, demand, matching, options)
+    if zones and not centroids and named_centroids is None:
+        centroids = unmarked_centroids(zones, matching, times, inside)
+    trips = _trips(demand, zones, matching, inside, centroids, options)
+    if centroids and options.cut_off == "drop":
+        around = part_around(centroids, times)
+        if (
+            trips[np.ix_(around, around)].sum() > 0
+            and trips[inside & ~around].any() | trips[:, inside & ~around].any()
+        ):
+            inside = around
+    check_cut_off(inside, times, trips, links, matching.names, omitted, options)
+    city = _city(name, nodes, matching, times, trips, np.flatnonzero(inside).tolist(), centroids, options)
+    if city.terminals is not None:
+        log.info(
+            f"Routes end only at the {len(city.terminals):,} terminals. "
+            "dataset.terminals=all lifts that rule."
+        )
+    if city.centroids:
+        log.info(f"No route passes through the {len(city.centroids):,} zone centroids.")
+    return city
+
+
+def _centroids(
+    matching: Matching, links: Pairs, link_stops: list[int], named: Sequence[StopId] | None
+) -> frozenset[int]:
+    if named is not None:
+        return frozenset(matching.index[str(stop)] for stop in named if str(stop) in matching.index)
+    of_links = {link_stops[links.ids[stop]] for stop in links.centroids if stop in links.ids}
+    return frozenset(of_links | {index for index, stop in enumerate(matching.stops) if stop.centroid})
+
+
+def _trips(
+    demand: Pairs,
+    zones: Zones | None,
+    matching: Matching,
+    inside: NDArray[np.bool_],
+    centroids: frozenset[int],
+    options: Options,
+) -> Matrix:
+    place = "stop" if zones is None else "zone"
+    if zones is None:
+        stops = matching.indices("demand")
+        if -1 not in stops:
+            return trip_matrix(demand.entries(stops, matching.names), options)
+        zones = {
+            name: [stop] * (stop >= 0) for name, stop in zip(matching.shifted("demand"), stops, strict=True)
+        }
+    trips = trip_matrix(demand.entries(range(len(zones)), list(zones)), options, place)
+    check_empty_zones(zones, trips, demand, matching, options)
+    return shared_trips(zones, trips, inside, centroids, demand)
+
+
+def _city(
+    name: str,
+    nodes: Nodes | None,
+    matching: Matching,
+    times: Matrix,
+    trips: Matrix,
+    kept: list[int],
+    centroids: frozenset[int],
+    options: Options,
+) -> City:
+    """The city of the stops that are kept."""
     if len(kept) < len(times):
         times, trips = times[np.ix_(kept, kept)], trips[np.ix_(kept, kept)]
     stops, ids = [matching.stops[stop] for stop in kept if nodes], matching.ids
     coordinates, geographic = coordinates_of(nodes, stops, options) if nodes else (None, False)
-    centroids = {link_stops[links.ids[stop]] for stop in links.centroids if stop in links.ids}
     names = tuple(stop.name or str(ids[index]) for stop, index in zip(stops, kept, strict=False))
-    terminals = _marked(stop.terminal for stop in stops)
-    city = City(
+    terminals = frozenset(place for place, stop in enumerate(stops) if stop.terminal)
+    limited = len(terminals) < len(kept) and any(stop.terminal is not None for stop in stops)
+    return City(
         name,
         tuple(ids[stop] for stop in kept),
         times,
@@ -39,58 +117,6 @@ def assembled(name: str, nodes: Nodes | None, links: Pairs, demand: Pairs, optio
         coordinates,
         geographic,
         stop_names=names if any(stop.name for stop in stops) else None,
-        terminals=terminals
-        if len(terminals) < len(kept) and any(stop.terminal is not None for stop in stops)
-        else None,
-        centroids=_marked(stop in centroids for stop in kept) | _marked(stop.centroid for stop in stops),
+        terminals=terminals if limited else None,
+        centroids=frozenset(place for place, stop in enumerate(kept) if stop in centroids),
     )
-    if city.terminals is not None:
-        log.info(
-            f"Routes end only at the {len(terminals):,} terminals. dataset.terminals=all lifts that rule."
-        )
-    if city.centroids:
-        log.info(f"No route passes through the {len(city.centroids):,} zone centroids.")
-    return city
-
-
-def _marked(flags: Iterable[bool | None]) -> frozenset[int]:
-    return frozenset(stop for stop, flag in enumerate(flags) if flag)
-
-
-def _trips(entries: Entries) -> Matrix:
-    file = Path(entries.origin.label).name
-    between = entries.where(entries.a != entries.b)
-    between.refuse(np.isnan(between.values), "demand", "is missing", "Write 0 for no trips.")
-    between.refuse(between.values < 0, "demand", "is negative", "Correct it.")
-    between.refuse(between.values > 1e15, "demand", "is no number of trips", "Correct it.")
-    trips, repeats = between.as_matrix("demand", 0.0)
-    if not trips.any():
-        raise entries.origin.error(0, "there is no demand between different stops.")
-    if repeats:
-        log.warning(f"{file}: {repeats:,} entries repeat others, and count once. To add them up, merge them.")
-    if (within := np.nansum(entries.values[entries.a == entries.b])) > 0:
-        log.info(f"{file}: {within:,.10g} trips from a stop to itself are left out.")
-    if not ((trips > 0) & (trips.T > 0)).any():
-        log.info(f"{file}: no pair of stops has trips both ways. They are used as given, one way.")
-    return trips
-
-
-def _connected(times: Matrix, trips: Matrix, names: list[str], links: Pairs, options: Options) -> list[int]:
-    """The stops of the largest connected part, if that is all of them or the user lets the others go."""
-    from scipy.sparse import csgraph, csr_array
-
-    parts, part_of = csgraph.connected_components(csr_array(np.isfinite(times)), directed=False)
-    inside = part_of == np.bincount(part_of).argmax()
-    if parts > 1:
-        lost = trips[~inside].sum() + trips[np.ix_(inside, ~inside)].sum()
-        who = (
-            f"{(~inside).sum():,} of {len(names):,} stops, with {lost:,.10g} of {trips.sum():,.10g} "
-            f"trips, have no road to the rest: {listed(names[stop] for stop in np.flatnonzero(~inside))}."
-        )
-        if options.cut_off is None:
-            cure = "Set dataset.one_way=two_way" if options.one_way == "drop" else "Link them"
-            raise links.error(
-                0, f"the network is disconnected. {who} {cure}, or leave them out with dataset.cut_off=drop."
-            )
-        log.warning(f"{who} They are left out.")
-    return [int(stop) for stop in np.flatnonzero(inside)]

@@ -39,11 +39,20 @@ def delimiter_of(lines: Iterable[tuple[int, str]]) -> str:
     if 2 * spaced > len(sample):
         return "\t" if usual("\t") and agreeing("\t") >= agreeing(None) and _tabs_only(sample) else _SPACES
     for mark in ";|":
+        if _only_in_cells(mark, head):
+            continue
         if usual(mark) and not (usual("\t") and agreeing("\t") > agreeing(mark)):
             return mark
     if usual("\t") and any("\t" in line.strip() and ",\t" not in line for line in sample):
         return "\t"
     return "," if usual(",") or 2 * sum("," in line for line in sample) > len(sample) else _SPACES
+
+
+def _only_in_cells(mark: str, lines: list[str]) -> bool:
+    """Whether a header between commas lacks the mark, which its rows use for lists such as auto;bike."""
+    first = next((at for at, line in enumerate(lines) if mark in line), 0)
+    commas = {line.count(",") for line in lines if mark in line}
+    return len(commas) == 1 and min(commas) > 1 and any(line.count(",") in commas for line in lines[:first])
 
 
 def _tabs_only(lines: list[str]) -> bool:
@@ -67,6 +76,7 @@ def split_rows(lines: Iterator[tuple[int, str]], delimiter: str, label: str) -> 
 
 def _quoted_cells(line: str, rest: Iterator[tuple[int, str]], delimiter: str, place: str) -> list[str]:
     for _ in range(_LINES_IN_A_CELL):
+        csv.field_size_limit(max(csv.field_size_limit(), len(line)))  # A zone's outline may be that long.
         tidy = " ".join(line.split()) if delimiter == _SPACES else line
         if delimiter != _SPACES:
             tidy = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', tidy)

@@ -6,16 +6,18 @@ import re
 import unicodedata
 from array import array
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from framework.errors import FrameworkError
+from framework.errors import FrameworkError, counted
 from framework.model.city import MAX_STOPS
 
 _NO_ID = re.compile(r"|-|nan|NaN|NULL|#?N/A|n/a|#[A-Z/0]+[!?]")
+_LONGEST_ID = 200
 
 
 def canonical(stop: object) -> str:
@@ -29,10 +31,15 @@ def canonical(stop: object) -> str:
 
 
 @dataclass
-class Origin:
+class InputFile:
     """Where findings come from: a file, a sheet, or an argument in Python, which has no lines."""
 
     label: str
+
+    @property
+    def name(self) -> str:
+        """The label without its folder, for the log."""
+        return Path(self.label).name
 
     def error(self, line: int, text: str) -> FrameworkError:
         return FrameworkError(f"{self.label}, line {line}: {text}" if line else f"{self.label}: {text}")
@@ -40,6 +47,12 @@ class Origin:
     def check_stops(self, count: int, line: int) -> None:
         if count > MAX_STOPS:
             raise self.error(line, f"there are more than {MAX_STOPS:,} stops, which is the limit.")
+
+    def check_id(self, stop: str, line: int) -> None:
+        if len(stop) > _LONGEST_ID:
+            raise self.error(
+                line, f"'{stop[:40]}...' is too long for an id. The limit is {_LONGEST_ID} letters."
+            )
 
 
 class Node(NamedTuple):
@@ -52,21 +65,36 @@ class Node(NamedTuple):
 
 
 @dataclass
-class Nodes(Origin):
+class Nodes(InputFile):
     stops: list[Node] = field(default_factory=list)
     axes: str | None = None  # "xy" or "lon_lat", if the file says what its positions are.
+    zones: dict[str, list[str]] = field(default_factory=dict)  # The ids of each zone's stops.
 
     def __bool__(self) -> bool:
         return bool(self.stops)
 
     def add(self, stop: Node) -> None:
         self.check_stops(len(self.stops) + 1, stop.line)
+        self.check_id(stop.id or "", stop.line)
         self.stops.append(stop)
 
 
+class _PackedRows:
+    """Rows of two stops, a value and a line, in packed columns: there may be millions."""
+
+    def __init__(self) -> None:
+        self.a, self.b, self.values, self.lines = array("h"), array("h"), array("d"), array("i")
+
+    def add(self, a: int, b: int, value: float, line: int) -> None:
+        self.a.append(a)
+        self.b.append(b)
+        self.values.append(value)
+        self.lines.append(line)
+
+
 @dataclass
-class Pairs(Origin):
-    """Times or trips from stop to stop, in packed columns: there may be millions."""
+class Pairs(InputFile):
+    """Times, lengths or trips from stop to stop."""
 
     ids: dict[str, int] = field(default_factory=dict)
     first_lines: list[int] = field(default_factory=list)  # Where each id first stands.
@@ -75,19 +103,25 @@ class Pairs(Origin):
     directed: bool = False  # A link that is listed once is known to be one-way.
     minutes_per_unit: float | None = None
     centroids: set[str] = field(default_factory=set)
+    durations: bool = False  # Some times state their own unit, as 00:04:30 does.
+    length_unit: str | None = None  # Any text that may state it, such as a header. None without lengths.
+    speed_unit: str = ""
+    road_model: bool = False  # Rows may repeat a pair, and there are nodes that no bus can reach.
+    zones: bool | None = None  # Whether the ids are those of zones, if the file says.
 
     def __post_init__(self) -> None:
         self._spellings: dict[object, int] = {}
-        self._from, self._to, self._values, self._lines = array("h"), array("h"), array("d"), array("i")
+        self._rows, self._lengths, self._speeds = _PackedRows(), _PackedRows(), array("d")
 
     def __bool__(self) -> bool:
         return bool(self.ids)
 
     def add(self, a: object, b: object, value: float, line: int) -> None:
-        self._from.append(self.index(a, line))
-        self._to.append(self.index(b, line))
-        self._values.append(value)
-        self._lines.append(line)
+        self._rows.add(self.index(a, line), self.index(b, line), value, line)
+
+    def add_length(self, a: object, b: object, length: float, speed: float, line: int) -> None:
+        self._lengths.add(self.index(a, line), self.index(b, line), length, line)
+        self._speeds.append(speed)
 
     def add_matrix(
         self, values: NDArray[np.float64], ids: Sequence[object] | None, lines: Sequence[int]
@@ -96,10 +130,10 @@ class Pairs(Origin):
         names = range(1, len(values) + 1) if ids is None else ids
         order = np.array([self.index(name, line) for name, line in zip(names, lines, strict=True)], np.int16)
         for a, row, line in zip(order, values, lines, strict=True):
-            self._from.extend(array("h", [a]) * len(order))
-            self._to.frombytes(order.tobytes())
-            self._values.frombytes(row.tobytes())
-            self._lines.extend(array("i", [line]) * len(order))
+            self._rows.a.extend(array("h", [a]) * len(order))
+            self._rows.b.frombytes(order.tobytes())
+            self._rows.values.frombytes(row.tobytes())
+            self._rows.lines.extend(array("i", [line]) * len(order))
 
     def index(self, stop: object, line: int) -> int:
         if (found := self._spellings.get(stop)) is None:
@@ -108,32 +142,52 @@ class Pairs(Origin):
                 raise self.error(line, f"a stop is missing{instead}. Fill it in, or remove the line.")
             if name not in self.ids:
                 self.check_stops(len(self.ids) + 1, line)
+                self.check_id(name, line)
                 self.first_lines.append(line)
             found = self._spellings[stop] = self.ids.setdefault(name, len(self.ids))
         return found
 
     def entries(self, stop_of: Sequence[int], names: Sequence[str]) -> Entries:
         """The entries in the city's stop indices. `stop_of` has one for each of the file's ids."""
+        return self._unpacked(self._rows, stop_of, names)
+
+    def lengths(self, stop_of: Sequence[int], names: Sequence[str]) -> tuple[Entries, NDArray[np.float64]]:
+        """The links that have a length in place of a time, and their speeds: NaN where there is none."""
+        return self._unpacked(self._lengths, stop_of, names), np.asarray(self._speeds)
+
+    def _unpacked(self, rows: _PackedRows, stop_of: Sequence[int], names: Sequence[str]) -> Entries:
         stops = np.array(stop_of, np.int16)
-        a, b = stops[np.asarray(self._from)], stops[np.asarray(self._to)]
-        return Entries(self, names, a, b, np.asarray(self._values), np.asarray(self._lines))
+        a, b = stops[np.asarray(rows.a)], stops[np.asarray(rows.b)]
+        return Entries(self, names, a, b, np.asarray(rows.values), np.asarray(rows.lines))
 
 
 @dataclass(frozen=True)
 class Entries:
     """The entries of one file as arrays, which can be narrowed down and named in a message."""
 
-    origin: Pairs
+    file: Pairs
     names: Sequence[str]
     a: NDArray[np.int16]
     b: NDArray[np.int16]
     values: NDArray[np.float64]
     lines: NDArray[np.int32]
 
-    def where(self, kept: NDArray[np.bool_]) -> Entries:
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def with_values(self, values: NDArray[np.float64]) -> Entries:
+        return replace(self, values=values)
+
+    def joined(self, other: Entries) -> Entries:
+        if not other:
+            return self
+        columns = ("a", "b", "values", "lines")
         return Entries(
-            self.origin, self.names, self.a[kept], self.b[kept], self.values[kept], self.lines[kept]
+            self.file, self.names, *(np.concatenate([getattr(self, c), getattr(other, c)]) for c in columns)
         )
+
+    def where(self, kept: NDArray[np.bool_]) -> Entries:
+        return Entries(self.file, self.names, self.a[kept], self.b[kept], self.values[kept], self.lines[kept])
 
     def pair(self, at: int) -> str:
         return f"{self.names[self.a[at]]} to {self.names[self.b[at]]}"
@@ -143,24 +197,27 @@ class Entries:
         if count := int(faulty.sum()):
             at = int(faulty.argmax())
             value = "" if np.isnan(self.values[at]) else f" ({self.values[at]:.10g})"
-            more = f", as in {count - 1:,} more cases" if count > 1 else ""
+            more = f", as in {counted(count - 1, 'more case')}" if count > 1 else ""
             text = f"the {noun} from {self.pair(at)}{value} {fault}{more}. {cure}"
-            raise self.origin.error(int(self.lines[at]), text)
+            raise self.file.error(int(self.lines[at]), text)
 
-    def as_matrix(self, noun: str, unlisted: float) -> tuple[NDArray[np.float64], int]:
-        """The matrix, and how many entries merely repeat another. Entries that disagree are refused."""
-        matrix = np.full((len(self.names),) * 2, np.nan)
+    def repeats(self) -> int:
+        """How many entries have the same two stops as an earlier one."""
+        listed = np.zeros((len(self.names),) * 2, bool)
+        listed[self.a, self.b] = True
+        return len(self) - int(listed.sum())
+
+    def refuse_conflicts(self, noun: str, cure: str) -> None:
+        """Raise if two entries give one pair of stops different values."""
+        matrix = np.empty((len(self.names),) * 2)
         matrix[self.a, self.b] = self.values
         if (differs := matrix[self.a, self.b] != self.values).any():
             at = int(differs.argmax())
             same = (self.a == self.a[at]) & (self.b == self.b[at]) & (self.values != self.values[at])
             first, second = sorted((at, int(same.argmax())))
             earlier = f"on line {self.lines[first]}" if self.lines[first] else "elsewhere"
-            raise self.origin.error(
+            raise self.file.error(
                 int(self.lines[second]),
                 f"the {noun} from {self.pair(at)} is {self.values[second]:.10g}, but {earlier} it is "
-                f"{self.values[first]:.10g}. Keep one of them.",
+                f"{self.values[first]:.10g}. {cure}",
             )
-        empty = np.isnan(matrix)
-        matrix[empty] = unlisted
-        return matrix, len(self.values) - (empty.size - int(empty.sum()))

@@ -1,188 +1,188 @@
-"""Finds the files of a city, and has each read by the reader that knows its format."""
+"""Chooses the files of a city, and has each read by the reader that knows its format."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from framework.errors import FrameworkError, listed
-from framework.extension.operator import Operator
 from framework.extension.registry import Registry
 from framework.extension.tracebacks import describe
-from framework.model.city import City
+from framework.model.city import City, StopId
 from framework.readers.assembly import assembled
-from framework.readers.options import Options
-from framework.readers.source import Role, Source
+from framework.readers.file_roles import Candidate, folder_candidates, named_candidates
+from framework.readers.findings import Pairs
+from framework.readers.options import COLUMNS, Options, Role
+from framework.readers.source import Source
 from framework.readers.text import Decoder, log
-from framework.readers.workbook import SUFFIXES, book_and_sheet, check_sheet, sheet_names, sheet_rows
 
-_WORDS: dict[Role, str] = {
-    "nodes": r"nodes?\b|stops?\b|stations?\b|coord|\bvertices",
-    "links": r"links?\b|edges?\b|\barcs?\b|times?\b|\bdist|distances?\b|\bnet\b|network\b|\broads?\b",
-    "demand": r"demand|trips\b|\bod\b|\bo d\b|origin ?destination",
-}
+_REQUIRED: tuple[Role, ...] = ("links", "demand")
 
 
-class _Candidate(NamedTuple):
-    path: Path
-    sheet: str | None
-    role: Role | None
-
-    @property
-    def name(self) -> str:
-        return self.path.name if self.sheet is None else f"{self.path.name}:{self.sheet}"
-
-
-def read_city(options: Options, registry: Registry) -> City:
+def read_city(options: Options, registry: Registry, centroids: Sequence[StopId] | None = None) -> City:
     """The city in the files that the options name, and for the other roles in the folder."""
     if options.path is None and not (options.links and options.demand):
         raise FrameworkError("dataset=custom needs dataset.path=FOLDER, or dataset.links and dataset.demand.")
-    names = [options.reader] if options.reader else [reader.name for reader in registry.of_kind("reader")]
-    readers = [registry.find("reader", name) for name in dict.fromkeys(names)]
-    decoder = Decoder(options.encoding)
-
-    def read(candidate: _Candidate) -> Source | None:
-        return _read(
-            readers, lambda: Source(candidate.path, candidate.role, options, decoder, candidate.sheet)
-        )
-
-    found: dict[Role, Source] = {}
-    for role in _WORDS:
+    files = _CityFiles(options, registry, [role for role in COLUMNS if getattr(options, role) != "none"])
+    for role in files.wanted:
         if (file := getattr(options, role)) is not None:
-            _choose(role, [read(candidate) for candidate in _named(file, role)], found)
-            if role not in found:
-                raise FrameworkError(
-                    f"dataset.{role}: no reader finds {role} in {file}. The readers are {listed(names)}; "
-                    "a table must be a .csv, .tsv, .txt or .xlsx file. " + " ".join(registry.failures)
-                )
+            files.take(file, role)
     if options.path is not None:
-        _search(options.path, read, found)
-    for source in dict.fromkeys(found.values()):
-        for text, level in source._notes.items():
-            log.log(level, f"{Path(source._label).name}: {text}")
-    home = options.path or found["links"].path.parent
+        files.search(options.path)
+    found = files.finished()
+    place = options.path or found["links"].path.parent
     nodes = found["nodes"]._nodes if "nodes" in found else None
-    name = home.name if home.is_dir() else home.stem
-    return assembled(name or "custom", nodes, found["links"]._links, found["demand"]._demand, options)
+    name = (place.name if place.is_dir() else place.stem) or "custom"
+    return assembled(name, nodes, found["links"]._links, found["demand"]._demand, options, centroids)
 
 
-def _search(path: Path, read: Callable[[_Candidate], Source | None], found: dict[Role, Source]) -> None:
-    """Fill the roles that the user left open."""
-    taken = {(source.path, source.sheet) for source in found.values()}
-    sources, unread, faults = [], [], []
-    for candidate in _candidates(path):
-        if candidate.role in found or candidate[:2] in taken:
-            continue
-        try:
-            sources.append(read(candidate))
-        except FrameworkError as error:
-            if candidate.role is not None:
-                raise
-            faults.append(str(error))
-            continue
-        if sources[-1] is None:
-            unread.append(candidate)
-    for role in _WORDS:
-        if role not in found:
-            _choose(role, sources, found)
-    if missing := [role for role in ("links", "demand") if role not in found]:
-        seen = f" Not recognised: {listed(candidate.name for candidate in unread)}." if unread else ""
-        raise FrameworkError(
-            f"Found no {' and no '.join(missing)} in {path}. Name a table {missing[0]}.csv, "
-            f"or set dataset.{missing[0]}=FILE.{seen} {' '.join(faults)}".strip()
-        )
-    for fault in faults:
-        log.warning(f"Left out: {fault}")
-    for candidate in unread:
-        if candidate.role is not None and candidate.role not in found:
-            log.warning(f"{candidate.name} may hold the {candidate.role}, but no reader knows its format.")
-    if unread:
-        log.info(
-            f"No stops, links or demand are taken from {listed(candidate.name for candidate in unread)}."
-        )
+def read_demand(file: Path, options: Options, registry: Registry) -> Pairs:
+    """The demand in one file, in any format that a reader knows."""
+    files = _CityFiles(options, registry, ["demand"])
+    files.take(file, "demand")
+    return files.finished()["demand"]._demand
 
 
-def _choose(role: Role, sources: list[Source | None], found: dict[Role, Source]) -> None:
-    holding = [source for source in sources if source is not None and getattr(source, f"_{role}")]
-    if len(holding) > 1:
-        raise FrameworkError(
-            f"Several files hold the {role}: {listed(source._label for source in holding)}. "
-            f"Choose one with dataset.{role}=FILE."
-        )
-    if holding:
-        found[role] = holding[0]
-        log.info(f"Reading the {role} from {holding[0]._label}.")
+class _CityFiles:
+    """The source that has been found for each role."""
 
+    def __init__(self, options: Options, registry: Registry, wanted: Sequence[Role]) -> None:
+        options.check_keys()
+        names = [options.reader] if options.reader else [reader.name for reader in registry.of_kind("reader")]
+        self.wanted, self._options, self._failures = wanted, options, registry.failures
+        self._readers = [registry.find("reader", name) for name in dict.fromkeys(names)]
+        self._decoder = Decoder(options.encoding)
+        self._found: dict[Role, Source] = {}
+        self._faults: dict[Candidate, str] = {}
 
-def _read(readers: list[Operator], fresh: Callable[[], Source]) -> Source | None:
-    """The source as filled by the one reader that knows its format."""
-    filled, faults = {}, []
-    for reader in readers:
-        source = fresh()
-        try:
-            reader.bind({})(source)
-        except FrameworkError as error:
-            faults.append(error)
-        except Exception as error:
-            faults.append(source.error(0, f"the reader '{reader.name}' failed: {describe(error)}"))
-        else:
-            if source._nodes or source._links or source._demand:
-                filled[reader.name] = source
-    if len(filled) > 1:
-        raise fresh().error(
-            0, f"several readers know this file: {listed(filled)}. Set dataset.reader to one."
-        )
-    if faults and not filled:
-        raise FrameworkError("\n".join(dict.fromkeys(map(str, faults))))
-    return next(iter(filled.values()), None)
+    def take(self, file: Path, role: Role) -> None:
+        """Fill a role from the file that the user names."""
+        self._choose(role, [self._read(candidate) for candidate in named_candidates(file, role)])
+        if role not in self._found:
+            raise FrameworkError(
+                f"dataset.{role}: no reader finds {role} in {file}. The readers are "
+                f"{listed(reader.name for reader in self._readers)}; a table must be a .csv, .tsv, .txt or "
+                f".xlsx file. {' '.join(self._failures)}".strip()
+            )
 
+    def search(self, path: Path) -> None:
+        """Fill the roles that the user left open."""
+        first, *later = folder_candidates(path)
+        self._fill(first)
+        others = [candidate for group in later for candidate in group]
+        self._fill([candidate for candidate in others if candidate.role or self._missing()])
+        resorts = [c._replace(role=c.last_resort) for c in first + others if c.last_resort in self._missing()]
+        self._fill([candidate for candidate in resorts if candidate.path.stem.lower() != "readme"])
+        unread = [candidate for candidate in first + others if not self._taken(candidate)]
+        if missing := self._missing():
+            seen = f" Not recognised: {listed(candidate.name for candidate in unread)}." if unread else ""
+            raise FrameworkError(
+                f"Found no {' and no '.join(missing)} in {path}. Set dataset.{missing[0]}=FILE, or name a "
+                f"table {missing[0]}.csv.{seen} {listed(self._faults.values(), 3)}".strip()
+            )
+        for fault in self._faults.values():
+            log.warning(f"Left out: {fault}")
+        for candidate in unread:
+            if candidate.role in self.wanted and candidate.role not in self._found:
+                log.warning(f"{candidate.name} may hold the {candidate.role}, but no reader finds any there.")
+        if unread:
+            log.info(f"No stops, links or demand are taken from {listed((c.name for c in unread), 20)}.")
 
-def _named(file: Path, role: Role) -> list[_Candidate]:
-    """The file that a setting names. `city.xlsx:Roads` is one sheet."""
-    book, sheet = book_and_sheet(file)
-    if sheet is not None:
-        return [_Candidate(book, check_sheet(book, sheet), role)]
-    if not file.is_file():
-        raise FrameworkError(f"dataset.{role}: there is no file {file}.")
-    candidates = list(_sheets(file, role))
-    fitting = [candidate for candidate in candidates if candidate.role == role]
-    return fitting or [candidate._replace(role=role) for candidate in candidates if len(candidates) == 1]
+    def finished(self) -> dict[Role, Source]:
+        """The sources, once their guesses are logged and every setting is known to have had its use."""
+        for source in dict.fromkeys(self._found.values()):
+            for text, level in source._notes.items():
+                log.log(level, f"{source._nodes.name}: {text}")
+        for role in COLUMNS:
+            source = self._found.get(role)
+            for key, name in self._options.columns_of(role).items():
+                if name != "none" and (source is None or key not in source._columns):
+                    raise self._unused(f"dataset.columns.{key}", role)
+            if role in (self._options.cells or ()) and (source is None or source.role != role):
+                raise self._unused(f"dataset.cells.{role}", role)
+        return self._found
 
+    def _unused(self, setting: str, role: Role) -> FrameworkError:
+        source = self._found.get(role)
+        if source is None or source.role != role:
+            return FrameworkError(f"{setting} is about the {role}. Name their file with dataset.{role}=FILE.")
+        return source.error(0, f"{setting} has no use in this file. Leave it out.")
 
-def _candidates(path: Path) -> Iterator[_Candidate]:
-    try:
-        folder = (
-            path / "basis" if (path / "basis" / "Edge.giv").is_file() else path
-        )  # As LinTim keeps a city.
-        files = [path] if path.is_file() else sorted(file for file in folder.iterdir() if file.is_file())
-    except OSError as error:
-        raise FrameworkError(f"dataset.path: cannot read {path}: {error.strerror}.") from None
-    for file in files:
-        if not file.name.startswith((".", "~$")):
-            yield from _sheets(file, _role_of(file.stem))
+    def _missing(self) -> list[Role]:
+        return [role for role in _REQUIRED if role in self.wanted and role not in self._found]
 
+    def _taken(self, candidate: Candidate) -> bool:
+        return any(candidate[:2] == (source.path, source.sheet) for source in self._found.values())
 
-def _sheets(file: Path, role: Role | None) -> Iterator[_Candidate]:
-    """A sheet has the role in its name. If none has the file's role, each sheet with a table takes it."""
-    if file.suffix.lower() not in SUFFIXES:
-        yield _Candidate(file, None, role)
-        return
-    roles = {sheet: _role_of(sheet) for sheet in sheet_names(file)}
-    for sheet, own in roles.items():
-        head = islice(sheet_rows(file, sheet), 60)
-        if len(roles) == 1 and role is not None:
-            yield _Candidate(file, sheet, role)
-        elif own is not None or sum(len([*filter(None, cells)]) > 1 for _, cells in head) > 1:
-            yield _Candidate(file, sheet, own or (None if role in roles.values() else role))
+    def _fill(self, candidates: Iterable[Candidate]) -> None:
+        """Read the candidates for the roles that are still open, and choose among them."""
+        roles = [role for role in self.wanted if role not in self._found]
+        sources: dict[Candidate, Source | None] = {}
+        for candidate in candidates:
+            if roles and candidate.role in (*roles, None) and not self._taken(candidate):
+                try:
+                    sources[candidate] = self._read(candidate)
+                except FrameworkError as error:
+                    self._faults[candidate] = str(error)
+                    sources[candidate] = self._read_by_header(candidate)
+        for candidate in sources:
+            if candidate.role is not None and candidate in self._faults:
+                self._raise_unless_misnamed(candidate, candidate.role, sources)
+        for role in roles:
+            self._choose(role, sources.values())
 
+    def _raise_unless_misnamed(
+        self, candidate: Candidate, role: Role, sources: Mapping[Candidate, Source | None]
+    ) -> None:
+        """Raise the fault of a file named for a role, unless it holds another and the role is filled."""
+        fault = self._faults.pop(candidate)
+        holder = next((other.name for other, source in sources.items() if _holds(source, role)), None)
+        if holder is None:
+            raise FrameworkError(fault + " Or do without this file: dataset.nodes=none." * (role == "nodes"))
+        if sources[candidate] is None:
+            raise FrameworkError(f"{fault} Or take the {role} from another file: dataset.{role}={holder}.")
 
-def _role_of(name: str) -> Role | None:
-    """The role of the last telling word in a name: `od_times` holds links, and `network_nodes` nodes."""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[\W\d_]+", " ", name).lower()
-    if re.search(r"route|solution|readme", words):
+    def _read_by_header(self, candidate: Candidate) -> Source | None:
+        """A file whose name misleads, as `network.csv` does if it holds trips."""
+        with suppress(FrameworkError):
+            source = self._read(candidate._replace(role=None)) if candidate.role in _REQUIRED else None
+            return None if candidate.role is None or _holds(source, candidate.role) else source
         return None
-    places = {role: match.end() for role, telling in _WORDS.items() for match in re.finditer(telling, words)}
-    return max(places, key=lambda role: places[role], default=None)
+
+    def _choose(self, role: Role, sources: Iterable[Source | None]) -> None:
+        holding = [source for source in sources if source is not None and _holds(source, role)]
+        if len(holding) > 1:
+            raise FrameworkError(
+                f"Several files hold the {role}: {listed(source._label for source in holding)}. "
+                f"Choose one with dataset.{role}=FILE."
+            )
+        if holding:
+            self._found[role] = holding[0]
+            log.info(f"Reading the {role} from {holding[0]._label}.")
+
+    def _read(self, candidate: Candidate) -> Source | None:
+        """The source as filled by the one reader that knows its format."""
+        filled, faults = {}, []
+        for reader in self._readers:
+            source = Source(candidate.path, candidate.role, self._options, self._decoder, candidate.sheet)
+            try:
+                reader.bind({})(source)
+            except FrameworkError as error:
+                faults.append(error)
+            except Exception as error:
+                faults.append(source.error(0, f"the reader '{reader.name}' failed: {describe(error)}"))
+            else:
+                if any(_holds(source, role) for role in COLUMNS):
+                    filled[reader.name] = source
+        if len(filled) > 1:
+            raise source.error(
+                0, f"several readers know this file: {listed(filled)}. Set dataset.reader to one."
+            )
+        if faults and not filled:
+            raise FrameworkError("\n".join(dict.fromkeys(map(str, faults))))
+        return next(iter(filled.values()), None)
+
+
+def _holds(source: Source | None, role: Role) -> bool:
+    return source is not None and bool(getattr(source, f"_{role}"))

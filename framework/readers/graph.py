@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -14,11 +15,21 @@ from framework.model.city import City
 from framework.readers.assembly import assembled
 from framework.readers.findings import Node, Nodes, Pairs, canonical
 from framework.readers.options import Options
+from framework.readers.text import log
 
 if TYPE_CHECKING:
     import networkx as nx
 
-GRAPH_OPTIONS = ("time_unit", "one_way", "cut_off", "coordinates")
+GRAPH_OPTIONS = (
+    "time_unit",
+    "speed",
+    "length_unit",
+    "speed_unit",
+    "one_way",
+    "cut_off",
+    "coordinates",
+    "no_trips",
+)
 
 
 def city_of(
@@ -30,8 +41,9 @@ def city_of(
         raise FrameworkError(f"from_graph needs a NetworkX graph, not {graph!r:.60}.")
     # Nothing in memory is a placeholder, or counts from another number.
     options = replace(options, no_link="none", zero_time="link", shift_links=0, shift_demand=0)
-    links = _links(graph, weight)
-    return assembled(graph.name or "graph", _nodes(graph), links, _demand(graph, demand, order), options)
+    options = replace(options, parallel_links="quickest")
+    nodes, links = _nodes(graph), _links(graph, weight, options)
+    return assembled(graph.name or "graph", nodes, links, _demand(graph, demand, order), options)
 
 
 def _nodes(graph: nx.Graph[Any]) -> Nodes:
@@ -44,12 +56,19 @@ def _nodes(graph: nx.Graph[Any]) -> Nodes:
         for x, y in (("x", "y"), ("lon", "lat")):
             if x in facts and y in facts:
                 position, nodes.axes = (facts[x], facts[y]), "xy" if x == "x" else "lon_lat"
-        what = f"The position of node {node}"
-        point = None if position is None else (_number(position[0], what), _number(position[1], what))
+        point = None if position is None else _point(position, f"The position of node {node}")
         terminal, centroid = (_flag(facts, key, node) for key in ("terminal", "centroid"))
         name = None if facts.get("name") is None else str(facts["name"])
         nodes.add(Node(canonical(node), 0, name, point, terminal, bool(centroid)))
     return nodes
+
+
+def _point(position: Any, what: str) -> tuple[float, float]:
+    try:
+        x, y = position[0], position[1]
+    except (TypeError, LookupError):
+        raise FrameworkError(f"{what} is {position!r:.60}. Give a pair of numbers.") from None
+    return _number(x, what), _number(y, what)
 
 
 def _flag(facts: Mapping[str, Any], key: str, node: Hashable) -> bool | None:
@@ -58,18 +77,37 @@ def _flag(facts: Mapping[str, Any], key: str, node: Hashable) -> bool | None:
     return None if value is None else bool(value)
 
 
-def _links(graph: nx.Graph[Any], weight: str) -> Pairs:
-    links = Pairs("The graph", directed=True, minutes_per_unit=1)
+def _links(graph: nx.Graph[Any], weight: str, options: Options) -> Pairs:
+    # Under another name, such as OSMnx's travel_time, the values may well be seconds.
+    minutes = weight == "weight" and not options.by_length
+    links = Pairs(
+        "The graph",
+        directed=True,
+        minutes_per_unit=1 if minutes else None,
+        length_unit=str(weight) if options.by_length else None,
+    )
+    if "crs" in graph.graph and weight == "length" and options.by_length:  # OSMnx keeps metres.
+        links.length_unit = "m"
+    if "length" in str(weight) and not options.by_length and options.time_unit is None:
+        log.warning(f"The graph's '{weight}' is taken as minutes. If it is a length, give speed= in km/h.")
+    elif "crs" in graph.graph and weight == "travel_time" and options.time_unit is None:
+        log.warning(
+            "The graph's 'travel_time' is taken as minutes. OSMnx keeps seconds: give time_unit='seconds'."
+        )
     for a, b, facts in graph.edges(data=True):
         if weight not in facts:
             raise links.error(
                 0,
-                f"the edge from {a} to {b} has no '{weight}'. Name its minutes with weight=.",
+                f"the edge from {a} to {b} has no '{weight}'. Name its minutes with weight=, or its length "
+                f"with weight= and speed=. It has: {listed(facts) or 'nothing'}.",
             )
-        minutes = _number(facts[weight], f"The {weight} from {a} to {b}")
-        links.add(a, b, minutes, 0)
-        if not graph.is_directed():
-            links.add(b, a, minutes, 0)
+        value = facts[weight]
+        if isinstance(value, timedelta):
+            links.durations, value = True, value.total_seconds() / (60 * (options.minutes_per_unit or 1))
+        value = _number(value, f"The {weight} from {a} to {b}")
+        links.add(a, b, value, 0)
+        if not graph.is_directed() and a != b:
+            links.add(b, a, value, 0)
     if not links:
         raise links.error(0, "there are no edges.")
     return links
@@ -109,5 +147,5 @@ def _demand(graph: nx.Graph[Any], demand: Any, order: Sequence[Hashable] | None)
 def _number(value: Any, what: str) -> float:
     try:
         return float(value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise FrameworkError(f"{what} is {value!r:.60}, which is no number.") from None

@@ -8,23 +8,67 @@ from typing import Literal
 
 from pydantic import PositiveFloat
 
+from framework.errors import FrameworkError, suggestion
+
+Role = Literal["nodes", "links", "demand"]
+
+# The keys of `dataset.columns`. No two roles share one, so a key also says which file is meant.
+COLUMNS: dict[Role, tuple[str, ...]] = {
+    "nodes": ("id", "name", "x", "y", "lon", "lat", "terminal", "centroid", "type", "zone"),
+    "links": ("from", "to", "time", "length", "speed", "one_way", "two_way", "uses"),
+    "demand": ("origin", "destination", "trips"),
+}
+_MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
+
 
 @dataclass(frozen=True)
 class Options:
     """Your own city, from a folder or from files named one by one."""
 
     path: Path | None = None
-    nodes: Path | None = None
+    nodes: Literal["none"] | Path | None = None
     links: Path | None = None
     demand: Path | None = None
     reader: str | None = None
+    columns: dict[str, str | int] | None = None  # A header, a number from 1, or "none".
+    cells: dict[str, str] | None = None
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     time_unit: Literal["seconds", "minutes", "hours"] | PositiveFloat | None = None  # Or the minutes in one.
+    speed: PositiveFloat | None = None
+    length_unit: str | None = None
+    speed_unit: str | None = None
     no_link: float | Literal["empty", "none"] | None = None
     zero_time: Literal["no_link", "link"] | None = None
+    parallel_links: Literal["quickest"] | None = None
     one_way: Literal["drop", "two_way"] | None = None
     cut_off: Literal["drop"] | None = None
+    no_trips: Literal["empty"] | None = None
+    repeated_trips: Literal["add", "once"] | None = None
+    totals: Literal["ignore"] | None = None
     shift_links: int | None = None
     shift_demand: int | None = None
-    coordinates: Literal["xy", "lat_lon", "lon_lat"] | None = None
+    coordinates: Literal["xy", "lat_lon", "lon_lat", "none"] | None = None
+
+    @property
+    def minutes_per_unit(self) -> float | None:
+        return _MINUTES[self.time_unit] if isinstance(self.time_unit, str) else self.time_unit
+
+    @property
+    def by_length(self) -> bool:
+        """Whether the user asks for times from lengths."""
+        named = self.columns_of("links")
+        return bool(self.speed or self.length_unit or self.speed_unit) or any(
+            named.get(key, "none") != "none" for key in ("length", "speed")
+        )
+
+    def columns_of(self, role: Role) -> dict[str, str | int]:
+        """The columns that the user names in the file of this role."""
+        return {key: name for key, name in (self.columns or {}).items() if key in COLUMNS[role]}
+
+    def check_keys(self) -> None:
+        known = {"columns": [key for keys in COLUMNS.values() for key in keys], "cells": list(COLUMNS)}
+        for setting, keys in known.items():
+            for key in getattr(self, setting) or ():
+                if key not in keys:
+                    raise FrameworkError(f"There is no dataset.{setting}.{key}. {suggestion(key, keys)}")

@@ -4,24 +4,27 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from framework.errors import FrameworkError
+from framework.errors import FrameworkError, listed
 from framework.model.city import StopId
+from framework.readers.cell_ranges import CellRange, cell_range
 from framework.readers.cells import delimiter_of, split_rows
+from framework.readers.durations import seconds_in, sixtieths_in
 from framework.readers.findings import Node, Nodes, Pairs, canonical
 from framework.readers.numbers import AMBIGUOUS, PLAIN, Exact, decimal_marks, parsed
-from framework.readers.options import Options
+from framework.readers.options import Options, Role
 from framework.readers.text import Decoder
 from framework.readers.workbook import sheet_rows
 
-Role = Literal["nodes", "links", "demand"]
 _MARKS = {"point": ".", "comma": ","}
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # Full-width digits and signs.
 
@@ -37,25 +40,36 @@ class Source:
         self, path: Path, role: Role | None, options: Options, decoder: Decoder, sheet: str | None = None
     ) -> None:
         self.path, self.role, self.sheet = path, role, sheet
-        self._options, self._decoder = options, decoder
+        self.settings, self._decoder = options, decoder
         self._label = str(path) if sheet is None else f"{path}:{sheet}"
         self._nodes, self._links, self._demand = Nodes(self._label), Pairs(self._label), Pairs(self._label)
         self._notes: dict[str, int] = {}
+        self._columns: set[str] = set()
+        cells = (options.cells or {}).get(role or "")
+        self._range = CellRange() if cells is None else cell_range(cells, f"dataset.cells.{role}")
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The decoded lines that are not blank, each with its number. A sheet has none."""
-        return iter(()) if self.sheet is not None else self._decoder.lines(self.path)
+        if self.sheet is not None:
+            return iter(())
+        lines, rows = self._decoder.lines(self.path), self._range.rows
+        if rows == CellRange().rows:
+            return lines
+        return (line for line in takewhile(lambda line: line[0] < rows.stop, lines) if line[0] in rows)
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """The rows that are not blank, as a line number and trimmed cells, whatever the delimiter."""
         if self.sheet is not None:
-            return sheet_rows(self.path, self.sheet)
-        return split_rows(self.lines(), self._delimiter, self._label)
+            return sheet_rows(self.path, self.sheet, self._range)
+        rows, columns = split_rows(self.lines(), self._delimiter, self._label), self._range.columns
+        if columns == CellRange().columns:
+            return rows
+        return ((line, cells[columns]) for line, cells in rows if any(cells[columns]))
 
     def beside(self, name: str) -> Source | None:
         """Another text file to consult, by its path from this one's folder, if it exists."""
         path = self.path.parent / name
-        return Source(path, None, self._options, self._decoder) if path.is_file() else None
+        return Source(path, None, self.settings, self._decoder) if os.path.isfile(path) else None  # noqa: PTH113
 
     def number(self, cell: str, line: int, *, decimal: Literal["point", "comma"] | None = None) -> float:
         """The number in a cell, or NaN if it is empty. Give `decimal` if the format fixes its mark."""
@@ -67,7 +81,7 @@ class Source:
         if cell.lower().removeprefix("+") in ("inf", "infinity", "∞"):
             return math.inf
         if AMBIGUOUS.fullmatch(cell):
-            decimal = decimal or self._options.decimal
+            decimal = decimal or self.settings.decimal
             marks = _MARKS[decimal] if decimal else self._mark_of(cell, line)
         else:
             marks = _MARKS[decimal] if decimal else ".,"
@@ -78,9 +92,33 @@ class Source:
                 return value
         raise self.error(line, f"'{cell[:40]}' is not a number. Write a plain one, such as 12 or 2.5.")
 
+    def time(self, cell: str, line: int) -> float:
+        """Like `number`, but a duration such as 00:04:30 comes in the file's unit: call `describe` first."""
+        if PLAIN.fullmatch(cell):
+            return float(cell)
+        unit = self.settings.minutes_per_unit or self._links.minutes_per_unit
+        if (seconds := seconds_in(cell)) is None and (seconds := sixtieths_in(cell)) is not None:
+            seconds *= 60 if unit == 60 else 1
+            if unit is None:
+                self.note(
+                    "times such as 4:30 are taken as minutes and seconds. If they are hours and minutes, set "
+                    "dataset.time_unit=hours; dataset.time_unit=minutes confirms them.",
+                    doubtful=True,
+                )
+        if seconds is None:
+            return self.number(cell, line)
+        self._links.durations = True
+        return seconds / (60 * (unit or 1))
+
     def note(self, text: str, *, doubtful: bool = False) -> None:
         """Log a guess: as a warning if it is `doubtful`."""
         self._notes[text] = logging.WARNING if doubtful else logging.INFO
+
+    def note_columns(self, used: Mapping[str, str], unused: Sequence[str] = ()) -> None:
+        """Log which column is taken for what. The keys are those of `dataset.columns`."""
+        self._columns |= set(used)
+        taken = ", ".join(f"{key} = {column}" for key, column in used.items())
+        self.note(f"columns: {taken}." + (f" Not used: {listed(unused, 30)}." if unused else ""))
 
     def error(self, line: int, text: str) -> FrameworkError:
         """An error to raise, which names the file and the line."""
@@ -93,12 +131,23 @@ class Source:
         directed: bool = False,
         axes: Literal["xy", "lon_lat"] | None = None,
         centroids: Sequence[StopId] = (),
+        length_unit: str | None = None,
+        speed_unit: str = "",
+        zones: bool | None = None,
+        road_model: bool = False,
     ) -> None:
-        """Say what the format states: its time unit, that a link listed once is one-way, what positions are,
-        and which ends of its links are zone centroids. Call it once at most."""
+        """Say what the format states. Call it once at most.
+
+        `directed`: a link listed once is one-way. `centroids`: ends of its links. The units of length and
+        speed are any text that may state them: give the first if the file has lengths. `zones`: whether trips
+        run between zones. In a `road_model` the quickest of parallel links counts, repeated trips add up, and
+        nodes that have neither links nor trips are left out.
+        """
         self._links.minutes_per_unit, self._links.directed = minutes_per_unit, directed
         self._links.centroids = set(map(canonical, centroids))
-        self._nodes.axes = axes
+        self._links.length_unit, self._links.speed_unit = length_unit, speed_unit
+        self._links.road_model = self._demand.road_model = road_model
+        self._nodes.axes, self._demand.zones = axes, zones
 
     def add_stop(
         self,
@@ -115,9 +164,17 @@ class Source:
             Node(None if stop is None else canonical(stop), line, name, position, terminal, centroid)
         )
 
+    def add_to_zone(self, zone: StopId, stop: StopId) -> None:
+        """Make a stop one of those among which a zone's trips are shared."""
+        self._nodes.zones.setdefault(canonical(zone), []).append(canonical(stop))
+
     def add_link(self, a: StopId, b: StopId, time: float, line: int = 0) -> None:
         """Add the time from a to b. If no link at all is added both ways, each is taken to run both ways."""
         self._links.add(a, b, time, line)
+
+    def add_length(self, a: StopId, b: StopId, length: float, speed: float = math.nan, line: int = 0) -> None:
+        """Add a link whose time follows from its length, and its speed or else `dataset.speed`."""
+        self._links.add_length(a, b, length, speed, line)
 
     def add_trips(self, a: StopId, b: StopId, trips: float, line: int = 0) -> None:
         """Add the demand from a to b."""

@@ -57,7 +57,7 @@ class Decoder:
         try:
             if path not in self._known:
                 check_size(path)
-                self._known[path] = self._encoding(path, path.read_bytes())
+                self._known[path] = self.encoding_of(path, path.read_bytes())
             with path.open(encoding=self._known[path], newline="") as file:
                 number, previous = 0, ""
                 for line in file:
@@ -69,7 +69,8 @@ class Decoder:
         except OSError as error:
             raise FrameworkError(f"Cannot read {path}: {error.strerror}.") from None
 
-    def _encoding(self, path: Path, data: bytes) -> str:
+    def encoding_of(self, path: Path, data: bytes) -> str:
+        """The encoding of these bytes. `path` is for the messages."""
         marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
         if marked is None and 5 * data[:1000].count(0) > len(data[:1000]):
             marked = "utf-16-be" if data[:1000:2].count(0) > data[1:1000:2].count(0) else "utf-16-le"

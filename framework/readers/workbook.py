@@ -10,11 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from framework.errors import FrameworkError, suggestion
+from framework.readers.cell_ranges import CellRange
 from framework.readers.cells import Row
 from framework.readers.numbers import Exact
 from framework.readers.text import check_size, cleaned
 
 SUFFIXES = (".xlsx", ".xlsm")
+_ALL_CELLS = CellRange()
+_LAST_ROW = 1_048_576
 
 
 def book_and_sheet(path: Path) -> tuple[Path, str | None]:
@@ -26,28 +29,32 @@ def book_and_sheet(path: Path) -> tuple[Path, str | None]:
 
 
 def check_sheet(book: Path, sheet: str) -> str:
-    if sheet not in (sheets := sheet_names(book)):
+    if sheet not in (sheets := sheet_names(book) + sheet_names(book, hidden=True)):
         raise FrameworkError(f"{book} has no sheet '{sheet}'. {suggestion(sheet, sheets)}")
     return sheet
 
 
-def sheet_names(path: Path) -> list[str]:
-    """The sheets that are not hidden."""
+def sheet_names(path: Path, hidden: bool = False) -> list[str]:
+    """The sheets that are not hidden, or those that are."""
     with _opened(path, values=False) as book:
-        return [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        return [sheet.title for sheet in book.worksheets if (sheet.sheet_state != "visible") == hidden]
 
 
-def sheet_rows(path: Path, name: str) -> Iterator[Row]:
+def sheet_rows(path: Path, name: str, within: CellRange = _ALL_CELLS) -> Iterator[Row]:
     """The rows that hold anything. A formula gives the value that was saved with it."""
     with ExitStack() as stack:
         results: Iterator[Any] | None = None
         for number, row in enumerate(_rows(stack.enter_context(_opened(path, values=False)), name), 1):
+            if number >= within.rows.stop:
+                return
+            if number not in within.rows:
+                continue
             if results is None and any(cell.data_type == "f" for cell in row):
                 results = islice(
                     _rows(stack.enter_context(_opened(path, values=True)), name), number - 1, None
                 )
-            values = row if results is None else next(results)
-            for cell, saved in zip(row, values, strict=True):
+            values = (row if results is None else next(results))[within.columns]
+            for cell, saved in zip(row[within.columns], values, strict=True):
                 # Without this, a formula that was never calculated would pass for an empty cell: no link.
                 if cell.data_type == "f" and saved.value is None and saved.data_type != "str":
                     raise FrameworkError(
@@ -60,7 +67,7 @@ def sheet_rows(path: Path, name: str) -> Iterator[Row]:
 
 def _rows(book: Any, name: str) -> Iterator[Any]:
     book[name].reset_dimensions()  # Some programs state them wrongly.
-    yield from book[name].iter_rows()
+    yield from islice(book[name].iter_rows(), _LAST_ROW)
 
 
 def _text(value: object) -> str:
@@ -84,5 +91,5 @@ def _opened(path: Path, values: bool) -> Iterator[Any]:
         raise
     except Exception as error:  # A damaged workbook fails in zipfile, in the XML parser or in openpyxl.
         raise FrameworkError(
-            f"Cannot read the workbook {path}: {error}. Save it again as xlsx, without a password."
+            f"Cannot read the workbook {path}: {error!s:.200}. Save it again as xlsx, without a password."
         ) from None

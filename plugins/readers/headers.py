@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
-_FILLERS = ("stop", "node", "station", "zone", "vertex", "point", "id", "no", "nr", "number", "code", "name")
+from framework import Source
+
+_ZONES, _STOPS = {"zone", "taz"}, {"stop", "node", "station", "vertex"}
+_FILLERS = {*_ZONES, *_STOPS, "point", "id", "no", "nr", "number", "code", "name"}
 _EXACT = {
     "from": "from origin orig source src start tail init left u i o a 1 von origen origem origine de desde",
     "to": "to destination dest target dst end head term right v j d b 2 nach destino ziel hasta para",
@@ -19,22 +23,34 @@ _EXACT = {
     "one_way": "oneway isoneway directed",
     "two_way": "twoway istwoway bidirectional bothways",
     "value": "value weight cost",
+    "type": "type",
+    "free_flow_time": "fftt",
 }
 _COLUMN_OF = {name: column for column, names in _EXACT.items() for name in names.split()}
 _COLUMN_OF |= {f"{end}{kind}": end for end in ("from", "to") for kind in ("node", "stop", "id")}
-_TRIPS = re.compile(
-    "demand[ae]?|trips|passengers|pax|flow|volume|count|riders(hip)?|customers|journeys|od|nachfrage|fahrten"
-    "|viajes|viagens"
-)
+_QUANTITIES = {
+    "trips": re.compile(
+        "demand[ae]?|trips|passengers|pax|flow|volume|count|riders(hip)?|customers|journeys|od|nachfrage"
+        "|fahrten|viajes|viagens"
+    ),
+    "length": re.compile("len|length|dist|distance|distancia|la?e?nge|longueur|entfernung"),
+    "speed": re.compile("speed|velocity|velocidade?|vitesse|geschwindigkeit|kph|kmh|mph"),
+}
+_LENGTH_UNIT = re.compile("kms?|(kilo)?met(er|re)s|miles")
+_FLAGS = {
+    **dict.fromkeys(("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "wahr", "ja"), True),
+    **dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "", "-", "falsch", "nein"), False),
+}
 _TIME = re.compile("(travel)?times?|tt?|duration|(fahr|reise)?zeit|ti?empo|temps|duree")
 _UNITS = {
     **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten", "minutos"), 1.0),
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sekunden", "segundos"), 1 / 60),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "stunden", "horas"), 60.0),
+    **dict.fromkeys(("h", "hh", "hr", "hrs", "hour", "hours", "stunden", "horas"), 60.0),
 }
 _WHEN = frozenset(("peak", "rush", "per", "am", "pm", "of"))
 
 
+@lru_cache(maxsize=1024)
 def column_of(header: str) -> str | None:
     """What a column holds, by its header: `Travel time (s)` is `time`, and `from_stop_id` is `from`."""
     words = _words(header)
@@ -47,8 +63,12 @@ def column_of(header: str) -> str | None:
         return "id"
     if any(map(_TIME.fullmatch, words)):
         return "time"
-    if any(map(_TRIPS.fullmatch, words)):
-        return "trips"
+    for word in reversed(words):  # free_flow_speed is a speed.
+        for quantity, spelt in _QUANTITIES.items():
+            if spelt.fullmatch(word):
+                return quantity
+    if len(words) == 1 and _LENGTH_UNIT.fullmatch(words[0]):
+        return "length"
     return "time" if words and len(words[-1]) > 2 and minutes_per_unit(header) else None
 
 
@@ -63,6 +83,32 @@ def minutes_per_unit(header: str) -> float | None:
         if w in _UNITS and before not in _WHEN
     ]
     return units[-1] if units else None
+
+
+def is_zone(header: str) -> bool:
+    """Whether a column of nodes holds the id of each one's zone."""
+    return column_of(header) == "id" and bool(_ZONES & {*_words(header)})
+
+
+def ends_in_zones(origin: str, destination: str) -> bool | None:
+    """Whether these headers speak of zones or of stops, if they do of either."""
+    words = {*_words(origin), *_words(destination)}
+    return False if words & _STOPS else True if words & _ZONES else None
+
+
+def yes_or_no(source: Source, cell: str, line: int, key: str) -> bool:
+    """The flag in a cell of the column that `dataset.columns` calls `key`."""
+    if cell.lower() not in _FLAGS:
+        raise source.error(
+            line,
+            f"{quoted(cell)} is neither yes nor no. Write 1 or 0, or ignore the column: "
+            f"dataset.columns.{key}=none.",
+        )
+    return _FLAGS[cell.lower()]
+
+
+def quoted(cell: str) -> str:
+    return f"'{cell[:40]}'"
 
 
 def _words(header: str) -> list[str]:

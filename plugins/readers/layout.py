@@ -11,12 +11,14 @@ from typing import NamedTuple
 from framework import Source
 
 from .headers import column_of
+from .named_columns import headers_among, named_columns
 from .tntp import is_tntp
 
 Row = tuple[int, list[str]]
 _SUFFIXES = ("", ".csv", ".dat", ".prn", ".tab", ".tsv", ".txt", ".xlsm", ".xlsx")
 NO_LINK = frozenset(("-", "--", "\u2013", "—", "inf", "+inf", "infinity", "∞"))
 TOTALS = ("total", "totals", "sum", "grand total")
+_DURATION = re.compile(r"(\d+ days?,? )?\d+(:\d\d?){1,2}([.,]\d+)?")
 _NUMBER = re.compile(r"[-+]?[\d.,' \u2019]*\d[.,]?(?:[eE][-+]?\d+)?")
 
 
@@ -32,15 +34,25 @@ def layout_of(source: Source) -> TableLayout | None:
     if source.path.suffix.lower() not in _SUFFIXES or is_tntp(source):
         return None
     head = list(islice(source.rows(), 60))
+    named = named_columns(source)
+    headers = headers_among(named.values(), max((len(cells) for _, cells in head), default=0))
+    if source.role is not None and headers:
+        wanted = {header.casefold() for header in headers}
+        if fitting := [row for row in head if wanted <= {cell.casefold() for cell in row[1]}]:
+            return TableLayout(header=fitting[0])
+    keys = {str(name).casefold(): key for key, name in named.items()}
     for line, cells in head:
-        if _is_header(cells, source) and not _labels_matrix(cells, [row for at, row in head if at > line]):
+        columns = [keys.get(cell.casefold()) or column_of(cell[:200]) for cell in cells[:300]]
+        if _is_header(cells, columns, source) and not _labels_matrix(
+            cells, [row for at, row in head if at > line]
+        ):
             return TableLayout(header=(line, cells))
     if source.role is None:
         return None
     if not head:
         raise source.error(0, f"the file is empty. It should hold the {source.role}.")
     body = [trimmed(cells) for _, cells in below_titles(iter(head), source)]
-    if source.role == "nodes":
+    if source.role == "nodes" or any(name != "none" for name in named.values()):
         return TableLayout()
     # Three columns are from, to and a value, unless they are the matrix of three stops, or of two with ids.
     if body and max(map(len, body)) == 3 and not (len(body) <= 4 and _has_diagonal(body)):
@@ -50,7 +62,7 @@ def layout_of(source: Source) -> TableLayout | None:
 
 def below_titles(rows: Iterator[Row], source: Source) -> Iterator[Row]:
     """The rows without comments, and without the titles above the data and its header."""
-    rows = (row for row in rows if not is_comment(row[1]))
+    rows = _without_comments(rows, source)
     head = list(islice(rows, 20))
     width = median_high([len(cells) for _, cells in head] or [0])
     first = next((at for at, (_, cells) in enumerate(head) if _is_data(cells, width, source)), 0)
@@ -62,6 +74,17 @@ def below_titles(rows: Iterator[Row], source: Source) -> Iterator[Row]:
         source.note(f"line {line} is taken as a title: {' '.join(trimmed(cells))[:60]}")
     yield from head[first:]
     yield from rows
+
+
+def _without_comments(rows: Iterator[Row], source: Source) -> Iterator[Row]:
+    comments = 0
+    for row in rows:
+        if is_comment(row[1]):
+            comments += 1
+        else:
+            yield row
+    if comments:
+        source.note(f"comments are skipped: {comments:,}.")
 
 
 def _is_data(cells: list[str], width: int, source: Source) -> bool:
@@ -84,7 +107,8 @@ def is_comment(cells: list[str]) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
+    """Whether a cell holds a number, or a time such as 0:04:30."""
+    return len(cell) < 400 and bool(_NUMBER.fullmatch(cell) or _DURATION.fullmatch(cell))
 
 
 def is_value(cell: str) -> bool:
@@ -99,10 +123,9 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells[begin:end]
 
 
-def _is_header(cells: list[str], source: Source) -> bool:
+def _is_header(cells: list[str], columns: list[str | None], source: Source) -> bool:
     if len(trimmed(cells)) > 200 or any(map(is_number, cells)):
         return False
-    columns = [column_of(cell) for cell in cells]
     found = set(columns)
     if found & {"from", "from_name"} and found & {"to", "to_name"}:
         # A title such as "Trips from stop to stop" is split into words where spaces are the delimiter.

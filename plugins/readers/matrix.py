@@ -10,11 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from framework import Source, operator
+from framework import FrameworkError, Source, operator
 
+from .blocks import second_block
 from .layout import NO_LINK, TOTALS, Row, below_titles, is_value, layout_of, trimmed
+from .named_columns import advice_to_name
 
 _MOST_STOPS = 5_000
+
+
+class _NotSquareError(FrameworkError):
+    """A second block explains this error, and so replaces it."""
 
 
 class _Shape(NamedTuple):
@@ -30,6 +36,17 @@ def matrix(source: Source) -> None:
     layout = layout_of(source)
     if layout is None or not layout.matrix:
         return
+    try:
+        _read(source)
+    except FrameworkError as error:
+        if (block := second_block(source, source.role, _rows(source))) is None:
+            raise
+        if isinstance(error, _NotSquareError):
+            raise source.error(*block) from None
+        raise FrameworkError(f"{error} Note that {block[1]}") from None
+
+
+def _read(source: Source) -> None:
     left, size, top, side = _shape(source)
     rows = _rows(source)
     if top is not None:
@@ -64,7 +81,8 @@ class _Values(dict[str, float]):
             self.signs.add(f"'{cell}'" if cell else "an empty cell")
             value = math.inf
         else:
-            value = math.nan if cell in NO_LINK else self._source.number(cell, self.line)
+            read = self._source.time if self._source.role == "links" else self._source.number
+            value = math.nan if cell in NO_LINK else read(cell, self.line)
         if len(self) < 10_000 and type(cell) is str:
             self[cell] = value
         return value
@@ -76,7 +94,7 @@ def _rows(source: Source) -> Iterator[Row]:
     for at, (line, cells) in enumerate(below_titles(source.rows(), source)):
         filled = trimmed(cells)
         if at == 0 and filled[-1].lower() in TOTALS:
-            end = cells.index(filled[-1], 1)
+            end = cells.index(filled[0]) + len(filled) - 1 or None
             source.note("the column of totals is skipped.")
         if at and filled[0].lower() in TOTALS:
             source.note("the row of totals is skipped.")
@@ -115,11 +133,13 @@ def _shape(source: Source) -> _Shape:
     usual = Counter(ends).most_common(1)[0][0]
     if height != width:
         odd = next((line for line, end in zip(lines, ends, strict=True) if end > usual), 0)
-        raise source.error(
-            odd,
+        text = (
             f"a matrix needs one row and one column for each stop, but there are {height:,} rows of up to "
-            f"{width:,} cells. If this is a table, give it a header that names the columns from and to.",
+            f"{width:,} cells. If only a part is the matrix, name it, "
+            f"as in dataset.cells.{source.role}=A1:E5. "
+            f"Is it a table? {advice_to_name(source.role)}"
         )
+        raise _NotSquareError(str(source.error(odd, text)))
     return _Shape(left, width, None, None)
 
 
@@ -135,7 +155,7 @@ def _has_both(row: list[str], column: list[str]) -> bool:
 
 def _with_both(source: Source, shape: _Shape, lines: list[int]) -> _Shape:
     top, side = shape.top or [], shape.side or []
-    if [*map(_loosely, top)] == [*map(_loosely, side)]:
+    if [*map(_as_id, top)] == [*map(_as_id, side)]:
         top = side
     for line, name in zip(lines[1:], side, strict=True):
         if side.count(name) > 1 or name not in top:
@@ -147,7 +167,7 @@ def _with_both(source: Source, shape: _Shape, lines: list[int]) -> _Shape:
     return shape._replace(top=top)
 
 
-def _loosely(name: str) -> str:
+def _as_id(name: str) -> str:
     """Whatever its case, and 7 for 7.0."""
     return re.sub(r"(?<=\d)[.,]0+$", "", name).casefold()
 
@@ -157,4 +177,4 @@ def _are_ids(cells: list[str]) -> bool:
     if not all(cells) or len(set(cells)) < len(cells):
         return False
     counting = ([str(n) for n in range(start, start + len(cells))] for start in (0, 1))
-    return [*map(_loosely, cells)] in counting or not any(map(is_value, cells))
+    return [*map(_as_id, cells)] in counting or not any(map(is_value, cells))

@@ -64,7 +64,7 @@ def test_files_named_one_by_one(tmp_path):
         ({"path": "nowhere"}, "dataset.path: cannot read"),
         ({"path": "."}, "Found no demand.*Not recognised: demand.ods"),
         ({"path": ".", "demand": "trips.csv"}, "dataset.demand: there is no file"),
-        ({"path": ".", "demand": "links.csv"}, "no reader finds demand"),
+        ({"path": ".", "demand": "links.csv"}, "no column holds the trips"),
         ({"path": ".", "reader": "tabel"}, "Did you mean 'table'"),
     ],
 )

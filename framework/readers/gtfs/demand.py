@@ -13,16 +13,15 @@ from framework.extension.registry import Registry
 from framework.model.city import MAX_STOPS, Matrix
 from framework.model.feed import Record
 from framework.model.walking import WALK_METRES, metres, walks_between
-from framework.readers.assembly import _trips
-from framework.readers.findings import Pairs, canonical
-from framework.readers.folder import _named, _read
+from framework.readers.demand import trip_matrix
+from framework.readers.findings import canonical
+from framework.readers.folder import read_demand
 from framework.readers.gravity import gravity_trips, mean_separation
 from framework.readers.gtfs.names import stops_named
 from framework.readers.gtfs.options import FeedOptions
 from framework.readers.gtfs.tables import position
-from framework.readers.source import Source
 from framework.readers.table import LAT_NAMES, LON_NAMES, NamedTable
-from framework.readers.text import Decoder, log
+from framework.readers.text import log
 from framework.readers.weights import located, read_weights, summed
 
 GUESSED_DECAY_KM = 5.0
@@ -41,9 +40,9 @@ def given_demand(
     """Trips between stop ids, between the zones of `dataset.zones`, or between positions in the file."""
     if options.zones is None and (found := _between_positions(file, options)):
         return found
-    pairs = _pairs(file, options, registry)
+    pairs = read_demand(file, options.for_tables, registry)
     ids = list(pairs.ids)
-    trips = _trips(pairs.entries(range(len(ids)), ids))
+    trips = trip_matrix(pairs.entries(range(len(ids)), ids), options.for_tables)
     if options.zones is None:
         points = [stop and position(stops[stop]) for stop in stops_named(ids, stops)]
         home, cure = "stops of the feed", "If they are zones, give their positions with dataset.zones=FILE."
@@ -127,20 +126,6 @@ def _merged(points: Matrix) -> tuple[Matrix, list[int]]:
             )
         side *= 1.5
     return zones, zone_of.ravel().tolist()
-
-
-def _pairs(file: Path, options: FeedOptions, registry: Registry) -> Pairs:
-    readers = [
-        registry.find("reader", name) for name in dict.fromkeys(r.name for r in registry.of_kind("reader"))
-    ]
-    for c in _named(file, "demand"):
-        source = _read(
-            readers,
-            lambda c=c: Source(c.path, c.role, options.for_tables, Decoder(options.encoding), c.sheet),
-        )
-        if source and source._demand:
-            return source._demand
-    raise FrameworkError(f"dataset.demand: no reader finds demand in {file}.")
 
 
 def _zones(file: Path, options: FeedOptions) -> dict[str, tuple[float, float]]:

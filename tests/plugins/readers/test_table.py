@@ -138,7 +138,7 @@ def test_nodes(tmp_path):
     ("old", "new", "message"),
     [
         ("2,3,2.5", "2,3,2,5", "line 4: the row has more cells"),
-        ("2,3,2.5", "2,3,2.5 min", "line 4: '2.5 min' is not a number"),
+        ("2,3,2.5", "2,3,2.5 km", "line 4: '2.5 km' is not a number"),
         ("2,3,2.5", "2,3,2_5", "line 4: '2_5' is not a number"),
         ("2,3,2.5", ",3,2.5", "line 4: a stop is missing"),
         ("2,3,2.5", "#N/A,3,2.5", "line 4: a stop is missing"),
@@ -146,7 +146,7 @@ def test_nodes(tmp_path):
         ("from,to,time", "eins,zwei,drei", "line 1: cannot tell the columns"),
         ("from,to,time", "0,1,2", "line 1: cannot tell the columns"),
         ("from,to,time", "from,to,time,minutes", "line 1: 'time' and 'minutes' could each be"),
-        ("from,to,time", "from,to,length,lanes", "line 1: none of the columns"),
+        ("from,to,time", "from,to,length,lanes", "line 1: no column holds the time"),
         ("from,to,time\n1,2,4", "1,2", "line 1: the time from 1 to 2 is missing"),
         (LINKS, "from,to,time", "line 1: there are no rows"),
         (LINKS, "", "the file is empty"),

@@ -1,0 +1,84 @@
+"""The part of a network in which every stop can be reached, and why the other stops cannot."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from framework.errors import counted, listed
+from framework.model.city import Matrix
+from framework.readers.findings import Entries, Pairs
+from framework.readers.options import Options
+from framework.readers.text import log
+
+
+class OmittedLinks(NamedTuple):
+    """Links that a file lists and the city lacks. `reason` follows "links with"."""
+
+    links: Entries
+    reason: str
+    cure: str = ""
+
+
+def main_part(size: int, a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_]:
+    """Which stops are in the largest part that the links from `a` to `b` connect."""
+    from scipy.sparse import csgraph, csr_array
+
+    linked = csr_array((np.ones(np.size(a), bool), (np.asarray(a), np.asarray(b))), shape=(size, size))
+    part_of = csgraph.connected_components(linked, directed=False)[1]
+    inside: NDArray[np.bool_] = part_of == np.bincount(part_of).argmax()
+    return inside
+
+
+def part_around(centroids: Collection[int], times: Matrix) -> NDArray[np.bool_]:
+    """The largest part in which no trip need pass through a centroid, with the centroids that it reaches."""
+    others, inside = np.setdiff1d(np.arange(len(times)), list(centroids)), np.zeros(len(times), bool)
+    if len(others):
+        roads = others[main_part(len(others), *np.nonzero(np.isfinite(times[np.ix_(others, others)])))]
+        inside[roads], inside[list(centroids)] = (
+            True,
+            np.isfinite(times[np.ix_(list(centroids), roads)]).any(axis=1),
+        )
+    return inside
+
+
+def check_cut_off(
+    inside: NDArray[np.bool_],
+    times: Matrix,
+    trips: Matrix,
+    links: Pairs,
+    names: Sequence[str],
+    omitted: Sequence[OmittedLinks],
+    options: Options,
+) -> None:
+    """Refuse a network with stops that are not `inside`, unless they can go or the user lets them."""
+    if inside.all():
+        return
+    kept = trips[np.ix_(inside, inside)].sum()
+    lost = trips[~inside].sum() + trips[np.ix_(inside, ~inside)].sum()
+    who = (
+        f"{(~inside).sum():,} of {len(names):,} stops, with {lost:,.10g} of {trips.sum():,.10g} "
+        f"trips, have no road to the rest: {listed(names[stop] for stop in np.flatnonzero(~inside))}."
+    )
+    unlinked = links.road_model and not lost and not np.isfinite(times[~inside]).any()
+    if kept and (options.cut_off == "drop" or unlinked):
+        log.warning(f"{who} They are left out.")
+        return
+    causes = [cause for group in omitted if (cause := _cause(group, inside))] or ["Link them."]
+    drop = "Or leave them out with dataset.cut_off=drop." if kept else "Without them no trips are left."
+    raise links.error(0, f"the network is disconnected. {who} {' '.join(causes)} {drop}")
+
+
+def _cause(group: OmittedLinks, inside: NDArray[np.bool_]) -> str | None:
+    links = group.links
+    if not (inside[links.a] != inside[links.b]).any():
+        return None
+    links = links.where(~inside[links.a] | ~inside[links.b])
+    line = f"line {links.lines[0]}: " if links.lines[0] else ""
+    by_length = ", or take all times from the lengths, as in dataset.speed=20 (km/h)"
+    measurable = links.file.length_unit is not None and group.reason.startswith("the time")
+    cure = group.cure or f"Correct them{by_length * measurable}."
+    return f"The cause is {counted(len(links), 'link')} with {group.reason} ({line}{links.pair(0)}). {cure}"

@@ -1,0 +1,168 @@
+"""The rows of a table of links: each one's time or length, its directions, and whether buses may use it."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from framework import Source
+
+from .columns import ColumnTable
+from .headers import minutes_per_unit, quoted, yes_or_no
+from .layout import NO_LINK
+
+_NOT_BUSES = re.compile(
+    r"w|walk\w*|b|bike\w*|bicycle|cycl\w*|ped\w*|foot\w*|rail\w*|subway|tram|aeroway|none"
+)
+_BY_SPEED = "For times from lengths, give a speed, as in dataset.speed=20 (km/h)."
+
+
+def read_links(
+    source: Source,
+    table: ColumnTable,
+    a: int,
+    b: int,
+    units: tuple[str, str] = ("", ""),
+    road_model: bool = False,
+) -> None:
+    """`units` are those of length and speed, if another file states them."""
+    directions, uses = _Directions(source, table), table.find("uses")
+    costs = _Costs(source, table)
+    length_unit, speed_unit = ("" if at is None else table.header[at] for at in (costs.length, costs.speed))
+    source.describe(
+        minutes_per_unit=None if costs.time is None else minutes_per_unit(table.header[costs.time]),
+        directed=directions.stated,
+        length_unit=f"{length_unit} {units[0]}" if length_unit or table.has("length") else None,
+        speed_unit=f"{speed_unit} {units[1]}",
+        road_model=road_model,
+    )
+    listed, returns, closed = set(), [], 0
+    for line, cells in table.rows():
+        if uses is not None and _closed_to_buses(cells[uses]):
+            closed += 1
+            continue
+        forward, backward = directions.of(cells, line)
+        ends = (cells[a], cells[b]) if forward else (cells[b], cells[a])
+        costs.add(*ends, cells, line)
+        if directions.stated:
+            listed.add(ends)
+        if forward and backward and cells[a] != cells[b]:
+            returns.append((cells[b], cells[a], cells, line))
+    for start, end, cells, line in returns:
+        if road_model or (start, end) not in listed:
+            costs.add(start, end, cells, line)
+    if closed and uses is not None:
+        text = f"links that {quoted(table.header[uses])} closes to buses are left out: {closed:,}."
+        if not costs.added:
+            raise source.error(0, f"{text} That is all of them. dataset.columns.uses=none keeps them.")
+        source.note(f"{text} dataset.columns.uses=none keeps them.", doubtful=True)
+
+
+def _closed_to_buses(uses: str) -> bool:
+    words = re.findall(r"\w+", uses.lower())
+    return bool(words) and all(map(_NOT_BUSES.fullmatch, words))
+
+
+class _Costs:
+    """The columns from which a link's time comes."""
+
+    def __init__(self, source: Source, table: ColumnTable) -> None:
+        self._source, self._table, self.added = source, table, 0
+        self.length: int | None = None
+        self.speed: int | None = None
+        settings = source.settings
+        by_length = settings.by_length and not table.is_named("time")
+        self.time = None if by_length else table.find("time", "value", "free_flow_time")
+        measurable = table.has("length") and (table.has("speed") or settings.speed is not None)
+        if self.time is not None and measurable:
+            self._check_times(self.time)
+        elif self.time is None and (settings.by_length or measurable):
+            self._take_lengths()
+        elif self.time is None:
+            self.time = table.only_other("time", _BY_SPEED * table.has("length"))
+        elif table.has("length") and not table.has("time") and not table.has("free_flow_time"):
+            self._doubt(self.time)
+        if settings.by_length and self.length is None:
+            raise source.error(
+                0,
+                "dataset.columns.time gives all times, so those for lengths and speeds have no use. "
+                "Leave them out.",
+            )
+
+    def add(self, a: str, b: str, cells: list[str], line: int) -> None:
+        source, self.added = self._source, self.added + 1
+        if self.time is not None and (cells[self.time] or self.length is None):
+            cell = cells[self.time]
+            source.add_link(a, b, math.inf if cell.lower() in NO_LINK else source.time(cell, line), line)
+        elif self.length is not None:
+            length = (
+                math.inf if cells[self.length].lower() in NO_LINK else source.number(cells[self.length], line)
+            )
+            speed = math.nan if self.speed is None else source.number(cells[self.speed], line)
+            source.add_length(a, b, length, speed, line)
+
+    def _check_times(self, time: int) -> None:
+        """Beside lengths and speeds, a column of times may be blank, in part or in all."""
+        table, source = self._table, self._source
+        cells = [row[time] for _, row in table.rows()]
+        name, blank = quoted(table.header[time]), cells.count("")
+        if not table.is_named("time") and not any(cell.strip("0.,") for cell in cells):
+            source.note(f"the column {name} is empty or 0 throughout, so it holds no times.")
+            table.release("time")
+            self.time = None
+            self._take_lengths()
+        elif blank and source.settings.no_link != "empty":
+            source.note(f"links without {name} get their time from length and speed: {blank:,}.")
+            self._take_lengths()
+        elif not table.has("time") and not table.has("free_flow_time"):
+            self._doubt(time)
+
+    def _take_lengths(self) -> None:
+        table, settings = self._table, self._source.settings
+        if settings.speed is None or table.is_named("speed"):
+            self.speed = table.find("speed")
+        self.length = table.find("length", "value")
+        if self.length is None:
+            self.length = table.only_other("length")
+        if self.speed is None and settings.speed is None:
+            raise table.lacks("speed", "Or give one for all links, as in dataset.speed=20 (km/h).")
+
+    def _doubt(self, time: int) -> None:
+        cure = "dataset.columns.time=none takes length and speed." if self._table.has("speed") else _BY_SPEED
+        self._source.note(
+            f"the column {quoted(self._table.header[time])} is taken as the time, though there are lengths. "
+            f"dataset.columns.time={time + 1} confirms that. {cure}",
+            doubtful=True,
+        )
+
+
+class _Directions:
+    """Which ways each link runs, if the table says."""
+
+    def __init__(self, source: Source, table: ColumnTable) -> None:
+        self._source = source
+        keys = [key for key in ("one_way", "two_way") if table.is_named(key)]
+        keys = keys or [key for key in ("one_way", "two_way") if table.has(key)][:1]
+        keys = keys or ["directed", "dir_flag"]
+        self._places = {key: at for key in keys if (at := table.find(key)) is not None}
+        self.stated = bool(self._places)
+        if self._places.keys() & {"directed", "dir_flag"}:
+            self.stated = any(row[at] for _, row in table.rows() for at in self._places.values())
+
+    def of(self, cells: list[str], line: int) -> tuple[bool, bool]:
+        """Whether the link runs forwards, and whether backwards."""
+        found = {key: cells[at] for key, at in self._places.items()}
+        for key in ("one_way", "two_way"):
+            if key in found:
+                return True, yes_or_no(self._source, found[key], line, key) == (key == "two_way")
+        if found.get("directed", "").lower() not in ("", "nan", "null"):
+            return True, not yes_or_no(self._source, found["directed"], line, "one_way")
+        flag = self._source.number(found.get("dir_flag", ""), line)
+        if not math.isnan(flag) and flag not in (-1, 0, 1, 2):
+            raise self._source.error(
+                line,
+                f"dir_flag is {flag:g}, not 1, -1 or 0. dataset.columns.one_way=none ignores directions.",
+            )
+        # Beside `directed`, GMNS's -1 only says that the link's shape is drawn backwards.
+        backward = flag == -1 and "directed" not in found
+        return not backward, backward or flag in (0, 2)
