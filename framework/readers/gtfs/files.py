@@ -154,7 +154,7 @@ class FeedFiles:
                 except UnicodeError:
                     sample = chunk if len(chunk) < _CHUNK or b"\0" in chunk else chunk.rpartition(b"\n")[0]
                 sample = sample or (chunk if b"\0" in chunk else b"")
-        return self._decoder._encoding(self.path / f"{table}.txt", sample) if sample else "utf-8-sig"
+        return self._decoder.encoding_of(self.path / f"{table}.txt", sample) if sample else "utf-8-sig"
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
