@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from framework.errors import counted, listed
 from framework.model.city import Matrix
+from framework.model.road_graph import connected_parts
 from framework.readers.findings import Entries, Pairs
 from framework.readers.options import Options
 from framework.readers.text import log
@@ -25,19 +26,16 @@ class OmittedLinks(NamedTuple):
 
 def main_part(size: int, a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_]:
     """Which stops are in the largest part that the links from `a` to `b` connect."""
-    from scipy.sparse import csgraph, csr_array
-
-    linked = csr_array((np.ones(np.size(a), bool), (np.asarray(a), np.asarray(b))), shape=(size, size))
-    part_of = csgraph.connected_components(linked, directed=False)[1]
-    inside: NDArray[np.bool_] = part_of == np.bincount(part_of).argmax()
-    return inside
+    linked = np.zeros((size, size), bool)
+    linked[np.asarray(a), np.asarray(b)] = True
+    return connected_parts(linked)[1]
 
 
 def part_around(centroids: Collection[int], times: Matrix) -> NDArray[np.bool_]:
     """The largest part in which no trip need pass through a centroid, with the centroids that it reaches."""
     others, inside = np.setdiff1d(np.arange(len(times)), list(centroids)), np.zeros(len(times), bool)
     if len(others):
-        roads = others[main_part(len(others), *np.nonzero(np.isfinite(times[np.ix_(others, others)])))]
+        roads = others[connected_parts(np.isfinite(times[np.ix_(others, others)]))[1]]
         inside[roads], inside[list(centroids)] = (
             True,
             np.isfinite(times[np.ix_(list(centroids), roads)]).any(axis=1),
