@@ -69,7 +69,7 @@ def in_full(candidates: list[RouteSet], fresh: bool) -> Work:
 def in_chain(routes: RouteSet, screened: bool = True, abandoned: bool = True) -> Work:
     """Moves drawn, scored and taken or undone, at the middle temperature of a run."""
     context = make_context(PROBLEM, **PASSENGER)
-    chain = Chain(chain_setup(context, "speed"), routes, context, np.inf)
+    chain = Chain(chain_setup(context), routes, context, np.inf)
     if not abandoned:
         chain._parameters = chain._parameters._replace(slack=np.inf)
     scored = []

@@ -31,9 +31,11 @@ from framework.kernels.aliases import (
 )
 from framework.kernels.encoding import TripTables, compact_encoding
 from framework.kernels.feasibility import FeasibilitySearch, count_components
+from framework.kernels.full_costing import cost_all_trips
 from framework.kernels.jit import deferred_kernel, kernel, reordering_step, shared_step, step
 from framework.kernels.legs import TripCosts, changed_legs
 from framework.kernels.moves import MoveMix, propose_move
+from framework.kernels.path_moves import PATH_MOVES, PathTables, path_tables, propose_path_move
 from framework.kernels.random_moves import RandomMoves
 from framework.kernels.random_numbers import random_below, random_uniform
 from framework.kernels.route_edits import Workspace, workspace_for
@@ -71,14 +73,18 @@ from framework.kernels.trip_costs import (
     restore_costs,
     update_costs,
 )
+from framework.kernels.zone_costs import ZoneCosts, cost_all_zones, keep_zone_costs, try_zone_costs
+from framework.kernels.zone_tables import ZoneTables
 
 __all__ = [
+    "PATH_MOVES",
     "Array",
     "Cover",
     "Desk",
     "FeasibilitySearch",
     "Mix",
     "MoveMix",
+    "PathTables",
     "Plan",
     "RandomMoves",
     "Roads",
@@ -87,12 +93,16 @@ __all__ = [
     "TripTables",
     "Trips",
     "Workspace",
+    "ZoneCosts",
+    "ZoneTables",
     "added_minutes",
     "added_route_time",
     "aligned",
     "below",
     "changed_legs",
     "compact_encoding",
+    "cost_all_trips",
+    "cost_all_zones",
     "cost_direct_trips",
     "cost_transfer_trips",
     "count_components",
@@ -107,6 +117,7 @@ __all__ = [
     "exchange",
     "exchange_drafts",
     "keep",
+    "keep_zone_costs",
     "kernel",
     "lane_count",
     "lay_out",
@@ -116,9 +127,11 @@ __all__ = [
     "maximum",
     "minimum",
     "narrow",
+    "path_tables",
     "plan_of",
     "propose",
     "propose_move",
+    "propose_path_move",
     "random_below",
     "random_uniform",
     "relax",
@@ -136,6 +149,7 @@ __all__ = [
     "step",
     "store",
     "survey",
+    "try_zone_costs",
     "uniform",
     "update",
     "update_costs",

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from framework.kernels.legs import TripCosts
+from framework.kernels.route_scans import boarding_rows
 from framework.kernels.simd import aligned, lane_count
 from framework.kernels.solution import Array, typical_link
 from framework.model.city import City
@@ -46,12 +47,13 @@ def compact_encoding(
 ) -> Encoding:
     """A quick encoding to steer by. It may round fractional minutes, and caps absurdly long trips."""
     links = np.sort(city.times[np.isfinite(city.times)])
-    longest = max(3 * float(city.shortest_times.max()), float(links[-max_stops:].sum()))
+    farthest = float(np.max(city.shortest_times, where=np.isfinite(city.shortest_times), initial=0))
+    longest = max(3 * farthest, float(links[-max_stops:].sum()))
     scale: float = ticks_per_minute(city, penalty)
     linear = assignment == "fastest" and penalty.p2 == 2 * penalty.p1 and penalty.p1 * scale >= 1
     bits = 0 if linear and not any(_share_weights(weights)) and scale < 1000 else 4
     # A count of legs that outgrew its bits would make a long trip look direct.
-    legs = int(3 * city.shortest_times.max() / typical_link(city) / (max_stops - 1))
+    legs = int(3 * farthest / typical_link(city) / (max_stops - 1))
     legs, found = min(max(legs, 8 if assignment == "fastest" else 15), city.size + 15), None
     if legs < 16 or not bits:
         found = _fitted(np.int16, scale, longest, legs, bits, penalty, assignment)
@@ -84,26 +86,38 @@ def _fitted(
     return encoding if ticks * encoding.tick + legs * encoding.boarding < encoding.cap else None
 
 
+def link_ticks(city: City, encoding: Encoding) -> Array:
+    """What each link adds to a cost, and 0 where there is none."""
+    linked, links = np.isfinite(city.times), np.zeros(city.times.shape, encoding.dtype)
+    links[linked] = np.rint(city.times[linked] * encoding.scale).astype(np.int64) * encoding.tick
+    return links
+
+
+def trip_values(city: City, penalty: Penalty, encoding: Encoding, weights: Metrics) -> tuple[float, Array]:
+    """What one trip adds to the objective: for each unit of its cost, and for each number of legs."""
+    per_tick = weights.att / (encoding.scale * encoding.tick * city.trips)
+    by_legs = np.zeros(1 << encoding.leg_bits)
+    for legs in range(1, len(by_legs)):
+        worth = weights.att * penalty.total(legs - 1) + 100 * _share_weights(weights)[min(legs, 4) - 1]
+        by_legs[legs] = worth / city.trips - per_tick * legs * encoding.boarding
+    # A count that overflows its bits reads as no legs, which must not look like a gain.
+    by_legs[0] = by_legs.max()
+    return per_tick, by_legs
+
+
 class TripTables:
     """The arrays of one problem that all searches share, and fresh working arrays for each."""
 
     def __init__(self, city: City, penalty: Penalty, encoding: Encoding, weights: Metrics) -> None:
         self.encoding, self._size = encoding, city.size
-        linked = np.isfinite(city.times)
-        self._links = np.zeros(linked.shape, encoding.dtype)
-        self._links[linked] = np.rint(city.times[linked] * encoding.scale).astype(np.int64) * encoding.tick
+        self._links, self._boards = link_ticks(city, encoding), boarding_rows(city)
         self._symmetric = bool(np.array_equal(self._links, self._links.T))
         self._demand = city.demand + city.demand.T if self._symmetric else city.demand.copy()
-        self._per_tick = weights.att / (encoding.scale * encoding.tick * city.trips)
-        self._by_legs = np.zeros(1 << encoding.leg_bits)
-        for legs in range(1, len(self._by_legs)):
-            worth = weights.att * penalty.total(legs - 1) + 100 * _share_weights(weights)[min(legs, 4) - 1]
-            self._by_legs[legs] = worth / city.trips - self._per_tick * legs * encoding.boarding
-        # A count that overflows its bits reads as no legs, which must not look like a gain.
-        self._by_legs[0] = self._by_legs.max()
+        self._per_tick, self._by_legs = trip_values(city, penalty, encoding, weights)
+        self._centroids = sorted(city.centroids)
 
     def trips(self, routes: int, max_stops: int) -> TripCosts:
-        """Working arrays, to be filled by `cost_direct_trips` and `cost_transfer_trips`."""
+        """Working arrays, to be filled by `cost_all_trips`."""
         encoding, size, lanes = self.encoding, self._size, lane_count(self.encoding.dtype)
         stop_vectors, route_vectors = -(-size // lanes), -(-routes // lanes)
         wide = np.promote_types(encoding.dtype, np.int32)
@@ -112,6 +126,8 @@ class TripTables:
             return aligned((rows, vectors * lanes), fill, encoding.dtype)
 
         cost = matrix(size, stop_vectors, encoding.cap)
+        barred = matrix(len(self._centroids[:1]), stop_vectors)
+        barred[:, self._centroids] = encoding.cap
         return TripCosts(
             cost=cost,
             cost_to=cost if self._symmetric else matrix(size, stop_vectors, encoding.cap),
@@ -130,4 +146,6 @@ class TripTables:
             boarding=encoding.boarding,
             cap=encoding.cap,
             symmetric=self._symmetric,
+            boards=self._boards,
+            barred=barred,
         )

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from framework.kernels.encoding import Encoding, TripTables
+from framework.kernels.full_costing import cost_all_trips
 from framework.kernels.metric_sums import add_up, follow, take_back
 from framework.kernels.solution import roads_of, solution_of
-from framework.kernels.trip_costs import cost_direct_trips, cost_transfer_trips
 from framework.model.city import Route, RouteSet
 from framework.model.problem import Problem
 from framework.model.scoring import Metrics, Penalty
@@ -64,7 +64,6 @@ class IncrementalMetrics:
         self._logged = None
 
     def _rebuild(self) -> None:
-        cost_direct_trips(self._trips, self._solution)
-        cost_transfer_trips(self._trips, 0, self._city.size)
+        cost_all_trips(self._trips, self._solution)
         add_up(self._trips, self._sums)
         self._logged = None

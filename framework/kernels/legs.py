@@ -1,4 +1,4 @@
-"""The legs that a route set offers, and which of them a move changes. `trips` states the invariant."""
+"""The legs that a route set offers, and which of them a move changes. `trip_costs` states the invariant."""
 
 from __future__ import annotations
 
@@ -43,6 +43,8 @@ class TripCosts(NamedTuple):
     boarding: int
     cap: int
     symmetric: bool
+    boards: Array  # [stop]: its `boarding_rows`, which is the stop itself unless it is a centroid.
+    barred: Array  # [0, stop]: `cap` at a centroid, else 0. It has no rows if there are no centroids.
 
 
 @step

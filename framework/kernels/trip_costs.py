@@ -1,13 +1,15 @@
 """The cost of every trip, kept up to date as routes change.
 
 A leg is one ride on one route; it costs its ticks on board plus `boarding`, which is positive. The invariant:
-`cost[a, b]` is the cheapest chain of legs from a to b, or `cap` if that is more, and `cost_to` is its
-transpose. With times equal both ways the two are one array, and each pair of stops is handled once.
-Three times `cap` fits the integer type.
+`cost[a, b]` is the cheapest chain of legs from a to b that changes at no centroid, or `cap` if that is more,
+and `cost_to` is its transpose. With times equal both ways the two are one array, and each pair of stops is
+handled once. Three times `cap` fits the integer type.
 Every change of a cost goes into the log, which is what `restore_costs` takes back.
 """
 
 from __future__ import annotations
+
+from typing import Any
 
 from framework.kernels.jit import kernel, step
 from framework.kernels.legs import TripCosts, best_leg, place_route, replace_routes
@@ -15,6 +17,7 @@ from framework.kernels.simd import (
     less,
     load,
     lowest_bit,
+    maximum,
     minimum,
     smallest,
     store,
@@ -50,7 +53,7 @@ def cost_transfer_trips(trips: TripCosts, first: int, last: int) -> None:
     for stop in range(first, last):
         for a in range(size):
             head = cost[a, stop]
-            if head < trips.cap:
+            if head < trips.cap and trips.boards[stop] == stop:
                 for column in range(0, cost.shape[1], width(cost)):
                     store(cost, a, column, minimum(load(cost, a, column), load(cost, stop, column) + head))
     if last == size and not trips.symmetric:
@@ -105,7 +108,7 @@ def restore_costs(trips: TripCosts, solution: Solution, drafts: int) -> None:
 
 
 @step
-def value(trips: TripCosts, cost: int) -> float:
+def value(trips: Any, cost: int) -> float:
     """What one trip of this cost adds to the objective."""
     return float(trips.per_tick * cost + trips.by_legs[(cost >> trips.leg_shift) & (len(trips.by_legs) - 1)])
 
@@ -129,8 +132,11 @@ def _log_trips(trips: TripCosts, a: int, b: int, leg: int) -> bool:
     """Log the trips that a leg of this cost from a to b would make cheaper. False if the log is full."""
     cost, cost_to, log = trips.cost, trips.cost_to, trips.log
     lanes, count = width(cost), trips.logged[0]
+    from_a_only, to_b_only = _is_centroid(trips, a), _is_centroid(trips, b)
     for start in range(0, cost.shape[1], lanes):
         origins = less(load(cost_to, a, start) + leg, load(cost_to, b, start))
+        if from_a_only:
+            origins &= _lane_of(a, start, lanes)
         while origins:
             origin = start + lowest_bit(origins)
             origins &= origins - 1
@@ -139,6 +145,8 @@ def _log_trips(trips: TripCosts, a: int, b: int, leg: int) -> bool:
             head = cost_to[a, origin] + leg
             for column in range(0, cost.shape[1], lanes):
                 ends = less(load(cost, b, column) + head, load(cost, origin, column))
+                if to_b_only:
+                    ends &= _lane_of(b, column, lanes)
                 while ends:
                     end = column + lowest_bit(ends)
                     ends &= ends - 1
@@ -147,6 +155,17 @@ def _log_trips(trips: TripCosts, a: int, b: int, leg: int) -> bool:
                     count += 1
     trips.logged[0] = count
     return True
+
+
+@step
+def _is_centroid(trips: TripCosts, stop: int) -> bool:
+    return len(trips.barred) > 0 and bool(trips.boards[stop] != stop)
+
+
+@step
+def _lane_of(stop: int, column: int, lanes: int) -> int:
+    """The stop's bit in the vector that begins at this column, if it is there."""
+    return 1 << (stop - column) if column <= stop < column + lanes else 0
 
 
 @step
@@ -188,8 +207,11 @@ def _withdraw(trips: TripCosts, a: int, b: int) -> float:
 
 @step
 def _best_transfer(trips: TripCosts, a: int, b: int) -> int:
-    """The least cost by way of any stop. That includes a and b, so it is no more than the present."""
-    best = load(trips.cost, a, 0) + load(trips.cost_to, b, 0)
-    for column in range(width(trips.cost), trips.cost.shape[1], width(trips.cost)):
-        best = minimum(best, load(trips.cost, a, column) + load(trips.cost_to, b, column))
+    """The least cost by way of any stop but a centroid, or the present one if that is less."""
+    best = minimum(load(trips.cost, a, 0), 0) + trips.cost[a, b]
+    for column in range(0, trips.cost.shape[1], width(trips.cost)):
+        by_way = load(trips.cost, a, column) + load(trips.cost_to, b, column)
+        if len(trips.barred):
+            by_way = maximum(by_way, load(trips.barred, 0, column))
+        best = minimum(best, by_way)
     return int(smallest(best))

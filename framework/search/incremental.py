@@ -64,7 +64,7 @@ class IncrementalEvaluator:
         self._full: Callable[[RouteSet], Metrics]
         if run is not None:
             self._full = lambda routes: run.metrics(routes, penalty, assignment)
-        elif self._compiled is None:
+        elif self._compiled is None or problem.city.centroids:
             self._full = Registry().find("evaluator", "compiled").target(problem, penalty, assignment)
         self.evaluations, self.incremental = 0, self._compiled is not None
         self._undone: deque[tuple[dict[int, Route], Metrics]] = deque(maxlen=100_000)
@@ -106,10 +106,16 @@ class IncrementalEvaluator:
 
     def _replace(self, new: dict[int, Route]) -> Metrics:
         self._store(new)
-        if self._compiled is None:
+        if self._compiled:
+            self._compiled.replace(new)
+        if self._compiled is None or self._crosses_a_centroid():
             return Metrics(*self._full(self._routes))
-        self._compiled.replace(new)
         return self._compiled.metrics(math.fsum(self._minutes))
+
+    def _crosses_a_centroid(self) -> bool:
+        """The kernels would let passengers stay on board of such a route, which breaks a rule."""
+        centroids = self._problem.city.centroids
+        return bool(centroids) and not all(centroids.isdisjoint(route[1:-1]) for route in self._routes)
 
     def _store(self, new: dict[int, Route]) -> None:
         routes = list(self._routes)

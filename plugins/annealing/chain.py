@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from statistics import fmean
 
 import numpy as np
 
 from framework import Context, Route, RouteSet
 from framework.kernels import (
-    MoveMix,
-    cost_direct_trips,
-    cost_transfer_trips,
+    ZoneCosts,
+    cost_all_trips,
+    cost_all_zones,
     empty_snapshots,
     routes_in,
     solution_of,
@@ -19,11 +20,20 @@ from framework.kernels import (
 )
 
 from .chain_setup import ChainSetup, share_weights
-from .metropolis import BEST_SET, FIRST_BAND, LATEST_SET, PRICE, ChainParameters, ChainState, advance
+from .metropolis import (
+    BEST_SET,
+    FIRST_BAND,
+    LATEST_SET,
+    PRICE,
+    ROUTE_TIME,
+    VALUE,
+    ChainParameters,
+    ChainState,
+    advance,
+)
+from .move_choice import move_choice
 from .slices import slices
 
-_MIX = MoveMix(regrow=15, detour=50, rotate=2, swap=33, renew=0, rescue=0, refill=1)
-_PRICED_MIX = MoveMix(regrow=40, detour=30, rotate=4, swap=24, renew=2, rescue=0, refill=0.4)
 _TEMPERATURE_PER_PRICE = 0.35  # Of a mean link's price: where minutes are dear, they set the scale of a move.
 _USUAL_STOPS = 22  # A move touches about as many pairs as its route has stops.
 _BANDS = 256
@@ -40,7 +50,7 @@ class Chain:
         budget *= 1 + 5e-10
         size, metrics = setup.problem.city.size, context.evaluate(routes).metrics
         self._solution = solution_of(routes, size, setup.roads.max_stops)
-        self._trips = setup.tables.trips(len(routes), setup.roads.max_stops)
+        self._costs = setup.tables.trips(len(routes), setup.roads.max_stops)
         self._workspace = workspace_for(setup.roads, context.rng)
         per_minute, value = setup.weights.route_time, setup.passenger_value(metrics)
         best = value + per_minute * metrics.route_time if metrics.route_time <= budget else math.inf
@@ -57,7 +67,7 @@ class Chain:
             else 0.0
         )
         self._parameters = ChainParameters(per_minute, float(budget), 0.0, slack, 0.0, 1.0)
-        self._mix = (_PRICED_MIX if per_minute or budget < math.inf else _MIX).thresholds()
+        self.moves = move_choice(setup.paths is not None, bool(per_minute) or budget < math.inf, context)
 
     @property
     def price(self) -> float:
@@ -76,14 +86,16 @@ class Chain:
         rows = zip(self._solution.stops[:-2].tolist(), self._solution.length.tolist(), strict=False)
         return tuple(tuple(stops[:length]) for stops, length in rows)
 
-    def anneal(self, attempts: int, temperature: Callable[[float], float], adaptation: float) -> None:
+    def anneal(self, attempts: int, temperature: Callable[[float], float], adaptation: float) -> float:
         """`temperature` gives the temperature, in transfer losses, from the share of attempts done.
 
         The logarithm of a minute's price can change by `adaptation`. A steady price anneals better.
+        Returns the mean energy at the first price, which says more of the chain than its last, noisy one.
         """
         setup, scalars = self._setup, self._state.scalars
         self._parameters = self._parameters._replace(price_step=min(adaptation / attempts, 0.01))
         unit = setup.transfer_loss * float(self._solution.length[:-2].mean()) / _USUAL_STOPS
+        first_price, energies = self._parameters.per_minute + self.price, []
         for count, done in slices(attempts if self._cost_all_trips() else 0, setup.slice, self._context):
             if self.price:
                 scalars[PRICE] = np.clip(
@@ -93,6 +105,8 @@ class Chain:
                 )
             minute = self._parameters.per_minute + self.price
             self._advance(count, temperature(done) * (unit + _TEMPERATURE_PER_PRICE * minute * setup.link))
+            energies.append(scalars[VALUE] + first_price * scalars[ROUTE_TIME])
+        return fmean(energies or [math.inf])
 
     def take_better(self, offers: Sequence[tuple[int, Route]]) -> None:
         """Put each route in its place in turn, and keep it there unless that is worse."""
@@ -128,19 +142,18 @@ class Chain:
         return map(routes_in, snapshots[standing])
 
     def _cost_all_trips(self) -> bool:
-        """Cost all trips, in slices too: in a large city that takes seconds."""
-        size = self._setup.problem.city.size
-        cost_direct_trips(self._trips, self._solution)
-        stride = max(10**9 // size**2, 1)
-        for first in range(0, size, stride):
-            if self._context.expired:
-                return False
-            cost_transfer_trips(self._trips, first, min(first + stride, size))
-        return True
+        """False if the run's time is up first."""
+        if isinstance(self._costs, ZoneCosts):
+            cost_all_zones(self._costs, self._solution)
+            return True
+        return cost_all_trips(self._costs, self._solution, lambda: self._context.expired)
 
     def _advance(self, attempts: int, temperature: float) -> None:
-        arrays = (self._setup.roads, self._solution, self._trips, self._workspace, self._state)
-        self._context.count(advance(*arrays, self._parameters, self._mix, attempts, temperature))
+        setup, costs = self._setup, self._costs
+        trips, zones = (None, costs) if isinstance(costs, ZoneCosts) else (costs, None)
+        arrays = (setup.roads, setup.paths, self._solution, trips, zones, self._workspace, self._state)
+        self.moves.adapt()
+        self._context.count(advance(*arrays, self._parameters, self.moves, attempts, temperature))
 
     def _snapshot(self, place: int) -> RouteSet:
         snapshot = self._state.snapshots[place]

@@ -6,10 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from framework import Assignment, Context, FrameworkError, Metrics, Penalty, Problem
-from framework.kernels import TripTables, compact_encoding, roads_of
+from framework import Assignment, City, Context, Metrics, Penalty, Problem
+from framework.kernels import TripTables, ZoneTables, compact_encoding, path_tables, roads_of
 
-ATT_ALONE = Metrics(1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+from .streets import is_street_network, zones_of
+
+ATT_ALONE = Metrics(att=1.0, d0=0.0, d1=0.0, d2=0.0, dun=0.0, route_time=0.0)
+_SAMPLED_ZONES = 1_000
 
 
 class ChainSetup:
@@ -17,50 +20,61 @@ class ChainSetup:
 
     Temperatures are multiples of it, so one schedule serves every instance, penalty and objective.
     `demand_skew` is how much smaller the small flows are. Cooling goes that much further to settle them.
+    `paths` is None unless the city is a street network.
     """
 
     def __init__(self, problem: Problem, penalty: Penalty, assignment: Assignment, weights: Metrics) -> None:
-        city = problem.city
+        city, streets = problem.city, is_street_network(problem.city)
         self.problem, self.weights, self.roads = problem, weights, roads_of(problem)
         encoding = compact_encoding(city, penalty, assignment, self.roads.max_stops, weights)
-        self.tables = TripTables(city, penalty, encoding, weights)
-        self.link = self.roads.link
-        self.resolution = 1 / encoding.scale
-        pairs = np.triu(city.demand + city.demand.T) / city.trips
-        busy, middling = float((pairs**2).sum()), float(np.median(pairs[pairs > 0]))
+        self.tables = (ZoneTables if streets else TripTables)(city, penalty, encoding, weights)
+        self.paths = path_tables(city, self.roads) if streets else None
+        self.link, self.resolution = self.roads.link, 1 / encoding.scale
+        busy, middling = _pair_shares(city)
         pair_share, self.demand_skew = np.sqrt(busy * middling), max(float(np.sqrt(busy / middling)), 1.0)
         # Losing a direct trip costs a transfer or a longer ride, so neither alone sets the scale.
         minutes = np.sqrt(max(penalty.p1, self.link / 2) * self.link)
         shares = 100 * (max(share_weights(weights)) - min(share_weights(weights)))
         self.transfer_loss = float(pair_share * (weights.att * minutes + shares))
         self.places = (problem.rules.routes - self.roads.fixed) * self.roads.max_stops
-        self.slice = int(np.clip(600_000 // city.size, 100, 10_000))  # Attempts between looks at the clock.
+        self._attempts, self.slice = self._pace()
 
     def passenger_value(self, metrics: Metrics) -> float:
         """The objective without its term for the route time."""
         return float(np.dot(self.weights, metrics._replace(route_time=0.0)))
 
     def attempts(self, effort: float, chains: int) -> int:
-        """The attempts of each chain in a generation. Large cities get fewer, since each costs more."""
+        """The attempts of each chain in a generation."""
+        return max(round(effort * self._attempts / chains), 1)
+
+    def _pace(self) -> tuple[int, int]:
+        """The attempts in a generation, and between looks at the clock. The dearer a move, the fewer.
+
+        Each generation begins by costing all trips afresh, which must stay a small part of it.
+        """
         size = self.problem.city.size
-        # Each generation begins by costing all trips afresh, which must stay a small part of it.
-        in_all = max(min(60 * self.places, 40_000_000 // size), 20_000, size**2 // 100)
-        return max(round(effort * in_all / chains), 1)
+        if isinstance(self.tables, ZoneTables):
+            calls = self.problem.rules.routes * self.roads.max_stops * np.sqrt(self.tables.blocks)
+            in_all = int(np.clip(20_000_000 / calls, 1_000, 20_000))
+            return in_all, int(np.clip(2_000_000 / calls, 10, 2_000))
+        in_all = max(min(60 * self.places, 40_000_000 // size), 20_000)
+        return in_all, int(np.clip(600_000 // size, 100, 10_000))
 
 
-def chain_setup(context: Context, user: str) -> ChainSetup:
+def _pair_shares(city: City) -> tuple[float, float]:
+    """The share of all trips between one pair of stops: for the mean trip, and for the median pair."""
+    zones = zones_of(city)
+    sample = zones[:: -(-len(zones) // _SAMPLED_ZONES)]
+    pairs = (city.demand[sample] + city.demand[:, sample].T) / city.trips
+    pairs = pairs[pairs > 0]
+    return float(pairs @ pairs / pairs.sum()), float(np.median(pairs))
+
+
+def chain_setup(context: Context) -> ChainSetup:
     """The set-up for the run's objective. One of route time alone steers by ATT, which breaks its ties."""
-    if context.weights is None:
-        raise FrameworkError(
-            f"{user} follows only objectives that declare `weights`, as paper, passenger and operator do. "
-            "Declare them, or use +algo=ma."
-        )
-    weights = Metrics(*map(float, context.weights))
-    if min(weights.att, weights.route_time) < 0:
-        raise FrameworkError(f"{user} cannot follow an objective that rewards longer trips or routes.")
-    return _shared(
-        context.problem, context.penalty, context.assignment, ATT_ALONE if operator_only(context) else weights
-    )
+    steered = context.weights is None or operator_only(context)
+    weights = ATT_ALONE if steered else Metrics(*map(float, context.weights or ()))
+    return _shared(context.problem, context.penalty, context.assignment, weights)
 
 
 def operator_only(context: Context) -> bool:

@@ -14,7 +14,7 @@ from .chain_setup import chain_setup, operator_only
 
 def take_better_routes(routes: RouteSet, other: RouteSet, context: Context) -> RouteSet:
     """The route set with those of the other's routes that improve it."""
-    setup, offers = chain_setup(context, "route_exchange"), _offers(routes, other, context)
+    setup, offers = chain_setup(context), _offers(routes, other, context)
     if not offers or operator_only(context) or context.expired:
         return routes
     context.rng.shuffle(offers)

@@ -5,10 +5,12 @@ from __future__ import annotations
 from framework import Context, RouteSet
 
 from .chain import Chain
+from .chain_pool import chain_starts
 from .chain_setup import chain_setup
 from .cooling import Cooling
 from .front_targets import FrontTargets
 from .least_route_time import minimise_route_time
+from .move_choice import MoveChoice, remember_moves
 from .slices import submit
 
 _PRICE_ADAPTATION = 3
@@ -18,10 +20,11 @@ def anneal_along_front(
     group: list[RouteSet], context: Context, cooling: Cooling, effort: float
 ) -> list[RouteSet]:
     """One cycle for each route set. The first pushes out an end of the front, each of the two in turn."""
-    setup = chain_setup(context, "Annealing")
+    setup = chain_setup(context)
     if not setup.places:
         return group
-    attempts, targets = setup.attempts(effort, len(group)), FrontTargets(context, len(group))
+    attempts, starts = setup.attempts(effort, len(group)), chain_starts(group, context)
+    targets, moves = FrontTargets(context, len(starts)), dict[int, MoveChoice]()
 
     def run(task: tuple[int, RouteSet], own: Context) -> RouteSet:
         cycle, routes = task
@@ -39,9 +42,12 @@ def anneal_along_front(
         chain.anneal(attempts, temperature, _PRICE_ADAPTATION)
         for found in (chain.best, *chain.front()):
             submit(found, own)
+        moves[cycle] = chain.moves
         return chain.best
 
-    return context.map(run, enumerate(group))
+    ends = context.map(run, enumerate(starts))
+    remember_moves([moves[cycle] for cycle in sorted(moves)], context)
+    return ends[: len(group)]
 
 
 def _cycle_cooling(cooling: Cooling, context: Context) -> Cooling:

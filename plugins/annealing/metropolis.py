@@ -1,4 +1,4 @@
-"""The inner loop of an annealing chain, on the incremental evaluator.
+"""The inner loop of an annealing chain.
 
 Its energy is the objective's weighted sum, in the encoding that it steers by, plus a price on route time that
 moves so as to hold the chain near `max_route_time`. Every state serves the stops and is connected.
@@ -11,25 +11,33 @@ from typing import NamedTuple
 
 from framework.kernels import (
     Array,
+    PathTables,
     Roads,
     Solution,
     TripCosts,
     Workspace,
+    ZoneCosts,
     added_route_time,
     changed_legs,
     count_components,
     count_routes,
     estimate_change,
     exchange_drafts,
+    keep_zone_costs,
     kernel,
     propose_move,
+    propose_path_move,
     random_below,
     random_uniform,
     restore_costs,
     save_snapshot,
+    shared_step,
     step,
+    try_zone_costs,
     update_costs,
 )
+
+from .move_choice import EFFECT, WORK, MoveChoice
 
 # The places in `scalars`: the passengers' part of the objective, the route time, the least objective within
 # the budget so far, the price of a minute, and the screen's margin in temperatures.
@@ -37,6 +45,7 @@ VALUE, ROUTE_TIME, BEST, PRICE, MARGIN = range(5)
 BEST_SET, LATEST_SET, FIRST_BAND = range(3)  # The places in `snapshots`.
 
 _AUDITED, _MISSED, _LEARNING = 64, 8, 1e-4
+_DRAFTING = 0.2  # The work of drafting a move, in scans of a block of origins.
 
 
 class ChainParameters(NamedTuple):
@@ -54,7 +63,7 @@ class ChainState(NamedTuple):
     """Where a chain stands, and the best that it has met."""
 
     scalars: Array
-    snapshots: Array  # Snapshots: the best and the latest within the budget, then one for each band.
+    snapshots: Array  # The best and the latest within the budget, then one for each band.
     front_values: Array  # For each band of route time, the least value known up to that time. May be empty.
     parents: Array
     offers: Array  # Rows of (place, length, stops...) to try in turn. If there are none, moves are random.
@@ -63,59 +72,80 @@ class ChainState(NamedTuple):
 @kernel
 def advance(
     roads: Roads,
+    paths: PathTables | None,
     solution: Solution,
-    trips: TripCosts,
+    trips: TripCosts | None,
+    zones: ZoneCosts | None,
     workspace: Workspace,
     state: ChainState,
     parameters: ChainParameters,
-    mix: Array,
+    moves: MoveChoice,
     attempts: int,
     temperature: float,
 ) -> int:
-    """Attempt moves at one temperature, and return how many were scored."""
+    """Attempt moves at one temperature, and return how many were scored.
+
+    Give either `trips`, or `paths` and `zones`. What is None is not compiled.
+    """
     scalars, scored = state.scalars, 0
-    timed = parameters.per_minute != 0 or parameters.budget < math.inf or len(state.front_values) > 0
     for attempt in range(attempts):
-        scalars[PRICE] *= (
-            1 + parameters.price_step
-            if scalars[ROUTE_TIME] > parameters.budget
-            else 1 - parameters.price_step
-        )
-        drafts = (
-            _offer(solution, state.offers[attempt])
-            if len(state.offers)
-            else propose_move(roads, solution, workspace, mix)
-        )
+        kind, drafts = _draft(roads, paths, solution, workspace, state.offers, moves, attempt)
+        added = _route_time_added(roads, solution, state, parameters, drafts)
         if drafts == 0:
             continue
-        if exchange_drafts(roads, solution, drafts) > 0:
-            exchange_drafts(roads, solution, drafts)
-            continue
         scored += 1
-        added = -added_route_time(roads, solution, drafts) if timed else 0.0
-        # Drawing the threshold first lets the update give up early.
-        threshold = (
-            -temperature * math.log(random_uniform(workspace.rng))
-            - (parameters.per_minute + scalars[PRICE]) * added
-        )
-        screen_limit = threshold + scalars[MARGIN] * temperature if temperature else math.inf
-        change = _screened_change(
-            trips,
-            changed_legs(trips, solution, drafts),
-            workspace,
-            scalars,
-            threshold,
-            screen_limit,
-            parameters.slack,
-        )
-        if change <= threshold and _connected(roads, solution, trips, state):
-            scalars[VALUE] += change
-            scalars[ROUTE_TIME] += added
-            _record(solution, state, parameters)
+        # Drawing the threshold first lets the costing give up early.
+        charge = (parameters.per_minute + scalars[PRICE]) * added
+        threshold = -temperature * math.log(random_uniform(workspace.rng)) - charge
+        change, in_doubt = math.inf, True
+        if trips is not None:
+            legs = changed_legs(trips, solution, drafts)
+            change = _screened_change(
+                trips, legs, workspace, scalars, threshold, temperature, parameters.slack
+            )
+            in_doubt = change <= threshold and _may_be_split(solution, trips)
+        if zones is not None:
+            first, before = random_below(workspace.rng, len(zones.origins)), zones.scanned[0]
+            change = try_zone_costs(zones, solution, drafts, threshold, first)
+            moves.record[WORK, kind] += zones.scanned[0] - before
+        if change <= threshold and _accept(roads, solution, state, parameters, change, added, in_doubt):
+            if zones is not None:
+                keep_zone_costs(zones)
+                moves.record[EFFECT, kind] += abs(change + charge)
         else:
             exchange_drafts(roads, solution, drafts)
-            restore_costs(trips, solution, drafts)
+            if trips is not None:
+                restore_costs(trips, solution, drafts)
     return scored
+
+
+@shared_step
+def _draft(
+    roads: Roads,
+    paths: PathTables | None,
+    solution: Solution,
+    workspace: Workspace,
+    offers: Array,
+    moves: MoveChoice,
+    attempt: int,
+) -> tuple[int, int]:
+    """Make the next move. Returns its kind and its drafts: none if it failed, or left a stop unserved."""
+    kind = drafts = 0
+    if paths is not None:
+        draw = random_uniform(workspace.rng)
+        while kind + 1 < len(moves.thresholds) and draw > moves.thresholds[kind]:
+            kind += 1
+        moves.record[WORK, kind] += _DRAFTING
+    if len(offers):
+        drafts = _offer(solution, offers[attempt])
+    elif kind < len(moves.mixes):
+        drafts = propose_move(roads, solution, workspace, moves.mixes[kind])
+    elif paths is not None:
+        drafts = propose_path_move(roads, paths, solution, workspace, kind - len(moves.mixes))
+    if exchange_drafts(roads, solution, drafts) > 0:
+        exchange_drafts(roads, solution, drafts)
+        return kind, 0
+    return kind, drafts
 
 
 @step
@@ -128,13 +158,25 @@ def _offer(solution: Solution, offer: Array) -> int:
 
 
 @step
+def _route_time_added(
+    roads: Roads, solution: Solution, state: ChainState, parameters: ChainParameters, drafts: int
+) -> float:
+    """By the move just made, if route time matters. The price of a minute then takes its step, too."""
+    if not (parameters.per_minute != 0 or parameters.budget < math.inf or len(state.front_values) > 0):
+        return 0.0
+    over = state.scalars[ROUTE_TIME] > parameters.budget
+    state.scalars[PRICE] *= 1 + parameters.price_step if over else 1 - parameters.price_step
+    return -added_route_time(roads, solution, drafts)
+
+
+@step
 def _screened_change(
     trips: TripCosts,
     legs: tuple[int, int],
     workspace: Workspace,
     scalars: Array,
     threshold: float,
-    screen_limit: float,
+    temperature: float,
     slack: float,
 ) -> float:
     """The change in value, or anything over `threshold` for a move that is not worth an update.
@@ -142,7 +184,8 @@ def _screened_change(
     The screen learns its margin: a few of the moves that it would turn away are updated all the same, and
     the margin settles where it misses one good move in `_MISSED`.
     """
-    doubtful = screen_limit < math.inf and estimate_change(trips, legs, screen_limit) > screen_limit
+    screen_limit = threshold + scalars[MARGIN] * temperature
+    doubtful = temperature > 0 and estimate_change(trips, legs, screen_limit) > screen_limit
     if doubtful and random_below(workspace.rng, _AUDITED):
         return math.inf
     change = update_costs(trips, legs, threshold + slack)
@@ -153,11 +196,31 @@ def _screened_change(
 
 
 @step
-def _connected(roads: Roads, solution: Solution, trips: TripCosts, state: ChainState) -> bool:
-    capped, anchor = False, solution.stops[0, 0]
+def _may_be_split(solution: Solution, trips: TripCosts) -> bool:
+    """False if the costs prove the routes connected. A centroid may reach parts that do not meet."""
+    capped, anchor = len(trips.barred) > 0, solution.stops[0, 0]
     for stop in range(len(solution.served)):
         capped |= (solution.served[stop] > 0) & (trips.cost[anchor, stop] == trips.cap)
-    return not capped or count_components(roads, solution, state.parents) == 1
+    return capped
+
+
+@shared_step
+def _accept(
+    roads: Roads,
+    solution: Solution,
+    state: ChainState,
+    parameters: ChainParameters,
+    change: float,
+    added: float,
+    may_be_split: bool,
+) -> bool:
+    """Let the move stand, unless it has split the network."""
+    if may_be_split and count_components(roads, solution, state.parents) > 1:
+        return False
+    state.scalars[VALUE] += change
+    state.scalars[ROUTE_TIME] += added
+    _record(solution, state, parameters)
+    return True
 
 
 @step

@@ -3,40 +3,40 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from statistics import geometric_mean
+from typing import NamedTuple
 
 from framework import Context, RouteSet
 
 from .chain import Chain
+from .chain_pool import ChainPool, best_ends, chain_pool, chain_starts
 from .chain_setup import ChainSetup, chain_setup, operator_only
-from .cooling import Cooling, Reheating
+from .cooling import Cooling
 from .least_route_time import minimise_route_time, route_time
+from .move_choice import MoveChoice, remember_moves
 from .slices import submit
 
 _TIE_BREAK = 0.9  # When a search for the least route time turns to the ATT at that time.
-# Slower cooling gains little once a chain makes this many attempts for each pair of places in its routes.
-_SETTLED = 200
-
-Progress = Callable[[Context, float], float]
 
 
 def anneal_group(group: list[RouteSet], context: Context, cooling: Cooling, effort: float) -> list[RouteSet]:
     """One generation of every chain."""
-    setup = chain_setup(context, "Annealing")
+    setup = chain_setup(context)
     if not setup.places:
         return group
     attempts = setup.attempts(effort, len(group))
     if not operator_only(context):
-        reheating = Reheating(context, math.ceil(_SETTLED * setup.places**2 / attempts))
-        budget = context.problem.rules.max_route_time or math.inf
-        return _for_passengers(setup, group, context, attempts, cooling, reheating.progress, budget)
+        pool = chain_pool(group, context, attempts, setup.places)
+        return _for_passengers(
+            setup, pool, context, cooling, context.problem.rules.max_route_time or math.inf
+        )
     if context.generation == 1 or context.progress(1.0) <= _TIE_BREAK:
         return _for_operator(setup, group, context, attempts, cooling)
     cheapest = _cheapest(group, [], context)
     budget = route_time(cheapest, context)
     group = [routes if route_time(routes, context) <= budget else cheapest for routes in group]
-    return _for_passengers(setup, group, context, attempts, cooling, Context.progress, budget)
+    pool = ChainPool(group, context, attempts, Context.progress)
+    return _for_passengers(setup, pool, context, cooling, budget)
 
 
 class RouteTimePrice:
@@ -52,28 +52,34 @@ class RouteTimePrice:
             self._memory.update(price=geometric_mean(prices), priced=self._memory.get("priced", 0) + 1)
 
 
+class ChainEnd(NamedTuple):
+    """What is kept of a chain, whose own arrays are large."""
+
+    routes: RouteSet
+    energy: float = math.inf
+    price: float = 0.0
+    moves: MoveChoice | None = None
+
+
 def _for_passengers(
-    setup: ChainSetup,
-    group: list[RouteSet],
-    context: Context,
-    attempts: int,
-    cooling: Cooling,
-    progress: Progress,
-    budget: float,
+    setup: ChainSetup, pool: ChainPool, context: Context, cooling: Cooling, budget: float
 ) -> list[RouteSet]:
     price, cooling = RouteTimePrice(context), Cooling(cooling.hot, cooling.cold / setup.demand_skew)
 
-    def run(routes: RouteSet, own: Context) -> tuple[RouteSet, float]:
+    def run(routes: RouteSet, own: Context) -> ChainEnd:
         if own.expired:
-            return routes, 0.0
+            return ChainEnd(routes)
         chain = Chain(setup, routes, own, budget, price.start)
-        chain.anneal(attempts, lambda done: cooling.temperature(progress(own, done)), price.adaptation)
+        energy = chain.anneal(
+            pool.attempts, lambda done: cooling.temperature(pool.progress(own, done)), price.adaptation
+        )
         submit(chain.best, own)
-        return chain.latest, chain.price
+        return ChainEnd(chain.latest, energy, chain.price, chain.moves)
 
-    ends = context.map(run, group)
-    price.remember([last for _, last in ends])
-    return [routes for routes, _ in ends]
+    ends = context.map(run, pool.starts)
+    price.remember([end.price for end in ends])
+    remember_moves([end.moves for end in ends if end.moves], context)
+    return pool.survivors([end.routes for end in ends], [end.energy for end in ends])
 
 
 def _for_operator(
@@ -85,9 +91,9 @@ def _for_operator(
 
         return minimise_route_time(setup, routes, own, attempts, temperature)
 
-    ends = context.map(run, group)
-    context.memory["cheapest"] = _cheapest(group, [best for best, _ in ends], context)
-    return [latest for _, latest in ends]
+    found, ends = zip(*context.map(run, chain_starts(group, context)), strict=True)
+    context.memory["cheapest"] = _cheapest(group, list(found), context)
+    return best_ends(ends, [route_time(routes, context) for routes in ends], len(group))
 
 
 def _cheapest(group: list[RouteSet], found: list[RouteSet], context: Context) -> RouteSet:

@@ -1,16 +1,18 @@
-"""Random cities of any size, in the manner of Mumford's (2013)."""
+"""Random cities of any size: meshes like Mumford's (2013), and street networks."""
 
 from __future__ import annotations
 
 import math
 from itertools import combinations
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
 from framework import City, Problem, Rules, operator
+
+from .streets import street_problem
 
 # The proportions of mumford3.
 _LINKS_A_STOP = 425 / 127
@@ -21,10 +23,15 @@ _MOST_ROUTES = 2_000
 
 @operator("dataset")
 def synthetic(
-    *, stops: Annotated[int, Field(ge=2, le=5_000)] = 127, seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    *,
+    stops: Annotated[int, Field(ge=2, le=5_000)] = 127,
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0,
+    kind: Literal["mesh", "streets"] = "mesh",
 ) -> Problem:
-    """A random city like Mumford's, with rules that fit its size."""
+    """A random city with rules that fit its size: a mesh like Mumford's, or streets with a few zones."""
     rng = np.random.RandomState(seed)  # NumPy keeps this generator's stream the same in every version.
+    if kind == "streets":
+        return street_problem(f"streets-{stops}-{seed}", stops, rng)
     points = rng.uniform(0, _MINUTES_BETWEEN_STOPS * math.sqrt(stops), (stops, 2))
     times = np.full((stops, stops), np.inf)
     for a, b in _links(points):

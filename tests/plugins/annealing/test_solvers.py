@@ -108,7 +108,7 @@ def test_a_chain_knows_its_own_score_after_many_moves(model, objective, uneven):
     problem = wild_problem(random.Random(6), 70, MINUTES["whole"], uneven, (14, 4, 14))
     context = make_context(problem, objective=objective, penalty=model[0], assignment=model[1])
     start = context.repair([])
-    chain = Chain(chain_setup(context, "test"), start, context, budget=1e6)
+    chain = Chain(chain_setup(context), start, context, budget=1e6)
     chain.anneal(10_000, lambda done: 1.0, adaptation=1)
     score, state = context.evaluate(chain.latest), chain._state.scalars
     assert score < context.evaluate(start)
@@ -162,7 +162,7 @@ def test_a_chain_counts_the_legs_of_very_long_trips():
     times = np.where(np.abs(np.subtract.outer(range(60), range(60))) <= 2, 2.0, np.inf)
     city = framework.City("corridor", tuple(range(60)), times, np.ones((60, 60)))
     context = make_context(framework.Problem(city, framework.Rules(45, 2, 3)), penalty="standard")
-    chain = Chain(chain_setup(context, "test"), context.repair([]), context, math.inf)
+    chain = Chain(chain_setup(context), context.repair([]), context, math.inf)
     chain.anneal(5_000, lambda done: 1.0, adaptation=1)
     assert chain._state.scalars[VALUE] == pytest.approx(context.evaluate(chain.latest).fitness)
 
