@@ -35,8 +35,13 @@ def anneal_group(group: list[RouteSet], context: Context, cooling: Cooling, effo
     cheapest = _cheapest(group, [], context)
     budget = route_time(cheapest, context)
     group = [routes if route_time(routes, context) <= budget else cheapest for routes in group]
-    pool = ChainPool(group, context, attempts, Context.progress)
+    pool = ChainPool(group, context, attempts, _tie_break_progress)
     return _for_passengers(setup, pool, context, cooling, budget)
+
+
+def _tie_break_progress(context: Context, within: float) -> float:
+    """The end of the budget is a cooling of its own."""
+    return max(context.progress(within) - _TIE_BREAK, 0) / (1 - _TIE_BREAK)
 
 
 class RouteTimePrice:

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -20,18 +21,25 @@ MODELS = [
 ]
 
 
+def walk_to_centroid(rng, city, route, stops):
+    """As `walk_on`, but nearly always the route ends at the first centroid within it, as the rules demand."""
+    route = walk_on(rng, city, route, stops)
+    inner = [place for place in range(1, len(route)) if route[place] in city.centroids]
+    return route[: inner[0] + 1] if inner and rng.random() < 0.98 else route
+
+
 def changed(rng, problem, route):
     """A route that shares a stretch with this one, either way round, or a wholly new one."""
     start = rng.randrange(len(route))
     kept = route[:: rng.choice([1, -1])][rng.choice([0, start]) : start + rng.randint(1, 9)]
     kept = kept if rng.random() < 0.8 else (rng.randrange(problem.city.size),)
-    return walk_on(rng, problem.city, kept, rng.choice([1, 5, 9, 9, 9]))
+    return walk_to_centroid(rng, problem.city, kept, rng.choice([1, 5, 9, 9, 9]))
 
 
 def wander(rng, problem, penalty, assignment, steps):
     """Random applies, deltas and undos, each checked. Returns the ATTs met."""
     city, full = problem.city, compiled(problem, penalty, assignment)
-    routes = [walk_on(rng, city, [rng.randrange(city.size)], 9) for _ in range(problem.rules.routes)]
+    routes = [walk_to_centroid(rng, city, [rng.randrange(city.size)], 9) for _ in range(problem.rules.routes)]
     evaluator, earlier, met = IncrementalEvaluator(problem, routes, penalty, assignment), [], []
     for _ in range(steps):
         before = evaluator.routes
@@ -64,6 +72,17 @@ def test_it_equals_the_full_evaluator_through_moves_and_undos(kind, uneven):
     for penalty, assignment in MODELS:
         met += wander(rng, wild_problem(rng, 13, MINUTES[kind], uneven, (7, 2, 9)), penalty, assignment, 400)
     assert 0 < sum(map(math.isnan, met)) < len(met)  # Some moves stranded passengers, and some did not.
+
+
+@pytest.mark.parametrize("uneven", [False, True])
+@pytest.mark.parametrize(("kind", "size", "routes"), [("tied", 10, 12), ("zero", 10, 12), ("whole", 70, 99)])
+def test_nobody_changes_at_a_centroid(kind, size, routes, uneven):
+    rng, met = random.Random(f"{kind}{uneven}"), []
+    for model in (MODELS[0], MODELS[1], MODELS[3]):
+        problem = wild_problem(rng, size, MINUTES[kind], uneven, (routes, 2, 9))
+        centroids = frozenset({size - 1, *rng.sample(range(size // 2, size), 1 + size // 20)})
+        met += wander(rng, replace(problem, city=replace(problem.city, centroids=centroids)), *model, 200)
+    assert not all(map(math.isnan, met))
 
 
 @pytest.mark.parametrize("uneven", [False, True])

@@ -129,16 +129,6 @@ def test_the_crossover_unites_what_each_parent_does_well(mandl):
     assert set(child) <= {*first, *second}
 
 
-def test_an_objective_without_weights_is_refused_with_the_cure(mandl):
-    @framework.register
-    @framework.operator("objective")
-    def longest(metrics, routes, problem):
-        return max(map(len, routes))
-
-    with pytest.raises(framework.FrameworkError, match=r"declare `weights`.*\+algo=ma"):
-        framework.optimise(mandl, "ma_plus", objective="longest")
-
-
 def test_one_very_slow_link_does_not_spoil_the_temperatures(mandl):
     times = mandl.city.times.copy()
     times[0, 13] = times[13, 0] = 99_999

@@ -76,3 +76,19 @@ def test_synthetic_cities_follow_their_seed():
 @pytest.mark.parametrize("stops", [2, 3, 4, 5, 6, 7, 9, 16, 40])
 def test_the_rules_of_small_synthetic_cities_can_be_met(stops):
     assert first_network(framework.load("synthetic", stops=stops)).feasible
+
+
+@pytest.mark.parametrize("stops", [20, 45, 400])
+def test_synthetic_streets_are_chains_between_junctions_with_a_few_zones(stops):
+    problem = framework.load("synthetic", kind="streets", stops=stops, seed=stops)
+    city, links = problem.city, [len(row) for row in problem.city.neighbours]
+    assert city.size == stops
+    assert links.count(2) >= 0.4 * stops
+    assert problem.required == city.centroids
+    assert {links[zone] for zone in city.centroids} == {1}
+    assert first_network(problem).feasible
+
+
+def test_synthetic_streets_need_room():
+    with pytest.raises(framework.FrameworkError, match=r"dataset\.stops of 20 or more, not 9"):
+        framework.load("synthetic", kind="streets", stops=9)
