@@ -97,8 +97,8 @@ class Links:
 def _usual_seconds(today: Timetable, trips: list[VehicleTrip]) -> dict[Pair, float]:
     """Whole seconds from departure to departure, in the period if a link is driven then.
 
-    Times in whole minutes make some medians 0, and chains of those would be quicker than any bus. So a link
-    takes the longer of its median and its mean.
+    Each is at least the median. Where times are rounded, medians can add up to less than trips take, so they
+    then move towards the higher means until they do not.
     """
     in_period: dict[Pair, list[float]] = defaultdict(list)
     others: dict[Pair, list[float]] = defaultdict(list)
@@ -106,10 +106,12 @@ def _usual_seconds(today: Timetable, trips: list[VehicleTrip]) -> dict[Pair, flo
         samples = in_period if today.in_period(trip) else others
         for link, seconds in _timed_links(trip):
             samples[link].append(seconds)
-    return {
-        link: float(np.ceil(max(median(seconds), fmean(seconds)) - 1e-6))
-        for link, seconds in (others | in_period).items()
-    }
+    samples = others | in_period
+    medians = {link: median(seconds) for link, seconds in samples.items()}
+    room = {link: max(fmean(seconds) - medians[link], 0.0) for link, seconds in samples.items()}
+    short = sum(sum(seconds) - len(seconds) * medians[link] for link, seconds in in_period.items())
+    share = max(short, 0.0) / (sum(len(seconds) * room[link] for link, seconds in in_period.items()) or 1.0)
+    return {link: float(max(np.ceil(usual - 1e-6), round(usual + share * room[link]))) for link, usual in medians.items()}
 
 
 def _timed_links(trip: VehicleTrip) -> Iterator[tuple[Pair, float]]:
