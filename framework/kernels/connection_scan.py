@@ -171,7 +171,9 @@ def mean_costs(
 
 
 @step
-def _scan(order: ScanOrder, labels: ScanLabels, best: Array, penalty: float, egress: Array, column: int) -> None:
+def _scan(
+    order: ScanOrder, labels: ScanLabels, best: Array, penalty: float, egress: Array, column: int
+) -> None:
     store(best, 0, 0, NEVER)
     never = load(best, 0, 0)
     for trip in range(len(labels.on_board)):
@@ -190,7 +192,7 @@ def _scan(order: ScanOrder, labels: ScanLabels, best: Array, penalty: float, egr
 def _integrate(
     calls: TripCalls, order: ScanOrder, best: Array, on_foot: Array, costs: Array, origin: int, column: int
 ) -> None:
-    """Between two leaving times the arrival is fixed, so what is saved over walking falls by a minute a minute."""
+    """Between two leaving times the arrival is fixed, so what is saved over walking changes linearly."""
     walked, arrival, end = load(on_foot, origin, column), load(best, 0, 0), order.origin_end[origin]
     saved = walked - walked
     for at in range(calls.origin_first[origin], end):

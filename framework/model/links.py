@@ -111,7 +111,10 @@ def _usual_seconds(today: Timetable, trips: list[VehicleTrip]) -> dict[Pair, flo
     room = {link: max(fmean(seconds) - medians[link], 0.0) for link, seconds in samples.items()}
     short = sum(sum(seconds) - len(seconds) * medians[link] for link, seconds in in_period.items())
     share = max(short, 0.0) / (sum(len(seconds) * room[link] for link, seconds in in_period.items()) or 1.0)
-    return {link: float(max(np.ceil(usual - 1e-6), round(usual + share * room[link]))) for link, usual in medians.items()}
+    return {
+        link: float(max(np.ceil(usual - 1e-6), round(usual + share * room[link])))
+        for link, usual in medians.items()
+    }
 
 
 def _timed_links(trip: VehicleTrip) -> Iterator[tuple[Pair, float]]:

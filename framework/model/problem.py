@@ -47,7 +47,7 @@ class Problem:
     @cached_property
     def required(self) -> frozenset[int]:
         """The stops that some route must serve. Where people walk, a route need only come near them."""
-        if self.transit and self.transit.walking:
+        if self.has_timetable:
             return frozenset()
         if self.rules.cover == "all":
             return frozenset(range(self.city.size))
@@ -100,6 +100,11 @@ class Problem:
     def constraints(self) -> tuple[str, ...]:
         """The names of the users' own constraints in force."""
         return tuple(constraint.name for constraint in self._constraints if constraint.name)
+
+    @property
+    def has_timetable(self) -> bool:
+        """Whether it is a real network, with today's timetable to beat."""
+        return self.transit is not None and self.transit.walking
 
     def faults(self, route: Route) -> tuple[str, ...]:
         """The rules on single routes that one route breaks, each as the end of a sentence."""

@@ -16,7 +16,7 @@ from framework.model.city import Matrix, Route
 from framework.model.links import Links, Pair, Stops
 from framework.model.service import Line
 from framework.model.timetable import Timetable
-from framework.model.walking import no_walks, walks_between
+from framework.model.walking import metres, no_walks, walks_between
 
 _REMEMBERED_ROUTES = 4_000
 _TURN_ROUND_MINUTES = 3.0  # What the quickest way counts for a move from one trip's end to another's start.
@@ -59,6 +59,8 @@ class Streets:
         """Of each directed link between places."""
         self._roads = self._matrix(self.minutes)
         self._trees: dict[tuple[int, bool], tuple[Matrix, NDArray[np.int32]]] = {}
+        self._linked = np.unique(np.array(list(self.minutes), dtype=np.int32))
+        self._nearest: dict[Pair, list[int]] = {}
         self._bridges: dict[Pair, Route] = {}
         self._drives: dict[Route, Drive] = {}
 
@@ -94,9 +96,17 @@ class Streets:
         rest = () if rejoin is None else route[rejoin + 1 :]
         return without_loops(route[:leave] + there + back[1:] + rest) if there and back else ()
 
-    def minutes_from(self, origin: int) -> Matrix:
-        """To each place, by the quickest legal way."""
-        return self._tree(origin, False)[0]
+    def nearest(self, place: int, count: int) -> list[int]:
+        """The place, then others on some link by rising distance: without walks, by the minutes to them."""
+        if (place, count) not in self._nearest:
+            places, linked = self._today.places, self._linked
+            apart = (
+                metres(places[linked], places[place])
+                if self._today.walking
+                else self._tree(place, False)[0][linked]
+            )
+            self._nearest[place, count] = linked[np.argsort(apart, kind="stable")[:count]].tolist()
+        return self._nearest[place, count]
 
     def reached(self, stops: Iterable[int]) -> int:
         """A bit for each stop within a walk of one of these."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -11,11 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from framework.model.city import Matrix
+from framework.model.sampling import spread_sample
 from framework.model.service import Line
 from framework.model.streets import Streets
 from framework.model.timetable import Timetable
 from framework.model.timetable import VehicleTrip as VehicleTrip
-from framework.model.walking import Walks, minutes_on_foot, no_walks, walks_between
+from framework.model.walking import LONGEST_TRIP, Walks, minutes_on_foot, no_walks, walks_between
 
 
 class RunningLine(NamedTuple):
@@ -52,6 +54,11 @@ class Transit(Timetable):
             return minutes_on_foot(self.places)
         return np.where(np.eye(len(self.places), dtype=bool), 0.0, np.inf)
 
+    @property
+    def longest_trip(self) -> float:
+        """The most minutes that a trip counts for in the service model."""
+        return LONGEST_TRIP if self.walking else np.inf
+
     @cached_property
     def kept_lines(self) -> tuple[RunningLine, ...]:
         """The lines that run in the period beside any route set."""
@@ -65,6 +72,14 @@ class Transit(Timetable):
     @cached_property
     def replaced_hours(self) -> float:
         return sum(trip.minutes for trip in self.trips if trip.replaced) / 60
+
+    def fleet(self, layover: float) -> float:
+        """The buses that the replaced trips keep busy, on average over the period."""
+        return (60 * self.replaced_hours + layover * sum(trip.replaced for trip in self.trips)) / self.minutes
+
+    def sample_places(self, weights: Matrix, size: int, groups: int, rng: random.Random) -> tuple[Any, Any]:
+        """Some places, drawn by weight, and how many each stands for. Each of `groups` runs spans the map."""
+        return spread_sample(self.places, weights, size, groups, rng)
 
     def contents(self) -> Iterator[bytes]:
         """All that decides a score, for a digest."""

@@ -10,7 +10,6 @@ import numpy as np
 
 from framework.errors import FrameworkError, counted, listed
 from framework.model.city import City, Matrix, StopId
-from framework.model.line_plan import LinePlan
 from framework.model.problem import Problem
 from framework.model.rules import Rules
 from framework.model.service import Service
@@ -31,8 +30,7 @@ def transit_problem(
     """
     transit, routes = _redesignable(transit, service)
     if service.fleet is None and routes:
-        layovers = sum(trip.replaced for trip in transit.trips) * service.layover
-        service = replace(service, fleet=(transit.replaced_hours * 60 + layovers) / transit.minutes)
+        service = replace(service, fleet=transit.fleet(service.layover))
     city = City(
         name,
         tuple(ids),
@@ -68,13 +66,13 @@ def transit_of(city: City, times: Matrix | None = None, period: tuple[float, flo
     return transit
 
 
-def as_it_runs(problem: Problem) -> tuple[Problem, LinePlan]:
-    """A problem and a line plan that score as today's lines do: all are kept, and there are no routes."""
+def as_it_runs(problem: Problem) -> Problem:
+    """The problem with all of today's lines kept, so that a line plan of no routes scores as they do."""
     assert problem.transit is not None
     trips = tuple(trip._replace(replaced=False) for trip in problem.transit.trips)
     today = replace(problem.transit, trips=trips)
     vars(today).update(streets=problem.transit.streets, on_foot=problem.transit.on_foot)
-    return Problem(problem.city, replace(problem.rules, fixed=()), None, problem.service, today), LinePlan()
+    return Problem(problem.city, replace(problem.rules, fixed=()), None, problem.service, today)
 
 
 def least_att(problem: Problem) -> float:

@@ -16,7 +16,7 @@ from framework.runs.folder import RunFolder
 from framework.runs.pages import Outputs, write_pages
 from framework.runs.record import RunRecord
 from framework.runs.result_file import write_result
-from framework.search.outcome import evaluated
+from framework.search.outcome import evaluated, evaluated_today
 from framework.search.setup import RunSetup
 
 
@@ -27,10 +27,14 @@ class Scores(NamedTuple):
     settings: Settings
 
 
-def score_file(problem: Problem, settings: Settings, file: Path) -> Scores:
+def score_file(problem: Problem, settings: Settings, file: Path | None) -> Scores:
+    """Without a file, a real network as it runs."""
+    if file is None:
+        today = evaluated_today(RunSetup(problem, settings))
+        return Scores(RunRecord.of(problem, settings, file), ["Today"], [today])
     sets = read_route_sets(file, problem.city, (settings.dataset or {}).get("encoding"))
     run = RunSetup(problem, settings)
-    results = [evaluated(run, routes) for _, routes in sets]
+    results = [evaluated(run, routes, timetable=at == 0) for at, (_, routes) in enumerate(sets)]
     return Scores(RunRecord.of(problem, settings, file), [title for title, _ in sets], results, settings)
 
 

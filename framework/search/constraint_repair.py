@@ -34,7 +34,7 @@ def repaired(
     if headways_of(routes) and problem.feasible(routes):
         return fixed_first(routes, problem.rules.fixed)
     bare = for_run(problem, None)
-    if problem.transit and problem.transit.walking:
+    if problem.has_timetable:
         return _on_real_network(problem, routes, line_plan)
     found = repair(bare, tuple(routes), rng, halted)
     if found and _over_fleet(problem, found) and (tighter := _within_fleet(problem)):

@@ -13,7 +13,7 @@ from framework.errors import FrameworkError, counted
 from framework.extension.events import event_hooks
 from framework.extension.tracebacks import describe
 from framework.model.failures import Interrupted, OperatorError
-from framework.model.front import knee
+from framework.model.front import FrontPoint, knee
 from framework.model.impossible import refuse_impossible
 from framework.model.problem import Problem, total_buses
 from framework.model.result import Result, Status
@@ -21,8 +21,8 @@ from framework.model.scoring import Score
 from framework.search.generation import Breeder
 from framework.search.individual import Individual
 from framework.search.named import running
-from framework.search.outcome import front_columns, front_of, operator_records, result_of
-from framework.search.setup import RunSetup
+from framework.search.outcome import evaluated_today, front_columns, front_of, operator_records, result_of
+from framework.search.setup import RunSetup, budget_fleet
 from framework.search.state import EngineState, State
 
 _LEAST_EFFORT = 3  # Evaluations for each route.
@@ -54,7 +54,13 @@ class Search:
         running.set(self._run.registry)
         try:
             self._notify("on_start", problem=self.problem, settings=self.settings)
+            if self.problem.has_timetable and self.problem.start is None:
+                return self._finish(self._nothing_to_redesign())
             reason = self._evolve()
+            self._say_if_cut_short(reason)
+            result = self._result("finished", reason)
+            if self.problem.has_timetable:
+                result = self._with_timetable(result)
         except KeyboardInterrupt:
             self.interrupt()
             interrupted = Interrupted()
@@ -64,14 +70,28 @@ class Search:
             failure = OperatorError(f"In generation {self._context.generation}: {error}")
             failure.result = self.salvage("failed", str(failure))
             raise failure from error.__cause__
-        self._say_if_cut_short(reason)
-        result = self._result("finished", reason)
+        return self._finish(result)
+
+    def _finish(self, result: Result) -> Result:
         try:
             self._notify("on_finish", result=result)
         except OperatorError as error:
             error.result = result
             raise
         return result
+
+    def _nothing_to_redesign(self) -> Result:
+        self._context.announce(
+            "No line of the period can be redesigned, so today's timetable is kept. "
+            "Try another dataset.period, or allow longer service.headways."
+        )
+        return replace(evaluated_today(self._run), status="finished", stopped_by="nothing to redesign")
+
+    def _with_timetable(self, result: Result) -> Result:
+        from framework.search.proposal import timetabled
+
+        result = timetabled(self._run, result)
+        return replace(result, search_seconds=self._budget.seconds)
 
     def _evolve(self) -> str:
         self._announce()
@@ -192,12 +212,20 @@ class Search:
             self._notify("on_finish", result=result)
         return result
 
+    def _affordable(self, front: tuple[FrontPoint, ...]) -> tuple[FrontPoint, ...]:
+        """On a real network the result is the quickest point that today's hours, or the user's, can run."""
+        if not self.problem.has_timetable:
+            return front
+        fleet = budget_fleet(self._run) * (1 + 1e-9)
+        within = [point for point in front if total_buses(self.problem, point.routes) <= fleet]
+        return (min(within or front[:1], key=lambda point: point.metrics.att),)
+
     def _result(self, status: Status, reason: str) -> Result:
         assert self._scorer.best is not None
         seconds, front = self._budget.seconds, self._context.front
         score, routes = self._scorer.best
         if front:
-            point = knee(front)
+            point = knee(self._affordable(front))
             routes, score = point.routes, Score(point.objectives[:1], point.metrics, point.objectives)
         result = result_of(self._run, routes, score, hurried=status == "interrupted")
         if self._budget.stop.seconds is not None:  # Against the clock, the cores decide a result too.

@@ -32,7 +32,7 @@ def first_population(
     """
     context = run.context
     population: list[Member] = []
-    real = bool(context.problem.transit and context.problem.transit.walking)
+    real = context.problem.has_timetable
     if with_start and (start := context.problem.start) is not None:
         if today := context.repair(start):
             population += [member(today)] * (size if real else (size + 1) // 2)

@@ -17,11 +17,13 @@ from framework.model.city import RouteSet
 from framework.model.failures import OperatorError
 from framework.model.feed_summary import feed_facts
 from framework.model.front import FrontPoint
-from framework.model.line_plan import headways_of
+from framework.model.line_plan import LinePlan, headways_of
 from framework.model.problem import Problem, total_buses
 from framework.model.result import Network, Result
 from framework.model.scoring import PENALTIES, Metrics, Score
+from framework.model.transit_problem import as_it_runs, least_att
 from framework.search.capacity import peak_loads
+from framework.search.evaluator import Evaluator
 from framework.search.setup import RunSetup
 from framework.search.slots import Tally
 
@@ -29,14 +31,43 @@ _QUICK_STOPS = 1_500  # In a larger city, scoring under the other penalties woul
 _LIBRARIES = ("transit-framework", "deap", "hydra-core", "networkx", "numba", "numpy", "pluggy", "scipy")
 
 
-def evaluated(run: RunSetup, routes: RouteSet) -> Result:
+def evaluated(run: RunSetup, routes: RouteSet, timetable: bool = True) -> Result:
     """The result of scoring any route set. One that breaks a rule still has a fitness if it has an ATT."""
     if headways_of(routes) and run.problem.service is None:
         run.context.announce("The frequencies of the routes are ignored. Set a service.* key to score them.")
     routes = run.context.line_plan(routes) or routes
     metrics = run.scorer.evaluator.metrics(routes)
     score = Score((math.nan,), metrics) if math.isnan(metrics.att) else run.scorer.judged(metrics, routes)
-    return result_of(run, routes, score)
+    result = result_of(run, routes, score)
+    if not (timetable and run.problem.has_timetable and result.headways):
+        return result
+    from framework.search.proposal import Effort, with_timetable
+
+    effort = Effort(seed=run.settings.seed, workers=run.context.workers)
+    return with_timetable(result, run.problem, run.settings.penalty, effort, may_keep=False)
+
+
+def evaluated_today(run: RunSetup) -> Result:
+    """A real network as it runs. Its lines are no routes of the model, so the result has none."""
+    from framework.search.proposal import Effort, with_timetable
+
+    evaluator, today = _as_it_runs(run)
+    result = Result(
+        routes=(),
+        metrics=today.metrics,
+        att_by_penalty={name: evaluator.metrics(LinePlan(), each).att for name, each in PENALTIES.items()},
+        fitness=today.metrics.att,
+        feasible=True,
+        violations=(),
+        problem=_facts(run.problem),
+        seed=run.settings.seed,
+        settings=run.settings.as_dict(),
+        versions=dict(library_versions()),
+        plugins=plugin_sources(run.settings, run.registry, run.problem),
+        key=(today.metrics.att,),
+        service=today.service,
+    )
+    return with_timetable(result, run.problem, run.settings.penalty, Effort(), may_keep=True)
 
 
 def result_of(run: RunSetup, routes: RouteSet, score: Score, hurried: bool = False) -> Result:
@@ -97,12 +128,34 @@ def operator_records(tallies: Mapping[str, Tally]) -> dict[str, dict[str, Any]]:
 def _before(run: RunSetup) -> Network | None:
     """Today's network. Under a service it has its own headways, or else those that the fleet gives it."""
     problem = run.problem
+    if problem.has_timetable:
+        return _as_it_runs(run)[1]
     if not problem.start:
         return None
     fresh = RunSetup(problem, run.settings) if problem.service and not headways_of(problem.start) else run
     start = fresh.context.line_plan(problem.start) or problem.start
     metrics, violations = run.scorer.evaluator.metrics(start), tuple(problem.violations(start))
     return Network(problem.city.ids(start), metrics, violations, _service(run, start))
+
+
+def _as_it_runs(run: RunSetup) -> tuple[Evaluator, Network]:
+    """Like a line plan's, today's buses and route time leave out the lines that are kept."""
+    transit, service = run.problem.transit, run.problem.service
+    assert transit is not None
+    assert service is not None
+    evaluator = Evaluator(as_it_runs(run.problem), run.settings, run.registry)
+    driving = math.fsum(sum(running.line.minutes) for running in transit.replaced_lines)
+    metrics, trips = (
+        evaluator.metrics(LinePlan())._replace(route_time=driving / 2),
+        evaluator.trips(LinePlan()),
+    )
+    parts = (
+        {name: float(minutes) for name, minutes in trips.parts._asdict().items()}
+        if trips and trips.parts
+        else {}
+    )
+    figures = {"buses": transit.fleet(service.layover), **parts, "route_buses": [], "peak_loads": []}
+    return evaluator, Network((), metrics, (), figures)
 
 
 def _service(run: RunSetup, routes: RouteSet) -> dict[str, Any] | None:
@@ -126,7 +179,7 @@ def _facts(problem: Problem) -> dict[str, Any]:
         "stops": city.size,
         "links": city.links,
         "trips": city.trips,
-        "bound": city.bound,
+        "bound": least_att(problem),
         "rules": {name: value for name, value in facts.items() if name != "max_minutes" or value},
         **({"service": {**asdict(service), "headways": list(service.headways)}} if service else {}),
         "terminals": city.size if city.terminals is None else len(city.terminals),

@@ -25,6 +25,8 @@ from framework.search.evaluator import Evaluator
 from framework.search.named import running
 from framework.search.objectives import Objective, OwnConstraint
 
+_FRONT_FLEET = 1.5  # On a real network a front reaches so many times today's hours.
+
 
 def with_service(problem: Problem, settings: Settings) -> Problem:
     """The problem with the `service.*` keys laid over its own service."""
@@ -35,6 +37,11 @@ def with_service(problem: Problem, settings: Settings) -> Problem:
     service = (
         replace(problem.service or Service(), **settings.service) if settings.service else problem.service
     )
+    if service is None and problem.transit:
+        raise FrameworkError("dataset.one_way=detour and fixed loops are for a service. Set service.fleet.")
+    if service and problem.transit and problem.has_timetable and settings.algo.front:
+        wider = _FRONT_FLEET * problem.transit.fleet(service.layover) or None
+        service = replace(service, fleet=(settings.service or {}).get("fleet", wider))
     if service is None and settings.algo.headways:
         raise FrameworkError("algo.headways is for a service. Set service.fleet, or leave it out.")
     return for_run(problem, service)

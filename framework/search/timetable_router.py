@@ -22,7 +22,15 @@ from framework.model.city import Matrix
 from framework.model.scoring import Penalty
 from framework.model.timetable import VehicleTrip
 from framework.model.transit import Transit
-from framework.model.walking import LONGEST_TRIP, MINUTES_A_METRE, Indices, Walks, metres, no_walks, walks_between
+from framework.model.walking import (
+    LONGEST_TRIP,
+    MINUTES_A_METRE,
+    Indices,
+    Walks,
+    metres,
+    no_walks,
+    walks_between,
+)
 
 _DESTINATIONS_AT_ONCE = 256
 
@@ -35,7 +43,7 @@ class Destinations(NamedTuple):
 
 
 def timetable_costs(transit: Transit, trips: Sequence[VehicleTrip], penalty: Penalty) -> Matrix:
-    """[zone, zone]: the mean, over all times in the period, of the least minutes to arrival plus penalties."""
+    """[zone, zone]: the least minutes to arrival plus penalties, as a mean over the whole period."""
     zones = np.arange(len(transit.zones))
     router = Router(transit, [trip for trip in trips if usable(transit, trip)], penalty, np.float64)
     router.set_origins(zones)
@@ -49,7 +57,9 @@ def timetable_costs(transit: Transit, trips: Sequence[VehicleTrip], penalty: Pen
 
 def usable(transit: Transit, trip: VehicleTrip) -> bool:
     """Whether someone who sets out in the period could take it."""
-    return bool(trip.arrivals[-1] >= transit.period[0] and trip.departures[0] <= transit.period[1] + LONGEST_TRIP)
+    return bool(
+        trip.arrivals[-1] >= transit.period[0] and trip.departures[0] <= transit.period[1] + LONGEST_TRIP
+    )
 
 
 class Router:
@@ -60,7 +70,12 @@ class Router:
     """
 
     def __init__(
-        self, transit: Transit, trips: Sequence[VehicleTrip], penalty: Penalty, dtype: DTypeLike, pruned: bool = False
+        self,
+        transit: Transit,
+        trips: Sequence[VehicleTrip],
+        penalty: Penalty,
+        dtype: DTypeLike,
+        pruned: bool = False,
     ) -> None:
         self._transit, self._dtype, self._pruned, self.trips = transit, dtype, pruned, len(trips)
         self._penalties = float(penalty.p1), float(penalty.p2 - penalty.p1)
@@ -105,7 +120,9 @@ class Router:
         column_of[zones] = np.arange(len(zones))
         egress = aligned((len(transit.positions) + 1, columns), NEVER, self._dtype)
         wanted = column_of[self._egress.ends] >= 0
-        egress[_starts(self._egress)[wanted], column_of[self._egress.ends[wanted]]] = self._egress.minutes[wanted]
+        egress[_starts(self._egress)[wanted], column_of[self._egress.ends[wanted]]] = self._egress.minutes[
+            wanted
+        ]
         on_foot = aligned((len(self._origins), columns), 0.0, self._dtype)
         if transit.walking:
             minutes = metres(transit.zones[self._origins, None], transit.zones[zones]) * MINUTES_A_METRE
@@ -129,7 +146,9 @@ class Router:
         patterns_at = np.bincount(stops, minlength=len(self._departures))
         lists, chosen, first_list, count = [], [], {}, 0
         for key, trip in self._patterns.items():
-            calls, at = _best_walks(walks, trip.stops, trip.arrivals, trip.drop_off & (np.arange(len(trip.stops)) > 0))
+            calls, at = _best_walks(
+                walks, trip.stops, trip.arrivals, trip.drop_off & (np.arange(len(trip.stops)) > 0)
+            )
             ends = walks.ends[at]
             own = (patterns_at[ends] == 1) & np.isin(ends, trip.stops)
             useful = (self._departures[ends] > 0) & ~own
@@ -152,7 +171,9 @@ class Router:
 class Scan:
     """The room in which one choice of departures is routed."""
 
-    def __init__(self, calls: TripCalls, trips: int, penalties: tuple[float, float], dtype: DTypeLike) -> None:
+    def __init__(
+        self, calls: TripCalls, trips: int, penalties: tuple[float, float], dtype: DTypeLike
+    ) -> None:
         self._calls, self._penalties, self._dtype = calls, penalties, dtype
         rows, leavings, lanes = len(calls.stop) + 1, int(calls.origin_first[-1]), lane_count(dtype)
         sizes = dict.fromkeys(ScanOrder._fields, rows) | {
@@ -165,7 +186,9 @@ class Scan:
             "origin_end": len(calls.origin_first) - 1,
         }
         times = ("departure", "arrival", "earlier_time", "leave")
-        self._order = ScanOrder(*(np.zeros(n, np.float64 if name in times else np.int32) for name, n in sizes.items()))
+        self._order = ScanOrder(
+            *(np.zeros(n, np.float64 if name in times else np.int32) for name, n in sizes.items())
+        )
         first_rows = rows if penalties[0] != penalties[1] else 1
         self._labels = ScanLabels(*(aligned((n, lanes), NEVER, dtype) for n in (trips, first_rows, rows)))
 

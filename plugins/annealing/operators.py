@@ -28,6 +28,10 @@ def anneal(
         from .full_evaluation import anneal_in_full
 
         return anneal_in_full(group, context, Cooling(hot, cold), effort)
+    if context.problem.transit:
+        from ..redesign.annealing import redesign
+
+        return redesign(group, context, Cooling(hot, cold), effort)
     from .single_objective import anneal_group
 
     return anneal_group(group, context, Cooling(hot, cold), effort)
@@ -52,6 +56,10 @@ def anneal_front(
         from .full_evaluation import anneal_front_in_full
 
         return anneal_front_in_full(group, context, Cooling(hot, cold), effort)
+    if context.problem.transit:
+        from ..redesign.annealing import redesign_front
+
+        return redesign_front(group, context, Cooling(hot, cold), effort)
     from .front_cycles import anneal_along_front
 
     return anneal_along_front(group, context, Cooling(hot, cold), effort)

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import random
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from framework.kernels.solution import Array
+Array = NDArray[Any]
 
 
-def spread_sample(points: Array, weights: Array, size: int, groups: int, rng: random.Random) -> tuple[Array, Array]:
+def spread_sample(
+    points: Array, weights: Array, size: int, groups: int, rng: random.Random
+) -> tuple[Array, Array]:
     """At most `size` indices, drawn by weight and spread over the map, and how many each stands for.
 
-    If more than `size` have weight, or `size` is their number, each of `groups` equal runs of the sample is
-    spread over the map too. Sums weighted by the second array are unbiased.
+    Each of `groups` equal runs of the sample is spread too. Sums weighted by the second array are unbiased.
     """
     order = _along_curve(points, np.flatnonzero(weights > 0))
     chances = np.ones(len(order))
@@ -29,8 +32,10 @@ def spread_sample(points: Array, weights: Array, size: int, groups: int, rng: ra
 
 
 def _along_curve(points: Array, indices: Array) -> Array:
-    """The indices in Morton's order of their ranks on both axes, in which neighbours mostly lie near each other."""
-    ranks = np.argsort(np.argsort(points[indices], axis=0, kind="stable"), axis=0) * 256 // max(len(indices), 1)
+    """The indices in Morton's order of their ranks on both axes, which mostly keeps neighbours together."""
+    ranks = (
+        np.argsort(np.argsort(points[indices], axis=0, kind="stable"), axis=0) * 256 // max(len(indices), 1)
+    )
     keys = sum(((ranks[:, axis] >> bit) & 1) << (2 * bit + axis) for bit in range(8) for axis in range(2))
     ordered: Array = indices[np.argsort(keys, kind="stable")]
     return ordered

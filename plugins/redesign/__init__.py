@@ -1,0 +1,1 @@
+"""The search on a real network. `anneal` and `anneal_front` hand over to it."""
