@@ -32,7 +32,7 @@ from framework.kernels.aliases import (
 from framework.kernels.encoding import TripTables, compact_encoding
 from framework.kernels.feasibility import FeasibilitySearch, count_components
 from framework.kernels.full_costing import cost_all_trips
-from framework.kernels.jit import deferred_kernel, kernel, reordering_step, shared_step, step
+from framework.kernels.jit import COMPILING, deferred_kernel, kernel, reordering_step, shared_step, step
 from framework.kernels.legs import TripCosts, changed_legs
 from framework.kernels.moves import MoveMix, propose_move
 from framework.kernels.path_moves import PATH_MOVES, PathTables, path_tables, propose_path_move
@@ -77,6 +77,7 @@ from framework.kernels.zone_costs import ZoneCosts, cost_all_zones, keep_zone_co
 from framework.kernels.zone_tables import ZoneTables
 
 __all__ = [
+    "COMPILING",
     "PATH_MOVES",
     "Array",
     "Cover",

@@ -64,9 +64,9 @@ class CacheEntry:
         if compiled.library.has_dynamic_globals or compiled.lifted:  # It holds this process's addresses.
             return
         with suppress(Exception):
-            content = serialize.dumps(
-                (self._signature, compiled.library.external_symbols(), compiled._reduce())
-            )
+            library, (*parts, environments) = compiled.library, compiled._reduce()
+            parts.append(library.used_environments(environments))
+            content = serialize.dumps((self._signature, library.external_symbols(), parts))
             if folder := self._writable_folder():
                 write_atomically(folder / f"{self._name}.nbc", self._checksum(content) + content)
 

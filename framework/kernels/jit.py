@@ -25,6 +25,8 @@ with clock.stopped():
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+COMPILING = not numba.config.DISABLE_JIT  # If not, kernels run as Python, and those with vectors cannot.
+
 _OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _UNCOMPILED_SECONDS = 0.3  # What each deferred kernel may take in a process before it is compiled.
 _deadline = ContextVar("deadline", default=math.inf)
@@ -59,7 +61,7 @@ def shared_step(function: Function) -> Function:
 
 
 def _compiled(kind: type[_Step | _Kernel], function: Function, **options: Any) -> Function:
-    if not numba.config.DISABLE_JIT:
+    if COMPILING:
         return cast(Function, kind(function, {}, _OPTIONS | options))
     # The random numbers wrap around on purpose.
     return cast(Function, wraps(function)(np.errstate(over="ignore")(function)))

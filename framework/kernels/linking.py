@@ -25,6 +25,11 @@ class KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         names = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
         return [name for name in names if not name.startswith(("llvm.", "_ZN"))]
 
+    def used_environments(self, environments: tuple[Any, ...]) -> tuple[Any, ...]:
+        """Loading one imports its function's module, and the code hardly ever reads one."""
+        text = str(self._final_module)
+        return tuple(each for each in environments if text.count(each.env_name) > 1)
+
     def _optimize_functions(self, module: Any) -> None:
         """Only clear away the many variables that Numba makes, before inlining multiplies them."""
         module.data_layout = self._codegen._data_layout

@@ -18,6 +18,7 @@ from framework.kernels.route_edits import (
     mark,
     neighbour,
     reverse_from,
+    same_route,
     settle,
     stops_in_time,
 )
@@ -71,7 +72,7 @@ def propose_move(roads: Roads, solution: Solution, workspace: Workspace, mix: Ar
         if not settle(roads, solution, workspace, row + draft, wanted):
             return 0
     if drafts and (
-        _same(solution, row, solution.slots[0]) or _same(solution, row, solution.slots[drafts - 1])
+        same_route(solution, row, solution.slots[0]) or same_route(solution, row, solution.slots[drafts - 1])
     ):
         return 0
     return drafts
@@ -80,19 +81,6 @@ def propose_move(roads: Roads, solution: Solution, workspace: Workspace, mix: Ar
 @step
 def _free_route(roads: Roads, solution: Solution, workspace: Workspace) -> int:
     return roads.fixed + random_below(workspace.rng, count_routes(solution) - roads.fixed)
-
-
-@step
-def _same(solution: Solution, row: int, other: int) -> bool:
-    length = solution.length[row]
-    if length != solution.length[other]:
-        return False
-    place, stride = (0, 1) if solution.stops[row, 0] == solution.stops[other, 0] else (length - 1, -1)
-    for own in range(length):
-        if solution.stops[row, own] != solution.stops[other, place]:
-            return False
-        place += stride
-    return True
 
 
 @step

@@ -12,9 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from framework.kernels.jit import shared_step, step
-from framework.kernels.moves import _same as same_route
 from framework.kernels.random_numbers import random_below, random_uniform
-from framework.kernels.route_edits import Workspace, copy_route, mark, neighbour, reverse_from, settle
+from framework.kernels.route_edits import (
+    Workspace,
+    copy_route,
+    mark,
+    neighbour,
+    reverse_from,
+    same_route,
+    settle,
+)
 from framework.kernels.solution import THROUGH, Array, Roads, Solution, count_routes
 from framework.model.city import City
 

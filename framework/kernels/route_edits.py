@@ -61,6 +61,20 @@ def reverse_from(solution: Solution, row: int, first: int) -> None:
 
 
 @step
+def same_route(solution: Solution, row: int, other: int) -> bool:
+    """Whether two rows hold one route, in either direction."""
+    length = solution.length[row]
+    if length != solution.length[other]:
+        return False
+    place, stride = (0, 1) if solution.stops[row, 0] == solution.stops[other, 0] else (length - 1, -1)
+    for own in range(length):
+        if solution.stops[row, own] != solution.stops[other, place]:
+            return False
+        place += stride
+    return True
+
+
+@step
 def neighbour(roads: Roads, workspace: Workspace, stop: int) -> int:
     return int(roads.neighbours[stop, random_below(workspace.rng, roads.degree[stop])])
 

@@ -13,12 +13,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import config, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
 from framework.errors import FrameworkError
+from framework.kernels.jit import COMPILING
 
 
 def lane_count(dtype: DTypeLike) -> int:
@@ -53,7 +54,7 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 def _primitive(define: Callable[..., Any]) -> Callable[..., Any]:
     compiled: Callable[..., Any] = intrinsic(define)
-    return _refuse if config.DISABLE_JIT else compiled
+    return compiled if COMPILING else _refuse
 
 
 def _refuse(*_: Any) -> None:

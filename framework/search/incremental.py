@@ -45,6 +45,7 @@ class IncrementalEvaluator:
         penalty: Penalty,
         assignment: Assignment = "fastest",
     ) -> None:
+        from framework.kernels import COMPILING
         from framework.kernels.encoding import exact_encoding
         from framework.kernels.incremental_metrics import IncrementalMetrics
 
@@ -59,13 +60,14 @@ class IncrementalEvaluator:
             raise FrameworkError("Under a service the incremental evaluator needs a run's context.problem.")
         built_in = run is None or run.trip_model == "shortest_path"
         follows = built_in and (assignment == "fewest_transfers" or penalty.p2 == 2 * penalty.p1)
-        encoding = exact_encoding(problem.city, penalty, assignment) if follows else None
+        encoding = exact_encoding(problem.city, penalty, assignment) if follows and COMPILING else None
         self._compiled = IncrementalMetrics(problem, self._routes, penalty, encoding) if encoding else None
         self._full: Callable[[RouteSet], Metrics]
         if run is not None:
             self._full = lambda routes: run.metrics(routes, penalty, assignment)
         elif self._compiled is None or problem.city.centroids:
-            self._full = Registry().find("evaluator", "compiled").target(problem, penalty, assignment)
+            name = "compiled" if COMPILING else "reference"
+            self._full = Registry().find("evaluator", name).target(problem, penalty, assignment)
         self.evaluations, self.incremental = 0, self._compiled is not None
         self._undone: deque[tuple[dict[int, Route], Metrics]] = deque(maxlen=100_000)
         self._metrics = self._replace({})

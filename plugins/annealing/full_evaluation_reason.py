@@ -13,7 +13,11 @@ def needs_full_evaluations(context: Context, front: bool = False) -> bool:
 
 
 def reason_against_kernels(context: Context, front: bool = False) -> str | None:
+    from framework.kernels import COMPILING
+
     problem, weights = context.problem, context.weights
+    if not COMPILING:
+        return "NUMBA_DISABLE_JIT is set"
     if context.trip_model is None:
         return "the evaluator has a trip model of its own"
     if problem.constraints:

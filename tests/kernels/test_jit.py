@@ -1,22 +1,17 @@
-"""The kernel cache: used again, never stale, and never the cause of a failure."""
+"""Kernels give the same answers compiled and uncompiled, and their start costs the search nothing."""
 
 import os
+import random
 import subprocess
 import sys
 
-CALLEE = "from framework.kernels import step\n\n@step\ndef inner():\n    return {}\n"
-CALLER = """
-import logging, sys
-from callee import inner
-from framework.kernels import kernel
+import numpy as np
+import pytest
 
-@kernel
-def outer():
-    return inner()
-
-logging.basicConfig(stream=sys.stdout, level=logging.INFO)
-print(outer())
-"""
+from framework.kernels import deferred_kernel, feasibility, kernel, step
+from framework.search import repair
+from framework.testing import make_context, samples
+from framework_plugins.paper import chaining, yen
 
 # A clock that ticks for each module of Numba that is imported, and each cache file that is opened.
 TICKING = """
@@ -31,44 +26,88 @@ def tick(event, arguments):
 
 compiling.time = types.SimpleNamespace(perf_counter=lambda: len(ticks))
 sys.addaudithook(tick)
-import caller
+from framework.kernels import kernel
+kernel(lambda: 1)()
 print(len(ticks), compiling.clock.now())
 """
 
-
-def run(folder, cache):
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
-    done = subprocess.run(
-        [sys.executable, "caller.py"], cwd=folder, env=environment, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    return "Compiling" in done.stdout, int(done.stdout.split()[-1])
-
-
-def test_the_cache_follows_a_callee_in_another_file_and_survives_damage(tmp_path):
-    source, cache = tmp_path / "source", tmp_path / "cache"
-    source.mkdir()
-    (source / "caller.py").write_text(CALLER)
-    (source / "callee.py").write_text(CALLEE.format(1))
-    assert run(source, cache) == (True, 1)
-    assert run(source, cache) == (False, 1)
-    (source / "callee.py").write_text(CALLEE.format(2))
-    assert run(source, cache) == (True, 2)
-    for file in cache.rglob("*.nbc"):
-        file.write_bytes(b"damaged")
-    assert run(source, cache) == (True, 2)
-    # Nothing was written beside the code, so it may as well be read-only.
-    assert sorted(file.name for file in source.iterdir()) == ["callee.py", "caller.py"]
+WITHOUT_JIT = """
+import framework
+mandl, short = framework.load("mandl"), {"stop": {"evaluations": 60}, "workers": 1}
+try:
+    framework.optimise(mandl, "ma", **short)
+except framework.FrameworkError as error:
+    print(error)
+for algo in ("ma", "ma_plus", "pareto"):
+    result = framework.optimise(mandl, algo, evaluator="reference", **short)
+    print(result.feasible, result.evaluations)
+routes = mandl.city.indices(result.routes)
+print(framework.IncrementalEvaluator(mandl, routes, framework.Penalty.named("standard")).metrics.att > 10)
+"""
 
 
-def test_the_search_clock_stands_while_numba_starts_and_loads_kernels(tmp_path):
-    (tmp_path / "caller.py").write_text(CALLER)
-    (tmp_path / "callee.py").write_text(CALLEE.format(1))
-    run(tmp_path, tmp_path / "cache")
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    output = subprocess.check_output(
-        [sys.executable, "-c", TICKING], cwd=tmp_path, env=environment, text=True
-    )
-    passed, charged = map(float, output.split()[-2:])
+def output_of(code, **variables):
+    return subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables, text=True)
+
+
+def test_the_search_clock_stands_while_numba_starts_and_provides_kernels(tmp_path):
+    passed, charged = map(float, output_of(TICKING, NUMBA_CACHE_DIR=str(tmp_path)).split())
     assert passed > 100
     assert charged == 0
+
+
+def test_with_the_compiler_switched_off_the_advice_gets_the_user_on():
+    advice, *runs, incremental = output_of(WITHOUT_JIT, NUMBA_DISABLE_JIT="1").splitlines()
+    assert "NUMBA_DISABLE_JIT" in advice
+    assert "evaluator=reference" in advice
+    assert [run.split()[0] for run in runs] == ["True"] * 3
+    assert incremental == "True"
+
+
+@step
+def add_one(counts):
+    counts[0] += 1
+
+
+def count_up(counts, times):
+    for _ in range(times):
+        add_one(counts)
+    return counts[0]
+
+
+def test_a_deferred_kernel_is_compiled_once_it_has_much_to_do(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    counts, deferred = np.zeros(1, np.int64), deferred_kernel(count_up)
+    assert (deferred(counts, 5), counts[0], deferred.signatures) == (5, 5, [])
+    # What it had counted when its time ran out is not counted twice.
+    assert (deferred(counts, 10**9), len(deferred.signatures)) == (10**9 + 5, 1)
+    later = deferred_kernel(count_up)
+    assert (later(counts, 1), len(later.signatures), later.stats.cache_misses) == (10**9 + 6, 1, {})
+
+
+def first_and_repaired(seed):
+    for problem, _ in samples(seed):
+        context, rng = make_context(problem, seed=seed), random.Random(seed)
+        noise = [rng.choices(range(problem.city.size), k=9) for _ in range(problem.rules.routes)]
+        yield yen(context), None if problem.rules.max_route_time else context.repair(noise)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_deferred_kernels_give_the_same_routes_compiled_or_not(seed, monkeypatch):
+    homes = {"_walk": feasibility, "repair_route": repair, "extend_route": chaining}
+    for name, home in homes.items():
+        monkeypatch.setattr(getattr(home, name), "_seconds_left", 0)
+    compiled = list(first_and_repaired(seed))
+    for name, home in homes.items():
+        twin = deferred_kernel(getattr(home, name).py_func)
+        twin._seconds_left = 60
+        monkeypatch.setattr(home, name, lambda *arguments, twin=twin: twin._uncompiled(arguments))
+    assert list(first_and_repaired(seed)) == compiled
+
+
+def test_a_step_may_need_its_argument_to_be_a_constant():
+    @step
+    def pick(values, place):
+        return values[place]
+
+    assert kernel(lambda: pick((1, 2.5), 1))() == 2.5

@@ -50,3 +50,15 @@ def test_the_papers_example(mandl):
 def test_bad_questions_are_refused(mandl, asked):
     with pytest.raises(FrameworkError, match="stop indices below 15 and k >= 1"):
         mandl.paths(*asked)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_trees_of_small_and_large_cities_agree(seed, monkeypatch):
+    def grown():
+        problem = random_problem(seed)
+        problem.path_trees.grow(range(10))
+        return problem.city.shortest_times, problem.path_trees.minutes, problem.path_trees.previous < 0
+
+    in_python = grown()
+    monkeypatch.setattr("framework.model.road_graph._SMALL", 0)
+    np.testing.assert_equal(grown(), in_python)

@@ -2,7 +2,9 @@
 
 import random
 from dataclasses import replace
+from itertools import pairwise
 
+import numpy as np
 import pytest
 
 import framework
@@ -52,3 +54,45 @@ def test_the_clock_ends_a_search_for_a_first_route_set(monkeypatch):
         framework.FrameworkError, match=r"max_route_time=64 could not be met.*raise stop.seconds"
     ):
         framework.optimise(framework.load("mandl", min_stops=4, max_route_time=64), stop={"seconds": 0.01})
+
+
+def city_of(links, **roles):
+    times = np.full((size := max(map(max, links)) + 1, size), np.inf)
+    for (a, b), minutes in links.items():
+        times[a, b], times[b, a] = minutes
+    return framework.City("test", tuple(range(size)), times, np.ones((size, size)), **roles)
+
+
+def test_routes_that_share_only_a_centroid_are_joined_by_road():
+    links = dict.fromkeys([(0, 1), (1, 2), (2, 3), (3, 4), (1, 5), (5, 3)], (1, 1))
+    problem = framework.Problem(city_of(links, centroids=frozenset({2})), framework.Rules(2, 2, 5))
+    apart = ((5, 1, 2), (4, 3, 2))
+    for seed in range(10):
+        first, second = make_context(problem, seed=seed).repair(apart)
+        assert set(first) & set(second) - {2}
+        assert {*first, *second} == set(range(6))
+
+
+def test_max_minutes_holds_in_the_slower_direction():
+    uphill = city_of(dict.fromkeys(pairwise(range(9)), (1, 3)))
+    problem = framework.Problem(uphill, framework.Rules(4, 2, 9, max_minutes=6))
+    repaired = make_context(problem).repair([range(9)] * 4)
+    assert sorted(map(sorted, repaired)) == [[0, 1, 2], [2, 3, 4], [4, 5, 6], [6, 7, 8]]
+
+
+@pytest.mark.parametrize(
+    ("folder", "rules"),
+    [
+        ("cases/sparse_demand_streets", {"routes": 8, "max_stops": 50, "cover": "demand"}),
+        (
+            "cases/sparse_demand_streets",
+            {"routes": 30, "max_stops": 99, "max_minutes": 15, "cover": "demand"},
+        ),
+        ("samples/tntp_anaheim", {"routes": 19, "max_stops": 15, "cover": "demand", "one_way": "two_way"}),
+        ("samples/matrix_one_way", {"routes": 10, "max_stops": 35, "one_way": "two_way"}),
+        ("samples/lintim_athens", {"routes": 3, "max_stops": 25}),
+    ],
+)
+def test_it_meets_tight_rules_on_streets(shared, folder, rules):
+    problem = framework.load("custom", path=shared / folder, min_stops=2, **rules)
+    assert problem.violations(make_context(problem).repair([])) == []

@@ -123,3 +123,15 @@ def test_hcls_iterations_follow_the_number_of_routes(monkeypatch, routes, iterat
     monkeypatch.setattr(context.rng, "sample", lambda *drawn: pairings.append(drawn) or sample(*drawn))
     hcls(group, context)
     assert len(pairings) == iterations
+
+
+def test_chaining_and_mutation_keep_max_minutes_without_repair(monkeypatch):
+    problem = framework.load("mandl", max_minutes=20)
+    context = make_context(problem)
+    routes = yen(context)
+    mutants = {k_shortest_path(routes, context) for _ in range(30)}
+    assert len(mutants) > 5
+    monkeypatch.setattr(context, "repair", tuple)
+    minutes = [problem.city.route_time(route) for routes in (*mutants, yen(context)) for route in routes]
+    assert max(minutes) == 20
+    assert min(minutes[-6:]) > 10  # The chained routes use the time that they have.
