@@ -93,12 +93,18 @@ class _Step(registry.CPUDispatcher):  # type: ignore[misc]
         return self.py_func(*arguments, **named)
 
     def get_call_template(self, arguments: Any, named: Any) -> Any:
-        """Numba would compile it anew for each constant that it is given."""
-        general = tuple(map(types.unliteral, arguments))
+        """Numba would compile it anew for each constant and each width of integer that it is given."""
+        general = tuple(map(_general, arguments))
         if general != tuple(arguments):
             with suppress(errors.NumbaError):  # It needs the constant, as an index into a tuple does.
                 return super().get_call_template(general, named)
         return super().get_call_template(arguments, named)
+
+
+def _general(kind: Any) -> Any:
+    """The type that Numba would compute with anyway."""
+    kind = types.unliteral(kind)
+    return types.int64 if kind in (types.int8, types.int16, types.int32) else kind
 
 
 class _ReorderingStep(_Step):
@@ -135,7 +141,7 @@ class _SharedStep(_Kernel):
     __call__ = _Step.__call__
 
     def get_call_template(self, arguments: Any, named: Any) -> Any:
-        return super().get_call_template(tuple(map(types.unliteral, arguments)), named)
+        return super().get_call_template(tuple(map(_general, arguments)), named)
 
     def _provide(self, arguments: tuple[Any, ...]) -> None:
         super()._provide(arguments)
