@@ -25,7 +25,7 @@ from framework.kernels.fingerprint import file_digest, fingerprint
 
 _LOCK_SECONDS = 180  # After which a process that holds a lock is taken to be stuck.
 _SETTINGS = ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
-_OWN_FILES = ("cache.py", "jit.py", "linking.py", "simd.py")
+_OWN_FILES = ("cache.py", "jit.py", "linking.py", "lowering.py", "simd.py")
 
 
 class CacheEntry:

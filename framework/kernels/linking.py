@@ -11,8 +11,11 @@ from typing import Any
 
 import llvmlite.binding as llvm
 from llvmlite import ir
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, typed_passes
 
+from framework.kernels.lowering import ShortLowering
+
+_REPLACED = {typed_passes.NativeLowering: ShortLowering}
 _ENVIRONMENT = "_ZN08NumbaEnv"  # Begins the name of a variable that Numba sets for every function.
 
 
@@ -82,7 +85,10 @@ class Pipeline(compiler.Compiler):  # type: ignore[misc]
             state.library = self._library_class(state.targetctx.codegen(), state.func_id.func_qualname)
             state.library.enable_object_caching()
             state.func_id.unique_id = self._tag or state.func_id.unique_id
-        return super().define_pipelines()
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [(_REPLACED.get(each, each), title) for each, title in pipeline.passes]
+        pipeline.finalize()
+        return [pipeline]
 
 
 def call_by_name(library: Any, load: Callable[[], None]) -> None:

@@ -111,3 +111,23 @@ def test_a_step_may_need_its_argument_to_be_a_constant():
         return values[place]
 
     assert kernel(lambda: pick((1, 2.5), 1))() == 2.5
+
+
+def shuffled(table, flags, row, column):
+    """Reads and writes with every kind of index, and assigns to an argument."""
+    for _ in range(2):
+        table[row, column] += table[-1, np.uint8(1)] + table[np.int32(-2), -column] + table[row][0]
+        flags[column] = not flags[-1]
+        row -= 1
+    table[0, 0] = 2.75 * flags[column]
+    return table[row, -1], flags[column]
+
+
+@pytest.mark.parametrize(
+    "table", [np.arange(12, dtype=np.int16), np.arange(24.0)[::2]], ids=["int", "strided"]
+)
+def test_elements_are_read_and_written_as_in_numpy(table):
+    ours = table.reshape(3, 4), np.array([True, False, False])
+    numpys = [array.copy() for array in ours]
+    assert kernel(shuffled)(*ours, 1, 1) == shuffled(*numpys, 1, 1)
+    np.testing.assert_equal(list(ours), numpys)
