@@ -6,18 +6,23 @@ LLVM would remove all that, but only after Python has spent seconds on building 
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any
 
-from numba.core import compiler_machinery, lowering, typed_passes, types
+from numba.core import compiler_machinery, ir, lowering, typed_passes, types
 
 
 class _Lower(lowering.Lower):  # type: ignore[misc]
     def init(self) -> None:
         super().init()
+        blocks = self.func_ir.blocks.values()
+        self._assignments = Counter(
+            each.target.name for block in blocks for each in block.find_insts(ir.Assign)
+        )
         self._arguments: dict[str, Any] = {}  # Those that are never assigned to need no variable.
 
     def storevar(self, value: Any, name: str, argidx: int | None = None) -> None:
-        if argidx is not None and self.generator_info is None and len(self.func_ir._definitions[name]) == 1:
+        if argidx is not None and self.generator_info is None and self._assignments[name] == 1:
             self._arguments[name] = value
         else:
             super().storevar(value, name, argidx)
