@@ -1,0 +1,1 @@
+"""The service model: optimal strategies, headways, and annealing routes and headways together."""

@@ -1,0 +1,114 @@
+"""Optimal strategies for a vector of destinations: what a ride costs, what a wait costs, and who does what.
+
+A *call* is a route at a stop, however often its lines visit it. `rides[call]` is the least cost from boarding
+there. A *visit* is one line at one stop. Each route's visits lie in a row, line after line.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from framework.kernels import Array, step
+
+from .vectors import NEVER, Vector, add_to, at, get, higher, lower, only, put, spread, under
+
+NO_RIDE, UNUSED, FIRST_CALL = range(3)  # Rows of `rides`: one holds NEVER, and one is only ever written.
+
+
+def visit_type(precision: Any) -> np.dtype[Any]:
+    """`board` and `alight` are the stop, or one past the last stop where that is not allowed.
+
+    `rival` is the visit's call if a later visit has it too, and else NO_RIDE. A line ends in NEVER `minutes`.
+    """
+    whole = [(name, np.uint32) for name in ("board", "alight", "call", "rival")]
+    return np.dtype([*whole, ("minutes", precision)])
+
+
+class LineTable(NamedTuple):
+    visits: Array
+    spans: Array  # [route]: its first visit, and the one after its last.
+    calls: Array  # Stop after stop.
+    call_spans: Array  # [stop]: the same, in `calls`.
+    frequency: Array  # [call]: buses a minute.
+
+
+class Choices(NamedTuple):
+    """One bit for each destination."""
+
+    board: Array  # [visit]
+    alight: Array  # [visit]
+    boarded: Array  # [call]: working space.
+
+
+@step
+def scan_route(table: LineTable, route: int, after: Array, rides: Array) -> None:
+    """Cost the route's calls, given the cost `after` getting off at each stop."""
+    onward = spread(after, NEVER)
+    for place in range(table.spans[route, 1] - 1, table.spans[route, 0] - 1, -1):
+        visit = at(table.visits, place)
+        ride = onward + visit.minutes
+        onward = lower(ride, get(after, visit.alight))
+        put(rides, visit.call, lower(ride, get(rides, visit.rival)))
+
+
+@step
+def newton_step(table: LineTable, stop: int, rides: Array, wait: Vector, half: float) -> Vector:
+    """The cost of waiting for the lines whose ride costs less than `wait`. It is never below the optimum."""
+    minutes, frequency = spread(rides, half), spread(rides, 0)
+    for place in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
+        call = at(table.calls, place)
+        ride = get(rides, call)
+        taken = only(under(ride, wait), spread(rides, at(table.frequency, call)))
+        minutes, frequency = minutes + taken * ride, frequency + taken
+    return lower(minutes / frequency, NEVER)
+
+
+@step
+def differs(a: Vector, b: Vector, share: float) -> bool:
+    return bool(under(lower(a, b) * (1 + share), higher(a, b)) != 0)
+
+
+@step
+def choose_rides(
+    table: LineTable, route: int, after: Array, wait: Array, rides: Array, choices: Choices, tie: float
+) -> None:
+    """Board where that beats waiting on, at the last best visit; get off where that beats riding on."""
+    onward = spread(after, NEVER)
+    for place in range(table.spans[route, 1] - 1, table.spans[route, 0] - 1, -1):
+        visit = at(table.visits, place)
+        ride, off, best = onward + visit.minutes, get(after, visit.alight), get(rides, visit.call) * (1 + tie)
+        onward = lower(ride, off)
+        taken = choices.boarded[visit.rival]
+        board = under(best, get(wait, visit.board)) & ~(under(best, ride) | taken)
+        choices.boarded[visit.call] = taken | board
+        choices.board[np.uint64(place)] = board
+        choices.alight[np.uint64(place)] = under(off * (1 + tie), ride)
+
+
+@step
+def mean_headway(table: LineTable, stop: int, rides: Array, wait: Vector, tie: float) -> Vector:
+    """The minutes between the buses that people at a stop would take; 0 if there are none."""
+    frequency = spread(rides, 0)
+    for place in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
+        call = at(table.calls, place)
+        taken = under(get(rides, call) * (1 + tie), wait)
+        frequency = frequency + only(taken, spread(rides, at(table.frequency, call)))
+    return only(under(spread(rides, 0), frequency), spread(rides, 1) / frequency)
+
+
+@step
+def carry(
+    table: LineTable, route: int, choices: Choices, queue: Array, alighting: Array, loads: Array
+) -> None:
+    """Run a route once. `queue` is those who wait, times their `mean_headway`. `loads` may have no rows."""
+    aboard = spread(queue, 0)
+    for place in range(table.spans[route, 0], table.spans[route, 1]):
+        visit = at(table.visits, place)
+        leaving = only(at(choices.alight, place), aboard)
+        add_to(alighting, visit.alight, leaving)
+        joining = only(at(choices.board, place), get(queue, visit.board) * table.frequency[visit.call])
+        aboard = aboard - leaving + joining
+        if len(loads):
+            add_to(loads, place, aboard)
