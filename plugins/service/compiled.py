@@ -70,10 +70,14 @@ class CompiledStrategies:
         self._local = threading.local()
 
     def __call__(self, routes: RouteSet) -> Metrics:
-        packed, table, route_of = self._lay_out(routes)
+        packed, table, _ = self._lay_out(routes)
         tallies = Tallies(np.zeros(SUMS), _NO_ROWS, _NO_ROWS, _NO_ROWS)
         assign(table, self._travel, self._labels(table), tallies, 0, len(self._travel.destinations))
         return self._metrics(tallies.sums, packed[: len(routes)])
+
+    def driving(self, routes: RouteSet) -> Array:
+        """The minutes of all of each route's lines."""
+        return np.array([2 * (self._packed.get(route) or self._remember(route)).route_time for route in routes])
 
     def loading(self, routes: RouteSet) -> Loading:
         packed, table, route_of = self._lay_out(routes)

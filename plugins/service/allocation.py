@@ -1,0 +1,102 @@
+"""Headways for given routes, by the marginal worth of each route's buses."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from statistics import median
+
+import numpy as np
+
+from framework import Context, LinePlan, RouteSet, Service
+from framework.kernels import Array
+
+from .compiled import CompiledStrategies
+from .knapsack import share_buses
+
+ROUNDING = 1e-9  # Buses and loads are sums of fractions.
+_ROUNDS_FROM_PARENT = 2
+_ROUNDS_TO_FIT = 30  # More buses draw more riders, so making room for all may take many.
+# Waiting for a route that runs alone grows with its headway; beside other routes, more slowly.
+_POWERS = (0.4, 1.0)
+
+strategies_of = lru_cache(maxsize=1)(CompiledStrategies)
+
+
+def allocated(
+    routes: RouteSet, parent: LinePlan | None, context: Context, rounds: int
+) -> tuple[float, ...] | None:
+    service = context.problem.service or Service()
+    evaluator, headways = strategies_of(context.problem, context.penalty), np.array(service.headways)
+    buses = bus_table(service, evaluator.driving(routes))
+    fleet = (service.fleet or math.inf) + ROUNDING
+    if buses[:, -1].sum() > fleet:
+        return None
+    budget = min(_buses_wanted(buses, parent, context) + ROUNDING, fleet)
+    chosen = _shared(np.outer(buses[:, 0], headways), buses, budget)  # About equal headways.
+    if service.capacity is None and not buses[:, -1].sum() + 2 * ROUNDING < budget < buses[:, 0].sum():
+        return tuple(headways[chosen].tolist())
+    if parent:
+        chosen, rounds = np.searchsorted(headways[:-1], _inherited(routes, parent)), _ROUNDS_FROM_PARENT
+
+    places, every = np.array([*map(service.places, service.headways)]) * (1 + ROUNDING / 2), np.arange(len(routes))
+    found: list[tuple[float, float, tuple[float, ...]]] = []
+    peak, seen = np.zeros(len(routes)), set()
+    for turn in range(rounds + _ROUNDS_TO_FIT):
+        plan, used = LinePlan(routes, headways[chosen].tolist()), buses[every, chosen].sum()
+        if plan.headways not in seen or not found:
+            loading = evaluator.loading(plan)
+            seen.add(plan.headways)
+            if used <= fleet and (loading.peak <= places[chosen]).all():
+                att = loading.metrics.att
+                found.append((round(max(used, budget), 6), math.inf if math.isnan(att) else att, plan.headways))
+        elif turn % len(_POWERS) == 0:
+            break
+        if found and turn + 1 >= rounds:
+            break
+        # Once the rounds are spent, no route gets less room than before, so that the loads settle.
+        peak = loading.peak if turn < rounds else np.maximum(peak, loading.peak)
+        power = _POWERS[(turn + bool(parent)) % len(_POWERS)]
+        costs = (loading.worth[:, None] + 1e-9) / power * (headways / headways[chosen, None]) ** power
+        costs[:, 1:][peak[:, None] > places[1:]] = math.inf
+        before, chosen = chosen, _shared(costs, buses, budget)
+        if turn >= rounds and (before == chosen).all():
+            break
+    return min(found)[2] if found else None
+
+
+def bus_table(service: Service, driving: Array) -> Array:
+    """`service.buses` for every route and allowed headway."""
+    buses = (driving[:, None] + 2 * service.layover) / np.array(service.headways)
+    return np.maximum(np.ceil(buses - ROUNDING), 1) if service.whole_buses else buses
+
+
+def _shared(costs: Array, buses: Array, budget: float) -> Array:
+    chosen = np.zeros(len(buses), np.int64)
+    share_buses(costs, buses, budget, chosen)
+    return chosen
+
+
+def _buses_wanted(buses: Array, parent: LinePlan | None, context: Context) -> float:
+    """All, or the fewest for the operator. On a front: as many as the parent has, or any number."""
+    least, most = float(buses[:, -1].sum()), float(buses[:, 0].sum())
+    if "operator" not in context.objectives:
+        return most
+    if len(context.objectives) == 1:
+        return least
+    if parent:
+        return max(sum(map(context.problem.buses, parent, parent.headways)), least)
+    most = min(most, (context.problem.service or Service()).fleet or most)
+    return float(least * (most / least) ** context.rng.random()) if least else most
+
+
+def _inherited(routes: RouteSet, parent: LinePlan) -> list[float]:
+    """A new route has the headway of the one that stood in its place."""
+    known = dict(zip(parent, parent.headways, strict=True))
+    in_place = [*parent.headways, *[median(parent.headways)] * len(routes)]
+    return [
+        in_place[place]
+        if parent[place : place + 1] == (route,)
+        else known.get(route) or known.get(route[::-1]) or in_place[place]
+        for place, route in enumerate(routes)
+    ]
