@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from framework.model.service import Service as Service
     from framework.model.ticks import ticks_per_minute as ticks_per_minute
     from framework.model.transit import Transit as Transit
+    from framework.model.trips import TripParts as TripParts
     from framework.model.trips import Trips as Trips
     from framework.readers.source import Source as Source
     from framework.runs.result_file import read_result as read_result
@@ -58,7 +59,7 @@ _HOMES = {
     "model.line_plan": ("LinePlan",),
     "model.service": ("Service",),
     "model.transit": ("Transit",),
-    "model.trips": ("Trips",),
+    "model.trips": ("TripParts", "Trips"),
     "model.ticks": ("ticks_per_minute",),
     "readers.source": ("Source",),
     "runs.result_file": ("read_result",),

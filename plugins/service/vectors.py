@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from framework.kernels import step
 
@@ -106,15 +106,15 @@ under = _pairwise(_bits_below, types.uint16)
 
 
 def _define(symbol: Callable[..., Any], instruction: str) -> None:
-    operation = _pairwise(lambda builder, a, b: getattr(builder, instruction)(a, b))
+    def result(floats: Any, other: Any) -> Any:
+        return floats if isinstance(floats, _Floats) else None
 
-    def implement(a: Any, b: Any) -> Any:
-        def apply(a: Any, b: Any) -> Any:
-            return operation(a, b)
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        floats, other = signature.args
+        return getattr(builder, instruction)(values[0], _operand(context, builder, floats, values[1], other))
 
-        return apply if isinstance(a, _Floats) else None
-
-    overload(symbol, jit_options={"forceinline": True, "no_cfunc_wrapper": True})(implement)
+    type_callable(symbol)(lambda _: result)
+    lower_builtin(symbol, _Floats, types.Any)(build)
 
 
 _define(operator.add, "fadd")
