@@ -39,7 +39,10 @@ def allocated(
     if parent:
         chosen, rounds = np.searchsorted(headways[:-1], _inherited(routes, parent)), _ROUNDS_FROM_PARENT
 
-    places, every = np.array([*map(service.places, service.headways)]) * (1 + ROUNDING / 2), np.arange(len(routes))
+    places, every = (
+        np.array([*map(service.places, service.headways)]) * (1 + ROUNDING / 2),
+        np.arange(len(routes)),
+    )
     found: list[tuple[float, float, tuple[float, ...]]] = []
     peak, seen = np.zeros(len(routes)), set()
     for turn in range(rounds + _ROUNDS_TO_FIT):
@@ -49,7 +52,9 @@ def allocated(
             seen.add(plan.headways)
             if used <= fleet and (loading.peak <= places[chosen]).all():
                 att = loading.metrics.att
-                found.append((round(max(used, budget), 6), math.inf if math.isnan(att) else att, plan.headways))
+                found.append(
+                    (round(max(used, budget), 6), math.inf if math.isnan(att) else att, plan.headways)
+                )
         elif turn % len(_POWERS) == 0:
             break
         if found and turn + 1 >= rounds:

@@ -183,9 +183,7 @@ def _label(table: LineTable, travel: Travel, labels: Labels, layer: int) -> None
 
 
 @step
-def _walk_on(
-    travel: Travel, stop: int, wait: Array, people: Vector, queue: Array, changing: bool
-) -> Vector:
+def _walk_on(travel: Travel, stop: int, wait: Array, people: Vector, queue: Array, changing: bool) -> Vector:
     """Send people to the nearest of the best stops to wait at. Returns the cost of their walks."""
     best, walked = walk_and_wait(travel, stop, wait, changing) * (1 + TIE), spread(wait, 0)
     for walk in range(travel.first_walk[stop], travel.first_walk[stop + 1]):

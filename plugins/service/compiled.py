@@ -11,8 +11,21 @@ import numpy as np
 from framework import Assignment, Metrics, Penalty, Problem, Route, RouteSet, Service, TripParts, Trips
 from framework.kernels import Array, aligned
 
-from .assignment import COST, DIRECT, MORE, NOT_MADE, SUMS, TRANSFERS, WAITING, WALKING
-from .assignment import Labels, Tallies, Travel, assign, number_calls
+from .assignment import (
+    COST,
+    DIRECT,
+    MORE,
+    NOT_MADE,
+    SUMS,
+    TRANSFERS,
+    WAITING,
+    WALKING,
+    Labels,
+    Tallies,
+    Travel,
+    assign,
+    number_calls,
+)
 from .lines import (
     TIE,
     DirectedLine,
@@ -77,7 +90,9 @@ class CompiledStrategies:
 
     def driving(self, routes: RouteSet) -> Array:
         """The minutes of all of each route's lines."""
-        return np.array([2 * (self._packed.get(route) or self._remember(route)).route_time for route in routes])
+        return np.array(
+            [2 * (self._packed.get(route) or self._remember(route)).route_time for route in routes]
+        )
 
     def loading(self, routes: RouteSet) -> Loading:
         packed, table, route_of = self._lay_out(routes)
@@ -93,7 +108,10 @@ class CompiledStrategies:
         cost, transfers = self._assign_by_pair(table, tallies)
         load, sums = tallies.loads.sum(axis=1), tallies.sums.tolist()
         loads = [
-            [load[first + at : first + at + len(line.minutes)] for at, line in zip(one.starts, one.lines, strict=True)]
+            [
+                load[first + at : first + at + len(line.minutes)]
+                for at, line in zip(one.starts, one.lines, strict=True)
+            ]
             for first, one in zip(table.spans[:, 0].tolist(), packed, strict=True)
         ]
         minutes = table.visits["minutes"]
@@ -142,7 +160,9 @@ class CompiledStrategies:
         spans[:, 1] = np.cumsum([one.count for one in packed])
         spans[1:, 0] = spans[:-1, 1]
         rows = len(visits) + FIRST_CALL
-        table = LineTable(visits, spans, np.zeros(rows, np.uint32), np.zeros((stops, 2), np.int64), np.zeros(rows))
+        table = LineTable(
+            visits, spans, np.zeros(rows, np.uint32), np.zeros((stops, 2), np.int64), np.zeros(rows)
+        )
         route_of = np.zeros(rows, np.int64)
         return packed, table, route_of[: number_calls(table, headways, route_of, np.zeros(stops, np.int64))]
 

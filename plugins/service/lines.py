@@ -26,7 +26,7 @@ def refuse_other_assignments(assignment: Assignment) -> None:
     if assignment != "fastest":
         raise FrameworkError(
             f"assignment={assignment} does not apply to a service, where passengers take the first bus of "
-            "any line that is worth taking. Leave it out, and raise penalty.p1 and penalty.p2 to deter transfers."
+            "any line that is worth taking. Leave it out, and raise the penalty to deter transfers."
         )
 
 

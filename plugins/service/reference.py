@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from heapq import heapify, heappop, heappush
+from itertools import count
 
 import numpy as np
 
@@ -32,7 +34,7 @@ class ReferenceStrategies:
 
     def __init__(self, problem: Problem, penalty: Penalty, assignment: Assignment = "fastest") -> None:
         refuse_other_assignments(assignment)
-        self._problem, self._penalty = problem, penalty
+        self._problem, self._penalty, self._on_foot = problem, penalty, cost_on_foot(problem)
 
     def __call__(self, routes: RouteSet) -> Metrics:
         return self._assign(routes)[0]
@@ -40,47 +42,54 @@ class ReferenceStrategies:
     def trips(self, routes: RouteSet) -> Trips:
         return self._assign(routes)[1]
 
+    def att(self, routes: RouteSet) -> float:
+        """The ATT alone, which needs no rider to be followed."""
+        network, city = _Network(self._problem, routes), self._problem.city
+        minutes = math.fsum(
+            trips * min(first.best_stop(origin, changing=False)[0], walk)
+            for _, first, origins in self._strategies(network)
+            for origin, trips, walk in origins
+        )
+        return minutes / city.trips if minutes < math.inf else math.nan
+
+    def _strategies(self, network: _Network) -> Iterator[tuple[int, _Strategy, list[tuple[int, float, float]]]]:
+        """Each destination, the strategy of those who set out, and their (origin, trips, cost on foot)."""
+        demand, p1, p2 = self._problem.city.demand, self._penalty.p1, self._penalty.p2
+        for goal in np.flatnonzero(demand.any(axis=0)).tolist():
+            later = _Strategy(network, goal, p2 - p1)
+            walks = [math.inf] * len(demand) if self._on_foot is None else self._on_foot[:, goal].tolist()
+            origins = [row for row in zip(count(), demand[:, goal].tolist(), walks) if row[1]]
+            yield goal, later if p1 == p2 - p1 else _Strategy(network, goal, p1, later), origins
+
     def _assign(self, routes: RouteSet) -> tuple[Metrics, Trips]:
-        city, network, on_foot = self._problem.city, _Network(self._problem, routes), cost_on_foot(self._problem)
+        city, network = self._problem.city, _Network(self._problem, routes)
         cost, transfers = np.full(city.demand.shape, math.inf), np.full(city.demand.shape, -1.0)
-        for goal in np.flatnonzero(city.demand.any(axis=0)).tolist():
-            later = _Strategy(network, goal, self._penalty.p2 - self._penalty.p1)
-            first = _Strategy(network, goal, self._penalty.p1, later)
+        for goal, strategy, origins in self._strategies(network):
             waiting: Costs = defaultdict(float)
-            for origin in np.flatnonzero(city.demand[:, goal]).tolist():
-                trips, walk = city.demand[origin, goal], math.inf if on_foot is None else on_foot[origin, goal]
-                by_bus, stop, to_stop = first.best_stop(origin, changing=False)
+            for origin, trips, walk in origins:
+                by_bus, stop, to_stop = strategy.best_stop(origin, changing=False)
                 cost[origin, goal] = min(by_bus, walk)
                 if by_bus * (1 + TIE) < walk:
                     waiting[stop] += trips
                     network.walking += trips * to_stop
-                    transfers[origin, goal] = first.transfers(stop)
+                    transfers[origin, goal] = strategy.transfers(stop)
                 elif walk < math.inf:
                     transfers[origin, goal] = 0
                     network.arrived[0] += trips * (walk < LONGEST_TRIP)
                     network.walking += trips * (walk < LONGEST_TRIP) * walk
             rides = 0
-            while waiting := (later if rides else first).ride(waiting, rides):
-                rides += 1
-        made, wanted = sum(network.arrived.values()), city.demand > 0
-        minutes = float((cost[wanted] * city.demand[wanted]).sum())
-        shares = [100 * float(network.arrived[count]) / city.trips for count in range(3)]
+            while waiting := strategy.ride(waiting, rides):
+                strategy, rides = strategy.later, rides + 1
         lines = list(zip(network.route_of, network.lines, network.loads, strict=True))
+        shares = [100 * network.arrived[rides] / city.trips for rides in range(3)]
         driving = math.fsum(sum(line.minutes) for route, line, _ in lines if route < len(routes))
-        att = minutes / city.trips if minutes < math.inf else math.nan
-        totals = (
-            sum(float(load @ line.minutes) for _, line, load in lines),
-            network.waiting,
-            network.walking / network.service.walk_weight,
-            sum(count * trips for count, trips in network.arrived.items()),
-        )
-        return Metrics._make((att, *shares, max(100 - sum(shares), 0.0), driving / 2)), Trips(
+        return Metrics._make((self.att(routes), *shares, max(100 - sum(shares), 0.0), driving / 2)), Trips(
             cost,
             transfers,
             network.boardings[: len(routes)],
             link_loads(city.size, network.lines, network.loads),
             [[load for own, _, load in lines if own == route] for route in range(len(routes))],
-            TripParts(*(float(part / (made or math.nan)) for part in totals)),
+            network.parts(),
         )
 
 
@@ -113,19 +122,28 @@ class _Network:
             return []
         return [(end, cost) for end, cost in self.walks[stop] if end == stop or end not in self.centroids]
 
+    def parts(self) -> TripParts:
+        riding = sum(float(load @ line.minutes) for line, load in zip(self.lines, self.loads, strict=True))
+        transfers = sum(rides * trips for rides, trips in self.arrived.items())
+        totals = riding, self.waiting, self.walking / self.service.walk_weight, transfers
+        return TripParts(*(part / (sum(self.arrived.values()) or math.nan) for part in totals))
+
 
 class _Strategy:
-    """How to reach `goal` if the next transfer costs `penalty`, and then one follows `later`, or this again."""
+    """How to reach `goal` if the next transfer costs `penalty`. After it one follows `later`, or this."""
 
     def __init__(self, network: _Network, goal: int, penalty: float, later: _Strategy | None = None) -> None:
-        self._network, self._later = network, later or self
+        self._network, self.later = network, later or self
         self._finish = dict(network.near(goal, changing=False))
         self._costs: dict[tuple[str, int, int], float] = defaultdict(lambda: math.inf)
         self._wait: Costs = defaultdict(lambda: math.inf)
         self._transfers: dict[int, float] = {}
+        self._rides = cache(lambda stop: list(self._find_rides(stop)))
         heap = [(cost, ("after", stop, 0)) for stop, cost in self._finish.items()]
         if later:
-            heap += [(penalty + later.best_stop(stop, True)[0], ("after", stop, 0)) for stop in network.visits]
+            heap += [
+                (penalty + later.best_stop(stop, True)[0], ("after", stop, 0)) for stop in network.visits
+            ]
         heapify(heap)
         sums: dict[int, tuple[float, float]] = defaultdict(lambda: (network.service.wait_weight / 2, 0.0))
         while heap:
@@ -137,7 +155,9 @@ class _Strategy:
             if kind == "after":  # Getting off at stop a.
                 for line, place in network.visits[a]:
                     if place and network.lines[line].drop_off[place]:
-                        heappush(heap, (cost + network.lines[line].minutes[place - 1], ("ride", line, place - 1)))
+                        heappush(
+                            heap, (cost + network.lines[line].minutes[place - 1], ("ride", line, place - 1))
+                        )
             elif kind == "ride":  # Leaving place b of line a.
                 if b:
                     heappush(heap, (cost + network.lines[a].minutes[b - 1], ("ride", a, b - 1)))
@@ -168,7 +188,7 @@ class _Strategy:
                 network.boardings[route] += people * share
                 network.loads[line][start:end] += people * share
                 if self._changes(off):
-                    _, near, walk = self._later.best_stop(off, changing=True)
+                    _, near, walk = self.later.best_stop(off, changing=True)
                     onward[near] += people * share
                 else:
                     walk = self._finish[off]
@@ -178,9 +198,11 @@ class _Strategy:
 
     def transfers(self, stop: int) -> float:
         if stop not in self._transfers:
-            ends = [(share, self._network.lines[line].stops[end]) for share, line, _, end in self._rides(stop)]
+            ends = [
+                (share, self._network.lines[line].stops[end]) for share, line, _, end in self._rides(stop)
+            ]
             self._transfers[stop] = sum(
-                share * (1 + self._later.transfers(self._later.best_stop(off, changing=True)[1]))
+                share * (1 + self.later.transfers(self.later.best_stop(off, changing=True)[1]))
                 for share, off in ends
                 if self._changes(off)
             )
@@ -189,7 +211,7 @@ class _Strategy:
     def _changes(self, stop: int) -> bool:
         return self._costs["after", stop, 0] * (1 + TIE) < self._finish.get(stop, math.inf)
 
-    def _rides(self, stop: int) -> Iterator[tuple[float, int, int, int]]:
+    def _find_rides(self, stop: int) -> Iterator[tuple[float, int, int, int]]:
         """For each route worth taking: its share of the riders, the line, and where they get on and off."""
         network, costs = self._network, self._costs
         taken: dict[int, tuple[int, int]] = {}

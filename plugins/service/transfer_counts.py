@@ -21,7 +21,11 @@ def count_transfers(table: LineTable, travel: Travel, labels: Labels, counts: Ar
         while moving:
             for stop in range(stops):
                 changes = under(get(labels.after[layer], stop) * (1 + TIE), get(labels.finish, stop))
-                put(onward, stop, only(changes, _nearby(travel, stop, labels.wait[0], counts[0], stop >= 0) + 1))
+                put(
+                    onward,
+                    stop,
+                    only(changes, _nearby(travel, stop, labels.wait[0], counts[0], stop >= 0) + 1),
+                )
                 put(summed, stop, 0)
             _sum_over_rides(table, labels.board[layer], labels.alight[layer], onward, summed)
             moving = False

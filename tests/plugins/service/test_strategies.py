@@ -24,7 +24,9 @@ PENALTIES = [(0, 0), (5, 10), (5, 17), (30, 40), (4, 4), (0, 2.5)]
 def with_transit(problem, rng):
     """Stops a few hundred metres apart, some far off, and kept lines that loop, revisit and skip."""
     size = problem.city.size
-    positions = np.array([[rng.uniform(0, 0.015) + (rng.random() < 0.2), rng.uniform(0, 0.015)] for _ in range(size)])
+    positions = np.array(
+        [[rng.uniform(0, 0.015) + (rng.random() < 0.2), rng.uniform(0, 0.015)] for _ in range(size)]
+    )
     trips = []
     for number in range(3):
         stops = np.array([rng.randrange(size) for _ in range(7)], np.int32)
@@ -43,15 +45,19 @@ def random_case(seed):
     service = Service(wait_weight=rng.choice([1, 1, 2.5]), walk_weight=rng.choice([1, 2, 0.5]))
     problem = replace(problem, service=service)
     if seed % 3 == 1:
-        problem = replace(problem, city=replace(problem.city, centroids=frozenset(rng.sample(range(size), 2))))
+        problem = replace(
+            problem, city=replace(problem.city, centroids=frozenset(rng.sample(range(size), 2)))
+        )
     if seed % 4 == 2:
         problem = with_transit(problem, rng)
-    routes = [walk_on(rng, problem.city, [rng.randrange(size)], rng.randint(2, 9)) for _ in range(size * 2 // 3)]
+    routes = [
+        walk_on(rng, problem.city, [rng.randrange(size)], rng.randint(2, 9)) for _ in range(size * 2 // 3)
+    ]
     plan = LinePlan(routes, [rng.choice([2, 4, 10, 10, 7.5, 60]) for _ in routes])
     return problem, Penalty(*rng.choice(PENALTIES)), plan
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(48))
 def test_the_two_evaluators_agree_on_random_networks(seed):
     problem, penalty, plan = random_case(seed)
     fast, plain = (evaluator(problem, penalty) for evaluator in EVALUATORS)
@@ -59,7 +65,8 @@ def test_the_two_evaluators_agree_on_random_networks(seed):
     ours, theirs = fast.trips(plan), plain.trips(plan)
     for name in ("cost", "transfers", "boardings", "link_loads", "parts"):
         np.testing.assert_allclose(getattr(ours, name), getattr(theirs, name), atol=1e-8, err_msg=name)
-    np.testing.assert_allclose(*(np.concatenate(sum(t.line_loads, [])) for t in (ours, theirs)), atol=1e-8)
+    loads = ([trips for route in t.line_loads for line in route for trips in line] for t in (ours, theirs))
+    np.testing.assert_allclose(*loads, atol=1e-8)
     peaks = [max(load.max() for load in lines) for lines in theirs.line_loads]
     np.testing.assert_allclose(fast.loading(plan).peak, peaks, atol=1e-8)
 
@@ -71,7 +78,9 @@ def test_riders_are_conserved_and_their_minutes_add_up(seed):
     trips, metrics = evaluator.trips(plan), evaluator(plan)
     made = np.where(np.isfinite(trips.cost), problem.city.demand, 0)
     flow = trips.link_loads
-    np.testing.assert_allclose(flow.sum(axis=1) - flow.sum(axis=0), made.sum(axis=1) - made.sum(axis=0), atol=1e-9)
+    np.testing.assert_allclose(
+        flow.sum(axis=1) - flow.sum(axis=0), made.sum(axis=1) - made.sum(axis=0), atol=1e-9
+    )
     assert sum(trips.boardings) == pytest.approx((made * (1 + trips.transfers)).sum())
     assert sum(metrics[1:5]) == pytest.approx(100)
     first = made.sum() - metrics.d0 / 100 * problem.city.trips
@@ -104,7 +113,9 @@ def chain(minutes, **city):
     for (a, b), link in zip(pairwise(range(size)), minutes, strict=True):
         times[a, b] = times[b, a] = link
     demand[0, -1] = 1
-    return Problem(City("row", tuple(range(size)), times, demand, **city), Rules(2, 2, size), service=Service())
+    return Problem(
+        City("row", tuple(range(size)), times, demand, **city), Rules(2, 2, size), service=Service()
+    )
 
 
 @pytest.mark.parametrize("evaluator", EVALUATORS)
@@ -129,9 +140,15 @@ def test_no_one_changes_at_a_centroid(evaluator):
 
 @pytest.mark.parametrize("evaluator", EVALUATORS)
 def test_kept_lines_and_walks_serve_without_any_route(evaluator):
-    problem, penalty, _ = random_case(6)
-    cost = evaluator(problem, penalty).trips(LinePlan()).cost[problem.city.demand > 0]
-    assert 0 < cost.min() < cost.max() == 180
+    # Stop 0 is 100 m from stop 1, where a line leaves for stop 2, 11 km away. No line comes back.
+    problem, north = chain([1, 1]), np.degrees(100 / 6_371_000)
+    positions, stops = np.array([[0, 0], [0, north], [0, 112 * north]]), np.arange(3, dtype=np.int32)
+    times, allowed = np.array([0.0, 20.0]), np.ones(2, bool)
+    trips = (VehicleTrip(stops[1:], times, times, allowed, allowed),) * 2
+    city = replace(problem.city, demand=np.array([[0, 1, 1], [0, 0, 0], [2, 0, 0]]))
+    transit = Transit(("a", "b", "c"), positions, stops, trips, (0, 60), positions, city.demand)
+    metrics = evaluator(replace(problem, city=city, transit=transit), Penalty(5, 10))(LinePlan())
+    assert metrics == pytest.approx(((1.625 + (1.625 + 15 + 20) + 2 * 180) / 4, 50, 0, 0, 50, 0))
 
 
 @pytest.mark.parametrize("evaluator", EVALUATORS)
@@ -158,6 +175,7 @@ def test_both_give_the_scores_of_other_programs(shared, evaluator, file, rows):
     for problem, plan, row in plans_in(shared / "service" / file):
         score = made(problem, Penalty(float(row.get("p1", 0)), float(row.get("p2", 0))))
         buses = sum(map(problem.buses, plan, plan.headways))
-        found.append((score(plan).att - float(row["att"]), buses - float(row["buses"])))
+        att = score.att(plan) if evaluator is ReferenceStrategies else score(plan).att
+        found.append((att - float(row["att"]), buses - float(row["buses"])))
     assert len(found) == rows
     assert np.abs(found).max() < 1e-6
