@@ -29,6 +29,10 @@ _UNCOMPILED_CALLS = 4  # A report asks for the trips once or twice, which is not
 @operator("evaluator")
 def compiled(problem: Problem, penalty: Penalty, assignment: Assignment) -> Callable[[RouteSet], Metrics]:
     """Rounds of route scans, vectorised across origins. Exact for every penalty and assignment."""
+    if problem.service:
+        from ..service.compiled import CompiledStrategies
+
+        return CompiledStrategies(problem, penalty, assignment)
     return _Compiled(problem, penalty, assignment)
 
 

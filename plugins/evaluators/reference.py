@@ -22,6 +22,10 @@ _BASE = 10**30
 @operator("evaluator")
 def reference(problem: Problem, penalty: Penalty, assignment: Assignment) -> Callable[[RouteSet], Metrics]:
     """Dijkstra in NetworkX over (stop, rides taken). Slow and plain."""
+    if problem.service:
+        from ..service.reference import ReferenceStrategies
+
+        return ReferenceStrategies(problem, penalty, assignment)
     return _Reference(problem, penalty, assignment)
 
 

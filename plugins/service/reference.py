@@ -52,7 +52,9 @@ class ReferenceStrategies:
         )
         return minutes / city.trips if minutes < math.inf else math.nan
 
-    def _strategies(self, network: _Network) -> Iterator[tuple[int, _Strategy, list[tuple[int, float, float]]]]:
+    def _strategies(
+        self, network: _Network
+    ) -> Iterator[tuple[int, _Strategy, list[tuple[int, float, float]]]]:
         """Each destination, the strategy of those who set out, and their (origin, trips, cost on foot)."""
         demand, p1, p2 = self._problem.city.demand, self._penalty.p1, self._penalty.p2
         for goal in np.flatnonzero(demand.any(axis=0)).tolist():
