@@ -8,16 +8,10 @@ from typing import Literal, NamedTuple
 
 from framework.model.problem import Problem
 from framework.model.result import Network, Result
+from framework.model.scoring import Metrics
 from framework.report.published import front_points
 
-ATT = "Average travel time (minutes)"
-ROUTE_TIME = "Route time (minutes)"
-SHARES = (
-    ("Direct", "#14507d"),
-    ("1 transfer", "#4f9bcb"),
-    ("2 transfers", "#f2b84b"),
-    ("More, or no way", "#c8402f"),
-)
+AXIS_LABELS = {"att": "Average travel time (minutes)", "route_time": "Route time (minutes)", "buses": "Buses"}
 _OURS, _FAINT, _INK = "#1565c0", "#9aa7b4", "#1c2733"
 _THEIRS = ("#f08c00", "#12925a", "#7b3fb5", "#e0559f")
 _MOST_POINTS = 600
@@ -40,6 +34,35 @@ class Chart(NamedTuple):
     series: list[Series]
 
 
+class Share(NamedTuple):
+    """The percentage of trips with so many transfers."""
+
+    label: str
+    colour: str
+    percent: float
+
+
+def shares(metrics: Metrics) -> list[Share]:
+    return [
+        Share("Direct", "#14507d", metrics.d0),
+        Share("1 transfer", "#4f9bcb", metrics.d1),
+        Share("2 transfers", "#f2b84b", metrics.d2),
+        Share("More, or no way", "#c8402f", metrics.dun),
+    ]
+
+
+def objective_name(result: Result) -> str:
+    """The `objective` setting as it is typed."""
+    name = result.settings["objective"]["name"]
+    return name if isinstance(name, str) else f"[{','.join(name)}]"
+
+
+def knee_of(result: Result) -> Network | None:
+    """The point of the front that the rest of the result is about."""
+    own = result.routes, result.headways
+    return next((point for point in result.front if (point.routes, point.headways) == own), None)
+
+
 def convergence(result: Result) -> list[Chart]:
     """The fitness by generation, and a figure of the best network that the fitness does not show."""
 
@@ -49,36 +72,39 @@ def convergence(result: Result) -> list[Chart]:
 
     if len(result.history) < 2:
         return []
-    objective = result.settings["objective"]["name"]
+    named = result.settings["objective"]["name"]
+    objective = named if isinstance(named, str) else named[0]
     fitness = [series("Population mean", "mean", _FAINT, "line"), series("Best", "best", _OURS, "steps")]
-    label, column = (ROUTE_TIME, "route_time") if objective == "passenger" else (ATT, "att")
-    best = "Network with the lowest ATT" if result.front else "Best network"
+    column = "route_time" if objective == "passenger" else "att"
+    best = f"Network with the lowest {'ATT' if objective == 'passenger' else objective}" if result.front else "Best network"
     charts = [
         Chart("Generation", f"Fitness (objective={objective})", fitness),
-        Chart("Generation", label, [series(best, column, _OURS, "steps")]),
+        Chart("Generation", AXIS_LABELS[column], [series(best, column, _OURS, "steps")]),
     ]
     return [chart for chart in charts if any(series.points for series in chart.series)]
 
 
 def trade_off(problem: Problem, result: Result) -> Chart | None:
     """The run's front, over the published points and beside today's network."""
-
-    def costs(networks: Iterable[Network | Result]) -> list[tuple[float, float]]:
-        return _finite((network.metrics.route_time, network.metrics.att) for network in networks)
-
     if not result.front:
         return None
+    up, across = result.objectives
+    known = front_points(problem, result) if result.objectives == ("att", "route_time") else {}
     series = [
         Series(source, _finite(points), _THEIRS[number % len(_THEIRS)], "dots")
-        for number, (source, points) in enumerate(
-            sorted(front_points(problem, result).items(), key=lambda item: -len(item[1]))
-        )
+        for number, (source, points) in enumerate(sorted(known.items(), key=lambda item: -len(item[1])))
     ]
-    series.append(Series("This run", costs(result.front), _OURS, "dots"))
-    series.append(Series("Knee", costs([result]), _INK, "rings"))
-    if result.before:
-        series.append(Series("Today", costs([result.before]), "#c8402f", "rings"))
-    return Chart(ROUTE_TIME, ATT, [one for one in series if one.points])
+    series.append(Series("This run", _places(result.front), _OURS, "dots"))
+    series.append(Series("Knee", _places(filter(None, [knee_of(result)])), _INK, "rings"))
+    if before := result.before:
+        figures = before.metrics._asdict() | {"buses": (before.service or {}).get("buses", math.nan)}
+        place = figures.get(across, math.nan), figures.get(up, math.nan)
+        series.append(Series("Today", _finite([place]), "#c8402f", "rings"))
+    return Chart(AXIS_LABELS.get(across, across), AXIS_LABELS.get(up, up), [one for one in series if one.points])
+
+
+def _places(front: Iterable[Network]) -> list[tuple[float, float]]:
+    return _finite((point.objectives[1], point.objectives[0]) for point in front)
 
 
 def _finite(points: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:

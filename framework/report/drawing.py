@@ -6,15 +6,16 @@ import colorsys
 import math
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
 from framework.model.city import City, RouteSet
-from framework.report.layout import EXTENT, lay_out
-from framework.report.route_offsets import Gauge, route_lines
+from framework.report.layout import EXTENT, lay_out, percentile
+from framework.report.route_offsets import MapSizes, route_lines
+from framework.report.shown_routes import ShownRoute, widths
 
 _PALETTE = (
     *("#d7263d", "#1565c0", "#12925a", "#f08c00", "#7b3fb5", "#00a3b4"),
@@ -38,16 +39,16 @@ class Drawing:
         layout = lay_out(city)
         self.points: list[complex] = layout.points.round(2).tolist()
         self.schematic = layout.schematic
-        self.roads: list[list[int]] = np.argwhere(np.triu(np.isfinite(city.times))).tolist()
+        self.roads: list[list[int]] = [[a, b] for a, row in enumerate(city.neighbours) for b in row if a < b]
         self.names = stop_names(city)
 
         longest = max(map(_ems, self.names))
         self.labels_inside = longest <= _ems("0000")
         radius = layout.spacing * (0.4 if self.labels_inside else 0.25)
         # Large discs would hide the short links of a busier map.
-        self.gauge = _gauge(min(radius, max(100 / math.sqrt(city.size), 14)), self.points, routes)
+        self.sizes = _map_sizes(min(radius, max(100 / math.sqrt(city.size), 14)), self.points, routes)
         if self.labels_inside:
-            self.font = self.gauge.radius * min(1.05, 1.75 / longest)
+            self.font = self.sizes.radius * min(1.05, 1.75 / longest)
             self.labels = [Label(stop, name, self.points[stop]) for stop, name in enumerate(self.names)]
         else:
             self.font = max(0.38 * layout.spacing, 4)
@@ -55,20 +56,24 @@ class Drawing:
 
         corners = [corner for label in self.labels for corner in self._box(label)] + self.points
         xs, ys = [corner.real for corner in corners], [corner.imag for corner in corners]
-        margin = self.gauge.radius + 24
+        margin = self.sizes.radius + 24
         width, height = max(xs) - min(xs) + 2 * margin, max(ys) - min(ys) + 2 * margin
         wide, high = max(width, 0.6 * EXTENT), max(height, 0.4 * EXTENT)
         left, top = min(xs) - margin - (wide - width) / 2, min(ys) - margin - (high - height) / 2
         self.scale_bar = _scale_bar(layout.metres) if layout.metres else None
         self.frame = (left, top, wide, high + (30 if self.scale_bar else 0))
 
-    def lines(self, routes: RouteSet) -> list[list[complex]]:
-        return route_lines(self.points, routes, self.gauge)
+    def lines(self, routes: Sequence[ShownRoute]) -> list[list[list[complex]]]:
+        """For each route, the points of each of its ways."""
+        ways = tuple(way for route in routes for way in route.ways)
+        each = [width for route, width in zip(routes, widths(routes), strict=True) for _ in route.ways]
+        lines = iter(route_lines(self.points, ways, self.sizes, each))
+        return [[next(lines) for _ in route.ways] for route in routes]
 
     def _labels_beside(self, city: City) -> Iterator[Label]:
         """Names beside their stops, busiest stop first. One that finds no free place is left out."""
         taken: dict[tuple[int, int], list[tuple[complex, complex]]] = defaultdict(list)
-        radius, side = self.gauge.radius, 4 * self.font
+        radius, side = self.sizes.radius, 4 * self.font
 
         def cells(low: complex, high: complex) -> Iterator[tuple[int, int]]:
             columns = range(int(low.real // side), int(high.real // side) + 1)
@@ -119,13 +124,13 @@ def colours(count: int) -> list[str]:
     return [*_PALETTE, *further][:count]
 
 
-def _gauge(radius: float, points: list[complex], routes: RouteSet) -> Gauge:
+def _map_sizes(radius: float, points: list[complex], routes: RouteSet) -> MapSizes:
     sharing = Counter(frozenset(link) for route in routes for link in pairwise(route))
-    busy = float(np.percentile(list(sharing.values()) or [1], 90))
+    busy = percentile(list(sharing.values()) or [1], 90)
     length = sum(abs(points[a] - points[b]) for route in routes for a, b in pairwise(route))
-    # A busy link's lanes fit its stops, and many long lines are drawn thinner so that they hide less.
-    lane = min(1.7 * radius / max(busy, 3.5), max(115 * EXTENT / (length or 1), 1.7))
-    return Gauge(round(radius, 2), round(lane, 2), round(2 * radius, 2))
+    # A busy link's routes fit its stops, and many long lines are drawn thinner so that they hide less.
+    line = min(1.7 * radius / max(busy, 3.5), max(115 * EXTENT / (length or 1), 1.7))
+    return MapSizes(round(radius, 2), round(line, 2), round(2 * radius, 2))
 
 
 def _crowding(shift: complex, roads: list[complex]) -> float:

@@ -6,8 +6,11 @@ import io
 import logging
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib import font_manager, patheffects
@@ -20,18 +23,20 @@ from matplotlib.ticker import MaxNLocator
 
 from framework.errors import FrameworkError, listed, suggestion
 from framework.files import write_atomically
-from framework.model.city import City, RouteSet
+from framework.model.city import City
 from framework.model.problem import Problem
 from framework.model.result import Result
-from framework.report import charts
+from framework.report import charts, service
 from framework.report.drawing import Drawing, colours
+from framework.report.figure_style import NotebookFigure, figure_style, fonts_for
+from framework.report.shown_routes import ShownRoute, shown_routes, shown_today, widths
 
-log = logging.getLogger(__name__)
 
 # Each format, with the metadata that would make two figures of one result differ.
 _FORMATS: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "png": {}, "svg": {"Date": None}}
 _WIDTH = 6.5  # Inches: the text of a page.
 _INK = "#1c2733"
+_STYLE = {"font.size": 9, "svg.hashsalt": "report", "axes.spines.top": False, "axes.spines.right": False}
 
 
 def write_figures(problem: Problem, result: Result, folder: Path, formats: Sequence[str]) -> None:
@@ -41,65 +46,71 @@ def write_figures(problem: Problem, result: Result, folder: Path, formats: Seque
             raise FrameworkError(f"figures holds the unknown format '{kind}'. {suggestion(kind, _FORMATS)}")
     if not formats:
         return
-    drawing = Drawing(problem.city, problem.city.indices(result.routes))
-    with matplotlib.rc_context(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        matplotlib.rcParams.update(
-            {
-                "font.family": _fonts("".join(label.text for label in drawing.labels)),
-                "font.size": 9,
-                "text.parse_math": False,  # A stop may have $ in its name.
-                "text.usetex": False,
-                "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
-                "svg.hashsalt": "report",
-                "axes.spines.top": False,
-                "axes.spines.right": False,
-            }
-        )
-        for name, figure in _figures(problem, result, drawing):
+    with _figures(problem, result) as figures:
+        for name, draw in figures.items():
+            figure = draw()
             for kind in formats:
                 content = io.BytesIO()
                 figure.savefig(content, format=kind, dpi=300, bbox_inches="tight", metadata=_FORMATS[kind])
                 write_atomically(folder / "figures" / f"{name}.{kind}", content.getvalue())
 
 
-def _figures(problem: Problem, result: Result, drawing: Drawing) -> Iterator[tuple[str, Figure]]:
+def figure_of(problem: Problem, result: Result, name: str) -> Figure:
+    with _figures(problem, result) as figures:
+        if not isinstance(name, str) or name not in figures:
+            raise FrameworkError(f"This result has no plot {name!r:.60}. It has {', '.join(figures)}.")
+        return figures[name]()
+
+
+@contextmanager
+def _figures(problem: Problem, result: Result) -> Iterator[dict[str, Callable[[], Figure]]]:
+    """What draws each figure that the result has the data for, while the style is in force."""
     city = problem.city
-    yield "map", _map(city, drawing, city.indices(result.routes))
+    routes = shown_routes(problem, city.indices(result.routes))
+    drawing = Drawing(city, tuple(route.ways[0] for route in routes))
+    figures: dict[str, Callable[[], Figure]] = {"map": partial(_map, city, drawing, routes)}
     if result.before:
-        yield "map_before", _map(city, drawing, city.indices(result.before.routes))
+        figures["map_before"] = partial(_map, city, drawing, shown_today(problem, result.before))
     if math.isfinite(result.metrics.d0):
-        yield "transfers", _transfers(result)
+        figures["transfers"] = partial(_transfers, result)
+    if means := service.mean_trips(result):
+        figures["mean_trip"] = partial(_mean_trips, means)
     if convergence := charts.convergence(result):
-        yield "convergence", _plots(convergence, height=2.7)
+        figures["convergence"] = partial(_plots, convergence, height=2.7)
     if front := charts.trade_off(problem, result):
-        yield "front", _plots([front], height=4)
+        figures["front"] = partial(_plots, [front], height=4)
+    with figure_style({**_STYLE, "font.family": fonts_for("".join(label.text for label in drawing.labels))}):
+        yield figures
 
 
-def _map(city: City, drawing: Drawing, routes: RouteSet) -> Figure:
+def _map(city: City, drawing: Drawing, routes: Sequence[ShownRoute]) -> Figure:
     left, top, width, height = drawing.frame
     inches = _WIDTH / max(width, height)
-    figure, unit = Figure(figsize=(width * inches, height * inches)), 72 * inches  # Points a unit of the map.
+    figure, unit = NotebookFigure(figsize=(width * inches, height * inches)), 72 * inches  # Points a unit of the map.
     axes = figure.add_axes((0, 0, 1, 1), xlim=(left, left + width), ylim=(top + height, top), aspect="equal")
     axes.set_axis_off()
-    gauge, points, palette = drawing.gauge, drawing.points, colours(len(routes))
+    sizes, points, palette = drawing.sizes, drawing.points, colours(len(routes))
     roads = [[points[a], points[b]] for a, b in drawing.roads]
-    for lines, colour, thickness in (
-        (roads, ["#d5dbe1"], gauge.radius / 8),
-        (drawing.lines(routes), palette, 0.82 * gauge.lane),
-    ):
-        paths = [[(point.real, point.imag) for point in line] for line in lines]
-        axes.add_collection(
-            LineCollection(paths, colors=colour, linewidths=thickness * unit, joinstyle="round", zorder=1)
+    strokes = [(road, "#d5dbe1", sizes.radius / 8) for road in roads]
+    for lines, colour, share in zip(drawing.lines(routes), palette, widths(routes), strict=True):
+        strokes += [(line, colour, 0.82 * sizes.line * share) for line in lines]
+    axes.add_collection(
+        LineCollection(
+            [[(point.real, point.imag) for point in line] for line, _, _ in strokes],
+            colors=[colour for _, colour, _ in strokes],
+            linewidths=[thickness * unit for _, _, thickness in strokes],
+            joinstyle="round",
+            zorder=1,
         )
-    served = {stop for route in routes for stop in route}
+    )
+    served = {stop for route in routes for way in route.ways for stop in way}
     axes.add_collection(
         PatchCollection(
-            [Circle((point.real, point.imag), gauge.radius) for point in points],
+            [Circle((point.real, point.imag), sizes.radius) for point in points],
             facecolors="white",
             edgecolors=[_INK if stop in served else "#b6bfc8" for stop in range(city.size)],
             linewidths=[
-                gauge.radius * unit * (0.24 if stop in (city.terminals or ()) else 0.1)
+                sizes.radius * unit * (0.24 if stop in (city.terminals or ()) else 0.1)
                 for stop in range(city.size)
             ],
             zorder=2,
@@ -115,16 +126,17 @@ def _map(city: City, drawing: Drawing, routes: RouteSet) -> Figure:
         axes.text(x + length + 10, y, name, va="center", size=8)
     if 0 < len(routes) <= 15:
         keys = [
-            Line2D([], [], color=colour, linewidth=3, label=str(n)) for n, colour in enumerate(palette, 1)
+            Line2D([], [], color=colour, linewidth=3, label=f"{n}: {route.headway:.3g} min" if route.headway else str(n))
+            for n, (colour, route) in enumerate(zip(palette, routes, strict=True), 1)
         ]
         axes.legend(
-            handles=keys, title="Route", loc="upper center", bbox_to_anchor=(0.5, 0), ncols=8, frameon=False
+            handles=keys, title="Route and headway" if routes[0].headway else "Route", loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5 if routes[0].headway else 8, frameon=False
         )
     return figure
 
 
 def _transfers(result: Result) -> Figure:
-    figure = Figure(figsize=(_WIDTH * 0.7, 2.5), layout="constrained")
+    figure = NotebookFigure(figsize=(_WIDTH * 0.7, 2.5), layout="constrained")
     axes = figure.add_subplot(ylabel="Trips (%)")
     bars = [("This run", result.metrics, "#1565c0")]
     if result.before and math.isfinite(result.before.metrics.d0):
@@ -132,15 +144,31 @@ def _transfers(result: Result) -> Figure:
     width = 0.76 / len(bars)
     for number, (name, metrics, colour) in enumerate(bars):
         places = [place + width * (number - (len(bars) - 1) / 2) for place in range(4)]
-        axes.bar_label(axes.bar(places, metrics[1:5], width, color=colour, label=name), fmt="%.1f", padding=2)
-    axes.set_xticks(range(4), [name for name, _ in charts.SHARES])
+        percents = [share.percent for share in charts.shares(metrics)]
+        axes.bar_label(axes.bar(places, percents, width, color=colour, label=name), fmt="%.1f", padding=2)
+    axes.set_xticks(range(4), [share.label for share in charts.shares(result.metrics)])
     if len(bars) > 1:
         axes.legend(frameon=False)
     return figure
 
 
+def _mean_trips(means: Sequence[service.MeanTrip]) -> Figure:
+    figure = NotebookFigure(figsize=(_WIDTH, 1 + 0.45 * len(means)), layout="constrained")
+    axes = figure.add_subplot(xlabel="Minutes of the mean trip")
+    names, left = [trip.name for trip in means], [0.0] * len(means)
+    for part in means[0].parts:
+        minutes = [trip.parts[part] for trip in means]
+        bars = axes.barh(names, minutes, left=left, color=service.PART_COLOURS[part], label=part)
+        labels = [f"{value:.1f}" if value > means[0].att / 20 else "" for value in minutes]
+        axes.bar_label(bars, labels, label_type="center", color="white")
+        left = [start + value for start, value in zip(left, minutes, strict=True)]
+    axes.invert_yaxis()
+    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
 def _plots(plots: Sequence[charts.Chart], height: float) -> Figure:
-    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+    figure = NotebookFigure(figsize=(_WIDTH, height), layout="constrained")
     for number, chart in enumerate(plots, 1):
         _plot(figure.add_subplot(1, len(plots), number, xlabel=chart.x_label, ylabel=chart.y_label), chart)
     return figure
@@ -157,34 +185,10 @@ def _plot(axes: Axes, chart: charts.Chart) -> None:
             axes.plot(
                 xs, ys, color=colour, label=name, drawstyle="default" if style == "line" else "steps-post"
             )
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    whole = all(x == int(x) for series in chart.series for x, _ in series.points)
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=whole, steps=[1, 2, 5, 10]))
     axes.grid(color="#e8ecf0")
     axes.set_axisbelow(True)
     axes.legend(frameon=False)
 
 
-def _fonts(text: str) -> list[str]:
-    """Matplotlib's own font, then installed ones for the letters that it lacks."""
-    families: list[str] = []
-    missing = {ord(letter) for letter in text if letter.isprintable()}
-    installed = sorted(
-        font_manager.fontManager.ttflist, key=lambda font: (font.name != "DejaVu Sans", font.name)
-    )
-    for font in installed:
-        if font.name in families or font.style != "normal" or font.name.startswith("Last Resort"):
-            continue
-        try:
-            found = missing & font_manager.get_font(font.fname).get_charmap().keys()
-        except (OSError, RuntimeError):  # Matplotlib's list outlives the fonts on it.
-            continue
-        if found or not families:
-            families.append(font.name)
-        if not (missing := missing - found):
-            return families
-    log.warning(
-        "No installed font has the letters %s, so the map figure shows boxes for them. Install one that "
-        "does, such as Noto Sans, and delete the font list in %s.",
-        listed(map(chr, sorted(missing))),
-        matplotlib.get_cachedir(),
-    )
-    return families

@@ -8,18 +8,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from framework.model.city import City, RouteSet
+from framework.model.city import RouteSet
+from framework.model.problem import Problem
 from framework.report.drawing import colours
+from framework.report.shown_routes import shown_routes
 
 
-def routes_geojson(city: City, routes: RouteSet, boardings: Sequence[float] | None) -> str | None:
+def routes_geojson(problem: Problem, routes: RouteSet, boardings: Sequence[float] | None) -> str | None:
     """One feature a route, straight from stop to stop. None unless the coordinates are geographic."""
+    city = problem.city
     if not city.geographic or city.coordinates is None or not np.isfinite(city.coordinates).all():
         return None
     features = []
-    for number, (route, colour) in enumerate(zip(routes, colours(len(routes)), strict=True)):
-        positions, minutes = city.coordinates[list(route)].tolist(), city.route_time(route)
-        kind, coordinates = ("LineString", positions) if len(route) > 1 else ("Point", positions[0])
+    shown = zip(routes, shown_routes(problem, routes), colours(len(routes)), strict=True)
+    for number, (route, (ways, minutes, headway, buses), colour) in enumerate(shown):
+        lines = [city.coordinates[list(way)].tolist() for way in ways]
+        kind, coordinates = ("MultiLineString", lines) if len(lines) > 1 else ("LineString", lines[0])
+        if len(ways[0]) == 1:
+            kind, coordinates = "Point", lines[0][0]
         properties = {
             "route": number + 1,
             "stops": [city.stops[stop] for stop in route],
@@ -27,6 +33,8 @@ def routes_geojson(city: City, routes: RouteSet, boardings: Sequence[float] | No
             "passengers": boardings[number] if boardings else None,
             "stroke": colour,
         }
+        if headway and buses is not None:
+            properties |= {"headway": headway, "buses": buses if math.isfinite(buses) else None}
         geometry = {"type": kind, "coordinates": coordinates}
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
     collection = {"type": "FeatureCollection", "features": features}

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from framework.model.city import City, Matrix
 
@@ -39,6 +39,12 @@ def lay_out(city: City) -> MapLayout:
     return MapLayout(_parted(points, 0.92 * spacing), spacing, given is None, metres)
 
 
+def percentile(values: ArrayLike, share: float) -> float:
+    """As NumPy's, which takes longer to load than a small map takes to draw."""
+    ordered = np.sort(values)
+    return float(np.interp(share / 100 * (len(ordered) - 1), np.arange(len(ordered)), ordered))
+
+
 def _projected(city: City) -> Points | None:
     """The city's own coordinates with north up, unless they are missing or all the same."""
     if city.coordinates is None or not np.isfinite(city.coordinates).all():
@@ -54,6 +60,8 @@ def _projected(city: City) -> Points | None:
 def _by_travel_time(city: City) -> Points:
     """Stress majorisation from a pivot MDS start. NetworkX's Kamada-Kawai is too slow for large cities."""
     apart = (city.shortest_times + city.shortest_times.T).astype(np.float32)
+    cut_off = np.isinf(apart)  # By centroids.
+    apart[cut_off] = apart.max(where=~cut_off, initial=0)
     # The offset keeps stops with quick links between them far enough apart to be told apart.
     apart = apart / (2 * float(np.median(city.times[np.isfinite(city.times)])) or 1.0) + 0.5
     np.fill_diagonal(apart, 0)
@@ -88,9 +96,9 @@ def _pivot_scaling(apart: Matrix) -> Points:
 
 
 def _spacing(points: Points) -> float:
-    places = np.unique(points.round(1))
+    places, _ = np.unique(points.round(1), return_counts=True)
     sample = places[:: len(places) // 256 + 1]
-    return float(np.percentile(np.partition(np.abs(sample[:, None] - places), 1, axis=1)[:, 1], 30))
+    return percentile(np.partition(np.abs(sample[:, None] - places), 1, axis=1)[:, 1], 30)
 
 
 def _parted(points: Points, gap: float) -> Points:

@@ -3,144 +3,171 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from functools import cache
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+import numpy as np
 from markupsafe import Markup, escape
 
 from framework.files import write_atomically
-from framework.model.city import City, RouteSet
+from framework.model.city import RouteSet
+from framework.model.failures import OperatorError
 from framework.model.problem import Problem
-from framework.model.result import Result
-from framework.model.scoring import Penalty
+from framework.model.result import Network, Result
+from framework.model.scoring import Metrics, Penalty
 from framework.model.trips import Trips
-from framework.report import charts, published
+from framework.report import charts, published, service
 from framework.report.axes import Axes
 from framework.report.drawing import Drawing, colours
 from framework.report.geojson import routes_geojson
-from framework.report.packing import affordable, packed
+from framework.report.packing import held_points, packed
 from framework.report.pairs import worst_served
+from framework.report.shown_routes import ShownRoute, shown_routes, widths
+from framework.report.templates import amount, number, rendered
+
+TripsOf = Callable[[RouteSet], Trips | None]
 
 # Stops times route stops. Beyond this, assigning the trips would keep an interrupted run from ending at once.
 _HURRIED_WORK = 2_000_000
 
 
-def write_report(
-    problem: Problem,
-    result: Result,
-    folder: Path,
-    command: str,
-    trips_of: Callable[[RouteSet], Trips | None] | None = None,
-) -> None:
-    """Write `report.html`, and `routes.geojson` where the coordinates are geographic."""
+def write_report(problem: Problem, result: Result, folder: Path, command: str, trips_of: TripsOf) -> None:
+    """Write `report.html`, and `routes.geojson` where the coordinates are geographic.
+
+    `problem` has the run's service and constraints, and `trips_of` is its evaluator's.
+    """
     city = problem.city
     routes = city.indices(result.routes)
-    penalty = Penalty(**result.settings["penalty"])
-    minutes = [city.route_time(route) for route in routes]
-    hurried = result.status == "interrupted" and city.size * sum(map(len, routes)) > _HURRIED_WORK
-    drivable = all(map(math.isfinite, minutes))
-    trips = trips_of(routes) if trips_of and drivable and not hurried else None
-    drawing, trade_off = Drawing(city, routes), charts.trade_off(problem, result)
+    shown = shown_routes(problem, routes)
+    trips, no_trips = _trips(problem, result, routes, trips_of)
+    drawing, trade_off = Drawing(city, tuple(route.ways[0] for route in shown)), charts.trade_off(problem, result)
     front = Axes(trade_off, 520, 380) if trade_off else None
-    fixed = {way for route in problem.rules.fixed for way in (route, route[::-1])}
-    page = _templates().get_template("report.html")
-    html = page.render(
+    profiles = service.load_profiles(problem, routes, trips)
+    html = rendered(
+        "report.html",
+        problem=problem,
         city=city,
         rules=problem.rules,
         result=result,
         command=command,
-        penalty=penalty,
+        objective=charts.objective_name(result),
+        penalty=Penalty(**result.settings["penalty"]),
+        # On a real network people also walk and take trains, so the roads bound nothing.
+        bound=city.bound if not problem.transit and math.isfinite(city.bound) else None,
+        feed=_feed_section(problem, result),
         routes=routes,
-        minutes=minutes,
-        calls=_calls(drawing, routes),
-        roads="".join(_polyline((drawing.points[a], drawing.points[b])) for a, b in drawing.roads),
-        fixed=fixed,
-        served={stop for route in routes for stop in route},
+        shown=shown,
+        widths=widths(shown),
+        calls=_calls(drawing, shown),
+        fixed={way for route in problem.rules.fixed for way in (route, route[::-1])},
+        served={stop for route in shown for way in route.ways for stop in way},
+        kept=_kept_links(problem),
         trips=trips,
-        hurried=hurried,
-        flows=_flows(drawing, trips) if trips else [],
-        pairs=worst_served(city, trips) if trips else None,
+        no_trips=no_trips,
+        flows=_flows(trips) if trips else [],
+        pairs=worst_served(city, trips) if trips and not problem.transit else None,
         drawing=drawing,
         colours=colours(len(routes)),
-        shares=charts.SHARES,
-        benchmark=published.benchmark(problem),
-        records=published.records(problem, result),
+        shares=charts.shares(result.metrics),
+        shares_before=result.before and charts.shares(result.before.metrics),
+        change=result.before and _change(result.before.metrics, result.metrics),
+        published=published.comparison(problem, result),
+        service=service,
+        profiles=profiles,
         convergence=[Axes(chart) for chart in charts.convergence(result)],
         front=front,
-        data=_script_data(city, result, routes, drawing, front),
+        data=_map_data(drawing, shown, profiles) | _other_networks(problem, result, drawing, front),
     )
     write_atomically(folder / "report.html", html)
-    if geojson := routes_geojson(city, routes, trips.boardings if trips else None):
+    if geojson := routes_geojson(problem, routes, trips.boardings if trips else None):
         write_atomically(folder / "routes.geojson", geojson)
 
 
-def _calls(drawing: Drawing, routes: RouteSet) -> list[Markup]:
+def _trips(problem: Problem, result: Result, routes: RouteSet, trips_of: TripsOf) -> tuple[Trips | None, str]:
+    """The trips, or the reason why the page has none."""
+    if not math.isfinite(result.metrics.d0):
+        return None, "the network cannot be scored"
+    if result.status == "interrupted" and problem.city.size * sum(map(len, routes)) > _HURRIED_WORK:
+        return None, "the run had to end quickly. task=evaluate on routes.txt gives them"
+    try:
+        trips = trips_of(routes)
+    except OperatorError as error:
+        return None, f"they could not be had. {str(error).splitlines()[0].rstrip('.')}"
+    name = result.settings["evaluator"]["name"]
+    return trips, "" if trips else f"the evaluator '{name}' gives no trips: it has no method trips(routes)"
+
+
+def _feed_section(problem: Problem, result: Result) -> dict[str, Any] | None:
+    return None
+
+
+def _change(before: Metrics, after: Metrics) -> dict[str, float]:
+    return {name: value - getattr(before, name) for name, value in after._asdict().items()}
+
+
+def _calls(drawing: Drawing, routes: Sequence[ShownRoute]) -> list[Markup]:
     """Each route's stops by name. Escaping each name once, not at every call, saves time in a large city."""
     names = [f"<bdi>{escape(name)}</bdi>" for name in drawing.names]
-    return [Markup(" · ".join([names[stop] for stop in route])) for route in routes]
+    return [Markup(" · ".join([names[stop] for stop in route.ways[0]])) for route in routes]
 
 
-def _flows(drawing: Drawing, trips: Trips) -> list[tuple[float, int, int]]:
+def _kept_links(problem: Problem) -> list[tuple[int, int]]:
+    """The links of the lines that a real network keeps as they are."""
+    lines = problem.transit.kept_lines if problem.transit else ()
+    return sorted({(min(link), max(link)) for kept in lines for link in pairwise(kept.line.stops)})
+
+
+def _flows(trips: Trips) -> list[tuple[float, int, int]]:
     """The trips on each link that has any, both ways together, busiest last."""
-    loads = ((float(trips.link_loads[a, b] + trips.link_loads[b, a]), a, b) for a, b in drawing.roads)
-    return sorted(flow for flow in loads if flow[0] > 1e-9)
+    loads = trips.link_loads
+    links = {(min(link), max(link)) for link in np.argwhere(loads > 1e-6).tolist()}
+    return sorted((float(loads[a, b] + loads[b, a]), a, b) for a, b in links)
 
 
-def _script_data(
-    city: City, result: Result, routes: RouteSet, drawing: Drawing, front: Axes | None
+def _map_data(
+    drawing: Drawing, routes: Sequence[ShownRoute], profiles: Sequence[service.LoadProfile]
 ) -> dict[str, Any]:
-    """What the page's scripts need. Today's network, if there is one, is packed after those of the front."""
-    held = affordable(result.front)
-    others = [*(result.front[place] for place in held), *([result.before] if result.before else [])]
-    data: dict[str, Any] = {"routes": routes, "names": drawing.names, "gauge": drawing.gauge._asdict()}
+    loads = [
+        [(stops, list(map(amount, line))) for stops, line in zip(profile.stops, profile.loads, strict=True)]
+        for profile in profiles
+    ]
+    return {"routes": [route.ways for route in routes], "names": drawing.names, "loads": loads}
+
+
+def _other_networks(problem: Problem, result: Result, drawing: Drawing, front: Axes | None) -> dict[str, Any]:
+    """What the page's scripts need to show the networks of the front, and then today's."""
+    held = held_points(result.front)
+    points = [result.front[place] for place in held]
+    others = [*points, *([result.before] if result.before else [])]
     if not others:
-        return data
-    spots = [(network.metrics.route_time, network.metrics.att) for network in others[: len(held)]]
-    return data | {
+        return {}
+    most_routes = max(len(network.routes) for network in others)
+    knee = charts.knee_of(result)
+    return {
         "points": [(point.real, point.imag) for point in drawing.points],
-        "links": [(a, b, city.route_time((a, b))) for a, b in drawing.roads],
-        "colours": colours(max(len(network.routes) for network in others)),
-        "packed": packed(city, others),
-        "figures": [
-            (_number(m.att), _number(m.d0, 1), _amount(m.route_time)) for m in (n.metrics for n in others)
-        ],
+        "sizes": drawing.sizes._asdict(),
+        "colours": colours(max(most_routes, len(problem.transit.replaced_lines) if problem.transit else 0)),
+        "packed": packed(problem, points, result.before),
+        "captions": [_caption(result, network) for network in others],
         "front": [
-            (place + 1, front.x.pixel(x), front.y.pixel(y))
-            for place, (x, y) in zip(held, spots, strict=True)
+            (place + 1, front.x.pixel(point.objectives[1]), front.y.pixel(point.objectives[0]))
+            for place, point in zip(held, points, strict=True)
             if front
         ],
-        "knee": next((n for n, place in enumerate(held) if result.front[place].routes == result.routes), -1),
+        "knee": next((place for place, point in enumerate(points) if point is knee), -1),
     }
 
 
-def _number(value: float, decimals: int = 2, sign: str = "") -> str:
-    """A figure for people to read, or a dash where it is undefined."""
-    if not math.isfinite(value):
-        return "\N{EN DASH}"
-    return f"{value:{sign}z,.{decimals}f}".replace("-", "\N{MINUS SIGN}")
-
-
-def _amount(value: float, sign: str = "") -> str:
-    """Minutes or trips, with no more decimals than their size calls for."""
-    if not math.isfinite(value) or abs(value) >= 1000 or abs(value - round(value)) < 1e-9:
-        return _number(value, 0, sign)
-    return _number(value, max(1, 2 - math.floor(math.log10(abs(value)))), sign)
-
-
-def _polyline(points: Iterable[complex]) -> str:
-    return "M" + " ".join([f"{point.real:.1f},{point.imag:.1f}" for point in points])
-
-
-@cache
-def _templates() -> Environment:
-    loader = PackageLoader("framework.report", "assets")
-    templates = Environment(
-        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+def _caption(result: Result, network: Network) -> str:
+    metrics = network.metrics
+    values = zip(result.objectives, network.objectives, strict=False)
+    own = [f"{name} {amount(value)}" for name, value in values if name not in charts.AXIS_LABELS]
+    cost = (
+        f"{amount(network.service['buses'])} buses"
+        if network.service
+        else f"route time {amount(metrics.route_time)} min"
     )
-    templates.filters.update(number=_number, amount=_amount, polyline=_polyline)
-    templates.tests["finite"] = math.isfinite
-    templates.globals["asset"] = lambda name: Markup(loader.get_source(templates, name)[0])
-    return templates
+    usual = [f"ATT {number(metrics.att)} min", f"{number(metrics.d0, 1)}% direct", cost]
+    return ", ".join([*own, *usual[:: 2 if own else 1]])

@@ -21,18 +21,19 @@ class Pair(NamedTuple):
     trips: float
     cost: float  # Infinite if there is no way.
     road: float
-    transfers: int  # Of the way that has more.
+    transfers: float  # Of the way that has more. Under a service, the mean of its riders.
 
 
 def worst_served(city: City, trips: Trips) -> tuple[list[Pair], list[Pair]]:
     """The pairs that lose most minutes in all, and most minutes a trip. Those with no way come first."""
-    both_ways = city.demand + city.demand.T
-    chosen = np.triu(both_ways > 0)
-    a, b = np.nonzero(chosen)
-    count = both_ways[chosen]
-    spent = city.demand * np.where(city.demand > 0, trips.cost, 0), city.demand * city.shortest_times
-    cost, road = ((minutes + minutes.T)[chosen] / count for minutes in spent)
-    delay = cost - road
+    a, b = np.nonzero(np.triu((city.demand > 0) | (city.demand > 0).T))
+    there, back = city.demand[a, b], city.demand[b, a]
+    count = there + back
+    cost, road = (
+        (there * np.where(there > 0, minutes[a, b], 0) + back * np.where(back > 0, minutes[b, a], 0)) / count
+        for minutes in (trips.cost, city.shortest_times)
+    )
+    delay = cost - np.where(np.isfinite(road), road, 0)
     delayed = np.flatnonzero(delay > _ROUNDING)
 
     rankings = []

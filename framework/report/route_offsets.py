@@ -1,4 +1,4 @@
-"""Gives each route a lane of its own on every link. `assets/lanes.js` does the same in the page."""
+"""Sets the routes that share a link side by side. `assets/route_offsets.js` does the same in the page."""
 
 from __future__ import annotations
 
@@ -13,38 +13,40 @@ from framework.model.city import RouteSet
 _FADING = 0.25  # How much a turn counts, against the one a stop nearer.
 
 
-class Gauge(NamedTuple):
+class MapSizes(NamedTuple):
     """The map's sizes, in its own units."""
 
     radius: float  # Of a stop.
-    lane: float  # From one route to the next.
-    road: float  # The most that all lanes of a link may take up.
+    line: float  # From one route to the next, if their widths are 1.
+    road: float  # The most that all routes on a link may take up.
 
 
-def route_lines(points: Sequence[complex], routes: RouteSet, gauge: Gauge) -> list[list[complex]]:
+def route_lines(points: Sequence[complex], routes: RouteSet, sizes: MapSizes, widths: Sequence[float] | None = None) -> list[list[complex]]:
     """For each route, two points a link. A route keeps to the side that it turns to, so few lines cross."""
+    widths = widths or [1.0] * len(routes)
     users: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
     for number, route in enumerate(routes):
-        leanings = _leanings([points[stop] for stop in route])
+        scores = _turn_scores([points[stop] for stop in route])
         for place, (a, b) in enumerate(pairwise(route)):
             # Routes that never part keep their order, whichever way each is written.
-            leaning = round(leanings[place] * 1e6) * 4096 + (number if route[0] < route[-1] else -number)
-            users[(a, b) if a < b else (b, a)].append((leaning if a < b else -leaning, number, place))
+            side = round(scores[place] * 1e6) * 4096 + (number if route[0] < route[-1] else -number)
+            users[(a, b) if a < b else (b, a)].append((side if a < b else -side, number, place))
 
     lines = [[points[route[0]]] * max(2 * len(route) - 2, 2) for route in routes]
     for (a, b), sharing in users.items():
         length = abs(points[b] - points[a])
         along = (points[b] - points[a]) / length if length else 1
-        inset = along * min(0.6 * gauge.radius, length / 3)
-        across = 1j * along * min(gauge.lane, gauge.road / len(sharing))
-        for lane, (_, number, place) in enumerate(sorted(sharing)):
-            shift = across * (lane - (len(sharing) - 1) / 2)
+        inset = along * min(0.6 * sizes.radius, length / 3)
+        total = sum(widths[number] for _, number, _ in sharing)
+        across, edge = 1j * along * min(sizes.line, sizes.road / total), -total / 2
+        for _, number, place in sorted(sharing):
+            shift, edge = across * (edge + widths[number] / 2), edge + widths[number]
             ends = [points[a] + inset + shift, points[b] - inset + shift]
             lines[number][2 * place : 2 * place + 2] = ends if routes[number][place] == a else ends[::-1]
     return lines
 
 
-def _leanings(path: list[complex]) -> list[float]:
+def _turn_scores(path: list[complex]) -> list[float]:
     """For each link, how far the route turns to the right before and after it."""
     steps = [b - a for a, b in pairwise(path)]
     turns = [cmath.phase(after * before.conjugate()) for before, after in pairwise(steps)]

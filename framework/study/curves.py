@@ -11,7 +11,7 @@ from framework.extension.registry import Registry
 from framework.model.result import Result
 from framework.model.scoring import Metrics
 from framework.study.design import StudyCase
-from framework.study.published import published_rows
+from framework.report.published import paper_rows
 from framework.summary.drawing import COLOURS
 
 FIGURES = {("mandl", 4): 7, ("mumford3", 60): 8}
@@ -47,8 +47,8 @@ def curves_png(case: StudyCase, runs: Mapping[str, Sequence[Result]]) -> bytes:
 def published_fitness(case: StudyCase, statistic: str) -> float:
     """Eq. 1 of a row of Table 5 or 6. Table 5 leaves out d2 for the MA: it is what d0 and d1 leave."""
     table = 5 if case.dataset == "mandl" else 6
-    (row,) = (row for row in published_rows(table, case) if row["statistic"] == statistic)
+    (row,) = (row for row in paper_rows(table, case.dataset, case.routes) if row["statistic"] == statistic)
     d0, d1 = float(row["d0"]), float(row["d1"])
     d2, dun = float(row["d2"] or 100 - d0 - d1), float(row.get("dun", 0))
-    metrics = Metrics(float(row.get("att") or row["att1"]), d0, d1, d2, dun, route_time=0.0)
+    metrics = Metrics(att=float(row.get("att") or row["att1"]), d0=d0, d1=d1, d2=d2, dun=dun, route_time=0.0)
     return float(Registry().find("objective", "paper").bind({})(metrics, (), case.problem()))

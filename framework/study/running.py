@@ -21,7 +21,7 @@ from framework.runs.quoting import argument
 from framework.runs.result_file import read_result, write_result
 from framework.study.design import ALGORITHMS, StudyCase, StudyRun
 
-_DECISIVE = ("algo", "penalty", "assignment", "objective", "stop")
+_COMPARED_KEYS = ("algo", "penalty", "assignment", "objective", "stop")
 
 
 def kept_results(
@@ -36,7 +36,7 @@ def kept_results(
             if (
                 (result.status, result.seed) != ("finished", job.seed)
                 or result.problem["fingerprint"] != problems[job.case].fingerprint
-                or any(result.settings.get(key) != settings[job.algo][key] for key in _DECISIVE)
+                or any(result.settings.get(key) != settings[job.algo][key] for key in _COMPARED_KEYS)
             ):
                 raise FrameworkError(
                     f"{folder / job.name} holds a run with other settings or data than the study's. "
@@ -50,8 +50,8 @@ def run_jobs(
 ) -> Generator[tuple[StudyRun, Result], None, None]:
     """Each job with its result as it finishes. No worker outlives this iterator, or this process."""
     spawn = multiprocessing.get_context("spawn")
-    lifeline, held = spawn.Pipe(duplex=False)
-    with lifeline, ProcessPoolExecutor(min(workers, len(jobs)), spawn, _attach, (lifeline,)) as pool, held:
+    parent_pipe, held = spawn.Pipe(duplex=False)
+    with parent_pipe, ProcessPoolExecutor(min(workers, len(jobs)), spawn, _exit_with_parent, (parent_pipe,)) as pool, held:
         futures = {pool.submit(_run, job): job for job in jobs}
         for future in as_completed(futures):
             job = futures[future]
@@ -73,11 +73,11 @@ def _run(job: StudyRun) -> Result:
     return optimise(job.case.problem(), job.algo, seed=job.seed, workers=1)
 
 
-def _attach(lifeline: Connection) -> None:
+def _exit_with_parent(parent_pipe: Connection) -> None:
     """End this worker when the other end of the pipe closes, which even `kill -9` of the parent does."""
 
     def watch() -> None:
-        wait([lifeline])
+        wait([parent_pipe])
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from framework.model.result import Result
 from framework.study.design import ALGORITHMS, Results
-from framework.study.published import published_rows
+from framework.report.published import paper_rows
 from framework.summary.formats import Table
 
 Figures = Callable[[Result], Sequence[float]]
 
 
-class Exhibit(NamedTuple):
+class StudyTable(NamedTuple):
     """A table, the name of its file, and what a reader must know of it."""
 
     name: str
@@ -23,13 +23,13 @@ class Exhibit(NamedTuple):
     table: Table
 
 
-def exhibits(results: Results) -> list[Exhibit]:
+def study_tables(results: Results) -> list[StudyTable]:
     """The tables for which there are runs."""
     mandl = {case: runs for case, runs in results.items() if case.dataset == "mandl"}
     mumford = {case: runs for case, runs in results.items() if case not in mandl}
     ours = "Our best and worst rows are the `ma` runs with the lowest and the highest fitness."
     found = [
-        Exhibit(
+        StudyTable(
             "table5",
             "Table 5: Mandl",
             f"ATT-1 to ATT-3 score one network under each penalty scenario. {ours}",
@@ -39,7 +39,7 @@ def exhibits(results: Results) -> list[Exhibit]:
                 range(2, 8),
             ),
         ),
-        Exhibit(
+        StudyTable(
             "table6",
             "Table 6: Mumford",
             f"Our ATT is under scenario 1, so it is no lower than with 5 minutes for every transfer. {ours}",
@@ -49,20 +49,20 @@ def exhibits(results: Results) -> list[Exhibit]:
                 range(2, 7),
             ),
         ),
-        Exhibit(
+        StudyTable(
             "table7",
             "Table 7: mean seconds a run",
             "The paper's times are from a 2.2 GHz Core i7 laptop. Ours are whole searches, on one core each.",
             _times(results),
         ),
-        Exhibit(
+        StudyTable(
             "fitness",
             "Fitness after the last generation",
             "Mean and standard deviation of Eq. 1; lower is better. The paper gives this only as curves.",
             _fitness(results),
         ),
     ]
-    return [exhibit for exhibit in found if exhibit.table.sections]
+    return [one for one in found if one.table.sections]
 
 
 def _mandl_figures(run: Result) -> list[float]:
@@ -79,7 +79,7 @@ def _comparisons(table: int, results: Results, figures: Figures) -> Iterator[lis
     """For each case a section of published rows, then one of ours."""
     for case, runs in results.items():
         label = str(case.routes) if case.dataset == "mandl" else case.dataset
-        rows = (list(row.values()) for row in published_rows(table, case))
+        rows = (list(row.values()) for row in paper_rows(table, case.dataset, case.routes))
         yield [[label, f"{source}, {kind}" if kind else source, *cells] for source, kind, *cells in rows]
         yield [
             [label, f"Ours, {kind}", *(f"{value:.{3 if kind == 'std' else 2}f}" for value in values)]
@@ -102,7 +102,7 @@ def _statistics(runs: Sequence[Result], figures: Figures) -> Iterator[tuple[str,
 def _times(results: Results) -> Table:
     order, rows = ("ga", "hcls", "ma"), []
     for case, runs in results.items():
-        (paper,) = published_rows(7, case)
+        (paper,) = paper_rows(7, case.dataset, case.routes)
         ours = (f"{fmean(run.search_seconds for run in runs[algo]):.2f}" for algo in order)
         rows.append([case.label, paper["pso"], *(paper[algo] for algo in order), *ours])
     header = ("Case", "PSO", *(f"Paper {algo.upper()}" for algo in order), *(f"Our {algo}" for algo in order))

@@ -21,7 +21,7 @@ from framework.search.context import available_cores
 from framework.study.curves import FIGURES, curves_png
 from framework.study.design import ALGORITHMS, Results, StudyCase, StudyRun, cases, jobs_of
 from framework.study.running import kept_results, run_jobs
-from framework.study.tables import exhibits
+from framework.study.tables import study_tables
 from framework.summary.formats import markdown_table, print_table
 
 _log = logging.getLogger("framework")
@@ -88,7 +88,7 @@ def _publish(results: Results, folder: Path) -> None:
         "Each run has the paper's settings, `penalty=scenario1` and `assignment=fastest`. "
         "Seeds count from 0. Rows that are not ours are as the paper prints them, mistakes included.",
     ]
-    for name, title, note, table in exhibits(results):
+    for name, title, note, table in study_tables(results):
         page += [f"## {title}", note, markdown_table(table)]
         rows = (row for section in table.sections for row in section)
         write_atomically(folder / f"{name}.csv", csv_text(table.header, rows))

@@ -69,7 +69,7 @@ def expect_routes(page, routes):
 def test_pointing_picks_out_a_route_both_ways(opened, mandl, traded):
     page = opened(mandl, traded)
     page.locator(ROWS).nth(2).hover()
-    assert numbers(page, "#lifted path") == [2]
+    assert numbers(page, "#highlighted path") == [2]
     assert numbers(page, "#stops .lit") == [3, 5, 8, 11, 14]
     expect(page.locator("#lines")).to_have_css("opacity", "0.13")
 
@@ -78,17 +78,17 @@ def test_pointing_picks_out_a_route_both_ways(opened, mandl, traded):
     expect(page.locator("#showing")).to_contain_text("Route 4")
 
     page.locator("[data-stop='5']").hover()
-    assert numbers(page, "#routes .lit") == numbers(page, "#lifted path") == [0, 1, 2]
+    assert numbers(page, "#routes .lit") == numbers(page, "#highlighted path") == [0, 1, 2]
     page.locator("h1").hover()
     assert numbers(page, ".lit") == []
 
     page.locator(ROWS).nth(1).click()
     page.locator("h1").hover()
-    assert numbers(page, "#lifted path") == [1]
+    assert numbers(page, "#highlighted path") == [1]
     page.keyboard.press("Escape")
-    assert numbers(page, "#lifted path") == []
+    assert numbers(page, "#highlighted path") == []
     page.keyboard.press("Tab")
-    assert numbers(page, "#lifted path") == [2]
+    assert numbers(page, "#highlighted path") == [2]
 
 
 def test_clicking_the_front_shows_that_network(opened, mandl, traded):

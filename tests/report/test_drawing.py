@@ -8,7 +8,7 @@ import framework
 from framework import City
 from framework.report.drawing import Drawing, colours, stop_names
 from framework.report.layout import lay_out
-from framework.report.route_offsets import Gauge, route_lines
+from framework.report.route_offsets import MapSizes, route_lines
 
 
 def nearest(points):
@@ -36,7 +36,7 @@ def test_the_scale_bar_is_as_long_as_it_says(town):
 def test_stops_that_share_coordinates_do_not_hide_each_other(mandl, sharing):
     coordinates = np.array([(max(stop - sharing + 1, 0), 0) for stop in range(15)])
     drawing = Drawing(replace(mandl.city, coordinates=coordinates), ())
-    assert nearest(drawing.points) > 2 * drawing.gauge.radius
+    assert nearest(drawing.points) > 2 * drawing.sizes.radius
 
 
 def test_a_city_without_coordinates_is_laid_out_by_travel_time():
@@ -56,19 +56,19 @@ def test_rows_and_stars_are_laid_out(links, minutes):
         times[a, b] = times[b, a] = minutes
     drawing = Drawing(City("plain", tuple(range(size)), times, np.ones((size, size))), ((0, 1),))
     left, top, width, height = drawing.frame
-    assert nearest(drawing.points) > 2 * drawing.gauge.radius
+    assert nearest(drawing.points) > 2 * drawing.sizes.radius
     assert all(left < p.real < left + width and top < p.imag < top + height for p in drawing.points)
 
 
 def test_routes_on_one_link_run_side_by_side():
-    lines = route_lines([0, 100], ((0, 1), (1, 0), (0, 1)), Gauge(radius=10, lane=4, road=20))
+    lines = route_lines([0, 100], ((0, 1), (1, 0), (0, 1)), MapSizes(radius=10, line=4, road=20))
     assert sorted(line[0].imag for line in lines) == [-4, 0, 4]
     assert all(start.imag == end.imag for start, end in lines)
     assert lines[1][0].real > lines[1][1].real
 
 
 def test_a_crowded_link_keeps_its_width():
-    sides = [line[0].imag for line in route_lines([0, 100], ((0, 1),) * 50, Gauge(10, 4, 20))]
+    sides = [line[0].imag for line in route_lines([0, 100], ((0, 1),) * 50, MapSizes(10, 4, 20))]
     assert len(set(sides)) == 50
     assert max(sides) - min(sides) < 20
 
@@ -76,7 +76,7 @@ def test_a_crowded_link_keeps_its_width():
 @pytest.mark.parametrize("routes", [((0, 1, 2, 3), (0, 1, 2, 4)), ((4, 2, 1, 0), (0, 1, 2, 3))])
 def test_routes_keep_to_the_side_that_they_turn_to(routes):
     points = [0, 100, 200, 300 - 100j, 300 + 100j]
-    for route, line in zip(routes, route_lines(points, routes, Gauge(10, 4, 20)), strict=True):
+    for route, line in zip(routes, route_lines(points, routes, MapSizes(10, 4, 20)), strict=True):
         assert {point.imag for point in line if point.real < 200} == {2 if 4 in route else -2}
 
 

@@ -3,20 +3,22 @@ const byId = (id) => document.getElementById(id);
 const map = byId("map");
 const table = byId("routes");
 const stops = [...byId("stops").children];
+// A route is a list of ways: the way there, then each stretch of the way back that differs.
 const own = { routes: data.routes, lines: [...byId("lines").children], rows: [...table.tBodies[0].rows], caption: "" };
 let shown = own;
 let kept = null; // The row, line or stop that a click has picked.
 let lit = null; // The one that is picked out now.
 let dragged = false;
+const stopName = (n) => `\u2068${data.names[n]}\u2069`; // Isolated, so that right-to-left names keep their places.
 
 function pickOut(element) {
   if (element === lit) return;
   lit = element;
   const { route, stop } = element?.dataset ?? {};
-  const numbers = [...shown.routes.keys()].filter((n) => n === Number(route) || shown.routes[n].includes(Number(stop)));
-  const called = new Set(numbers.flatMap((n) => shown.routes[n]));
+  const numbers = [...shown.routes.keys()].filter((n) => n === Number(route) || shown.routes[n].flat().includes(Number(stop)));
+  const called = new Set(numbers.flatMap((n) => shown.routes[n].flat()));
   map.classList.toggle("picking", numbers.length > 0);
-  byId("lifted").replaceChildren(...numbers.map((n) => shown.lines[n].cloneNode()));
+  byId("highlighted").replaceChildren(...numbers.map((n) => shown.lines[n].cloneNode()));
   shown.rows.forEach((row, n) => row.classList.toggle("lit", numbers.includes(n)));
   stops.forEach((circle, n) => circle.classList.toggle("lit", called.has(n)));
   byId("showing").textContent = element ? described(stop, numbers) : shown.caption;
@@ -24,11 +26,10 @@ function pickOut(element) {
 }
 
 function described(stop, numbers) {
-  const name = (n) => `\u2068${data.names[n]}\u2069`; // Isolated, so that right-to-left names keep their places.
   const list = numbers.map((n) => n + 1).join(", ");
-  if (stop !== undefined) return `Stop ${name(stop)}: ${list ? `route${numbers.length > 1 ? "s" : ""} ${list}` : "no route"}`;
-  const route = shown.routes[numbers[0]];
-  return `Route ${list}: ${name(route[0])} to ${name(route.at(-1))}`;
+  if (stop !== undefined) return `Stop ${stopName(stop)}: ${list ? `route${numbers.length > 1 ? "s" : ""} ${list}` : "no route"}`;
+  const [route] = shown.routes[numbers[0]];
+  return `Route ${list}: ${stopName(route[0])} to ${stopName(route.at(-1))}`;
 }
 
 // Scrolls the table alone: scrollIntoView would move the map from under the pointer.
@@ -46,7 +47,7 @@ function show(network, view) {
   map.dataset.view = view;
   byId("lines").replaceChildren(...network.lines);
   table.tBodies[0].replaceChildren(...network.rows);
-  const served = new Set(network.routes.flat());
+  const served = new Set(network.routes.flat(2));
   stops.forEach((circle, n) => circle.classList.toggle("unserved", !served.has(n)));
   for (const button of byId("views").children) button.setAttribute("aria-pressed", button.dataset.view === view);
   pickOut(null);

@@ -5,17 +5,20 @@ async function inflated(text, Type) {
   return new Type(await new Response(stream).arrayBuffer());
 }
 
-async function slices(values, Type, lengths) {
-  const all = await inflated(values, Type);
+function slices(all, lengths) {
   let end = 0;
-  return Array.from(await inflated(lengths, Uint32Array), (length) => all.subarray(end, (end += length)));
+  return Array.from(lengths, (length) => all.slice(end, (end += length)));
 }
 
-const unpacked = Promise.all([
-  slices(data.packed.stops, Uint16Array, data.packed.lengths),
-  slices(data.packed.members, Uint32Array, data.packed.sizes),
-]);
-const linkMinutes = new Map(data.links.flatMap(([a, b, minutes]) => [[`${a} ${b}`, minutes], [`${b} ${a}`, minutes]]));
+const unpacked = (async () => {
+  const array = (name, Type = Uint32Array) => inflated(data.packed[name], Type);
+  const ways = slices(await array("stops", Uint16Array), await array("lengths"));
+  return {
+    distinct: slices(ways, await array("ways")),
+    figures: await array("figures", Float64Array),
+    networks: slices(await array("members"), await array("sizes")),
+  };
+})();
 
 function made(tag, className, ...children) {
   const element = Object.assign(document.createElement(tag), { className });
@@ -23,15 +26,18 @@ function made(tag, className, ...children) {
   return element;
 }
 
-function tableRow(route, number) {
-  const minutes = route.slice(1).reduce((sum, stop, n) => sum + linkMinutes.get(`${route[n]} ${stop}`), 0);
+function amount(value) {
+  return Number.isFinite(value) ? value.toLocaleString("en-GB", { maximumFractionDigits: value < 10 ? 2 : 1 }) : "–";
+}
+
+function tableRow({ ways: [route], minutes, headway, buses }, number) {
+  const service = document.querySelector(".with-service") ? [headway || NaN, buses || NaN] : [];
   const name = (stop) => made("bdi", "", data.names[stop]);
   const row = made(
     "tr", "",
     made("th", "", made("b", "badge", number + 1), made("span", "", name(route[0]), " to ", name(route.at(-1)))),
     made("td", "", route.length),
-    made("td", "", Number.isNaN(minutes) ? "–" : minutes.toLocaleString("en-GB", { maximumFractionDigits: minutes < 10 ? 2 : 1 })),
-    made("td", "", "–"),
+    ...[minutes, NaN, ...service].map((value) => made("td", "", amount(value))),
     made("td", "calls", ...route.flatMap((stop) => [" · ", name(stop)]).slice(1)),
   );
   row.tabIndex = 0;
@@ -40,28 +46,32 @@ function tableRow(route, number) {
   return row;
 }
 
-function mapLine(line, number) {
-  const path = document.createElementNS(map.namespaceURI, "path");
-  path.setAttribute("d", `M${line.join(" ")}`);
-  path.setAttribute("stroke", data.colours[number]);
-  path.dataset.route = number;
-  return path;
-}
-
-function summary(index) {
-  const [att, direct, minutes] = data.figures[index];
-  return `ATT ${att} min, ${direct}% direct, route time ${minutes} min`;
+function mapLines(routes) {
+  const widths = routeWidths(routes);
+  const each = routes.flatMap(({ ways }, n) => ways.map(() => widths[n]));
+  const lines = routeLines(data.points, routes.flatMap(({ ways }) => ways), data.sizes, each);
+  return slices(lines, routes.map(({ ways }) => ways.length)).map((own, number) => {
+    const path = document.createElementNS(map.namespaceURI, "path");
+    path.setAttribute("d", own.map((line) => `M${line.join(" ")}`).join(""));
+    path.setAttribute("stroke", data.colours[number]);
+    path.style.setProperty("--width", widths[number]);
+    path.dataset.route = number;
+    return path;
+  });
 }
 
 async function showPacked(index, title, view) {
-  const [distinct, networks] = await unpacked;
-  const routes = Array.from(networks[index], (number) => [...distinct[number]]);
-  const lines = routeLines(data.points, routes, data.gauge).map(mapLine);
-  show({ routes, lines, rows: routes.map(tableRow), caption: `${title}: ${summary(index)}` }, view);
+  const { distinct, figures, networks } = await unpacked;
+  const routes = Array.from(networks[index], (number) => {
+    const [minutes, headway, buses] = figures.subarray(3 * number);
+    return { ways: distinct[number].map((way) => [...way]), minutes, headway, buses };
+  });
+  const caption = `${title}: ${data.captions[index]}`;
+  show({ routes: routes.map(({ ways }) => ways), lines: mapLines(routes), rows: routes.map(tableRow), caption }, view);
 }
 
 document.querySelector("button[data-view=today]")?.addEventListener("click", () => {
-  showPacked(data.figures.length - 1, "Today's network", "today");
+  showPacked(data.captions.length - 1, "Today's network", "today");
 });
 
 if (data.front.length) {
@@ -81,7 +91,7 @@ if (data.front.length) {
   };
   const point = (index) => {
     mark("pointed", index);
-    byId("reading").textContent = index < 0 ? "" : summary(index);
+    byId("reading").textContent = index < 0 ? "" : data.captions[index];
   };
   const pick = (index) => {
     picked = Math.min(Math.max(index, 0), data.front.length - 1);

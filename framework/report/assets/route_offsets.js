@@ -1,5 +1,5 @@
-// The twin of lanes.py, for the networks that are drawn on demand. A test holds the two equal.
-function leanings(path) {
+// The twin of route_offsets.py, for the networks that are drawn on demand. A test holds the two equal.
+function turnScores(path) {
   const steps = path.slice(1).map(([x, y], n) => [x - path[n][0], y - path[n][1]]);
   const turns = steps.slice(1).map(([x, y], n) => {
     const [u, v] = steps[n];
@@ -10,16 +10,16 @@ function leanings(path) {
   return faded(turns).map((behind, n) => behind + ahead[n]);
 }
 
-function routeLines(points, routes, gauge) {
+function routeLines(points, routes, sizes, widths) {
   const users = new Map();
   routes.forEach((route, number) => {
-    const sides = leanings(route.map((stop) => points[stop]));
+    const sides = turnScores(route.map((stop) => points[stop]));
     route.slice(1).forEach((b, place) => {
       const a = route[place];
       const link = Math.min(a, b) * points.length + Math.max(a, b);
-      const leaning = Math.round(sides[place] * 1e6) * 4096 + (route[0] < route.at(-1) ? number : -number);
+      const side = Math.round(sides[place] * 1e6) * 4096 + (route[0] < route.at(-1) ? number : -number);
       if (!users.has(link)) users.set(link, []);
-      users.get(link).push({ leaning: a < b ? leaning : -leaning, number, place });
+      users.get(link).push({ side: a < b ? side : -side, number, place });
     });
   });
 
@@ -29,10 +29,13 @@ function routeLines(points, routes, gauge) {
     const [[ax, ay], [bx, by]] = [points[a], points[link % points.length]];
     const length = Math.hypot(bx - ax, by - ay);
     const [x, y] = length ? [(bx - ax) / length, (by - ay) / length] : [1, 0];
-    const inset = Math.min(0.6 * gauge.radius, length / 3);
-    const across = Math.min(gauge.lane, gauge.road / sharing.length);
-    sharing.sort((one, other) => one.leaning - other.leaning).forEach(({ number, place }, lane) => {
-      const shift = across * (lane - (sharing.length - 1) / 2);
+    const inset = Math.min(0.6 * sizes.radius, length / 3);
+    const total = sharing.reduce((sum, { number }) => sum + widths[number], 0);
+    const across = Math.min(sizes.line, sizes.road / total);
+    let edge = -total / 2;
+    sharing.sort((one, other) => one.side - other.side).forEach(({ number, place }) => {
+      const shift = across * (edge + widths[number] / 2);
+      edge += widths[number];
       const ends = [
         [ax + x * inset - y * shift, ay + y * inset + x * shift],
         [bx - x * inset - y * shift, by - y * inset + x * shift],
@@ -41,4 +44,11 @@ function routeLines(points, routes, gauge) {
     });
   }
   return lines;
+}
+
+// The twin of `widths` in shown_routes.py.
+function routeWidths(routes) {
+  const frequencies = routes.map(({ headway }) => 1 / (headway || 1));
+  const usual = Math.max(frequencies.reduce((sum, one) => sum + one, 0) / routes.length, Math.max(...frequencies) / 2.5);
+  return frequencies.map((frequency) => Math.max(frequency / usual, 0.2));
 }

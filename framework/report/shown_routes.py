@@ -1,0 +1,64 @@
+"""A route as the map and the route table show it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from framework.model.city import Route, RouteSet
+from framework.model.line_plan import headways_of
+from framework.model.problem import Problem
+from framework.model.result import Network
+from framework.model.transit import RunningLine
+
+_WIDEST, _THINNEST = 2.5, 0.2  # Against a line without a headway.
+
+
+class ShownRoute(NamedTuple):
+    """`ways` holds the way there, and then each stretch of the way back that takes other links."""
+
+    ways: tuple[Route, ...]
+    minutes: float  # One way: the mean of both.
+    headway: float | None = None
+    buses: float | None = None
+
+
+def shown_route(problem: Problem, route: Route, headway: float | None) -> ShownRoute:
+    ways = _ways(problem, route) if problem.transit else (route,)
+    return ShownRoute(ways, problem._driving(route) / 2, headway, headway and problem.buses(route, headway))
+
+
+def shown_routes(problem: Problem, routes: RouteSet) -> list[ShownRoute]:
+    headways = headways_of(routes) or [None] * len(routes)
+    return [shown_route(problem, *pair) for pair in zip(routes, headways, strict=True)]
+
+
+def shown_today(problem: Problem, before: Network) -> list[ShownRoute]:
+    """Today's network. That of a feed is its lines as they run, each in one direction."""
+    if problem.transit:
+        return list(map(_running, problem.transit.replaced_lines))
+    return shown_routes(problem, problem.city.indices(before.routes))
+
+
+def widths(routes: Sequence[ShownRoute]) -> list[float]:
+    """Each route's width on the map, in proportion to its frequency."""
+    frequencies = [1 / (route.headway or 1) for route in routes]
+    usual = max(sum(frequencies) / (len(routes) or 1), max(frequencies, default=0) / _WIDEST)
+    return [max(frequency / usual, _THINNEST) for frequency in frequencies]
+
+
+def _running(running: RunningLine) -> ShownRoute:
+    minutes = sum(running.line.minutes)
+    return ShownRoute((running.line.stops,), minutes, running.headway, minutes / running.headway)
+
+
+def _ways(problem: Problem, route: Route) -> tuple[Route, ...]:
+    there, *others = [line.stops for line in problem.lines(route)] or [route]
+    drawn, ways = {*pairwise(there), *pairwise(there[::-1])}, [there]
+    for back in others:
+        for shared, links in groupby(pairwise(back), drawn.__contains__):
+            if not shared:
+                first, *rest = links
+                ways.append((*first, *(stop for _, stop in rest)))
+    return tuple(ways)
