@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import floyd_warshall
 
 import framework
 from framework import City, Problem, Result, Route
-from framework.model.result import Network
+from framework.model.network import Network
 
 CASES = ("mumford3", "mumford3, front of 3,000", "1,270 stops", "1,270 stops, no coordinates")
 

@@ -22,6 +22,7 @@ from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.readers.graph import GRAPH_OPTIONS, city_of
 from framework.readers.options import Options
+from framework.runs.notebook import problem_of_result, progress_observers, with_view
 from framework.runs.pages import Outputs
 from framework.search.engine import Search
 from framework.search.individual import DeapIndividual, Individual
@@ -31,6 +32,9 @@ from framework.search.toolbox import standalone_toolbox
 
 if TYPE_CHECKING:
     import networkx as nx
+    from matplotlib.figure import Figure
+
+    from framework.summary.task import Summary
 
 
 def load(dataset: str = "mandl", **settings: Any) -> Problem:
@@ -71,9 +75,12 @@ def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]], **settings: A
     Under a service a `LinePlan`, such as a result's `routes`, keeps its headways. Other routes get some.
     """
     run = RunSetup(problem, _settings(problem, settings))
-    if isinstance(routes, Individual | DeapIndividual):
-        return evaluated(run, problem.route_set(routes))
-    return evaluated(run, problem.city.indices(routes))
+    indices = (
+        problem.route_set(routes)
+        if isinstance(routes, Individual | DeapIndividual)
+        else problem.city.indices(routes)
+    )
+    return with_view(evaluated(run, indices), problem)
 
 
 def toolbox(
@@ -107,6 +114,7 @@ def optimise(
     overrides: Mapping[str, Any] | None = None,
     *,
     folder: str | os.PathLike[str] | None = None,
+    progress: bool = True,
     **settings: Any,
 ) -> Result:
     """Run a bundle. Keywords are config keys, and `overrides` takes dotted ones.
@@ -114,15 +122,16 @@ def optimise(
     `optimise(problem, "ma", {"algo.meme": None}, seed=1, stop={"generations": 50})`
 
     With `folder` it writes a run folder there. The same call again carries that run on, or returns its result
-    if it has finished. A call that differs is refused.
+    if it has finished. A call that differs is refused. In a notebook, `progress=False` hides the bar.
     """
     given = {"algo": algo, **settings, **(overrides or {})}
     outputs = {key: given.pop(key) for key in declared(Outputs) if key in given}
     chosen = _settings(problem, given)
+    observers = progress_observers() if progress else []
     if folder is None:
         if outputs:
             raise FrameworkError(f"{next(iter(outputs))} is about the run folder. Give folder= too.")
-        return Search(problem, chosen).run()
+        return with_view(Search(problem, chosen, observers).run(), problem)
 
     from framework.runs.folder import held
     from framework.runs.recorded import RecordedRun
@@ -130,7 +139,50 @@ def optimise(
     checked = Outputs(**validated(declared(Outputs), outputs, ""))
     refuse_impossible(problem)
     with held(Path(folder).expanduser()) as run_folder:
-        return RecordedRun(problem, chosen, run_folder, checked).run(resume=True)
+        return with_view(RecordedRun(problem, chosen, run_folder, checked).run(True, observers), problem)
+
+
+def plot(
+    result: Result | str | os.PathLike[str], kind: str = "map", *, problem: Problem | None = None
+) -> Figure:
+    """One of the report's plots of a result or a run folder, as a matplotlib figure.
+
+    `kind` is `map`, `map_before`, `transfers`, `mean_trip`, `convergence` or `front`. `problem` is needed
+    only for a stored result whose dataset cannot be loaded again.
+    """
+    from framework.report.figures import figure_of
+    from framework.runs.result_file import read_result
+
+    if isinstance(result, str | os.PathLike):
+        result = read_result(result)
+    if not isinstance(result, Result):
+        raise FrameworkError(
+            f"{result!r:.60} is no result. For a route set, call plot(evaluate(problem, routes))."
+        )
+    return figure_of(problem_of_result(result, problem), result, kind)
+
+
+def summarise(
+    runs: str | os.PathLike[str] | Iterable[Result],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    measure: str | None = None,
+) -> Summary:
+    """The summary of a folder of runs, or of results. Its groups are tested by `measure`, or by fitness.
+
+    The files and plots are written into `out`: by default the folder, and for results nowhere.
+    """
+    from framework.summary.collect import collect, runs_of
+    from framework.summary.task import Summary
+
+    if isinstance(runs, str | os.PathLike):
+        found, out = collect(Path(runs).expanduser()), runs if out is None else out
+    else:
+        found = runs_of(runs if isinstance(runs, Iterable) else [runs])
+    summary = Summary(found, measure)
+    if out is not None:
+        summary.write(Path(out).expanduser())
+    return summary
 
 
 def _settings(problem: Problem, given: Mapping[str, Any]) -> Settings:

@@ -9,7 +9,8 @@ from typing import Any
 
 from framework.cli.feed_table import feed_route_lines, feed_rows
 from framework.errors import counted, listed
-from framework.model.result import Network, Result
+from framework.model.network import Network
+from framework.model.result import Result
 from framework.model.scoring import Metrics, Penalty
 
 _MOST_ROWS = 30

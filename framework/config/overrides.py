@@ -55,7 +55,7 @@ def override(tree: dict[str, Any], given: Mapping[str, Any]) -> None:
 
     Naming another operator for a slot drops the parameters that the config gave to the former one.
     """
-    values = dict(_flattened(given))
+    values = dict(flattened(given))
     for key in OPERATOR_KEYS:
         parent, leaf = _parent(tree, key)
         slot = parent.get(leaf)
@@ -88,12 +88,12 @@ def _kept(slot: Mapping[str, Any], names: Any) -> dict[str, Any]:
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
     """The old and the new value of each dotted key that differs. A key that is absent counts as null."""
-    before, after = dict(_flattened(old)), dict(_flattened(new))
+    before, after = dict(flattened(old)), dict(flattened(new))
     pairs = {key: (before.get(key), after.get(key)) for key in {**before, **after}}
     return {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
 
 
-def _flattened(given: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flattened(given: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in given.items():
         key = f"{prefix}{name}"
         if isinstance(value, Penalty | Service):
@@ -101,7 +101,7 @@ def _flattened(given: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
         if key in _NAME_LISTS and isinstance(value, Mapping):
             yield key, list(value)
         if isinstance(value, Mapping):
-            yield from _flattened(value, f"{key}.")
+            yield from flattened(value, f"{key}.")
         else:
             yield key, value
 

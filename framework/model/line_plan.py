@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from typing import TypeVar, cast
 
 from framework.errors import FrameworkError, counted
@@ -20,10 +20,12 @@ class LinePlan(tuple[_Route, ...]):
 
     headways: tuple[float, ...]
 
-    def __new__(cls, routes: Iterable[_Route] = (), headways: Iterable[float] = ()) -> LinePlan:
+    def __new__(cls, routes: Iterable[_Route] = (), headways: Iterable[float] | None = None) -> LinePlan:
+        if isinstance(routes, Generator) and headways is None:  # As `dataclasses.asdict` copies a tuple.
+            return cast(LinePlan, tuple(routes))
         plan = super().__new__(cls, routes)
         try:
-            plan.headways = tuple(map(float, headways))
+            plan.headways = tuple(map(float, () if headways is None else headways))
         except (TypeError, ValueError):
             raise FrameworkError(f"Headways are minutes, one for each route, not {headways!r:.60}.") from None
         if len(plan.headways) != len(plan) or not all(0 < minutes < math.inf for minutes in plan.headways):

@@ -2,48 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
+from framework.errors import counted
 from framework.model.city import StopId
 from framework.model.line_plan import headways_of
+from framework.model.network import DEFAULT_OBJECTIVES, Network, front_row
 from framework.model.proposal import Proposal
 from framework.model.scoring import Metrics
 
 Status = Literal["finished", "interrupted", "failed", "evaluated"]
 
 
-class _Network(NamedTuple):
-    routes: tuple[tuple[StopId, ...], ...]
-    metrics: Metrics
-    violations: tuple[str, ...] = ()
-
-
-class Network(_Network):
-    """A route set of the user's stop ids, with its metrics. As a tuple it is those two and its violations."""
-
-    service: dict[str, Any] | None = None  # As in a result.
-    objectives: tuple[float, ...] = ()  # On a front: its two values.
-
-    def __new__(
-        cls,
-        routes: tuple[tuple[StopId, ...], ...],
-        metrics: Metrics,
-        violations: tuple[str, ...] = (),
-        service: dict[str, Any] | None = None,
-        objectives: Iterable[float] = (),
-    ) -> Network:
-        network = super().__new__(cls, routes, metrics, violations)
-        network.service, network.objectives = service, tuple(objectives)
-        return network
-
-    @property
-    def headways(self) -> tuple[float, ...] | None:
-        return headways_of(self.routes)
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """A route set of the user's stop ids, its scores, and how it was found. Undefined figures are NaN."""
 
@@ -55,27 +27,49 @@ class Result:
     violations: tuple[str, ...]
     problem: dict[str, Any]
     seed: int
-    settings: dict[str, Any] = field(repr=False)
-    versions: dict[str, str] = field(repr=False)
-    plugins: tuple[dict[str, Any], ...] = field(repr=False)
-    before: Network | None = field(default=None, repr=False)  # Today's network, if the run had one.
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    plugins: tuple[dict[str, Any], ...]
+    before: Network | None = None  # Today's network, if the run had one.
     status: Status = "evaluated"
     stopped_by: str | None = None  # The stopping rule, or the cause of a failure.
     generations: int = 0
     evaluations: int = 1
     search_seconds: float = 0.0
-    operators: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)  # By slot.
-    history: tuple[dict[str, float], ...] = field(default=(), repr=False)  # One row a generation.
-    front: tuple[Network, ...] = field(default=(), repr=False)  # Rising in its second objective.
-    objectives: tuple[str, ...] = field(default=(), repr=False)  # The names of a front's two objectives.
-    key: tuple[float, ...] = field(
-        default=(), repr=False
-    )  # All the objective's values; `fitness` is the first.
+    operators: dict[str, dict[str, Any]] = field(default_factory=dict)  # By slot.
+    history: tuple[dict[str, float], ...] = ()  # One row a generation.
+    front: tuple[Network, ...] = ()  # Rising in its second objective.
+    objectives: tuple[str, ...] = ()  # The names of a front's two objectives.
+    key: tuple[float, ...] = ()  # All the objective's values; `fitness` is the first.
     # Under a service: `buses`; the mean trip's `riding`, `waiting`, `walking` and `transfers`; and for each
     # route, `route_buses` and `peak_loads`. The points of a front have only `buses`.
-    service: dict[str, Any] | None = field(default=None, repr=False)
-    timetable: dict[str, Any] | None = field(default=None, repr=False)  # On a real network.
-    proposal: Proposal | None = field(default=None, repr=False, compare=False)  # Never stored.
+    service: dict[str, Any] | None = None
+    timetable: dict[str, Any] | None = None  # On a real network.
+    proposal: Proposal | None = field(default=None, compare=False)  # Never stored.
+
+    def __post_init__(self) -> None:
+        if self.front:
+            object.__setattr__(self, "objectives", tuple(self.objectives or DEFAULT_OBJECTIVES))
+            object.__setattr__(
+                self, "front", tuple(front_row(point, self.objectives) for point in self.front)
+            )
+
+    def __repr__(self) -> str:
+        words = [
+            counted(len(self.routes), "route"),
+            "feasible" if self.feasible else "infeasible",
+            f"ATT {self.metrics.att:.4f}",
+            f"route time {self.metrics.route_time:g}",
+            *([f"{self.service['buses']:g} buses"] if self.service else []),
+            f"front of {len(self.front):,}" if self.front else f"fitness {self.fitness:.4f}",
+            self.status,
+        ]
+        return f"Result({self.problem['name']!r}: {', '.join(words)})"
+
+    def _repr_html_(self) -> str | None:
+        """For notebooks. Whoever hands a result to the user attaches `_view`, which knows how to draw it."""
+        view = vars(self).get("_view")
+        return None if view is None else str(view(self))
 
     @property
     def headways(self) -> tuple[float, ...] | None:

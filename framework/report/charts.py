@@ -6,8 +6,9 @@ import math
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from framework.model.network import Network
 from framework.model.problem import Problem
-from framework.model.result import Network, Result
+from framework.model.result import Result
 from framework.model.scoring import Metrics
 from framework.report.published import front_points
 
@@ -76,7 +77,11 @@ def convergence(result: Result) -> list[Chart]:
     objective = named if isinstance(named, str) else named[0]
     fitness = [series("Population mean", "mean", _FAINT, "line"), series("Best", "best", _OURS, "steps")]
     column = "route_time" if objective == "passenger" else "att"
-    best = f"Network with the lowest {'ATT' if objective == 'passenger' else objective}" if result.front else "Best network"
+    best = (
+        f"Network with the lowest {'ATT' if objective == 'passenger' else objective}"
+        if result.front
+        else "Best network"
+    )
     charts = [
         Chart("Generation", f"Fitness (objective={objective})", fitness),
         Chart("Generation", AXIS_LABELS[column], [series(best, column, _OURS, "steps")]),
@@ -100,7 +105,9 @@ def trade_off(problem: Problem, result: Result) -> Chart | None:
         figures = before.metrics._asdict() | {"buses": (before.service or {}).get("buses", math.nan)}
         place = figures.get(across, math.nan), figures.get(up, math.nan)
         series.append(Series("Today", _finite([place]), "#c8402f", "rings"))
-    return Chart(AXIS_LABELS.get(across, across), AXIS_LABELS.get(up, up), [one for one in series if one.points])
+    return Chart(
+        AXIS_LABELS.get(across, across), AXIS_LABELS.get(up, up), [one for one in series if one.points]
+    )
 
 
 def _places(front: Iterable[Network]) -> list[tuple[float, float]]:

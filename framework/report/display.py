@@ -6,13 +6,13 @@ from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.model.scoring import Penalty
 from framework.report.drawing import Drawing, colours
-from framework.report.shown_routes import shown_routes, widths
+from framework.report.shown_routes import shown_network, widths
 from framework.report.templates import rendered
 
 
 def result_html(result: Result, problem: Problem | None) -> str:
     """Without the problem there is no map."""
-    shown = shown_routes(problem, problem.city.indices(result.routes)) if problem else []
+    shown = shown_network(problem, result) if problem else []
     return rendered(
         "display.html",
         result=result,

@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 import io
-import logging
 import math
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-import matplotlib
-from matplotlib import font_manager, patheffects
+from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.figure import Figure
@@ -21,7 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
-from framework.errors import FrameworkError, listed, suggestion
+from framework.errors import FrameworkError, suggestion
 from framework.files import write_atomically
 from framework.model.city import City
 from framework.model.problem import Problem
@@ -29,8 +25,7 @@ from framework.model.result import Result
 from framework.report import charts, service
 from framework.report.drawing import Drawing, colours
 from framework.report.figure_style import NotebookFigure, figure_style, fonts_for
-from framework.report.shown_routes import ShownRoute, shown_routes, shown_today, widths
-
+from framework.report.shown_routes import ShownRoute, shown_network, widths
 
 # Each format, with the metadata that would make two figures of one result differ.
 _FORMATS: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "png": {}, "svg": {"Date": None}}
@@ -66,11 +61,11 @@ def figure_of(problem: Problem, result: Result, name: str) -> Figure:
 def _figures(problem: Problem, result: Result) -> Iterator[dict[str, Callable[[], Figure]]]:
     """What draws each figure that the result has the data for, while the style is in force."""
     city = problem.city
-    routes = shown_routes(problem, city.indices(result.routes))
+    routes = shown_network(problem, result)
     drawing = Drawing(city, tuple(route.ways[0] for route in routes))
     figures: dict[str, Callable[[], Figure]] = {"map": partial(_map, city, drawing, routes)}
     if result.before:
-        figures["map_before"] = partial(_map, city, drawing, shown_today(problem, result.before))
+        figures["map_before"] = partial(_map, city, drawing, shown_network(problem, result.before))
     if math.isfinite(result.metrics.d0):
         figures["transfers"] = partial(_transfers, result)
     if means := service.mean_trips(result):
@@ -86,7 +81,10 @@ def _figures(problem: Problem, result: Result) -> Iterator[dict[str, Callable[[]
 def _map(city: City, drawing: Drawing, routes: Sequence[ShownRoute]) -> Figure:
     left, top, width, height = drawing.frame
     inches = _WIDTH / max(width, height)
-    figure, unit = NotebookFigure(figsize=(width * inches, height * inches)), 72 * inches  # Points a unit of the map.
+    figure, unit = (
+        NotebookFigure(figsize=(width * inches, height * inches)),
+        72 * inches,
+    )  # Points a unit of the map.
     axes = figure.add_axes((0, 0, 1, 1), xlim=(left, left + width), ylim=(top + height, top), aspect="equal")
     axes.set_axis_off()
     sizes, points, palette = drawing.sizes, drawing.points, colours(len(routes))
@@ -126,11 +124,22 @@ def _map(city: City, drawing: Drawing, routes: Sequence[ShownRoute]) -> Figure:
         axes.text(x + length + 10, y, name, va="center", size=8)
     if 0 < len(routes) <= 15:
         keys = [
-            Line2D([], [], color=colour, linewidth=3, label=f"{n}: {route.headway:.3g} min" if route.headway else str(n))
+            Line2D(
+                [],
+                [],
+                color=colour,
+                linewidth=3,
+                label=f"{n}: {route.headway:.3g} min" if route.headway else str(n),
+            )
             for n, (colour, route) in enumerate(zip(palette, routes, strict=True), 1)
         ]
         axes.legend(
-            handles=keys, title="Route and headway" if routes[0].headway else "Route", loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5 if routes[0].headway else 8, frameon=False
+            handles=keys,
+            title="Route and headway" if routes[0].headway else "Route",
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            ncols=5 if routes[0].headway else 8,
+            frameon=False,
         )
     return figure
 
@@ -190,5 +199,3 @@ def _plot(axes: Axes, chart: charts.Chart) -> None:
     axes.grid(color="#e8ecf0")
     axes.set_axisbelow(True)
     axes.legend(frameon=False)
-
-

@@ -8,27 +8,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from framework.model.city import RouteSet
-from framework.model.problem import Problem
+from framework.model.city import City
 from framework.report.drawing import colours
-from framework.report.shown_routes import shown_routes
+from framework.report.shown_routes import ShownRoute
 
 
-def routes_geojson(problem: Problem, routes: RouteSet, boardings: Sequence[float] | None) -> str | None:
+def routes_geojson(city: City, routes: Sequence[ShownRoute], boardings: Sequence[float] | None) -> str | None:
     """One feature a route, straight from stop to stop. None unless the coordinates are geographic."""
-    city = problem.city
     if not city.geographic or city.coordinates is None or not np.isfinite(city.coordinates).all():
         return None
     features = []
-    shown = zip(routes, shown_routes(problem, routes), colours(len(routes)), strict=True)
-    for number, (route, (ways, minutes, headway, buses), colour) in enumerate(shown):
+    shown = zip(routes, colours(len(routes)), strict=True)
+    for number, ((ways, minutes, headway, buses), colour) in enumerate(shown):
         lines = [city.coordinates[list(way)].tolist() for way in ways]
         kind, coordinates = ("MultiLineString", lines) if len(lines) > 1 else ("LineString", lines[0])
         if len(ways[0]) == 1:
             kind, coordinates = "Point", lines[0][0]
         properties = {
             "route": number + 1,
-            "stops": [city.stops[stop] for stop in route],
+            "stops": [city.stops[stop] for stop in ways[0]],
             "minutes": minutes if math.isfinite(minutes) else None,
             "passengers": boardings[number] if boardings else None,
             "stroke": colour,

@@ -11,9 +11,9 @@ from itertools import chain
 import numpy as np
 
 from framework.model.city import StopId
+from framework.model.network import Network
 from framework.model.problem import Problem
-from framework.model.result import Network
-from framework.report.shown_routes import ShownRoute, shown_route, shown_today
+from framework.report.shown_routes import ShownRoute, shown_network, shown_route
 
 _MOST_STOPS = 4_500_000  # On all routes together: 3,000 networks of 60 routes of 25 stops.
 
@@ -32,7 +32,7 @@ def packed(problem: Problem, points: Sequence[Network], before: Network | None) 
     """
     routes, networks = _distinct(problem, points)
     if before:
-        today = shown_today(problem, before)
+        today = shown_network(problem, before)
         networks.append(list(range(len(routes), len(routes) + len(today))))
         routes += today
     ways = [way for route in routes for way in route.ways]
@@ -40,7 +40,9 @@ def packed(problem: Problem, points: Sequence[Network], before: Network | None) 
         "stops": np.fromiter(chain.from_iterable(ways), "<u2"),
         "lengths": np.fromiter(map(len, ways), "<u4"),
         "ways": np.array([len(route.ways) for route in routes], "<u4"),
-        "figures": np.array([(route.minutes, route.headway or 0, route.buses or 0) for route in routes], "<f8"),
+        "figures": np.array(
+            [(route.minutes, route.headway or 0, route.buses or 0) for route in routes], "<f8"
+        ),
         "members": np.fromiter(chain.from_iterable(networks), "<u4"),
         "sizes": np.fromiter(map(len, networks), "<u4"),
     }

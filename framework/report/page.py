@@ -14,8 +14,9 @@ from markupsafe import Markup, escape
 from framework.files import write_atomically
 from framework.model.city import RouteSet
 from framework.model.failures import OperatorError
+from framework.model.network import Network
 from framework.model.problem import Problem
-from framework.model.result import Network, Result
+from framework.model.result import Result
 from framework.model.scoring import Metrics, Penalty
 from framework.model.trips import Trips
 from framework.report import charts, published, service
@@ -24,7 +25,7 @@ from framework.report.drawing import Drawing, colours
 from framework.report.geojson import routes_geojson
 from framework.report.packing import held_points, packed
 from framework.report.pairs import worst_served
-from framework.report.shown_routes import ShownRoute, shown_routes, widths
+from framework.report.shown_routes import ShownRoute, shown_network, widths
 from framework.report.templates import amount, number, rendered
 
 TripsOf = Callable[[RouteSet], Trips | None]
@@ -40,9 +41,12 @@ def write_report(problem: Problem, result: Result, folder: Path, command: str, t
     """
     city = problem.city
     routes = city.indices(result.routes)
-    shown = shown_routes(problem, routes)
+    shown = shown_network(problem, result)
     trips, no_trips = _trips(problem, result, routes, trips_of)
-    drawing, trade_off = Drawing(city, tuple(route.ways[0] for route in shown)), charts.trade_off(problem, result)
+    drawing, trade_off = (
+        Drawing(city, tuple(route.ways[0] for route in shown)),
+        charts.trade_off(problem, result),
+    )
     front = Axes(trade_off, 520, 380) if trade_off else None
     profiles = service.load_profiles(problem, routes, trips)
     html = rendered(
@@ -57,7 +61,7 @@ def write_report(problem: Problem, result: Result, folder: Path, command: str, t
         # On a real network people also walk and take trains, so the roads bound nothing.
         bound=city.bound if not problem.transit and math.isfinite(city.bound) else None,
         feed=_feed_section(problem, result),
-        routes=routes,
+        routes=[route.ways[0] for route in shown],
         shown=shown,
         widths=widths(shown),
         calls=_calls(drawing, shown),
@@ -69,7 +73,7 @@ def write_report(problem: Problem, result: Result, folder: Path, command: str, t
         flows=_flows(trips) if trips else [],
         pairs=worst_served(city, trips) if trips and not problem.transit else None,
         drawing=drawing,
-        colours=colours(len(routes)),
+        colours=colours(len(shown)),
         shares=charts.shares(result.metrics),
         shares_before=result.before and charts.shares(result.before.metrics),
         change=result.before and _change(result.before.metrics, result.metrics),
@@ -81,12 +85,14 @@ def write_report(problem: Problem, result: Result, folder: Path, command: str, t
         data=_map_data(drawing, shown, profiles) | _other_networks(problem, result, drawing, front),
     )
     write_atomically(folder / "report.html", html)
-    if geojson := routes_geojson(problem, routes, trips.boardings if trips else None):
+    if geojson := routes_geojson(city, shown, trips.boardings if trips else None):
         write_atomically(folder / "routes.geojson", geojson)
 
 
 def _trips(problem: Problem, result: Result, routes: RouteSet, trips_of: TripsOf) -> tuple[Trips | None, str]:
     """The trips, or the reason why the page has none."""
+    if problem.transit and not routes:
+        return None, ""
     if not math.isfinite(result.metrics.d0):
         return None, "the network cannot be scored"
     if result.status == "interrupted" and problem.city.size * sum(map(len, routes)) > _HURRIED_WORK:
@@ -100,7 +106,11 @@ def _trips(problem: Problem, result: Result, routes: RouteSet, trips_of: TripsOf
 
 
 def _feed_section(problem: Problem, result: Result) -> dict[str, Any] | None:
-    return None
+    if problem.transit is None:
+        return None
+    from framework.report.feed import feed_section
+
+    return feed_section(problem, result)
 
 
 def _change(before: Metrics, after: Metrics) -> dict[str, float]:

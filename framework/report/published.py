@@ -71,7 +71,12 @@ def front_points(problem: Problem, result: Result) -> dict[str, list[tuple[float
     """(Route time, ATT) by source, from the user's `published/fronts.csv`. The project does not ship it."""
     dataset, standard = benchmark(problem), Penalty(**result.settings["penalty"]).name == "standard"
     # The file does not say how many routes a point has, and Mandl's network has four usual numbers.
-    if dataset in (None, "mandl") or not standard or _difference(problem, result) or not (path := _fronts_file()):
+    if (
+        dataset in (None, "mandl")
+        or not standard
+        or _difference(problem, result)
+        or not (path := _fronts_file())
+    ):
         return {}
     points: dict[str, list[tuple[float, float]]] = {}
     try:
@@ -113,7 +118,9 @@ def _paper_results(dataset: str, routes: int) -> list[PublishedResult]:
     table = 5 if dataset == "mandl" else 6
     credit = f"Designing Urban Transit Network using Memetic Algorithm, Table {table}, as printed."
     return [
-        PublishedResult(_PAPER, f"{row['statistic']} run", _metrics({"att": row.get("att1", ""), **row}), credit)
+        PublishedResult(
+            _PAPER, f"{row['statistic']} run", _metrics({"att": row.get("att1", ""), **row}), credit
+        )
         for row in paper_rows(table, dataset, routes)
         if row["statistic"] in ("best", "worst")
     ]

@@ -21,7 +21,9 @@ class MapSizes(NamedTuple):
     road: float  # The most that all routes on a link may take up.
 
 
-def route_lines(points: Sequence[complex], routes: RouteSet, sizes: MapSizes, widths: Sequence[float] | None = None) -> list[list[complex]]:
+def route_lines(
+    points: Sequence[complex], routes: RouteSet, sizes: MapSizes, widths: Sequence[float] | None = None
+) -> list[list[complex]]:
     """For each route, two points a link. A route keeps to the side that it turns to, so few lines cross."""
     widths = widths or [1.0] * len(routes)
     users: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)

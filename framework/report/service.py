@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from framework.model.city import Route, RouteSet
 from framework.model.line_plan import headways_of
+from framework.model.network import Network
 from framework.model.problem import Problem
-from framework.model.result import Network, Result
+from framework.model.result import Result
 from framework.model.trips import Trips
 
 PART_COLOURS = {"Riding": "#14507d", "Waiting": "#4f9bcb", "Walking": "#12925a", "Transfers": "#b9770e"}
@@ -43,7 +44,7 @@ class LoadProfile(NamedTuple):
         return round(REACH * load / scale, 1)
 
     def outline(self) -> str:
-        """Path data: the way there from the left and above the band, the way back from the right and below."""
+        """Path data: the way there from the left, above the band, and the way back from the right, below."""
         path = []
         for direction, loads in enumerate(self.loads[:2]):
             base, up = (REACH + BAND, 1) if direction else (REACH, -1)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from framework.model.city import Route, RouteSet
 from framework.model.line_plan import headways_of
+from framework.model.network import Network
 from framework.model.problem import Problem
-from framework.model.result import Network
+from framework.model.result import Result
 from framework.model.transit import RunningLine
 
 _WIDEST, _THINNEST = 2.5, 0.2  # Against a line without a headway.
@@ -34,11 +35,11 @@ def shown_routes(problem: Problem, routes: RouteSet) -> list[ShownRoute]:
     return [shown_route(problem, *pair) for pair in zip(routes, headways, strict=True)]
 
 
-def shown_today(problem: Problem, before: Network) -> list[ShownRoute]:
-    """Today's network. That of a feed is its lines as they run, each in one direction."""
-    if problem.transit:
+def shown_network(problem: Problem, network: Network | Result) -> list[ShownRoute]:
+    """Today's network of a feed has no routes. It is shown as its lines run, each in one direction."""
+    if problem.transit and not network.routes:
         return list(map(_running, problem.transit.replaced_lines))
-    return shown_routes(problem, problem.city.indices(before.routes))
+    return shown_routes(problem, problem.city.indices(network.routes))
 
 
 def widths(routes: Sequence[ShownRoute]) -> list[float]:

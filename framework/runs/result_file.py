@@ -16,9 +16,11 @@ from framework.errors import FrameworkError
 from framework.files import csv_text, write_atomically
 from framework.model.city import StopId
 from framework.model.line_plan import LinePlan
-from framework.model.result import Network, Result
+from framework.model.network import Network
+from framework.model.result import Result
 from framework.model.scoring import Metrics
 from framework.runs.documents import document_text, read_document, reading
+from framework.runs.notebook import with_view
 
 # Fields that stand in the file only where a run has them. `key` stands where it has more than the fitness.
 _OPTIONAL = ("objectives", "key", "service", "timetable")
@@ -75,9 +77,10 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         front = _front(file.with_name("front.json")) if stored["front_points"] else ()
         values["key"] = tuple(map(_figure, stored.get("key", [stored["fitness"]])))
         values["objectives"] = tuple(stored.get("objectives", ("att", "route_time") if front else ()))
-        return Result(
+        result = Result(
             **values, service=network.service, timetable=stored.get("timetable"), history=history, front=front
         )
+    return with_view(result)
 
 
 def _history(path: Path, length: int) -> tuple[dict[str, float], ...]:

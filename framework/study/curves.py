@@ -10,9 +10,9 @@ import numpy as np
 from framework.extension.registry import Registry
 from framework.model.result import Result
 from framework.model.scoring import Metrics
-from framework.study.design import StudyCase
 from framework.report.published import paper_rows
-from framework.summary.drawing import COLOURS
+from framework.study.design import StudyCase
+from framework.summary.plot_style import COLOURS
 
 FIGURES = {("mandl", 4): 7, ("mumford3", 60): 8}
 

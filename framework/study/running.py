@@ -51,7 +51,11 @@ def run_jobs(
     """Each job with its result as it finishes. No worker outlives this iterator, or this process."""
     spawn = multiprocessing.get_context("spawn")
     parent_pipe, held = spawn.Pipe(duplex=False)
-    with parent_pipe, ProcessPoolExecutor(min(workers, len(jobs)), spawn, _exit_with_parent, (parent_pipe,)) as pool, held:
+    with (
+        parent_pipe,
+        ProcessPoolExecutor(min(workers, len(jobs)), spawn, _exit_with_parent, (parent_pipe,)) as pool,
+        held,
+    ):
         futures = {pool.submit(_run, job): job for job in jobs}
         for future in as_completed(futures):
             job = futures[future]

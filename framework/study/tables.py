@@ -7,8 +7,8 @@ from statistics import fmean, stdev
 from typing import NamedTuple
 
 from framework.model.result import Result
-from framework.study.design import ALGORITHMS, Results
 from framework.report.published import paper_rows
+from framework.study.design import ALGORITHMS, Results
 from framework.summary.formats import Table
 
 Figures = Callable[[Result], Sequence[float]]

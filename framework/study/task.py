@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 
 from framework.api import optimise
 from framework.errors import FrameworkError
 from framework.files import csv_text, write_atomically
 from framework.model.problem import Problem
-from framework.model.result import Result
 from framework.runs.folder import held
+from framework.runs.progress import progress
 from framework.runs.quoting import argument
 from framework.search.context import available_cores
 from framework.study.curves import FIGURES, curves_png
@@ -25,7 +24,6 @@ from framework.study.tables import study_tables
 from framework.summary.formats import markdown_table, print_table
 
 _log = logging.getLogger("framework")
-_LOG_LINES = 20
 
 
 def reproduce(folder: Path, quick: bool, workers: int | None) -> None:
@@ -48,8 +46,10 @@ def run_study(study: Sequence[StudyCase], folder: Path, workers: int) -> None:
                 f"If it is stopped, carry it on with {argument('hydra.run.dir', folder)}"
             )
             _compile(problems[study[0]])
-            with closing(run_jobs(waiting, folder / "runs", workers)) as finishing:
-                done.update(_with_progress(finishing, len(done), len(jobs)))
+            with closing(run_jobs(waiting, folder / "runs", workers)) as finishing, progress() as show:
+                for job, result in finishing:
+                    done[job] = result
+                    show(len(done) / len(jobs), f"{len(done):,} of {len(jobs):,} runs are done")
         results = {
             case: {
                 algo: [done[StudyRun(case, algo, seed)] for seed in range(case.runs)] for algo in ALGORITHMS
@@ -62,23 +62,6 @@ def run_study(study: Sequence[StudyCase], folder: Path, workers: int) -> None:
 def _compile(problem: Problem) -> None:
     """Fill the cache of kernels once, or every worker would compile them."""
     optimise(problem, stop={"generations": 0})
-
-
-def _with_progress(
-    finishing: Iterator[tuple[StudyRun, Result]], done: int, total: int
-) -> Iterator[tuple[StudyRun, Result]]:
-    """A bar on a terminal, and a few log lines elsewhere."""
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(
-        *columns, console=console, disable=not console.is_terminal, speed_estimate_period=600
-    ) as bar:
-        task = bar.add_task("Runs", total=total, completed=done)
-        for count, finished in enumerate(finishing, done + 1):
-            bar.advance(task)
-            if not console.is_terminal and count * _LOG_LINES % total < _LOG_LINES:
-                _log.info(f"{count:,} of {total:,} runs are done.")
-            yield finished
 
 
 def _publish(results: Results, folder: Path) -> None:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from framework.summary.drawing import COLOURS, plotted, wrapped
 from framework.summary.groups import Case
-from framework.summary.measures import measures_of
+from framework.summary.measures import PROGRESS, distinct_measures, tested
+from framework.summary.plot_style import COLOURS, plotted, wrapped
 from framework.summary.tables import reference_note
 
 if TYPE_CHECKING:
@@ -22,12 +22,12 @@ def box_plot(case: Case) -> Figure | None:
     groups, title = plotted(case)
     if not groups:
         return None
-    measures = [measure for measure in measures_of(case) if measure.main]
+    measures = [m for m in distinct_measures(case) if (m.main and m not in PROGRESS) or m == tested(case)]
     labels = [wrapped(f"{group.label} (n={len(group.finished)})") for group in groups]
     row = 0.2 + 0.16 * max(label.count("\n") + 1 for label in labels)
     figure = Figure(figsize=(12, 1.7 + row * len(groups)), layout="constrained")
     figure.suptitle("\n".join([title, *reference_note(case)]), fontsize=11)
-    panels = figure.subplots(1, len(measures), sharey=True)
+    panels = figure.subplots(1, len(measures), sharey=True, squeeze=False)[0]
     for axes, measure in zip(panels, measures, strict=True):
         samples = [group.values(measure.name) for group in groups]
         axes.boxplot(

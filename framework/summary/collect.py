@@ -6,24 +6,35 @@ import json
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from framework.config.overrides import flattened
+from framework.config.settings import DEFAULT_SLOTS
 from framework.errors import FrameworkError
 from framework.model.result import Result
+from framework.model.scoring import Penalty
+from framework.model.service import Service
 from framework.runs.documents import FORMAT, read_document, reading
+from framework.runs.record import with_defaults
 from framework.runs.result_file import read_result
+from framework.summary.run_figures import figures_of
 
 Array = NDArray[np.float64]
 
-_MARKS = frozenset({"result.json", "run.json", "error.txt"})
+_RUN_FILES = frozenset({"result.json", "run.json", "error.txt"})
 _CURE = "Run it again."
+_DEFAULT_ALGORITHM = "algorithm", DEFAULT_SLOTS["algorithm"]
+_BUILT_IN = "transit-framework"
+_RETUNED = ("anneal", "anneal_front", "route_exchange")  # Their results differ between releases.
+_TALLIES = ("name", "calls", "seconds", "offspring", "infeasible", "unchanged", "improvements")
 
 
 @dataclass
@@ -36,12 +47,36 @@ class Run:
     problem: str = ""
     fingerprint: str = ""
     settings: dict[str, Any] = field(default_factory=dict)  # By dotted key.
-    origin: str | None = None  # What decides a result but is no setting: operators' code, the start network.
-    objective_code: str | None = None
+    # The digest of each (kind, name, source) of operator. It and the start network are known from a result.
+    code: dict[tuple[str, str, str], str | None] | None = None
+    start: str | None = None
     stopped_by: str | None = None
     figures: dict[str, float] = field(default_factory=dict)
+    operators: dict[str, dict[str, Any]] = field(default_factory=dict)  # By slot.
     curve: Array | None = None  # Rows of generation, evaluations and best fitness.
-    front: Array | None = None  # Rows of ATT and route time.
+    front: Array | None = None  # Rows of its two objectives.
+    objectives: tuple[str, ...] = ()  # Their names.
+
+    def digests(self, kind: str) -> list[str | None]:
+        """Of the user's own operators of this kind."""
+        code = (self.code or {}).items()
+        return [digest for (own, _, source), digest in code if own == kind and source != _BUILT_IN]
+
+
+def runs_of(results: Iterable[Result]) -> list[Run]:
+    """Results that have no folders, named by their places from 0."""
+    runs = []
+    for place, result in enumerate(results):
+        if not isinstance(result, Result):
+            raise FrameworkError(f"{result!r:.60} is no result. Give a folder of runs, or a list of results.")
+        runs.append(Run(str(place)))
+        try:
+            _take(runs[-1], result)
+        except ValueError as error:
+            runs[-1].status, runs[-1].note, runs[-1].figures = "damaged", str(error), {}
+    if not runs:
+        raise FrameworkError("There are no results to summarise.")
+    return runs
 
 
 def collect(root: Path) -> list[Run]:
@@ -76,7 +111,7 @@ def _folders(root: Path) -> Iterator[Path]:
         except OSError:
             yield folder  # Reading it says why.
             continue
-        if any(entry.name in _MARKS for entry in entries):
+        if any(entry.name in _RUN_FILES for entry in entries):
             yield folder
         waiting += [Path(entry) for entry in entries if entry.is_dir() and not entry.name.startswith(".")]
 
@@ -88,7 +123,7 @@ def _read(folder: Path, name: str) -> Run:
             files = {path.name for path in folder.iterdir()}
             if "run.json" in files:
                 with suppress(FrameworkError) if "result.json" in files else reading(folder, _CURE):
-                    _read_plan(run, folder / "run.json")
+                    _read_record(run, folder / "run.json")
             if "result.json" in files:
                 _take(run, read_result(folder))
             if run.status != "finished" and "error.txt" in files:
@@ -101,28 +136,46 @@ def _read(folder: Path, name: str) -> Run:
     return run
 
 
-def _read_plan(run: Run, path: Path) -> None:
-    plan = read_document(path, _CURE)
+def _read_record(run: Run, path: Path) -> None:
+    record = read_document(path, _CURE)
     with reading(path, _CURE):
-        _identify(run, plan["problem"], plan["settings"])
+        _identify(run, record["problem"], record["settings"])
 
 
 def _identify(run: Run, problem: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
-    flat = dict(_flattened(settings))
+    flat = {key: _whole(value) for key, value in flattened(_completed(problem, settings))}
     for key in ("algo.name", "objective.name", "assignment", "penalty.p1", "penalty.p2", "seed"):
         if flat[key] is None:
             raise KeyError(key)
+    Penalty(flat["penalty.p1"], flat["penalty.p2"])  # It checks them.
+    flat.pop("observers", None)
     run.problem, run.fingerprint, run.settings = str(problem["name"]), str(problem["fingerprint"]), flat
 
 
-def _flattened(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in tree.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{name}.")
-        elif isinstance(value, float) and value.is_integer():
-            yield f"{prefix}{name}", int(value)  # 5 and 5.0 are one setting.
-        else:
-            yield f"{prefix}{name}", value
+def _completed(problem: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings with every default, also of parameters that are newer than the run."""
+    own = {key: settings[key] for key in ("seed", "plugins", "dataset") if key in settings}
+    completed = {
+        **_with_defaults(json.dumps({key: settings[key] for key in settings if key not in own})),
+        **own,
+    }
+    # A problem that was built in Python may have a service that no setting shows.
+    if service := (None if settings.get("dataset") else problem.get("service")) or settings.get("service"):
+        completed["service"] = json.loads(json.dumps(asdict(Service()))) | service
+    return completed
+
+
+@lru_cache(maxsize=256)
+def _with_defaults(settings: str) -> Mapping[str, Any]:
+    stored = json.loads(settings)
+    return stored and {key: value for key, value in with_defaults(stored, ()).items() if key in stored}
+
+
+def _whole(value: Any) -> Any:
+    """5 and 5.0 are one setting."""
+    if isinstance(value, list):
+        return list(map(_whole, value))
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _take(run: Run, result: Result) -> None:
@@ -130,31 +183,34 @@ def _take(run: Run, result: Result) -> None:
         run.status, run.note, run.settings = "evaluated", "It scores a route set, and is no search.", {}
         return
     _identify(run, result.problem, result.settings)
-    code = [(p["kind"], p["name"], p["sha256"] or p["source"]) for p in result.plugins]
-    searching = sorted(entry for entry in code if entry[0] != "observer")
-    run.origin = json.dumps([searching, result.before and result.before.routes])
-    run.objective_code = next((p["sha256"] for p in result.plugins if p["kind"] == "objective"), None)
-    run.status, run.stopped_by = str(result.status), result.stopped_by
-    run.figures = {
-        "fitness": result.fitness,
-        **result.metrics._asdict(),
-        "generations": int(result.generations),
-        "evaluations": int(result.evaluations),
-        "search_seconds": float(result.search_seconds),
+    run.code = {
+        (plugin["kind"], plugin["name"], _source(plugin)): plugin["sha256"]
+        for plugin in result.plugins
+        # Runs that were stored before the algorithm was an operator do not list the default one.
+        if plugin["kind"] != "observer" and (plugin["kind"], plugin["name"]) != _DEFAULT_ALGORITHM
     }
+    run.start = json.dumps(result.before and [result.before.routes, result.before.headways])
+    run.status, run.stopped_by, run.figures = str(result.status), result.stopped_by, figures_of(result)
     if result.status != "finished":
         stopped = f"It stopped after generation {result.generations}."
         run.note = str(result.stopped_by) if result.status == "failed" else stopped
         run.stopped_by = None
         return
+    run.operators = {slot: {key: tally[key] for key in _TALLIES} for slot, tally in result.operators.items()}
     if result.history:
         run.curve = np.array([(row["generation"], row["evaluations"], row["best"]) for row in result.history])
     if run.settings.get("algo.front"):
-        run.front = np.array([(point.metrics.att, point.metrics.route_time) for point in result.front])
+        run.front, run.objectives = np.array([point.objectives for point in result.front]), result.objectives
         if not run.front.size or not np.isfinite(run.front).all():
             raise ValueError("its front is missing or has undefined figures")
     if not result.feasible or not all(map(math.isfinite, run.figures.values())):
         raise ValueError("a finished run must have a feasible route set and all its figures")
+
+
+def _source(plugin: Mapping[str, Any]) -> str:
+    """An operator's file or package, without the version if it is built in and its results are stable."""
+    same = plugin["source"].startswith(f"{_BUILT_IN} ") and plugin["name"] not in _RETUNED
+    return _BUILT_IN if same else str(plugin["source"])
 
 
 def _is_newer(folder: Path) -> bool:

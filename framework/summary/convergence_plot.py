@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from framework.summary.collect import Array
-from framework.summary.drawing import COLOURS, plotted, wrapped
 from framework.summary.groups import Case
+from framework.summary.measures import measures_of
+from framework.summary.plot_style import COLOURS, plotted, wrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,7 +57,7 @@ def convergence_plot(case: Case) -> Figure | None:
             _draw(axes, means, labels)
         panels[-1, column].set_xlabel(axis)
     for labels, (left, right) in zip(rows, panels, strict=True):
-        left.set_ylabel("Lowest ATT on the front" if case.front else "Fitness")
+        left.set_ylabel(f"{measures_of(case)[1].caption} on the front" if case.front else "Fitness")
         names = [wrapped(f"{label} (n={len(curves[label])})") for label in labels]
         lines = right.get_lines()[: len(labels)]
         right.legend(lines, names, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)

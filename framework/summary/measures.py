@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import count, takewhile
 from typing import NamedTuple
 
+from framework.errors import FrameworkError, suggestion
 from framework.summary.groups import Case, Group
 
 
@@ -33,29 +35,107 @@ class Spread(NamedTuple):
     sd: float
 
 
+AXIS_LABELS = {"att": "ATT (minutes)", "route_time": "Route time (minutes)", "buses": "Buses"}
+PROGRESS = (
+    Measure("start_fitness", "Starting fitness", 4, main=True),
+    Measure("gain", "Gain in fitness", 4, higher_is_better=True, main=True),
+)
 _EFFORT = (Measure("evaluations", "Evaluations", 0), Measure("search_seconds", "Seconds", 2))
 _OF_NETWORKS = (
     Measure("fitness", "Fitness", 4, main=True),
-    Measure("att", "ATT (minutes)", 4, main=True),
+    *PROGRESS,
+    Measure("att", AXIS_LABELS["att"], 4, main=True),
     Measure("d0", "Direct trips, d0 (%)", 2, higher_is_better=True, main=True),
     Measure("d1", "One transfer, d1 (%)", 2),
     Measure("d2", "Two transfers, d2 (%)", 2),
     Measure("dun", "More transfers, dun (%)", 2),
-    Measure("route_time", "Route time (minutes)", 1, main=True),
+    Measure("route_time", AXIS_LABELS["route_time"], 1, main=True),
+    Measure("buses", AXIS_LABELS["buses"], 1, main=True),
+    Measure("riding", "Riding (minutes)", 2),
+    Measure("waiting", "Waiting (minutes)", 2),
+    Measure("walking", "Walking (minutes)", 2),
+    Measure("transfers", "Transfers a trip", 3),
     *_EFFORT,
 )
-_OF_FRONTS = (
-    Measure("hypervolume", "Hypervolume", 2, higher_is_better=True, main=True),
-    Measure("lowest_att", "Lowest ATT (minutes)", 4, main=True),
-    Measure("lowest_route_time", "Lowest route time (minutes)", 1, main=True),
-    Measure("front_points", "Points on the front", 1, higher_is_better=True, main=True),
-    *_EFFORT,
-)
+_LOWEST = {"att": "ATT (minutes)", "route_time": "route time (minutes)"}
 
 
-def measures_of(case: Case) -> tuple[Measure, ...]:
-    """The first is the one that groups are ranked and tested by."""
-    return _OF_FRONTS if case.front else _OF_NETWORKS
+def measures_of(case: Case) -> list[Measure]:
+    """Those that the case's runs have. The first is the one that is tested, unless the user chooses."""
+    runs = case.finished
+    known = _of_fronts(runs[0].objectives if runs else ()) if case.front else _OF_NETWORKS
+    return [one for one in known if any(one.name in run.figures for run in runs)] or [known[0]]
+
+
+def _of_fronts(objectives: Iterable[str]) -> tuple[Measure, ...]:
+    decimals = {"route_time": 1, "buses": 1}
+    return (
+        Measure("hypervolume", "Hypervolume", 2, higher_is_better=True, main=True),
+        *(
+            Measure(f"lowest_{name}", f"Lowest {_LOWEST.get(name, name)}", decimals.get(name, 4), main=True)
+            for name in objectives
+        ),
+        Measure("front_points", "Points on the front", 1, higher_is_better=True, main=True),
+        *_EFFORT,
+    )
+
+
+def choose_measure(cases: Sequence[Case], name: str) -> None:
+    """Have the groups tested by this measure, in the cases that have it."""
+    known = dict.fromkeys(measure.name for case in cases for measure in measures_of(case))
+    if name not in known and any(case.finished for case in cases):
+        raise FrameworkError(f"These runs have no measure '{name}'. {suggestion(str(name), known)}")
+    for case in cases:
+        case.measure = name
+
+
+def tested(case: Case) -> Measure:
+    """What the case's groups are ranked and tested by."""
+    measures = measures_of(case)
+    return next((measure for measure in measures if measure.name == case.measure), measures[0])
+
+
+def repeats(case: Case) -> list[str]:
+    """The measures that are the fitness over again, in every run. A start that equals it is news."""
+    runs = case.finished
+    return [
+        measure.name
+        for measure in measures_of(case)[1:]
+        if measure not in PROGRESS + _EFFORT
+        and not case.front
+        and all(run.figures.get(measure.name) == run.figures["fitness"] for run in runs)
+    ]
+
+
+def distinct_measures(case: Case) -> list[Measure]:
+    repeated = repeats(case)
+    return [measure for measure in measures_of(case) if measure.name not in repeated]
+
+
+def tested_figures(case: Case) -> list[str]:
+    """The tested measure, and after the fitness the objective's later values that all runs have."""
+    if (name := tested(case).name) != "fitness" or not (runs := case.finished):
+        return [name]
+    later = (f"fitness_{place}" for place in count(2))
+    return [name, *takewhile(lambda figure: all(figure in run.figures for run in runs), later)]
+
+
+def costs(case: Case) -> dict[str, list[tuple[float, ...]]]:
+    """By group, what each run is ranked by: lower is better, and later values break ties."""
+    measure, names = tested(case), tested_figures(case)
+    return {
+        group.label: [
+            tuple(measure.cost(run.figures[name]) for name in names)
+            for run in group.finished
+            if measure.name in run.figures
+        ]
+        for group in case.groups
+    }
+
+
+def significant(value: float) -> float:
+    """Equally good route sets can differ in the last digits of a sum. That is a tie, not a win."""
+    return float(f"{value:.12g}")
 
 
 def spread(values: Sequence[float], measure: Measure) -> Spread:
@@ -66,5 +146,8 @@ def spread(values: Sequence[float], measure: Measure) -> Spread:
 
 def ranked(case: Case) -> list[Group]:
     """The groups that have a finished run, from the best mean to the worst."""
-    measure = measures_of(case)[0]
-    return sorted(case.sampled, key=lambda group: measure.cost(statistics.mean(group.values(measure.name))))
+    means = {
+        label: [significant(statistics.mean(column)) for column in zip(*runs, strict=True)]
+        for label, runs in costs(case).items()
+    }
+    return sorted(case.sampled, key=lambda group: means[group.label] or [math.inf])

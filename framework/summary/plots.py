@@ -4,52 +4,57 @@ from __future__ import annotations
 
 import io
 import re
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from framework.files import write_atomically
 from framework.summary.box_plot import box_plot
 from framework.summary.convergence_plot import convergence_plot
 from framework.summary.groups import Case
+from framework.summary.trade_off_plot import trade_off_plot
+from framework.summary.trade_offs import trade_offs
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _PLOTS = {"convergence": convergence_plot, "boxes": box_plot}
 _FORMATS = ("png", "pdf")
-_OURS = re.compile(rf"({'|'.join(_PLOTS)})-\d+-[a-z0-9_-]*\.({'|'.join(_FORMATS)})")
+_OURS = re.compile(rf"({'|'.join(_PLOTS)}|trade-off)-\d+-[a-z0-9_-]*\.({'|'.join(_FORMATS)})")
 
 
-def write_plots(cases: Sequence[Case], out: Path) -> list[list[str]]:
-    """Returns each case's PNG files, as paths below `out`. Plots left by an earlier summary are removed."""
-    import matplotlib
+def write_plots(cases: Sequence[Case], out: Path) -> dict[str, list[str]]:
+    """The PNG files below `out`, by the title of a case or trade-off. An earlier summary's are removed."""
+    from framework.report.figure_style import figure_style
 
-    written: list[list[str]] = []
-    # A $ in a name is no formula, an axis shows whole values, and publishers refuse Type 3 fonts.
-    style = matplotlib.rc_context(
-        {
-            "text.parse_math": False,
-            "text.usetex": False,
-            "axes.formatter.useoffset": False,
-            "pdf.fonttype": 42,
-        }
-    )
-    with style, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    written = {}
+    with figure_style({"axes.formatter.useoffset": False}):
         for number, case in enumerate(cases, 1):
-            slug = re.sub(r"[^a-z0-9_]+", "-", " ".join(case.names).lower())[:80].strip("-")
-            written.append([])
-            for kind, draw in _PLOTS.items():
-                if (figure := draw(case)) is None:
-                    continue
-                for ending in _FORMATS:
-                    image = io.BytesIO()
-                    figure.savefig(image, format=ending, dpi=110)
-                    figure.set_layout_engine("none")  # Laying it out takes most of the time: once will do.
-                    write_atomically(out / f"plots/{kind}-{number}-{slug}.{ending}", image.getvalue())
-                written[-1].append(f"plots/{kind}-{number}-{slug}.png")
-    current = {Path(path).stem for paths in written for path in paths}
+            figures = ((kind, draw(case)) for kind, draw in _PLOTS.items())
+            name = _slug(" ".join(case.names))
+            written[case.title] = [
+                _saved(one, out, f"{kind}-{number}-{name}") for kind, one in figures if one
+            ]
+        for number, trade_off in enumerate(trade_offs(cases), 1):
+            name = f"trade-off-{number}-{_slug(trade_off.title.partition(',')[0])}"
+            written[trade_off.title] = [_saved(trade_off_plot(trade_off), out, name)]
+    current = {Path(path).stem for paths in written.values() for path in paths}
     for path in (out / "plots").glob("*"):
         if _OURS.fullmatch(path.name) and path.stem not in current:
             with suppress(OSError):
                 path.unlink()
     return written
+
+
+def _slug(text: str) -> str:
+    return re.sub(r"[^a-z0-9_]+", "-", text.lower())[:80].strip("-")
+
+
+def _saved(figure: Figure, out: Path, name: str) -> str:
+    for ending in _FORMATS:
+        image = io.BytesIO()
+        figure.savefig(image, format=ending, dpi=110)
+        figure.set_layout_engine("none")  # Laying it out takes most of the time: once will do.
+        write_atomically(out / f"plots/{name}.{ending}", image.getvalue())
+    return f"plots/{name}.png"

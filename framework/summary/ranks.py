@@ -9,8 +9,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 from framework.summary.groups import Case, Group
-from framework.summary.measures import measures_of, ranked
+from framework.summary.measures import costs, ranked, significant
 
+Cost = float | tuple[float, ...]
 LEVEL = 0.05
 
 _EXACT_PAIRS = 2_500  # Without ties the exact distribution is quick up to 50 runs against 50.
@@ -43,11 +44,10 @@ class RankTest(NamedTuple):
 
 def compare(case: Case) -> list[RankTest]:
     """Every pair of the case's groups that have two finished runs or more. They form one family of tests."""
-    measure = measures_of(case)[0]
-    groups = [group for group in ranked(case) if len(group.finished) > 1]
-    costs = {group.label: [*map(measure.cost, group.values(measure.name))] for group in groups}
+    samples = costs(case)
+    groups = [group for group in ranked(case) if len(samples[group.label]) > 1]
     pairs = list(combinations(groups, 2))
-    tests = [rank_test(costs[a.label], costs[b.label]) for a, b in pairs]
+    tests = [rank_test(samples[a.label], samples[b.label]) for a, b in pairs]
     corrected = holm([p for p, _ in tests])
     return [
         RankTest(a, b, p, p_holm, a12)
@@ -55,12 +55,13 @@ def compare(case: Case) -> list[RankTest]:
     ]
 
 
-def rank_test(a: Sequence[float], b: Sequence[float]) -> tuple[float, float]:
+def rank_test(a: Sequence[Cost], b: Sequence[Cost]) -> tuple[float, float]:
     """The two-sided p-value, and the chance that a value of `a` is below one of `b`, ties counting half."""
-    # Equally good route sets can differ in the last digits of a sum. That is a tie, not a win.
-    a, b = ([float(f"{value:.12g}") for value in values] for values in (a, b))
-    place = {value: place for place, value in enumerate(sorted({*a, *b}))}
-    return _test_places(tuple(sorted(place[v] for v in a)), tuple(sorted(place[v] for v in b)))
+    ours, theirs = (
+        [tuple(map(significant, v if isinstance(v, tuple) else [v])) for v in side] for side in (a, b)
+    )
+    place = {value: place for place, value in enumerate(sorted({*ours, *theirs}))}
+    return _test_places(tuple(sorted(place[v] for v in ours)), tuple(sorted(place[v] for v in theirs)))
 
 
 @lru_cache(maxsize=4096)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from framework.files import csv_text
 from framework.summary.collect import Run
-from framework.summary.groups import Case, shown, varied
-from framework.summary.measures import Spread, measures_of, spread
+from framework.summary.groups import Case
+from framework.summary.labels import shown, varied
+from framework.summary.measures import Spread, measures_of, spread, tested
+from framework.summary.operators import OperatorMeans, operator_means
 from framework.summary.ranks import RankTest
 
 _CASE = ("problem", "objective", "penalty", "assignment")
@@ -17,7 +18,15 @@ _EFFORT = ("generations", "evaluations", "search_seconds")
 _SHOWN_ANYWAY = ("seed", "assignment", "algo.name", "algo.description", "objective.name", "dataset.name")
 
 
-def runs_sheet(runs: Sequence[Run], cases: Iterable[Case]) -> str:
+class Sheet(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.header, row, strict=True)) for row in self.rows]
+
+
+def runs_sheet(runs: Sequence[Run], cases: Iterable[Case]) -> Sheet:
     """One row a run, with a column for each setting that varied."""
     places = {run.folder: (*c.names, group.label) for c in cases for group in c.groups for run in group.runs}
     figures = list(dict.fromkeys([*_FIGURES, *_EFFORT, *(name for run in runs for name in run.figures)]))
@@ -38,10 +47,10 @@ def runs_sheet(runs: Sequence[Run], cases: Iterable[Case]) -> str:
         )
         for run in runs
     )
-    return csv_text((*header, *keys), rows)
+    return Sheet((*header, *keys), list(rows))
 
 
-def spread_sheet(cases: Iterable[Case]) -> str:
+def spread_sheet(cases: Iterable[Case]) -> Sheet:
     """One row for each group and measure."""
     rows = []
     for case in cases:
@@ -51,16 +60,27 @@ def spread_sheet(cases: Iterable[Case]) -> str:
                 figures = spread(values, measure) if values else (None,) * 4
                 counts = len(values), len(group.runs) - len(values)
                 rows.append((*case.names, group.label, measure.name, *counts, *figures))
-    return csv_text((*_CASE, "group", "measure", "runs", "left_out", *Spread._fields), rows)
+    return Sheet((*_CASE, "group", "measure", "runs", "left_out", *Spread._fields), rows)
 
 
-def comparison_sheet(compared: Iterable[tuple[Case, Sequence[RankTest]]]) -> str:
+def operator_sheet(cases: Iterable[Case]) -> Sheet:
+    """One row for each group and operator, with its means in a run."""
+    rows = [
+        (*case.names, group.label, *means)
+        for case in cases
+        for group in case.groups
+        for means in operator_means(group)
+    ]
+    return Sheet((*_CASE, "group", *OperatorMeans._fields), rows)
+
+
+def comparison_sheet(compared: Iterable[tuple[Case, Sequence[RankTest]]]) -> Sheet:
     """One row for each pair of groups."""
     header = (*_CASE, "measure", "a", "b", "runs_a", "runs_b", "p", "p_holm", "a12", "effect", "better")
     rows = (
         (
             *case.names,
-            measures_of(case)[0].name,
+            tested(case).name,
             c.a.label,
             c.b.label,
             len(c.a.finished),
@@ -74,7 +94,7 @@ def comparison_sheet(compared: Iterable[tuple[Case, Sequence[RankTest]]]) -> str
         for case, comparisons in compared
         for c in comparisons
     )
-    return csv_text(header, rows)
+    return Sheet(header, list(rows))
 
 
 def _setting(value: Any) -> Any:

@@ -7,7 +7,7 @@ import pytest
 
 import framework
 from framework import City, Penalty, Problem, Rules
-from framework.model.result import Network
+from framework.model.network import Network
 from framework.report.page import write_report
 from framework_plugins.evaluators import reference
 

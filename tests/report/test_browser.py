@@ -8,8 +8,9 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from framework.model.result import Network
+from framework.model.network import Network
 from framework.report.drawing import Drawing
+from framework.report.shown_routes import shown_routes
 
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 QUIET += ["--disable-component-update", "--disable-sync"]
@@ -107,9 +108,11 @@ def test_clicking_the_front_shows_that_network(opened, mandl, traded):
     page.keyboard.press("ArrowRight")
     expect_routes(page, traded.front[2].routes)
     city = mandl.city
-    lines = Drawing(city, city.indices(traded.routes)).lines(city.indices(traded.front[2].routes))
+    lines = Drawing(city, city.indices(traded.routes)).lines(
+        shown_routes(mandl, city.indices(traded.front[2].routes))
+    )
     drawn = page.locator("#lines path").evaluate_all("all => all.map(path => path.getAttribute('d'))")
-    for path, line in zip(drawn, lines, strict=True):
+    for path, (line,) in zip(drawn, lines, strict=True):
         points = [complex(*map(float, pair.split(","))) for pair in path[1:].split()]
         assert points == pytest.approx(line, abs=1e-6)
 

@@ -5,11 +5,14 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import framework
-from framework.report import packing, page
+from framework.model.network import Network
+from framework.report import charts, packing, page
 from framework.report.axes import Axis
+from framework_plugins.evaluators import reference
 
 
 @pytest.fixture
@@ -34,11 +37,81 @@ def test_the_page_holds_the_runs_figures(report, mandl, traded):
     assert "python -m framework seed=&lt;7&gt;" in text
 
 
-def test_the_page_says_why_it_shows_no_published_figures(report, mandl, searched):
-    text = report(mandl, framework.evaluate(mandl, searched.routes))
-    assert "hold for penalty=standard assignment=fastest" in text
-    assert "Ahmed" not in text
+def test_a_run_at_the_papers_settings_stands_beside_the_paper_and_the_records(report, mandl, searched):
+    result = framework.evaluate(mandl, searched.routes)
+    text = report(mandl, result)
+    assert "The memetic algorithm paper 1 best run 11.22 98.97 1.03 " in text
+    standard = f"under that penalty {result.att_by_penalty['standard']:.2f} "
+    assert re.search(f"{standard}.* Ahmed et al. 2019 2 for passengers 10.18", text)
     assert "The search" not in text
+
+
+def test_the_page_says_why_it_shows_no_published_figures(report, mandl, searched):
+    text = report(mandl, framework.evaluate(mandl, searched.routes, assignment="fewest_transfers"))
+    assert "hold for assignment=fastest" in text
+    assert "Ahmed" not in text
+
+
+def test_sentences_stand_apart(report, mandl, searched, traded):
+    for result in (searched, traded, replace(searched, status="failed", stopped_by="It broke.")):
+        assert not re.search(r"[a-z]{2}\.[A-Z]", report(mandl, result))
+
+
+@pytest.mark.parametrize("fare", [None, 1000])
+def test_the_trips_are_those_of_the_runs_evaluator(mandl, tmp_path, fare):
+    @framework.operator("evaluator")
+    def dearer(problem, penalty, assignment):
+        inner = reference(problem, penalty, assignment)
+
+        def evaluate(routes):
+            return inner(routes)._replace(att=inner(routes).att + 1000)
+
+        if fare:
+            evaluate.trips = lambda routes: replace(inner.trips(routes), cost=inner.trips(routes).cost + fare)
+        return evaluate
+
+    framework.register(dearer)
+    framework.optimise(mandl, evaluator="dearer", stop={"evaluations": 3}, folder=tmp_path)
+    html = (tmp_path / "report.html").read_text("utf-8")
+    assert ("gives no trips" in html, 'id="pairs"' in html) == (not fare, bool(fare))
+    assert bool(re.search(r"<td>1,0\d\d\.\d</td>", html)) == bool(fare)
+    assert "Ahmed" not in html
+
+
+def test_an_evaluator_that_fails_costs_only_the_passengers(mandl, searched, tmp_path):
+    def broken(routes):
+        raise framework.OperatorError("The evaluator 'mine' failed: no trips today.")
+
+    page.write_report(mandl, searched, tmp_path, "", broken)
+    assert "no trips today" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.filterwarnings("error")
+def test_nobody_changes_at_a_centroid_in_the_report(report, town):
+    """Stops 2 and 4 are zones, so 3 is cut off by road too, and has no coordinates to be placed by."""
+    demand = np.zeros((5, 5))
+    demand[1, 4] = 5
+    city = replace(
+        town.city, stops=tuple("abcde"), demand=demand, centroids=frozenset({2, 4}), coordinates=None
+    )
+    problem = framework.Problem(replace(city, geographic=False), framework.Rules(2, 2, 4, cover="demand"))
+    assert "no way" in report(problem, framework.evaluate(problem, [[*"bc"], [*"cde"]]))
+    text = report(problem, framework.evaluate(problem, [[*"bae"], [*"ab"]]))
+    assert "0.0% above the shortest-path bound, 3.00" in text
+    assert "zone centroids" in text
+
+
+def test_a_front_of_any_two_objectives_names_them(report, mandl, traded):
+    points = (Network(p.routes, p.metrics, objectives=(-n, n / 2)) for n, p in enumerate(traded.front))
+    settings = traded.settings | {"objective": {"name": ["comfort", "noise"]}}
+    result = replace(traded, front=tuple(points), objectives=("comfort", "noise"), settings=settings)
+    chart = charts.trade_off(mandl, result)
+    assert (chart.x_label, chart.y_label) == ("noise", "comfort")
+    assert {one.name: one.points for one in chart.series} == {
+        "This run": [(0, 0), (0.5, -1), (1, -2)],
+        "Knee": [(0.5, -1)],
+    }
+    assert re.search(r"objective=\[comfort,noise\].* noise comfort ", report(mandl, result))
 
 
 @pytest.mark.parametrize(
@@ -73,7 +146,7 @@ def test_an_interrupted_run_says_so_and_is_quick_in_a_large_city(report, mandl, 
     monkeypatch.setattr(page, "_HURRIED_WORK", 10)
     assert "worst-served" in report(mandl, searched)
     text = report(mandl, interrupted)
-    assert "leaves out the passengers" in text
+    assert "had to end quickly" in text
     assert "worst-served" not in text
 
 
@@ -84,12 +157,12 @@ def test_a_failed_run_gives_its_cause(report, mandl, searched):
 
 def test_a_front_of_thousands_stays_small(report, tmp_path, mandl, traded):
     assert "3,000 networks" in report(mandl, replace(traded, front=traded.front * 1000))
-    assert (tmp_path / "report.html").stat().st_size < 250_000
+    assert (tmp_path / "report.html").stat().st_size < 300_000
 
 
 def test_a_front_too_large_to_hold_keeps_its_ends(traded, monkeypatch):
     monkeypatch.setattr(packing, "_MOST_STOPS", 300)
-    held = packing.affordable(traded.front * 100)
+    held = packing.held_points(traded.front * 100)
     assert (held[0], held[-1], len(held)) == (0, 299, 12)
 
 

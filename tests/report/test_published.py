@@ -12,6 +12,11 @@ def shipped(name):
     return list(csv.DictReader(files("framework_data").joinpath(name).read_text("utf-8").splitlines()))
 
 
+def records(problem, result):
+    figures = published.comparison(problem, result)
+    return figures.same_penalty + figures.standard_penalty
+
+
 def test_every_fingerprint_is_that_of_its_benchmark(shared):
     rows = shipped("published_problems.csv")
     for row in rows:
@@ -33,30 +38,46 @@ def test_figures_agree_with_their_authors_scores(shared):
 
 @pytest.mark.parametrize(("routes", "att"), [(4, 10.48), (6, 10.18), (7, 10.10), (8, 10.08)])
 def test_figures_follow_the_number_of_routes(searched, routes, att):
-    assert published.records(framework.load("mandl", routes=routes), searched)[0].metrics.att == att
+    assert records(framework.load("mandl", routes=routes), searched)[0].metrics.att == att
 
 
 def test_a_benchmark_is_known_by_its_content(mandl, searched):
-    assert published.records(replace(mandl, city=replace(mandl.city, name="mine")), searched)
-    assert not published.records(
-        replace(mandl, city=replace(mandl.city, demand=2 * mandl.city.demand)), searched
-    )
-    assert not published.records(
-        replace(mandl, city=replace(mandl.city, terminals=frozenset({0, 8}))), searched
-    )
+    assert records(replace(mandl, city=replace(mandl.city, name="mine")), searched)
+    assert not records(replace(mandl, city=replace(mandl.city, demand=2 * mandl.city.demand)), searched)
+    assert not records(replace(mandl, city=replace(mandl.city, terminals=frozenset({0, 8}))), searched)
 
 
 @pytest.mark.parametrize(
-    "rule", [{"routes": 5}, {"max_stops": 9}, {"max_route_time": 200}, {"cover": "demand"}]
+    "rule",
+    [{"routes": 5}, {"max_stops": 9}, {"max_route_time": 200}, {"cover": "demand"}, {"max_minutes": 60}],
 )
 def test_other_rules_have_no_published_figures(searched, rule):
-    assert not published.records(framework.load("mandl", **rule), searched)
+    assert not records(framework.load("mandl", **rule), searched)
 
 
-@pytest.mark.parametrize("setting", [{"penalty": "scenario1"}, {"assignment": "fewest_transfers"}])
-def test_other_costs_have_no_published_figures(mandl, searched, setting):
-    result = framework.evaluate(mandl, searched.routes, **{"penalty": "standard", **setting})
-    assert not published.records(mandl, result)
+@pytest.mark.parametrize(
+    "setting",
+    [{"evaluator": {"name": "mine"}}, {"assignment": "fewest_transfers"}, {"constraints": {"mine": {}}}],
+)
+def test_other_models_and_constraints_have_no_published_figures(mandl, searched, setting):
+    assert not records(mandl, replace(searched, settings=searched.settings | setting))
+
+
+def test_a_service_has_no_published_figures(mandl, searched):
+    assert not records(replace(mandl, service=framework.Service(40)), searched)
+
+
+def test_each_figure_stands_under_its_own_penalty(shared, searched):
+    def atts(p1, p2):
+        result = replace(searched, settings=searched.settings | {"penalty": {"p1": p1, "p2": p2}})
+        figures = published.comparison(framework.load("mumford3"), result)
+        return [
+            [row.metrics.att for row in rows][:2] for rows in (figures.same_penalty, figures.standard_penalty)
+        ]
+
+    assert atts(5, 17) == [[27.51, 28.24], [28.03, 27.60]]
+    assert atts(5, 10) == [[27.51, 28.03], []]
+    assert atts(30, 40) == [[], [27.51, 28.03]]
 
 
 def test_published_fronts_are_read_where_they_are_at_hand(shared, searched, tmp_path, monkeypatch, caplog):

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import framework
+from framework.report.published import paper_rows
 from framework.runs.result_file import read_result
 from framework.study.curves import published_fitness
 from framework.study.design import StudyCase, cases, jobs_of
-from framework.study.published import published_rows
-from framework.study.tables import exhibits
+from framework.study.tables import study_tables
 from framework.study.task import run_study
 
 STUDY = [StudyCase("mandl", 4, 2)]
@@ -59,7 +59,7 @@ def test_table_5_holds_the_figures_of_plain_runs_beside_the_published_ones(finis
 
 def test_tables_6_and_7_put_each_figure_under_its_heading(finished):
     runs = {algo: [read_result(finished / "runs/mandl_4" / algo / "0")] for algo in ("ma", "ga", "hcls")}
-    table6, table7, fitness = (exhibit.table for exhibit in exhibits({StudyCase("mumford3", 60, 1): runs}))
+    table6, table7, fitness = (one.table for one in study_tables({StudyCase("mumford3", 60, 1): runs}))
     ours = dict(zip(table6.header, table6.sections[1][0], strict=True))
     paper = dict(zip(table6.header, table6.sections[0][5], strict=True))
     assert (paper["Source"], paper["d0"], paper["ATT"]) == ("Paper, best", "57.79", "27.51")
@@ -101,10 +101,13 @@ def test_the_papers_fitness_is_equation_1_of_its_table():
 def test_the_published_figures_are_those_of_the_paper(shared):
     printed = set((shared / "paper.txt").read_text(encoding="utf-8").split())
     for case in cases(quick=False):
-        rows = published_rows(5 if case.dataset == "mandl" else 6, case)
+        rows = paper_rows(5 if case.dataset == "mandl" else 6, case.dataset, case.routes)
         assert [row["statistic"] for row in rows[-4:]] == ["best", "worst", "mean", "std"]
         cells = {
-            cell for row in rows + published_rows(7, case) for cell in row.values() if cell[:1].isdigit()
+            cell
+            for row in rows + paper_rows(7, case.dataset, case.routes)
+            for cell in row.values()
+            if cell[:1].isdigit()
         }
         assert cells <= printed
 

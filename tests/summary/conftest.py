@@ -8,7 +8,7 @@ import pytest
 
 import framework
 from framework.config.overrides import settings_from
-from framework.model.result import Network
+from framework.model.network import Network
 from framework.runs.result_file import write_result
 from framework.summary import task
 
@@ -44,10 +44,10 @@ def add(tmp_path, real_result):
 @pytest.fixture
 def sheets(tmp_path, monkeypatch):
     """Summarises the runs, without the slow plots, and reads the CSV files by name."""
-    monkeypatch.setattr(task, "write_plots", lambda cases, out: [[] for _ in cases])
+    monkeypatch.setattr(task, "write_plots", lambda cases, out: {})
 
-    def read():
-        task.summarise(tmp_path)
+    def read(measure=None):
+        task.summarise(tmp_path, measure=measure)
         texts = {path.stem: path.read_text(encoding="utf-8") for path in tmp_path.glob("*.csv")}
         return {name: list(csv.DictReader(text.splitlines(keepends=True))) for name, text in texts.items()}
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from framework.model.result import Network
+from framework.model.network import Network
 
 
 def groups(found):

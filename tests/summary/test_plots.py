@@ -8,8 +8,8 @@ import pytest
 from framework.summary.box_plot import box_plot
 from framework.summary.collect import Run, collect
 from framework.summary.convergence_plot import convergence_plot, mean_curve
-from framework.summary.drawing import plotted
 from framework.summary.groups import Case, Group, cases_of
+from framework.summary.plot_style import plotted
 from framework.summary.plots import write_plots
 
 # Generation, evaluations, best.
@@ -63,6 +63,6 @@ def test_of_very_many_groups_the_best_are_plotted_and_the_title_says_so():
 
 def test_any_name_makes_a_plot_in_the_plots_folder(add, real_result, tmp_path):
     add([1], problem={**real_result.problem, "name": "../$\\nope$ 東京"}, history=())
-    ((path,),) = write_plots(cases_of(collect(tmp_path)), tmp_path)
+    ((path,),) = write_plots(cases_of(collect(tmp_path)), tmp_path).values()
     assert path == "plots/boxes-1-nope-paper-scenario1-fastest.png"
     assert (tmp_path / path).read_bytes()[1:4] == b"PNG"

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import pytest
 
+import framework
 from framework.summary.ranks import holm, rank_test
 
 
@@ -72,3 +73,39 @@ def test_ranks_decide_which_is_better_and_not_an_outlier(add, sheets):
     add(range(10, 18), {"algo": "ga"})
     (row,) = sheets()["tests"]
     assert (row["a"], row["a12"], row["better"]) == ("ga", "0.125", "ma")
+
+
+def test_later_values_of_the_objective_break_ties(add, sheets, capsys):
+    for seed in range(5):
+        add([7], first=seed, key=(7, 20 + seed))
+        add([7], {"algo": "ga"}, first=seed, key=(7, 30 + seed))
+    (row,) = sheets()["tests"]
+    assert (row["a"], row["better"], float(row["p"])) == ("ma", "ma", pytest.approx(2 / 252))
+    assert "ties broken by the objective's later values" in capsys.readouterr().out
+
+    add([7], first=5)
+    assert float(sheets()["tests"][0]["p"]) == 1
+    assert "stored without their objective's later values" in capsys.readouterr().out
+
+
+def test_results_without_a_key_still_break_ties_in_route_time_by_att(add, sheets, real_result):
+    for seed in range(5):
+        for algo, att in (("ma", 20), ("ga", 30)):
+            metrics = real_result.metrics._replace(att=att + seed)
+            add([63], {"algo": algo, "objective": "operator"}, first=seed, metrics=metrics)
+    assert sheets()["tests"][0]["better"] == "ma"
+
+
+def test_any_measure_can_be_tested_in_its_own_direction(add, sheets, real_result):
+    for seed in range(5):
+        for algo, fitness, d0 in (("ma", 1, 60), ("ga", 9, 80)):
+            add(
+                [fitness + seed],
+                {"algo": algo},
+                first=seed,
+                metrics=real_result.metrics._replace(d0=d0 + seed),
+            )
+    assert [(row["measure"], row["better"]) for row in sheets("d0")["tests"]] == [("d0", "ga")]
+    assert [(row["measure"], row["better"]) for row in sheets()["tests"]] == [("fitness", "ma")]
+    with pytest.raises(framework.FrameworkError, match="Did you mean 'route_time'"):
+        sheets("routetime")

@@ -8,8 +8,13 @@ import re
 import pytest
 
 import framework
+from framework.model.network import Network
 from framework.runs.result_file import write_result
+from framework.summary.collect import collect
+from framework.summary.groups import cases_of
 from framework.summary.task import summarise
+from framework.summary.trade_off_plot import trade_off_plot
+from framework.summary.trade_offs import trade_offs
 
 FRONT = {"algo.front": True, "objective": "passenger"}
 
@@ -79,7 +84,7 @@ def test_runs_that_did_not_finish_are_named_and_never_counted(add, sheets, tmp_p
     edit(spoilt("damaged") / "result.json", fitness=None)
     edit(spoilt("damaged") / "result.json", settings={})
     edit(spoilt("damaged") / "result.json", feasible=False)
-    edit(spoilt("newer format") / "result.json", format=2)
+    edit(spoilt("newer format") / "result.json", format=99)
     (tmp_path / "early").mkdir()
     (tmp_path / "early/error.txt").write_text("Unknown dataset 'x'.\nMore.")
     write_result(framework.evaluate(mandl, [[1, 2]]), tmp_path / "scored")
@@ -147,3 +152,100 @@ def test_fronts_share_one_reference_point_and_are_compared_by_hypervolume(add, s
     (test,) = found["tests"]
     assert (test["measure"], test["a"], test["b"], test["a12"]) == ("hypervolume", "ma", "ga", "1.0")
     assert [row["objective"] for row in found["summary"] if row["measure"] == "fitness"] == ["passenger"]
+
+
+def test_the_start_the_gain_and_the_operators_are_shown(add, sheets, capsys):
+    def tally(improvements):
+        counts = {"calls": 9, "seconds": 0.5, "offspring": 10, "infeasible": 4, "unchanged": 1}
+        return {"mutation.swap": {"name": "swap", **counts, "improvements": improvements}}
+
+    history = [{"generation": 0, "evaluations": 20, "best": 10}]
+    add([4], history=history, operators=tally(2))
+    add([8], history=history, operators=tally(5), first=1)
+    add([10, 10], {"algo": "ga"}, history=history, operators=tally(0))
+    found, printed = sheets(), capsys.readouterr().out
+    assert figures(found, "start_fitness")["ma"] == [2, 10, 10, 10, 0]
+    assert figures(found, "gain")["ma"][:4] == [2, 6, 2, 4]
+    assert [(r["group"], r["slot"], r["improvements"]) for r in found["operators"]] == [
+        ("ga", "mutation", "0.0"),
+        ("ma", "mutation", "3.5"),
+    ]
+    assert re.search(r"ma +swap \(mutation\) +10.0 +40.0 +10.0 +3.5", printed)
+    assert "No run improved on its starting fitness in: ga." in printed
+
+
+def test_a_measure_that_repeats_the_fitness_is_shown_once(add, sheets, real_result, tmp_path, capsys):
+    for seed in range(2):
+        add(
+            [11 + seed],
+            {"objective": "passenger"},
+            first=seed,
+            metrics=real_result.metrics._replace(att=11 + seed),
+        )
+    assert figures(sheets(), "att")["ma"][1] == 11
+    for text in (
+        capsys.readouterr().out,
+        *((tmp_path / f"summary.{end}").read_text() for end in ("md", "tex")),
+    ):
+        assert text.count("11.5000") == 1
+        assert "The fitness is att" in text
+
+
+def test_a_front_of_other_objectives_is_measured_and_named_by_them(add, sheets, real_result, capsys):
+    points = [
+        Network(real_result.routes, real_result.metrics, objectives=pair) for pair in ((-10, 1), (-20, 2))
+    ]
+    add(
+        [0],
+        {"algo.front": True, "objective": ["paper", "passenger"]},
+        front=points,
+        objectives=("paper", "att"),
+    )
+    (row,) = sheets()["runs"]
+    assert (row["objective"], row["lowest_paper"]) == ("front of paper and passenger", "-20")
+    # Up to (-8, 2.2): 2 x 1 + 12 x 0.2.
+    assert float(row["hypervolume"]) == pytest.approx(4.4)
+    assert "reference point is paper -8, ATT 2.2." in capsys.readouterr().out
+
+
+def test_a_sweep_over_an_objectives_parameter_makes_one_plot(add, real_result, tmp_path):
+    for weight, minutes in ((0.5, 90), (2, 200)):
+        metrics = real_result.metrics._replace(att=10 + 1 / weight, route_time=minutes)
+        add([1, 2], {"objective.w1": weight}, metrics=metrics)
+    (curve,) = trade_offs(cases_of(collect(tmp_path)))
+    (axes,) = trade_off_plot(curve).axes
+    assert axes.get_lines()[0].get_xydata().tolist() == [[90, 12], [200, 10.5]]
+    assert [text.get_text() for text in axes.texts] == ["w1=0.5", "w1=2"]
+
+
+def test_fleets_are_never_pooled_and_make_a_curve_of_att_against_buses(add, sheets, tmp_path):
+    for fleet, fitnesses in ((100, [1, 3]), (40, [5, 7])):
+        add(fitnesses, {"service.fleet": fleet}, service={"buses": fleet - 1})
+    add([9], {"service.fleet": 60, "service.layover": 5}, service={"buses": 60})
+    found = sheets()
+    assert found["tests"] == []
+    assert [row["problem"] for row in found["summary"] if row["measure"] == "buses"] == [
+        "mandl service.fleet=40",
+        "mandl service.fleet=60 service.layover=5",
+        "mandl service.fleet=100",
+    ]
+    rows = "| 40 | ma | 2 | 39.0 | 105.0000 | 106.0000 | 1.4142 |\n| 100 | ma | 2 | 99.0 | 101.0000 |"
+    assert re.search(
+        f"## mandl: ATT against buses.*{re.escape(rows)}", (tmp_path / "summary.md").read_text(), re.DOTALL
+    )
+
+
+def test_runs_under_other_constraints_are_other_cases(add, sheets):
+    @framework.operator("constraint")
+    def short(routes, problem, *, limit: float = 60):
+        return max(map(problem.city.route_time, routes)) - limit
+
+    framework.register(short)
+    add([1, 2])
+    for limit in (50, 60):
+        add([3, 4], {"constraints": ["short"], "constraints.short.limit": limit})
+    assert sorted({row["problem"] for row in sheets()["runs"]}) == [
+        "mandl",
+        "mandl constraints=[short] short.limit=50",
+        "mandl constraints=[short] short.limit=60",
+    ]

@@ -1,0 +1,86 @@
+"""A route set of the user's stop ids with its figures: today's network, or a point of a front."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import make_dataclass
+from functools import cache
+from keyword import iskeyword
+from typing import Any, NamedTuple
+
+from framework.model.city import StopId
+from framework.model.line_plan import headways_of
+from framework.model.scoring import Metrics
+
+DEFAULT_OBJECTIVES = ("att", "route_time")
+
+
+class _Network(NamedTuple):
+    routes: tuple[tuple[StopId, ...], ...]
+    metrics: Metrics
+    violations: tuple[str, ...] = ()
+
+
+class Network(_Network):
+    """A route set of the user's stop ids, with its metrics. As a tuple it is those two and its violations."""
+
+    service: dict[str, Any] | None = None  # As in a result.
+    objectives: tuple[float, ...] = ()  # On a front: its two values.
+
+    def __new__(
+        cls,
+        routes: tuple[tuple[StopId, ...], ...],
+        metrics: Metrics,
+        violations: tuple[str, ...] = (),
+        service: dict[str, Any] | None = None,
+        objectives: Iterable[float] = (),
+    ) -> Network:
+        network = super().__new__(cls, routes, metrics, violations)
+        network.service, network.objectives = service, tuple(objectives)
+        return network
+
+    @property
+    def headways(self) -> tuple[float, ...] | None:
+        return headways_of(self.routes)
+
+
+def front_row(point: Network, objectives: tuple[str, ...]) -> Network:
+    """The point, with each column of front.csv as an attribute.
+
+    It is also a dataclass of those columns, because that is how pandas finds the columns of a list.
+    """
+    row = _row_type(objectives, point.service is not None)
+    values = point.objectives or (point.metrics.att, point.metrics.route_time)
+    return point if type(point) is row else row(*point, point.service, values)
+
+
+@cache
+def _row_type(objectives: tuple[str, ...], served: bool) -> type[Network]:
+    def metric(name: str) -> Callable[[Network], Any]:
+        return lambda point: getattr(point.metrics, name)
+
+    def objective(place: int) -> Callable[[Network], Any]:
+        return lambda point: point.objectives[place]
+
+    def pickled(point: Network) -> tuple[Any, ...]:
+        return front_row, (Network(*point, point.service, point.objectives), objectives)
+
+    readers = {name: metric(name) for name in Metrics._fields}
+    if served:
+        readers["buses"] = lambda point: (point.service or {})["buses"]
+    for place, name in enumerate(objectives):
+        word = re.sub(r"\W|^(?=\d)", "_", name)
+        readers.setdefault(
+            f"{word}_objective" if hasattr(Network, word) or iskeyword(word) else word, objective(place)
+        )
+    columns = [*readers, "routes", *["headways"] * served]
+    row = make_dataclass(
+        "Network", columns, bases=(Network,), init=False, repr=False, eq=False, match_args=False
+    )
+    for name, member in {
+        **{name: property(read) for name, read in readers.items()},
+        "__reduce__": pickled,
+    }.items():
+        setattr(row, name, member)
+    return row

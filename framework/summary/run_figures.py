@@ -1,0 +1,32 @@
+"""The figures of one result that a summary works with."""
+
+from __future__ import annotations
+
+import math
+
+from framework.model.result import Result
+
+_OF_A_SERVICE = ("buses", "riding", "waiting", "walking", "transfers")
+
+
+def figures_of(result: Result) -> dict[str, float]:
+    """By their columns in runs.csv. The later values of a tuple objective are `fitness_2` and so on."""
+    service = result.service or {}
+    figures = {
+        "fitness": result.fitness,
+        **result.metrics._asdict(),
+        "generations": int(result.generations),
+        "evaluations": int(result.evaluations),
+        "search_seconds": float(result.search_seconds),
+        **{f"fitness_{place}": value for place, value in enumerate(_later_values(result), 2)},
+        **{name: service[name] for name in _OF_A_SERVICE if name in service},
+    }
+    if result.history and not result.front and math.isfinite(start := result.history[0]["best"]):
+        figures |= {"start_fitness": start, "gain": start - result.fitness}
+    return figures
+
+
+def _later_values(result: Result) -> tuple[float, ...]:
+    if result.key[1:] or result.settings["objective"]["name"] != "operator":
+        return result.key[1:]
+    return (result.metrics.att,)  # Format 1 stores the fitness alone.
