@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from framework.api import from_graph as from_graph
     from framework.api import load as load
     from framework.api import optimise as optimise
+    from framework.api import plot as plot
+    from framework.api import summarise as summarise
     from framework.api import toolbox as toolbox
     from framework.errors import FrameworkError as FrameworkError
     from framework.extension.hooks import hookimpl as hookimpl
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from framework.model.transit import Transit as Transit
     from framework.model.trips import TripParts as TripParts
     from framework.model.trips import Trips as Trips
+    from framework.readers.data_folders import data_folders as data_folders
     from framework.readers.source import Source as Source
     from framework.runs.result_file import read_result as read_result
     from framework.search.context import Context as Context
@@ -45,7 +48,7 @@ if TYPE_CHECKING:
     from framework.search.state import State as State
 
 _HOMES = {
-    "api": ("evaluate", "from_graph", "load", "optimise", "toolbox"),
+    "api": ("evaluate", "from_graph", "load", "optimise", "plot", "summarise", "toolbox"),
     "errors": ("FrameworkError",),
     "extension.hooks": ("hookimpl",),
     "extension.operator": ("operator",),
@@ -61,6 +64,7 @@ _HOMES = {
     "model.transit": ("Transit",),
     "model.trips": ("TripParts", "Trips"),
     "model.ticks": ("ticks_per_minute",),
+    "readers.data_folders": ("data_folders",),
     "readers.source": ("Source",),
     "runs.result_file": ("read_result",),
     "search.context": ("Context",),

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from framework import FrameworkError
+from framework import FrameworkError, data_folders
 
 _log = logging.getLogger("framework.input")
 _SILENCE_SECONDS = 4
@@ -20,7 +20,7 @@ _FILE_SECONDS = 8  # A name look-up has no timeout of its own. The largest file 
 
 def fetch(dataset: str, checksums: Mapping[str, str], url: str) -> list[Path]:
     """The path of each file, checked against its SHA-256."""
-    folders = _data_folders()
+    folders = data_folders()
     cache = user_cache_path("transit-framework") / "instances"
     url = (os.environ.get("FRAMEWORK_DATA_URL") or url).rstrip("/") + "/"
     paths = []
@@ -43,14 +43,6 @@ def fetch(dataset: str, checksums: Mapping[str, str], url: str) -> list[Path]:
                 )
         paths.append(path)
     return paths
-
-
-def _data_folders() -> list[Path]:
-    if chosen := os.environ.get("FRAMEWORK_DATA"):
-        return [Path(chosen).expanduser().resolve()]
-    checkout = Path(__file__).resolve().parents[2]
-    homes = [Path.cwd(), checkout] if (checkout / "pyproject.toml").is_file() else [Path.cwd()]
-    return [home.parent / "shared" / "instances" for home in homes]
 
 
 def _sha256(path: Path) -> str:
