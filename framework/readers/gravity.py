@@ -12,11 +12,11 @@ _TOLERANCE = 1e-6  # The share of all trips that may start in the wrong place.
 _ROUNDS = (100, 5_000)  # At most, for a large and for a small matrix.
 
 
-def mean_separation(origins: Matrix, destinations: Matrix, separation: Matrix) -> float:
-    """The length of the mean trip, if length deterred nobody."""
+def default_decay(origins: Matrix, destinations: Matrix, separation: Matrix) -> float:
+    """A weak decay, whatever the city's size: on counted trips a stronger one fitted worse."""
     possible = np.isfinite(separation)
-    total = origins @ possible @ destinations
-    return float(origins @ np.where(possible, separation, 0.0) @ destinations / total) if total else 0.0
+    lengths = np.einsum("a,ab,b", origins, np.where(possible, separation, 0.0), destinations)
+    return 3 * float(lengths / (np.einsum("a,ab,b", origins, possible, destinations) or 1.0))
 
 
 def gravity_trips(origins: Matrix, destinations: Matrix, separation: Matrix, decay: float) -> Matrix:

@@ -16,7 +16,7 @@ from framework.model.walking import WALK_METRES, metres, walks_between
 from framework.readers.demand import trip_matrix
 from framework.readers.findings import canonical
 from framework.readers.folder import read_demand
-from framework.readers.gravity import gravity_trips, mean_separation
+from framework.readers.gravity import gravity_trips, default_decay
 from framework.readers.gtfs.names import stops_named
 from framework.readers.gtfs.options import FeedOptions
 from framework.readers.gtfs.tables import position
@@ -99,7 +99,7 @@ def estimated(zones: Matrix, origins: Matrix, destinations: Matrix, decay_km: fl
         np.concatenate([metres(zones[at : at + 256, None], zones) for at in range(0, len(zones), 256)]) / 1000
     )
     separation = np.where(km * 1000 > WALK_METRES, km, np.inf)  # Nobody waits for a bus to go so little way.
-    decay = decay_km or mean_separation(origins, destinations, separation)
+    decay = decay_km or default_decay(origins, destinations, separation)
     trips = gravity_trips(origins, destinations, separation, decay)
     log.info(
         f"A gravity model with dataset.decay_km={decay:.3g} gives {trips.sum():,.0f} trips between "
