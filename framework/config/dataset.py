@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
+from framework.config.city_feed import check_feed_settings, with_streets
 from framework.config.feed import FEED_KEYS, feed_problem, feed_rules
 from framework.errors import FrameworkError, listed
 from framework.extension.operator import Operator
@@ -16,6 +17,7 @@ from framework.extension.registry import Registry
 from framework.model.city import City, RouteSet, StopId
 from framework.model.problem import Problem
 from framework.model.rules import Rules
+from framework.readers.assembly import Assembled
 from framework.readers.folder import read_city
 from framework.readers.gtfs.options import FeedOptions
 from framework.readers.options import Options
@@ -56,25 +58,27 @@ def load_problem(dataset: Mapping[str, Any], registry: Registry) -> Problem:
     )
     values = _absolute(values, values["path"] if plugin in (CUSTOM, GTFS) else None)
     bound = plugin.bind({key: values[key] for key in plugin.parameters})
+    title = name if source != name else None
     if plugin is GTFS:
-        loaded = feed_problem(bound, values, registry)
-        rules = feed_rules(loaded, values)
+        problem = feed_problem(bound, values, registry)
+        problem = _with_rules(problem, feed_rules(problem, values), title)
+    elif plugin is CUSTOM:
+        city, directed = read_city(bound, registry, values["centroids"])
+        check_feed_settings(city, bound)
+        problem = with_streets(_with_rules(city, values, title), directed)
+    elif isinstance(loaded := bound(), City | Problem):
+        problem = _with_rules(loaded, values, title)
     else:
-        loaded, rules = (
-            read_city(bound, registry, values["centroids"]) if plugin is CUSTOM else bound(),
-            values,
-        )
-    if not isinstance(loaded, City | Problem):
         raise FrameworkError(f"The dataset '{source}' must return a City or a Problem, not {loaded!r:.60}.")
-    problem = _with_rules(loaded, rules, name if source != name else None)
     recorded = {**dataset, **{key: values[key] for key in given}}
     object.__setattr__(problem, "_dataset", json.loads(json.dumps(recorded, default=plain)))
     return problem
 
 
-def problem_of(city: City, settings: Mapping[str, Any]) -> Problem:
+def problem_of(assembled: Assembled, settings: Mapping[str, Any]) -> Problem:
     """A problem from a city that was built in Python, and the keys that every dataset has."""
-    return _with_rules(city, _absolute(validated(SHARED_KEYS, settings, "dataset")), None)
+    values = _absolute(validated(SHARED_KEYS, settings, "dataset"))
+    return with_streets(_with_rules(assembled.city, values, None), assembled.directed)
 
 
 def _absolute(values: dict[str, Any], folder: Path | None = None) -> dict[str, Any]:

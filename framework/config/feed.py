@@ -44,6 +44,7 @@ def feed_rules(problem: Problem, values: Mapping[str, Any]) -> dict[str, Any]:
     return {
         **values,
         "fixed": None,
+        "terminals": _place_ids(problem, ends) if isinstance(ends := values.get("terminals"), list) else ends,
         "min_stops": max(min(problem.rules.min_stops, most), 2) if least is None and most else least,
         "max_stops": max(problem.rules.max_stops, least) if most is None and least else most,
     }
@@ -91,3 +92,12 @@ def like_today(
         + (f" Kept as they are: {kept}." if (kept := kept_hours(hours)) else "")
     )
     return problem
+
+
+def _place_ids(problem: Problem, names: list[StopId]) -> list[StopId]:
+    """A stop or a station stands for its place."""
+    assert problem.transit is not None
+    transit, places = problem.transit, {}
+    for stop, place in zip(transit.stop_ids, transit.place_of.tolist(), strict=True):
+        places[stop] = places[transit.feed.stops[stop]["parent_station"]] = problem.city.stops[place]
+    return [places.get(str(name), name) for name in names]

@@ -24,7 +24,7 @@ class TripLabels(NamedTuple):
 class Feed:
     """One date of a feed. The tables are by id, and `trips` follows those of the problem's `transit`."""
 
-    date: datetime.date
+    date: datetime.date | None  # None for a city's service that runs every day.
     agencies: Mapping[str, Record]
     stops: Mapping[str, Record]  # Also stations, and stops that nothing serves on the date.
     routes: Mapping[str, Record] = field(default_factory=dict)

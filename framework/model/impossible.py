@@ -76,7 +76,7 @@ def _cure_for_a_loop(problem: Problem, route: Route) -> str:
     )
     if route[0] != route[-1] or problem.transit:
         return cure
-    return f"{cure} To keep it as a circular line, set dataset.one_way=detour and a service.fleet."
+    return f"{cure} To keep it as a circular line, set a service.fleet."
 
 
 def _up_to_a_revisit(route: Route) -> Route:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,29 +20,41 @@ from framework.readers.times import link_minutes, two_way
 from framework.readers.zones import Zones, check_empty_zones, demand_zones, shared_trips, unmarked_centroids
 
 
+class Assembled(NamedTuple):
+    """With `dataset.one_way=detour`, `directed` has the minutes of the links in their own directions."""
+
+    city: City
+    directed: Matrix | None = None
+
+
 def assembled(
     name: str,
     nodes: Nodes | None,
     links: Pairs,
-    demand: Pairs,
+    demand: Pairs | None,
     options: Options,
     named_centroids: Sequence[StopId] | None = None,
-) -> City:
+) -> Assembled:
     """The city, or an error that names the file, the line and the stops at fault.
 
-    `named_centroids` are the user's, which replace those of the files.
+    `named_centroids` are the user's, which replace those of the files. Without `demand`, the city has one
+    trip between all stops, for the caller to replace.
     """
-    matching = Matching(nodes, links, demand, options)
+    matching = Matching(nodes, links, demand or Pairs(links.label), options)
     link_stops = matching.indices("links")
     centroids = _centroids(matching, links, link_stops, named_centroids)
     degrees = degrees_of(nodes, matching.stops, options) if nodes else None
     directed = link_minutes(links, link_stops, matching.names, degrees, centroids, options)
     times, _, omitted = two_way(directed, options)
     inside = main_part(len(times), *np.nonzero(np.isfinite(times)))
-    zones = demand_zones(nodes, demand, matching, options)
+    zones = demand_zones(nodes, demand, matching, options) if demand else None
     if zones and not centroids and named_centroids is None:
         centroids = unmarked_centroids(zones, matching, times, inside)
-    trips = _trips(demand, zones, matching, inside, centroids, options)
+    trips = (
+        _trips(demand, zones, matching, inside, centroids, options)
+        if demand
+        else np.outer(inside, inside) * 1.0
+    )
     if centroids and options.cut_off == "drop":
         around = part_around(centroids, times)
         if (
@@ -58,7 +71,7 @@ def assembled(
         )
     if city.centroids:
         log.info(f"No route passes through the {len(city.centroids):,} zone centroids.")
-    return city
+    return Assembled(city, directed.minutes[np.ix_(inside, inside)] if options.one_way == "detour" else None)
 
 
 def _centroids(

@@ -57,9 +57,10 @@ def check_cut_off(
         return
     kept = trips[np.ix_(inside, inside)].sum()
     lost = trips[~inside].sum() + trips[np.ix_(inside, ~inside)].sum()
+    share = "" if options.weights else f", with {lost:,.10g} of {trips.sum():,.10g} trips,"
     who = (
-        f"{(~inside).sum():,} of {len(names):,} stops, with {lost:,.10g} of {trips.sum():,.10g} "
-        f"trips, have no road to the rest: {listed(names[stop] for stop in np.flatnonzero(~inside))}."
+        f"{(~inside).sum():,} of {len(names):,} stops{share} have no road to the rest: "
+        f"{listed(names[stop] for stop in np.flatnonzero(~inside))}."
     )
     unlinked = links.road_model and not lost and not np.isfinite(times[~inside]).any()
     if kept and (options.cut_off == "drop" or unlinked):

@@ -4,27 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from framework.errors import FrameworkError, listed
 from framework.extension.registry import Registry
 from framework.extension.tracebacks import describe
-from framework.model.city import City, StopId
-from framework.readers.assembly import assembled
+from framework.model.city import StopId
+from framework.readers.assembly import Assembled, assembled
 from framework.readers.file_roles import Candidate, folder_candidates, named_candidates
 from framework.readers.findings import Pairs
 from framework.readers.options import COLUMNS, Options, Role
 from framework.readers.source import Source
 from framework.readers.text import Decoder, log
+from framework.readers.weights import weighted_trips
 
 _REQUIRED: tuple[Role, ...] = ("links", "demand")
 
 
-def read_city(options: Options, registry: Registry, centroids: Sequence[StopId] | None = None) -> City:
+def read_city(options: Options, registry: Registry, centroids: Sequence[StopId] | None = None) -> Assembled:
     """The city in the files that the options name, and for the other roles in the folder."""
-    if options.path is None and not (options.links and options.demand):
+    if options.path is None and not (options.links and (options.demand or options.weights)):
         raise FrameworkError("dataset=custom needs dataset.path=FOLDER, or dataset.links and dataset.demand.")
-    files = _CityFiles(options, registry, [role for role in COLUMNS if getattr(options, role) != "none"])
+    unwanted = {"nodes": options.nodes == "none", "demand": options.weights is not None}
+    files = _CityFiles(options, registry, [role for role in COLUMNS if not unwanted.get(role)])
     for role in files.wanted:
         if (file := getattr(options, role)) is not None:
             files.take(file, role)
@@ -34,7 +37,11 @@ def read_city(options: Options, registry: Registry, centroids: Sequence[StopId] 
     place = options.path or found["links"].path.parent
     nodes = found["nodes"]._nodes if "nodes" in found else None
     name = (place.name if place.is_dir() else place.stem) or "custom"
-    return assembled(name, nodes, found["links"]._links, found["demand"]._demand, options, centroids)
+    demand = found["demand"]._demand if "demand" in found else None
+    city, directed = assembled(name, nodes, found["links"]._links, demand, options, centroids)
+    if options.weights is not None:
+        city = replace(city, demand=weighted_trips(options.weights, city, options))
+    return Assembled(city, directed)
 
 
 def read_demand(file: Path, options: Options, registry: Registry) -> Pairs:
@@ -68,7 +75,7 @@ class _CityFiles:
 
     def search(self, path: Path) -> None:
         """Fill the roles that the user left open."""
-        first, *later = folder_candidates(path)
+        first, *later = self._without_weights(folder_candidates(path))
         self._fill(first)
         others = [candidate for group in later for candidate in group]
         self._fill([candidate for candidate in others if candidate.role or self._missing()])
@@ -77,6 +84,9 @@ class _CityFiles:
         unread = [candidate for candidate in first + others if not self._taken(candidate)]
         if missing := self._missing():
             seen = f" Not recognised: {listed(candidate.name for candidate in unread)}." if unread else ""
+            seen += " dataset.weights=FILE estimates it from boardings or population." * (
+                missing == ["demand"]
+            )
             raise FrameworkError(
                 f"Found no {' and no '.join(missing)} in {path}. Set dataset.{missing[0]}=FILE, or name a "
                 f"table {missing[0]}.csv.{seen} {listed(self._faults.values(), 3)}".strip()
@@ -102,6 +112,14 @@ class _CityFiles:
             if role in (self._options.cells or ()) and (source is None or source.role != role):
                 raise self._unused(f"dataset.cells.{role}", role)
         return self._found
+
+    def _without_weights(self, groups: Sequence[Sequence[Candidate]]) -> list[list[Candidate]]:
+        """The file of weights is not searched, unless it is the only one that is named for the nodes."""
+        weights = self._options.weights
+        nodes = [candidate for group in groups for candidate in group if candidate.role == "nodes"]
+        return [
+            [c for c in group if Path(c.path.parent, c.name) != weights or nodes == [c]] for group in groups
+        ]
 
     def _unused(self, setting: str, role: Role) -> FrameworkError:
         source = self._found.get(role)

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from framework.errors import FrameworkError, listed
-from framework.model.city import City
-from framework.readers.assembly import assembled
+from framework.readers.assembly import Assembled, assembled
 from framework.readers.findings import Node, Nodes, Pairs, canonical
 from framework.readers.options import Options
 from framework.readers.text import log
@@ -34,7 +33,7 @@ GRAPH_OPTIONS = (
 
 def city_of(
     graph: nx.Graph[Any], demand: Any, weight: str, order: Sequence[Hashable] | None, options: Options
-) -> City:
+) -> Assembled:
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -18,6 +19,12 @@ COLUMNS: dict[Role, tuple[str, ...]] = {
     "links": ("from", "to", "time", "length", "speed", "one_way", "two_way", "uses"),
     "demand": ("origin", "destination", "trips"),
 }
+WEIGHT_COLUMNS = ("weight", "destination_weight")
+# The settings that are about a file of trips alone.
+DEMAND_KEYS = (
+    *(f"columns.{key}" for key in COLUMNS["demand"]),
+    *("cells.demand", "no_trips", "repeated_trips", "totals", "shift_demand"),
+)
 _MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 
 
@@ -29,6 +36,8 @@ class Options:
     nodes: Literal["none"] | Path | None = None
     links: Path | None = None
     demand: Path | None = None
+    weights: Path | None = None
+    decay_minutes: PositiveFloat | None = None
     reader: str | None = None
     columns: dict[str, str | int] | None = None  # A header, a number from 1, or "none".
     cells: dict[str, str] | None = None
@@ -41,7 +50,7 @@ class Options:
     no_link: float | Literal["empty", "none"] | None = None
     zero_time: Literal["no_link", "link"] | None = None
     parallel_links: Literal["quickest"] | None = None
-    one_way: Literal["drop", "two_way"] | None = None
+    one_way: Literal["drop", "two_way", "detour"] | None = None
     cut_off: Literal["drop"] | None = None
     no_trips: Literal["empty"] | None = None
     repeated_trips: Literal["add", "once"] | None = None
@@ -49,6 +58,10 @@ class Options:
     shift_links: int | None = None
     shift_demand: int | None = None
     coordinates: Literal["xy", "lat_lon", "lon_lat", "none"] | None = None
+    # Of the feed that a service is written as.
+    date: str | None = None
+    period: str | None = None
+    timezone: str | None = None
 
     @property
     def minutes_per_unit(self) -> float | None:
@@ -67,8 +80,25 @@ class Options:
         return {key: name for key, name in (self.columns or {}).items() if key in COLUMNS[role]}
 
     def check_keys(self) -> None:
-        known = {"columns": [key for keys in COLUMNS.values() for key in keys], "cells": list(COLUMNS)}
+        columns = [key for keys in (*COLUMNS.values(), WEIGHT_COLUMNS) for key in keys]
+        known = {"columns": columns, "cells": list(COLUMNS)}
         for setting, keys in known.items():
             for key in getattr(self, setting) or ():
                 if key not in keys:
                     raise FrameworkError(f"There is no dataset.{setting}.{key}. {suggestion(key, keys)}")
+        if self.weights is None:
+            refuse_unused(
+                self, ["decay_minutes", *(f"columns.{key}" for key in WEIGHT_COLUMNS)], "dataset.weights"
+            )
+        elif self.demand is not None:
+            raise FrameworkError("dataset.demand gives the trips, so dataset.weights has no use. Remove one.")
+        else:
+            refuse_unused(self, DEMAND_KEYS, "dataset.demand")
+
+
+def refuse_unused(options: object, keys: Iterable[str], needed: str) -> None:
+    """Raise if one of these settings is given. A dotted one is a key of a mapping."""
+    for key in keys:
+        name, _, part = key.partition(".")
+        if (value := getattr(options, name, None)) is not None and (not part or part in value):
+            raise FrameworkError(f"dataset.{key} has no use without {needed}. Remove it, or set that.")

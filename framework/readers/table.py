@@ -10,7 +10,7 @@ import numpy as np
 
 from framework.errors import FrameworkError, listed
 from framework.model.city import Matrix
-from framework.readers.options import Options
+from framework.readers.options import COLUMNS, Options
 from framework.readers.source import Source
 from framework.readers.text import Decoder, log
 from framework.readers.workbook import SUFFIXES, book_and_sheet, check_sheet, sheet_names
@@ -34,7 +34,9 @@ class NamedTable:
                     f"{file} has the sheets {listed(sheets)}. Set dataset.{key}={file}:SHEET."
                 )
             sheet = sheets[0]
-        self.name = file.name
+        self.name, self._columns = file.name, options.columns or {}
+        # In a city's folder these keys are about the nodes, which may be another file.
+        self._shared = COLUMNS["nodes"] if options.path or options.links else ()
         self._source = Source(book, None, options, Decoder(options.encoding), sheet)
         self.error = self._source.error
         self._rows = (row for row in self._source.rows() if not row[1][0].startswith(("#", "sep=")))
@@ -63,12 +65,26 @@ class NamedTable:
         header = [_letters(cell) for cell in self.header]
         return next((header.index(_letters(name)) for name in names if _letters(name) in header), None)
 
-    def column(self, name: str, key: str) -> int:
-        """The column that the setting `key` names."""
-        column = self.header.index(name) if name in self.header else self.find([name])
-        if column is None:
-            raise self.lacks(f"dataset.{key} names the column '{name:.40}', which is not there.")
+    def named(self, key: str) -> int | None:
+        """The column that `dataset.columns` names under this key, by its header or its number from 1."""
+        if (name := self._columns.get(key, "none")) == "none":
+            return None
+        column = self.header.index(str(name)) if str(name) in self.header else self.find([str(name)])
+        if column is None and isinstance(name, int) and 1 <= name <= len(self.header):
+            return name - 1
+        if column is None and key not in self._shared:
+            raise self.lacks(f"dataset.columns.{key} is '{name!s:.40}', but there is no such column.")
         return column
+
+    def places(self) -> tuple[int | None, tuple[int, int] | None]:
+        """The columns of the ids and of the positions. Without either, the first column has the ids."""
+        ids, lon, lat = (
+            next((c for c in (*map(self.named, keys), self.find(usual)) if c is not None), None)
+            for keys, usual in ((["id"], ID_NAMES), (["lon", "x"], LON_NAMES), (["lat", "y"], LAT_NAMES))
+        )
+        if lon is None or lat is None:
+            return ids or 0, None
+        return None if self._columns.get("id") == "none" else ids, (lon, lat)
 
     def lacks(self, text: str) -> FrameworkError:
         return self.error(self._top, f"{text} The columns are {listed((c[:30] for c in self.header), 20)}.")
@@ -88,9 +104,12 @@ class NamedTable:
             log.warning(f"{self.name}: {empty:,} empty cells of '{self.header[column]:.40}' count as 0.")
         return np.where(values > 1e-12, values, 0.0)
 
+    def points(self, x: int, y: int) -> Matrix:
+        """A position for each row; NaN where a cell is empty."""
+        return np.stack([self._coordinates(x), self._coordinates(y)], axis=1)
+
     def degrees(self, lon: int, lat: int) -> Matrix:
-        """(longitude, latitude) for each row; NaN where a cell is empty."""
-        points = np.stack([self._coordinates(lon), self._coordinates(lat)], axis=1)
+        points = self.points(lon, lat)
         for axis, (column, most) in enumerate(((lon, 180), (lat, 90))):
             self.refuse(np.abs(points[:, axis]) > most, column, "is not in degrees. Give WGS 84 positions.")
         return points

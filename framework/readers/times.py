@@ -75,13 +75,15 @@ def two_way(times: LinkTimes, options: Options) -> LinkTimes:
             int(lone.lines[0]),
             f"{count:,} of the {linked.sum():,} links listed are one-way ({examples}"
             f"{', ...' if count > 5 else ''}), but routes run both ways. Set dataset.one_way=two_way to use "
-            f"them both ways{_advice_to_drop(linked)}.",
+            f"them both ways{_advice_to_drop(linked)}. "
+            "Under a service, dataset.one_way=detour keeps them one-way.",
         )
     if options.one_way == "drop":
         log.info(f"{links.file.name}: {count:,} one-way links are left out.")
         dropped = OmittedLinks(lone, "only one direction", "Set dataset.one_way=two_way.")
         return LinkTimes(np.where(one_way, np.inf, minutes), links, [*omitted, dropped])
-    log.info(f"{links.file.name}: {count:,} one-way links are used both ways.")
+    use = "stay so: buses go round them" if options.one_way == "detour" else "are used both ways"
+    log.info(f"{links.file.name}: {count:,} one-way links {use}.")
     return LinkTimes(np.where(one_way.T, minutes.T, minutes), links, omitted)
 
 

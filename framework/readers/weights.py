@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from framework.errors import FrameworkError
-from framework.model.city import Matrix
+from framework.errors import counted
+from framework.model.city import City, Matrix
+from framework.model.walking import WALK_METRES, metres
+from framework.readers.findings import canonical
+from framework.readers.gravity import default_decay, gravity_trips
 from framework.readers.options import Options
-from framework.readers.table import ID_NAMES, LAT_NAMES, LON_NAMES, NamedTable
+from framework.readers.table import NamedTable
 from framework.readers.text import log
 
-_BOTH_ENDS = (
+_BOARDINGS = (
     "weight",
     "weights",
     "boardings",
@@ -23,23 +25,11 @@ _BOTH_ENDS = (
     "weekday",
     "ridership",
     "passengers",
-    "riders",
+    "entries",
 )
-_ORIGINS = ("origins", "productions", "population", "pop", "residents", "inhabitants")
-_DESTINATIONS = ("destinations", "attractions", "jobs", "employment", "workplaces")
-_ALIGHTINGS = ("alightings", "alighting", "offs")
-
-
-@dataclass(frozen=True)
-class WeightOptions:
-    """The settings that say where the weights are."""
-
-    weights: Path | None = None
-    weight_column: str | tuple[str, str] | None = (
-        None  # For both ends of trips, or for origins and destinations.
-    )
-    id_column: str | None = None
-    position_columns: tuple[str, str] | None = None  # Longitude and latitude, or x and y.
+_ALIGHTINGS = ("alightings", "alighting", "offs", "exits")
+_HOMES = ("origins", "productions", "population", "pop", "residents", "inhabitants")
+_JOBS = ("destinations", "attractions", "jobs", "employment", "workplaces")
 
 
 class Weights(NamedTuple):
@@ -52,39 +42,22 @@ class Weights(NamedTuple):
     destinations: Matrix
 
 
-def read_weights(file: Path, settings: WeightOptions, options: Options) -> Weights:
+def read_weights(file: Path, options: Options) -> Weights:
     table = NamedTable(file, "weights", options)
-    ids, axes = located(table, settings)
-    if ids is None and axes is None:
-        raise table.lacks(
-            "no column has stop ids or positions. Set dataset.id_column or dataset.position_columns."
-        )
-    start, end = _weight_columns(table, settings, {ids, *(axes or ())})
+    ids, axes = table.places()
+    start, end = _weight_columns(table, {ids, *(axes or ())})
+    if ids in (start, end):
+        raise table.lacks("no column has stop ids or positions. Set dataset.columns.id, or .lon and .lat.")
     origins = table.amounts(start)
     destinations = origins if end == start else table.amounts(end)
     names = [f"'{table.header[column]:.40}'" for column in (start, end)]
     if not (origins.any() and destinations.any()):
         raise table.error(
-            0, f"all weights under {names[bool(origins.any())]} are 0. Set dataset.weight_column."
+            0, f"all weights under {names[bool(origins.any())]} are 0. Set dataset.columns.weight."
         )
     ends = f"start and end by {names[0]}" if start == end else f"start by {names[0]} and end by {names[1]}"
-    log.info(f"{table.name}: trips {ends}. dataset.weight_column chooses other columns.")
+    log.info(f"{table.name}: trips {ends}. dataset.columns.weight and .destination_weight choose others.")
     return Weights(table, None if ids is None else table.texts(ids), axes, origins, destinations)
-
-
-def located(table: NamedTable, settings: WeightOptions) -> tuple[int | None, tuple[int, int] | None]:
-    """The columns of the ids and of the positions. Naming only the latter says that the ids are no stops."""
-    ids = table.column(settings.id_column, "id_column") if settings.id_column else table.find(ID_NAMES)
-    if named := settings.position_columns:
-        return ids, (table.column(named[0], "position_columns"), table.column(named[1], "position_columns"))
-    lon, lat = table.find(LON_NAMES), table.find(LAT_NAMES)
-    return ids, None if lon is None or lat is None else (lon, lat)
-
-
-def refuse_unused(settings: object, keys: tuple[str, ...], needed: str) -> None:
-    for key in keys:
-        if getattr(settings, key) is not None:
-            raise FrameworkError(f"dataset.{key} has no effect without {needed}. Remove it, or set that.")
 
 
 def summed(weights: Weights, points: list[int | None], count: int, reason: str) -> tuple[Matrix, Matrix]:
@@ -93,29 +66,70 @@ def summed(weights: Weights, points: list[int | None], count: int, reason: str) 
     at = np.array([point for point in points if point is not None], np.intp)
     origins, destinations = (np.bincount(at, values[kept], count) for values in weights[-2:])
     if not (origins.any() and destinations.any()):
-        raise table.error(
-            0, f"all rows with a weight {reason}. Check dataset.id_column and dataset.position_columns."
-        )
+        raise table.error(0, f"all rows with a weight {reason}. Check dataset.columns.id, or .lon and .lat.")
     if lost := np.flatnonzero(~kept & (weights.origins + weights.destinations > 0)).tolist():
-        share = (
-            1 - (origins.sum() / weights.origins.sum() + destinations.sum() / weights.destinations.sum()) / 2
-        )
+        shares = origins.sum() / weights.origins.sum(), destinations.sum() / weights.destinations.sum()
         log.warning(
-            f"{table.name}: {len(lost):,} rows, with {share:.1%} of the weight, {reason}, and are left out. "
-            f"The first is line {table.rows[lost[0]][0]}."
+            f"{table.name}: left out, since they {reason}: {counted(len(lost), 'row')} with "
+            f"{1 - sum(shares) / 2:.1%} of the weight. The first is line {table.rows[lost[0]][0]}."
         )
     return origins.astype(np.float64), destinations.astype(np.float64)
 
 
-def _weight_columns(table: NamedTable, settings: WeightOptions, taken: set[int | None]) -> tuple[int, int]:
-    if named := settings.weight_column:
-        start, end = (named, named) if isinstance(named, str) else named
-        return table.column(start, "weight_column"), table.column(end, "weight_column")
-    others = [column for column, name in enumerate(table.header) if name and column not in taken]
-    both = table.find(_BOTH_ENDS)
-    found = (
-        (table.find(_ORIGINS), table.find(_DESTINATIONS)) if both is None else (both, table.find(_ALIGHTINGS))
+def weighted_trips(file: Path, city: City, options: Options) -> Matrix:
+    """The demand between a city's stops, which lie apart by their minutes on the road."""
+    weights = read_weights(file, options)
+    index = {str(name): stop for stop, name in enumerate(city.stops)}
+    named = [index.get(canonical(name)) for name in weights.ids or [""] * len(weights.origins)]
+    nearest = _nearest_stops(weights, city)
+    if nearest is None:
+        stops, reason = named, f"name no stop of {city.name}"
+    else:
+        # The ids of a grid may be those of stops by chance, but then the positions disagree.
+        agree = 2 * sum(a == b for a, b in zip(named, nearest, strict=True) if a is not None) > len(named)
+        stops = [a if agree and a is not None else b for a, b in zip(named, nearest, strict=True)]
+        reason = "lie beyond a walk from every stop"
+    origins, destinations = summed(weights, stops, city.size, reason)
+    minutes = np.where(np.eye(city.size, dtype=bool), np.inf, city.shortest_times)
+    decay = options.decay_minutes or default_decay(origins, destinations, minutes)
+    trips = gravity_trips(origins, destinations, minutes, decay)
+    mean = np.average(minutes[trips > 0], weights=trips[trips > 0])
+    log.warning(
+        f"The demand is an estimate: a gravity model with dataset.decay_minutes={decay:.3g} gives "
+        f"{trips.sum():,.0f} trips, of {mean:.1f} minutes by road on average."
     )
-    if not (columns := [column for column in found if column is not None] or others * (len(others) == 1)):
-        raise table.lacks("no column is known to hold the weights. Name it with dataset.weight_column=NAME.")
-    return columns[0], columns[-1]
+    return trips
+
+
+def _nearest_stops(weights: Weights, city: City) -> list[int | None] | None:
+    """For each row with a position. On the globe, only within a walk."""
+    if weights.axes is None or (stops := city.coordinates) is None:
+        return None
+    points = weights.table.points(*weights.axes)
+    if city.geographic and weights.ids is None:
+        points = weights.table.degrees(*weights.axes)
+    found: list[int | None] = []
+    for point in np.clip(points, -1e12, 1e12):
+        apart = metres(point, stops) if city.geographic else np.hypot(*(stops - point).T)
+        found.append(
+            int(apart.argmin()) if apart.min() <= (WALK_METRES if city.geographic else np.inf) else None
+        )
+    return found
+
+
+def _weight_columns(table: NamedTable, taken: set[int | None]) -> tuple[int, int]:
+    start, end = table.named("weight"), table.named("destination_weight")
+    if start is None:
+        start, usual_end = _usual_columns(table, taken)
+        end = usual_end if end is None else end
+    return start, start if end is None else end
+
+
+def _usual_columns(table: NamedTable, taken: set[int | None]) -> tuple[int, int]:
+    for ends in ((_BOARDINGS, _ALIGHTINGS), (_HOMES, _JOBS)):
+        if found := [column for names in ends if (column := table.find(names)) is not None]:
+            return found[0], found[-1]
+    others = [column for column, name in enumerate(table.header) if name and column not in taken]
+    if len(others) != 1:
+        raise table.lacks("no column is known to hold the weights. Set dataset.columns.weight=NAME.")
+    return others[0], others[0]

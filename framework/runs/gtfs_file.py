@@ -17,8 +17,10 @@ from framework.model.feed import Feed, Record, TripLabels
 from framework.model.feed_routes import named_routes, stop_name
 from framework.model.proposal import Proposal
 from framework.model.transit import Transit, VehicleTrip
+from framework.readers.gtfs.service_days import WEEKDAYS
 from framework.readers.gtfs.tables import AGENCY_COLUMNS, ROUTE_COLUMNS, STOP_COLUMNS, TRIP_COLUMNS
 from framework.runs import gtfs_tables
+from framework.runs.gtfs_tables import SERVICE_ID
 
 FEED_FILE, GUESS_FILE = "gtfs.zip", "guessed_weights.csv"
 _CALL_COLUMNS = (
@@ -26,6 +28,7 @@ _CALL_COLUMNS = (
     *("pickup_type", "drop_off_type", "timepoint"),
 )
 _SHAPE_COLUMNS = ("shape_id", "shape_pt_lon", "shape_pt_lat", "shape_pt_sequence")
+_ALWAYS = (20200101, 20991231)  # Not from today, so that a result always gives the same file.
 _FORBIDDEN = re.compile("[\0-\x1f\ufffd]")  # In a cell.
 
 _Table = tuple[Sequence[str], Iterable[Sequence[object]]]
@@ -65,11 +68,15 @@ def _tables(transit: Transit, proposal: Proposal) -> dict[str, _Table]:
         ),
         "trips": _table(TRIP_COLUMNS, (gtfs_tables.trip_row(record, shapes) for record in records)),
         "stop_times": (_CALL_COLUMNS, _calls(transit, trips)),
-        "calendar_dates": (
-            ("service_id", "date", "exception_type"),
-            [(gtfs_tables.SERVICE_ID, f"{feed.date:%Y%m%d}", 1)],
-        ),
     }
+    if feed.date is None:
+        tables["calendar"] = (
+            ("service_id", *WEEKDAYS, "start_date", "end_date"),
+            [(SERVICE_ID, *[1] * 7, *_ALWAYS)],
+        )
+    else:
+        day = (SERVICE_ID, f"{feed.date:%Y%m%d}", 1)
+        tables["calendar_dates"] = (("service_id", "date", "exception_type"), [day])
     if shapes:
         points = (
             (_cell(name), *point, n) for name, shape in shapes.items() for n, point in enumerate(shape, 1)

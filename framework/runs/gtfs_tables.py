@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import logging
 import re
-import zoneinfo
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Set
 
 from framework.errors import FrameworkError
 from framework.model.feed import Feed, Record
 from framework.readers.gtfs.files import FeedFiles, whole_number
+from framework.readers.gtfs.period import is_time_zone
 from framework.readers.gtfs.tables import degrees
 
 _log = logging.getLogger("framework")
@@ -39,11 +39,6 @@ def agency_rows(feed: Feed) -> list[Record]:
         }
         for agency, url in zip(agencies, urls, strict=True)
     ]
-
-
-def is_time_zone(name: str) -> bool:
-    known = zoneinfo.available_timezones() - {"localtime", "Factory"}
-    return name in known if known else bool(re.fullmatch(r"UTC|[A-Z]\w+(/[\w+-]+)+", name, re.ASCII))
 
 
 def stop_rows(feed: Feed, called_at: Set[str]) -> Iterator[Record]:

@@ -7,6 +7,7 @@ import threading
 from dataclasses import replace
 from functools import cached_property
 
+from framework.config.city_feed import for_any_service, refuse_feed_settings
 from framework.config.feed import for_service
 from framework.config.settings import Settings
 from framework.errors import FrameworkError
@@ -44,7 +45,9 @@ def with_service(problem: Problem, settings: Settings) -> Problem:
         service = replace(service, fleet=(settings.service or {}).get("fleet", wider))
     if service is None and settings.algo.headways:
         raise FrameworkError("algo.headways is for a service. Set service.fleet, or leave it out.")
-    return for_run(problem, service)
+    if service is None:
+        refuse_feed_settings(problem)
+    return for_run(for_any_service(problem) if service else problem, service)
 
 
 class Scorer:

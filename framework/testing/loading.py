@@ -64,7 +64,7 @@ def check_reader(found: Operator, city: City) -> None:
             if {file.name: file.read_text() for file in folder.iterdir()} != contents:
                 raise AssertionError(f"{found} changed its input: it wrote in the folder that it reads.")
             try:
-                read = read_city(Options(path=folder), registry)
+                read = read_city(Options(path=folder), registry).city
             except FrameworkError as error:
                 raise AssertionError(f"{found} keeps plain tables from loading. {error}") from None
         order = np.ix_(*read.indices([range(1, city.size + 1)]) * 2)

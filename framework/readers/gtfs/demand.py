@@ -16,13 +16,13 @@ from framework.model.walking import WALK_METRES, metres, walks_between
 from framework.readers.demand import trip_matrix
 from framework.readers.findings import canonical
 from framework.readers.folder import read_demand
-from framework.readers.gravity import gravity_trips, default_decay
+from framework.readers.gravity import default_decay, gravity_trips
 from framework.readers.gtfs.names import stops_named
 from framework.readers.gtfs.options import FeedOptions
 from framework.readers.gtfs.tables import position
 from framework.readers.table import LAT_NAMES, LON_NAMES, NamedTable
 from framework.readers.text import log
-from framework.readers.weights import located, read_weights, summed
+from framework.readers.weights import read_weights, summed
 
 GUESSED_DECAY_KM = 5.0
 _ENDS = (("from", "origin", "orig", "o", "start"), ("to", "destination", "dest", "d", "end"))
@@ -40,7 +40,7 @@ def given_demand(
     """Trips between stop ids, between the zones of `dataset.zones`, or between positions in the file."""
     if options.zones is None and (found := _between_positions(file, options)):
         return found
-    pairs = read_demand(file, options.for_tables, registry)
+    pairs = read_demand(file, options.for_trips, registry)
     ids = list(pairs.ids)
     trips = trip_matrix(pairs.entries(range(len(ids)), ids), options.for_tables)
     if options.zones is None:
@@ -64,7 +64,7 @@ def given_demand(
 
 def weighted_demand(file: Path, stops: Mapping[str, Record], options: FeedOptions) -> ZoneDemand:
     """Trips estimated from weights. It depends on no timetable, so the new feed gets the same."""
-    weights = read_weights(file, options, options.for_tables)
+    weights = read_weights(file, options.for_tables)
     table = weights.table
     points = np.full((len(table.rows), 2), np.nan) if weights.axes is None else table.degrees(*weights.axes)
     named = stops_named(weights.ids or [], stops)
@@ -130,11 +130,11 @@ def _merged(points: Matrix) -> tuple[Matrix, list[int]]:
 
 def _zones(file: Path, options: FeedOptions) -> dict[str, tuple[float, float]]:
     table = NamedTable(file, "zones", options.for_tables)
-    ids, axes = located(table, options)
+    ids, axes = table.places()
     if axes is None:
-        raise table.lacks("no columns hold the zones' positions. Set dataset.position_columns=[LON,LAT].")
+        raise table.lacks("no columns hold the zones' positions. Set dataset.columns.lon and .lat.")
     if ids is None and (ids := 0) in axes:
-        raise table.lacks("no column holds the zones' ids. Set dataset.id_column.")
+        raise table.lacks("no column holds the zones' ids. Set dataset.columns.id.")
     points = table.degrees(*axes)
     table.refuse(np.isnan(points).any(axis=1), ids, "has no position. Fill it in.")
     names = [canonical(name) for name in table.texts(ids)]
@@ -157,8 +157,8 @@ def _between_positions(file: Path, options: FeedOptions) -> ZoneDemand | None:
     )
     if len(axes := [column for column in found if column is not None]) < 4:
         return None
-    if (column := table.find(_TRIPS)) is None:
-        raise table.lacks("no column is called trips.")
+    if (column := table.named("trips")) is None and (column := table.find(_TRIPS)) is None:
+        raise table.lacks("no column is known to hold the trips. Set dataset.columns.trips=NAME.")
     points, counts = (
         np.concatenate([table.degrees(*axes[:2]), table.degrees(*axes[2:])]),
         table.amounts(column),

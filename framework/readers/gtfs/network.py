@@ -26,7 +26,6 @@ from framework.readers.gtfs.period import chosen_period, period_of, period_text
 from framework.readers.gtfs.places import places_of
 from framework.readers.gtfs.tables import is_bus, position
 from framework.readers.text import log
-from framework.readers.weights import refuse_unused
 
 
 class RealNetwork(NamedTuple):
@@ -75,20 +74,9 @@ def _checked(options: FeedOptions) -> Path:
     """Mistakes in the settings are found before the feed is read."""
     if options.path is None:
         raise FrameworkError("dataset=gtfs needs dataset.path=FEED: a GTFS zip, or its folder.")
-    if options.demand and options.weights:
-        raise FrameworkError(
-            "dataset.demand gives the trips, so dataset.weights would go unused. Remove one."
-        )
+    options.check()
     if options.period is not None:
         period_of(options.period)
-    if options.demand is None:
-        refuse_unused(options, ("zones",), "dataset.demand")
-    else:
-        refuse_unused(options, ("decay_km",), "dataset.weights in place of dataset.demand")
-    if options.weights is None:
-        refuse_unused(options, ("weight_column",), "dataset.weights")
-    if options.weights is None and options.zones is None:
-        refuse_unused(options, ("id_column", "position_columns"), "dataset.weights or dataset.zones")
     return options.path
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import zoneinfo
 from collections.abc import Sequence
 
 from framework.errors import FrameworkError
@@ -43,3 +44,8 @@ def chosen_period(given: str | None, starts: Sequence[float]) -> tuple[float, fl
     how = "as dataset.period says" if given else "the feed's daytime (dataset.period chooses another)"
     log.info(f"The period is {period_text(period)}, {how}.")
     return period
+
+
+def is_time_zone(name: str) -> bool:
+    known = zoneinfo.available_timezones() - {"localtime", "Factory"}
+    return name in known if known else bool(re.fullmatch(r"UTC|[A-Z]\w+(/[\w+-]+)+", name, re.ASCII))

@@ -14,7 +14,7 @@ from framework.errors import FrameworkError
 from framework.readers.gtfs.files import FeedFiles, whole_number
 from framework.readers.gtfs.omissions import Omissions
 
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _FIRST, _LAST = datetime.date(1900, 1, 1), datetime.date(2199, 12, 31)  # The first is a Monday.
 # Days with fewer trips than this share of the busiest are holidays, or lie after the timetable's real end.
 _FULL_SERVICE = 0.4
@@ -49,7 +49,7 @@ class Calendar:
         if "calendar" not in files and "calendar_dates" not in files:
             raise FrameworkError(f"{files.path} has neither calendar.txt nor calendar_dates.txt. Add one.")
         for line, (service, *cells) in files.rows(
-            "calendar", ("service_id", "start_date", "end_date"), _WEEKDAYS
+            "calendar", ("service_id", "start_date", "end_date"), WEEKDAYS
         ):
             first, last = (self._read(files, "calendar", line, cell) for cell in cells[:2])
             weekdays = [day for day, cell in enumerate(cells[2:]) if whole_number(cell) == 1]
