@@ -27,6 +27,7 @@ from framework.runs.pages import Outputs
 from framework.search.engine import Search
 from framework.search.individual import DeapIndividual, Individual
 from framework.search.outcome import evaluated
+from framework.search.scorer import with_service
 from framework.search.setup import RunSetup
 from framework.search.toolbox import standalone_toolbox
 
@@ -137,7 +138,7 @@ def optimise(
     from framework.runs.recorded import RecordedRun
 
     checked = Outputs(**validated(declared(Outputs), outputs, ""))
-    refuse_impossible(problem)
+    refuse_impossible(with_service(problem, chosen))
     with held(Path(folder).expanduser()) as run_folder:
         return with_view(RecordedRun(problem, chosen, run_folder, checked).run(True, observers), problem)
 

@@ -40,19 +40,19 @@ def assembled(
     `named_centroids` are the user's, which replace those of the files. Without `demand`, the city has one
     trip between all stops, for the caller to replace.
     """
-    matching = Matching(nodes, links, demand or Pairs(links.label), options)
+    matching = Matching(nodes, links, Pairs(links.label) if demand is None else demand, options)
     link_stops = matching.indices("links")
     centroids = _centroids(matching, links, link_stops, named_centroids)
     degrees = degrees_of(nodes, matching.stops, options) if nodes else None
     directed = link_minutes(links, link_stops, matching.names, degrees, centroids, options)
     times, _, omitted = two_way(directed, options)
     inside = main_part(len(times), *np.nonzero(np.isfinite(times)))
-    zones = demand_zones(nodes, demand, matching, options) if demand else None
+    zones = demand_zones(nodes, demand, matching, options) if demand is not None else None
     if zones and not centroids and named_centroids is None:
         centroids = unmarked_centroids(zones, matching, times, inside)
     trips = (
         _trips(demand, zones, matching, inside, centroids, options)
-        if demand
+        if demand is not None
         else np.outer(inside, inside) * 1.0
     )
     if centroids and options.cut_off == "drop":

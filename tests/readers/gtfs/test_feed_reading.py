@@ -240,7 +240,7 @@ def test_a_street_of_close_stops_does_not_become_one_place():
         ({}, {"period": "02:00-04:00"}, "They start in 07:00-19:00"),
         ({}, {"fixed": ["Eastern Lnk"]}, "no route 'Eastern Lnk'. Did you mean 'Eastern Link'"),
         ({}, {"cover": "demand"}, "does not apply to a feed"),
-        ({}, {"zones": "zones.csv"}, "dataset.zones has no effect without dataset.demand"),
+        ({}, {"zones": "zones.csv"}, "dataset.zones has no use without dataset.demand"),
         ({"stops": None}, {}, "it has no stops.txt"),
         ({"calendar": None}, {}, "neither calendar.txt nor calendar_dates.txt"),
         ({"calendar": ("20261218", "20261318")}, {}, "calendar.txt, line 2: '20261318' is no date"),
