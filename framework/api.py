@@ -26,7 +26,7 @@ from framework.runs.notebook import problem_of_result, progress_observers, with_
 from framework.runs.pages import Outputs
 from framework.search.engine import Search
 from framework.search.individual import DeapIndividual, Individual
-from framework.search.outcome import evaluated
+from framework.search.outcome import evaluated, evaluated_today
 from framework.search.scorer import with_service
 from framework.search.setup import RunSetup
 from framework.search.toolbox import standalone_toolbox
@@ -70,12 +70,17 @@ def from_graph(
     return problem_of(city, {key: values[key] for key in SHARED_KEYS})
 
 
-def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]], **settings: Any) -> Result:
+def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]] | None = None, **settings: Any) -> Result:
     """Score routes of the user's stop ids, or an individual. Keywords are config keys: `penalty="standard"`.
 
     Under a service a `LinePlan`, such as a result's `routes`, keeps its headways. Other routes get some.
+    Without routes, a feed is scored as it runs.
     """
     run = RunSetup(problem, _settings(problem, settings))
+    if routes is None:
+        if not problem.has_timetable:
+            raise FrameworkError("Give the routes to score. Only a feed is scored without any, as it runs.")
+        return with_view(evaluated_today(run), problem)
     indices = (
         problem.route_set(routes)
         if isinstance(routes, Individual | DeapIndividual)

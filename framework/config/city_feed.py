@@ -49,9 +49,14 @@ def for_any_service(problem: Problem) -> Problem:
 
 def refuse_feed_settings(problem: Problem) -> None:
     """Without a service there are no departures to write."""
+    if is_custom(problem):
+        given = SimpleNamespace(**problem._dataset or {})
+        refuse_unused(given, FEED_SETTINGS, "a service, such as service.fleet=10")
+
+
+def is_custom(problem: Problem) -> bool:
     dataset = problem._dataset or {}
-    if dataset.get("source", dataset.get("name")) == "custom":
-        refuse_unused(SimpleNamespace(**dataset), FEED_SETTINGS, "a service, such as service.fleet=10")
+    return bool(dataset.get("source", dataset.get("name")) == "custom")
 
 
 def check_feed_settings(city: City, options: Options) -> None:

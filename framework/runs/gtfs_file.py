@@ -12,17 +12,18 @@ from pathlib import Path
 
 import numpy as np
 
+from framework.errors import FrameworkError
 from framework.files import csv_text, write_atomically
 from framework.model.feed import Feed, Record, TripLabels
 from framework.model.feed_routes import named_routes, stop_name
-from framework.model.proposal import Proposal
+from framework.model.proposal import NewLine
 from framework.model.transit import Transit, VehicleTrip
 from framework.readers.gtfs.service_days import WEEKDAYS
 from framework.readers.gtfs.tables import AGENCY_COLUMNS, ROUTE_COLUMNS, STOP_COLUMNS, TRIP_COLUMNS
 from framework.runs import gtfs_tables
 from framework.runs.gtfs_tables import SERVICE_ID
 
-FEED_FILE, GUESS_FILE = "gtfs.zip", "guessed_weights.csv"
+GUESS_FILE = "guessed_weights.csv"
 _CALL_COLUMNS = (
     *("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence"),
     *("pickup_type", "drop_off_type", "timepoint"),
@@ -34,26 +35,28 @@ _FORBIDDEN = re.compile("[\0-\x1f\ufffd]")  # In a cell.
 _Table = tuple[Sequence[str], Iterable[Sequence[object]]]
 
 
-def write_feed(transit: Transit, proposal: Proposal, folder: Path) -> None:
+def write_feed(transit: Transit, lines: Sequence[NewLine], kept_today: bool, path: Path) -> None:
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
-        for name, (header, rows) in _tables(transit, proposal).items():
+        for name, (header, rows) in _tables(transit, lines, kept_today).items():
             text = io.StringIO()
             csv.writer(text).writerows([header, *rows])
             member = zipfile.ZipInfo(f"{name}.txt")  # Without the time of writing: one result, one file.
             member.external_attr = 0o644 << 16
             archive.writestr(member, text.getvalue(), zipfile.ZIP_DEFLATED, 3)
-    write_atomically(folder / FEED_FILE, data.getvalue())
+    write_atomically(path, data.getvalue())
     if guess := transit.feed.guess:
-        write_atomically(folder / GUESS_FILE, csv_text(("stop_id", "weight"), guess.items()))
+        write_atomically(path.with_name(GUESS_FILE), csv_text(("stop_id", "weight"), guess.items()))
 
 
-def _tables(transit: Transit, proposal: Proposal) -> dict[str, _Table]:
+def _tables(transit: Transit, lines: Sequence[NewLine], kept_today: bool) -> dict[str, _Table]:
     feed: Feed = transit.feed
     today = zip(transit.trips, feed.trips, strict=True)
-    trips = [(trip, labels) for trip, labels in today if proposal.kept_today or not trip.replaced]
-    new_routes = named_routes(transit, proposal.lines)
-    trips = list(_with_distinct_ids([*trips, *_new_trips(transit, proposal, new_routes)]))
+    trips = [(trip, labels) for trip, labels in today if kept_today or not trip.replaced]
+    new_routes = named_routes(transit, lines)
+    trips = list(_with_distinct_ids([*trips, *_new_trips(transit, lines, new_routes)]))
+    if not trips:
+        raise FrameworkError("No trip fits into the period. Lengthen dataset.period.")
     records = [labels.record for _, labels in trips]
     routes = {**feed.routes, **{route["route_id"]: route for route in new_routes.values()}}
     running = {record["route_id"] for record in records}
@@ -86,9 +89,9 @@ def _tables(transit: Transit, proposal: Proposal) -> dict[str, _Table]:
 
 
 def _new_trips(
-    transit: Transit, proposal: Proposal, routes: dict[int, Record]
+    transit: Transit, lines: Sequence[NewLine], routes: dict[int, Record]
 ) -> Iterator[tuple[VehicleTrip, TripLabels]]:
-    for line in proposal.lines:
+    for line in lines:
         for number, trip in enumerate(line.trips, 1):
             record = {
                 "trip_id": f"new-{line.route + 1}-{line.direction}-{number}",

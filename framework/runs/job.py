@@ -20,7 +20,6 @@ from framework.runs.pages import Outputs
 
 TASKS = ("optimise", "evaluate", "summarise", "plugins", "reproduce")
 _TASK_OF = {"routes": "evaluate", "runs": "summarise", "quick": "reproduce", "resume": "optimise"}
-_NEEDS = {"evaluate": ("routes", "FILE"), "summarise": ("runs", "DIR")}
 
 
 @dataclass(frozen=True)
@@ -40,8 +39,8 @@ class Request:
             if getattr(self, key) and self.task != task:
                 other = " The number of routes is dataset.routes." if key == "routes" else ""
                 raise FrameworkError(f"{key}= goes with task={task}, but the task is {self.task}.{other}")
-        if self.task in _NEEDS and not getattr(self, (needed := _NEEDS[self.task])[0]):
-            raise FrameworkError(f"task={self.task} needs {'='.join(needed)}.")
+        if self.task == "summarise" and not self.runs:
+            raise FrameworkError("task=summarise needs runs=DIR.")
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,11 @@ class Job:
             _refuse_misplaced(key, tree)
         refuse_unknown(tree, known)
         own = {field.name: tree[field.name] for field in fields(Settings) if field.name in tree}
-        return Job(_part(Request, tree), _part(Outputs, tree), own)
+        request, dataset = _part(Request, tree), tree.get("dataset")
+        feed = isinstance(dataset, Mapping) and dataset.get("source", dataset.get("name")) == "gtfs"
+        if request.task == "evaluate" and not request.routes and not feed:  # A feed is scored as it runs.
+            raise FrameworkError("task=evaluate needs routes=FILE.")
+        return Job(request, _part(Outputs, tree), own)
 
     def settings(self) -> Settings:
         return settings_of(self.tree)

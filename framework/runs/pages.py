@@ -1,4 +1,4 @@
-"""Adds the report and the figures to a run folder. Their failure never costs the result."""
+"""Adds the feed, the report and the figures to a run folder. Their failure never costs the result."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from framework.errors import FrameworkError
 from framework.extension.registry import Registry
 from framework.model.problem import Problem
 from framework.model.result import Result
+from framework.runs.feed_output import FEED_FILE, has_feed, with_proposal, write_feed_of
 from framework.search.scorer import Scorer, with_service
 
 _log = logging.getLogger("framework")
@@ -43,6 +44,12 @@ def write_pages(
     report: bool,
     formats: Sequence[str],
 ) -> None:
+    feed = has_feed(problem, result) and (result.proposal or not (folder / FEED_FILE).exists())
+    with _survived(f"feed {FEED_FILE}"):
+        if feed or report:
+            result = with_proposal(problem, settings, result)
+        if feed:
+            write_feed_of(problem, settings, result, folder)
     if report:
         with _survived("report"):
             from framework.report.page import write_report

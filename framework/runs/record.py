@@ -41,14 +41,18 @@ class RunRecord:
     installed: dict[str, str] = field(default_factory=dict)
 
     @staticmethod
-    def of(problem: Problem, settings: Settings, routes: Path | None = None) -> RunRecord:
-        """The record of a search, or of scoring the file `routes`."""
+    def of(
+        problem: Problem, settings: Settings, routes: Path | None = None, task: str = "optimise"
+    ) -> RunRecord:
+        """The record of a search, or of scoring the file `routes`. A feed is scored without a file."""
         sources = plugin_sources(settings, Registry(settings.plugins), problem)
         packaged = [source for source in sources if _is_packaged(source)]
         files = {s["source"]: s["sha256"] for s in sources if s["sha256"] and s not in packaged}
         if routes is not None:
             files[str(routes)] = hashlib.sha256(book_and_sheet(routes)[0].read_bytes()).hexdigest()
             command = command_for(settings, task="evaluate", routes=routes)
+        elif task == "evaluate":
+            command = command_for(settings, task=task)
         elif registered := [source["name"] for source in sources if source["source"] == "registered"]:
             command = f"# Run from Python, with these operators registered: {listed(registered)}."
         else:
@@ -57,7 +61,7 @@ class RunRecord:
         if problem.service or settings.service:  # Today's headways and a problem's own service are input too.
             start = _digest([start, headways_of(problem.start), problem.service and asdict(problem.service)])
         facts = {"name": problem.city.name, "fingerprint": problem.fingerprint, "start": start}
-        task = "optimise" if routes is None else "evaluate"
+        task = task if routes is None else "evaluate"
         versions = library_versions() | dict(source["source"].rsplit(" ", 1) for source in packaged)
         installed = {
             f"{s['kind']} {s['name']} of {s['source']}": s["sha256"] for s in packaged if s["sha256"]

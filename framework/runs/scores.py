@@ -31,7 +31,7 @@ def score_file(problem: Problem, settings: Settings, file: Path | None) -> Score
     """Without a file, a real network as it runs."""
     if file is None:
         today = evaluated_today(RunSetup(problem, settings))
-        return Scores(RunRecord.of(problem, settings, file), ["Today"], [today])
+        return Scores(RunRecord.of(problem, settings, task="evaluate"), ["Today"], [today], settings)
     sets = read_route_sets(file, problem.city, (settings.dataset or {}).get("encoding"))
     run = RunSetup(problem, settings)
     results = [evaluated(run, routes, timetable=at == 0) for at, (_, routes) in enumerate(sets)]
