@@ -61,7 +61,9 @@ def test_the_default_folder_is_beside_the_working_directory_or_the_checkout(tmp_
         (tmp_path / home).mkdir(parents=True)
     (tmp_path / "b/checkout/pyproject.toml").touch()
     monkeypatch.chdir(tmp_path / "a/work")
-    monkeypatch.setattr(download, "__file__", str(tmp_path / "b/checkout/plugins/datasets/download.py"))
+    monkeypatch.setattr(
+        "framework.readers.data_folders.__file__", str(tmp_path / "b/checkout/framework/readers/x.py")
+    )
     assert [put(tmp_path / "b/shared/instances")] == fetch()
     assert [put(tmp_path / "a/shared/instances")] == fetch()
 
