@@ -46,9 +46,9 @@ class KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
-            # Otherwise a step of the same name, in a kernel that was loaded earlier, would take its place.
+            # A step that is not inlined gets no symbol: another kernel may have a step of the same name.
             if function.linkage == llvm.Linkage.linkonce_odr:
-                function.linkage = llvm.Linkage.internal
+                function.linkage = llvm.Linkage.private
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 

@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 
@@ -131,3 +132,12 @@ def test_elements_are_read_and_written_as_in_numpy(table):
     numpys = [array.copy() for array in ours]
     assert kernel(shuffled)(*ours, 1, 1) == shuffled(*numpys, 1, 1)
     np.testing.assert_equal(list(ours), numpys)
+
+
+def test_a_step_that_cannot_be_inlined_serves_kernels_and_plain_numba_functions():
+    assert kernel(lambda n: factorial(n))(4) == numba.njit(lambda n: factorial(n))(4) == 24
+
+
+@step
+def factorial(n):
+    return 1 if n < 2 else n * factorial(n - 1)
