@@ -14,7 +14,7 @@ from typing import NamedTuple
 from framework.kernels.jit import kernel, step
 from framework.kernels.simd import load, maximum, minimum, store, width
 from framework.kernels.solution import Array
-from framework.model.walking import LONGEST_TRIP, Walks
+from framework.model.walking import Walks
 
 NEVER = 1e6
 _CHANGE_MINUTES = 1 - 1e-7  # Rounding must not lose a connection of exactly one minute.
@@ -40,7 +40,7 @@ class ScanOrder(NamedTuple):
     """The rows of one choice of departures, and how they connect."""
 
     count: Array  # Its one element is the number of rows.
-    by_second: Array
+    by_second: Array  # Later departures are left out.
     latest: Array  # By stop: the row that was last added.
     call: Array
     departure: Array
@@ -204,8 +204,3 @@ def _integrate(
             minutes = minimum(most, span)
             saved = saved + minutes * (most - minutes * 0.5)
     store(costs, origin, column, walked - saved / calls.period)
-
-
-def seconds_scanned(period: float) -> int:
-    """No later departure can serve a trip that sets out in the period."""
-    return int(60 * (period + LONGEST_TRIP)) + 1

@@ -129,8 +129,22 @@ def _binary(combine: Callable[..., Any], bits: bool = False) -> Callable[..., An
     return _primitive(define)
 
 
-minimum = _binary(lambda builder, compare, a, b: builder.select(compare("<", a, b), a, b))
-maximum = _binary(lambda builder, compare, a, b: builder.select(compare(">", a, b), a, b))
+def _extreme(symbol: str, name: str) -> Callable[..., Any]:
+    """Floats must not be NaN. Their `select` and a store would become a masked store, which is slow."""
+
+    def combine(builder: Any, compare: Any, a: Any, b: Any) -> Any:
+        if isinstance(a.type.element, ir.IntType):
+            return builder.select(compare(symbol, a, b), a, b)
+        intrinsic_name = f"llvm.{name}.v{a.type.count}{a.type.element.intrinsic_name}"
+        function = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(a.type, [a.type] * 2), intrinsic_name
+        )
+        return builder.call(function, (a, b), fastmath=("nnan", "nsz"))
+
+    return _binary(combine)
+
+
+minimum, maximum = _extreme("<", "minnum"), _extreme(">", "maxnum")
 less = _binary(lambda builder, compare, a, b: compare("<", a, b), bits=True)
 equal = _binary(lambda builder, compare, a, b: compare("==", a, b), bits=True)
 

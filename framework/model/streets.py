@@ -36,6 +36,7 @@ class Drive(NamedTuple):
     ways: tuple[Way, ...] = ()
     minutes: float = math.inf
     reached: int = 0  # A bit for each stop within a walk of one that they serve.
+    key: int = 0  # Equal for routes whose buses drive the same.
 
 
 class Streets:
@@ -147,7 +148,12 @@ class Streets:
             return Drive()
         ways = tuple(map(self._way, directions))
         minutes = sum(way.seconds[-1] for way in ways) / 60
-        return Drive(ways, minutes, self.reached({stop for way in ways for stop in way.stops}))
+        return Drive(
+            ways,
+            minutes,
+            self.reached({stop for way in ways for stop in way.stops}),
+            hash(frozenset(directions)),
+        )
 
     def _legal(self, route: Route) -> Route:
         """The route where the links allow, and the quickest way past each stretch where they do not."""

@@ -15,7 +15,6 @@ from framework.kernels.connection_scan import (
     TripCalls,
     mean_costs,
     order_rows,
-    seconds_scanned,
 )
 from framework.kernels.simd import aligned, lane_count
 from framework.model.city import Matrix
@@ -33,6 +32,7 @@ from framework.model.walking import (
 )
 
 _DESTINATIONS_AT_ONCE = 256
+_PRUNED_HORIZON = 100.0  # Minutes after the period. Few who set out in it are still on their way.
 
 
 class Destinations(NamedTuple):
@@ -133,7 +133,8 @@ class Router:
 
     def new_scan(self) -> Scan:
         """Each thread needs its own."""
-        return Scan(self._calls, self.trips, self._penalties, self._dtype)
+        horizon = _PRUNED_HORIZON if self._pruned else LONGEST_TRIP
+        return Scan(self._calls, self.trips, self._penalties, self._dtype, horizon)
 
     def _walks(self, ends: Matrix) -> Walks:
         """From each stop."""
@@ -172,13 +173,13 @@ class Scan:
     """The room in which one choice of departures is routed."""
 
     def __init__(
-        self, calls: TripCalls, trips: int, penalties: tuple[float, float], dtype: DTypeLike
+        self, calls: TripCalls, trips: int, penalties: tuple[float, float], dtype: DTypeLike, horizon: float
     ) -> None:
         self._calls, self._penalties, self._dtype = calls, penalties, dtype
         rows, leavings, lanes = len(calls.stop) + 1, int(calls.origin_first[-1]), lane_count(dtype)
         sizes = dict.fromkeys(ScanOrder._fields, rows) | {
             "count": 1,
-            "by_second": seconds_scanned(calls.period),
+            "by_second": int(60 * (calls.period + horizon)) + 1,
             "latest": len(calls.access.first) - 1,
             "change_row": int(np.diff(calls.changes.first)[calls.onward].sum()) + 1,
             "leave": leavings,

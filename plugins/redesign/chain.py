@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 from functools import reduce
 from operator import or_
-from typing import Any
 
 from framework import Context, LinePlan, Route
 
@@ -96,11 +95,11 @@ class RedesignChain:
 
     def _is_new(self, change: Change) -> bool:
         """Whether buses would run otherwise than now, and no route would become the twin of another."""
-        lines = [_lines(drive.ways) for drive in self._drives]
+        lines = [drive.key for drive in self._drives]
         before = {(lines[row], self._steps[row]) for row in change}
         twins = len(lines) - len(set(lines))
         for row, (route, _) in change.items():
-            lines[row] = _lines(self._streets.drive(route).ways)
+            lines[row] = self._streets.drive(route).key
         return len(lines) - len(set(lines)) <= twins and before != {
             (lines[row], change[row][1]) for row in change
         }
@@ -148,7 +147,3 @@ class RedesignChain:
             value = sum(self._buses) if self._fleet == 0 else self._estimate.att
             if value < self._least:
                 self.best, self._least = self.latest, value
-
-
-def _lines(ways: tuple[Any, ...]) -> frozenset[Route]:
-    return frozenset([way.line.stops for way in ways])
