@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from rich.cells import cell_len, set_cell_size
+
 from framework.errors import counted
 from framework.model.result import Result
 
@@ -18,15 +20,15 @@ def feed_route_lines(result: Result) -> list[str]:
         return [f"{counted(len(result.routes), 'route')}, which routes.txt lists."]
     changed = [row for row in rows if row["change"] != "kept"]
     shown = sorted(changed or rows, key=lambda row: _ORDER.index(row["change"]))[:_MOST_ROUTES]
-    width = min(max(5, *(len(row["name"]) for row in shown)), 24)
+    width = min(max(5, *(cell_len(row["name"]) for row in shown)), 24)
     lines = [f"{'Route':<{width}}  {'':<9}  {'Trips':>10}  {'Headway':>7}  Runs"]
     for row in shown:
         before, after = ((row[side] or {"trips": 0})["trips"] for side in ("before", "after"))
         trips = f"{before} -> {after}" if changed else str(after)
         headways = "/".join(f"{(result.headways or ())[number - 1]:g}" for number in row["routes"])
-        runs = "{from:.34} - {to:.34}".format(**(row["after"] or row["before"]))
+        runs = " to ".join(_shortened((row["after"] or row["before"])[end]) for end in ("from", "to"))
         change = row["change"] if changed else ""
-        lines.append(f"{row['name']:<{width}.{width}}  {change:<9}  {trips:>10}  {headways:>7}  {runs}")
+        lines.append(f"{set_cell_size(row['name'], width)}  {change:<9}  {trips:>10}  {headways:>7}  {runs}")
     if more := len(rows) - len(shown):
         lines.append(
             f"... and {more:,} {'kept as they are' if len(shown) == len(changed) else 'more in result.json'}"
@@ -73,3 +75,7 @@ def _timetable_rows(timetable: Mapping[str, Any], result: Result) -> list[tuple[
         ("Vehicle-hours", f"{hours['after']:,.1f}, today {hours['before']:,.1f}"),
         ("Peak buses", f"{buses['after']:,}, today {buses['before']:,}"),
     ]
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= 34 else f"{name[:31].rstrip(' -')}..."

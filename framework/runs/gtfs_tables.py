@@ -27,13 +27,13 @@ def agency_rows(feed: Feed) -> list[Record]:
     agencies = list(feed.agencies.values()) or [defaultdict(str, agency_id="agency")]
     zone = next(filter(is_time_zone, (agency["agency_timezone"] for agency in agencies)), None)
     urls = [_url(agency["agency_url"]) for agency in agencies]
-    if feed.path and (zone is None or _NO_URL in urls):
+    if feed.path and (zone is None or None in urls):
         _log.warning(f"agency.txt lacks a valid time zone or address. gtfs.zip has UTC or {_NO_URL} there.")
     return [
         {
             "agency_id": agency["agency_id"],
             "agency_name": agency["agency_name"] or agency["agency_id"],
-            "agency_url": url,
+            "agency_url": url or _NO_URL,
             "agency_timezone": zone or "UTC",
             "agency_lang": _matching("[a-zA-Z]{2}", agency["agency_lang"]),
         }
@@ -104,9 +104,9 @@ def colour_of(text: str) -> str:
     return _matching("[0-9a-fA-F]{6}", text.zfill(6) if text.isdecimal() else text)
 
 
-def _url(text: str) -> str:
+def _url(text: str) -> str | None:
     text = text if "://" in text else f"http://{text}"
-    return match[0] if len(text) < 500 and (match := _URL.match(text)) else _NO_URL
+    return match[0] if len(text) < 500 and (match := _URL.match(text)) else None
 
 
 def _matching(pattern: str, text: str) -> str:

@@ -66,8 +66,16 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
     names = (
         day.stops.get(s["parent_station"], s)["stop_name"] or s["stop_name"] or s["stop_id"] for s in first
     )
-    name = files.path.name if files.path.is_dir() else files.path.stem
-    return RealNetwork(name or "gtfs", transit, tuple(stop["stop_id"] for stop in first), tuple(names))
+    return RealNetwork(
+        _name(files.path, day), transit, tuple(stop["stop_id"] for stop in first), tuple(names)
+    )
+
+
+def _name(path: Path, day: Day) -> str:
+    """The file's, unless that is one which every feed has."""
+    name = path.name if path.is_dir() else path.stem
+    agency = next((agency["agency_name"] for agency in day.agencies.values()), "")
+    return (agency[:60] if name.lower() in ("gtfs", "google_transit") else name) or name or "gtfs"
 
 
 def _checked(options: FeedOptions) -> Path:

@@ -29,7 +29,7 @@
   function pick(route) {
     for (const part of all("[data-line]")) part.classList.toggle("lit", part.dataset.line === route);
     for (const map of maps) map.classList.toggle("picking", route !== null);
-    const cells = all("#feed-routes tr.lit > *").slice(0, -2);
+    const cells = all("#feed-routes tr.lit > th, #feed-routes tr.lit > .words");
     document.getElementById("feed-showing").textContent = cells.map((cell) => cell.innerText).join(" · ");
   }
 
