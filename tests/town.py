@@ -1,10 +1,16 @@
 """A town of five stops that can be checked by eye, and the means to save it in many forms."""
 
+from functools import cache
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 
 import framework
+from framework.extension.registry import Registry
+from framework.readers.folder import read_city
+from framework.readers.options import Options
 
 INF = np.inf
 TIMES = np.array(
@@ -38,6 +44,29 @@ def save(folder: Path, files):
     for name, content in files.items():
         if content is not None:
             (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def workbook(path=None, **sheets):
+    """Save sheets that are given as CSV, or as lists of rows. Without a path, the workbook's bytes."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows.splitlines() if isinstance(rows, str) else rows:
+            if isinstance(row, str):
+                row = [float(cell) if cell[:1].isdigit() else cell or None for cell in row.split(",")]
+            sheet.append(row)
+    book.save(path or (data := BytesIO()))
+    return path or data.getvalue()
+
+
+registry = cache(Registry)
+
+
+def read(folder, files=None, **settings):
+    """The city in a folder, after saving these files there. It is quicker than `load`, which composes configs."""
+    save(folder, files or {})
+    return read_city(Options(path=folder, **settings), registry())
 
 
 def load(folder, links=LINKS, demand=TRIPS, nodes=None, **settings):

@@ -21,6 +21,7 @@ _WORDS: dict[Role, str] = {
 }
 # Beside these stand a traffic model's other files, such as link_performance.csv and demand_period.csv.
 _GMNS_NAMES = ("node.csv", "link.csv", "demand.csv")
+_GMNS_PLACES = ("zone.csv", "syn_zone.csv", "poi.csv", "location.csv")  # They have positions, but no stops.
 
 
 class Candidate(NamedTuple):
@@ -68,7 +69,8 @@ def folder_candidates(path: Path) -> list[list[Candidate]]:
     if "link.csv" not in (file.name.lower() for file in files):
         return [candidates]
     first = [candidate for candidate in candidates if candidate.name.lower() in _GMNS_NAMES]
-    return [first, [candidate for candidate in candidates if candidate not in first]]
+    places = [candidate for candidate in candidates if candidate.name.lower() in _GMNS_PLACES]
+    return [first, [candidate for candidate in candidates if candidate not in first + places]]
 
 
 def _sheets(file: Path, role: Role | None) -> Iterator[Candidate]:

@@ -75,18 +75,18 @@ def _units(
             f"a typical length is {typical:.4g}, but nothing gives the unit of the speeds. Name both units: "
             "dataset.length_unit=m, with dataset.speed_unit=km/h or dataset.speed_unit=m/s.",
         )
-    if not stated and not speed_unit and small and file.road_model:  # Miles give the same minutes.
-        log.info(f"{file.name}: no units are stated. A speed is taken as so many units of length an hour.")
-        return "km", "km/h"
     units = length_unit, speed_unit or _USUAL_SPEED_UNIT[length_unit]
     if stated and speed_unit:
         log.info(f"{file.name}: times are lengths in {units[0]} over speeds in {units[1]}.")
     else:
+        same = " Miles and mph give the same times." * (
+            units == ("km", "km/h") and not (stated or speed_unit)
+        )
         log.warning(
             f"{file.name}: lengths, typically {typical:.4g}, "
             f"are taken as {units[0]} and speeds as {units[1]}. "
             f"That is a guess: confirm or change dataset.length_unit={units[0]} "
-            f"dataset.speed_unit={units[1]}."
+            f"dataset.speed_unit={units[1]}.{same}"
         )
     return units
 

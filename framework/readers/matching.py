@@ -40,6 +40,7 @@ class Matching:
         _warn_of_typos(self._stops_file, self.names)
         self.index = {name: stop for stop, name in enumerate(self.names)}
         self.stops = self._described(nodes)
+        self.zones = self._known_zone_stops(nodes) if nodes else {}
 
     @property
     def ids(self) -> tuple[StopId, ...]:
@@ -118,6 +119,13 @@ class Matching:
             )
         log.info(f"{file.name} has no ids: its {things} are stops {self.names[0]} to {self.names[-1]}.")
         return list(range(count))
+
+    def _known_zone_stops(self, nodes: Nodes) -> dict[str, list[str]]:
+        if unknown := {stop for stops in nodes.zones.values() for stop in stops} - self.index.keys():
+            log.warning(
+                f"Zones list {counted(len(unknown), 'node')} that {nodes.name} lacks. They are left out."
+            )
+        return {zone: [stop for stop in stops if stop in self.index] for zone, stops in nodes.zones.items()}
 
     def _described(self, nodes: Nodes | None) -> list[Node]:
         if not nodes:

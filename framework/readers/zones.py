@@ -14,6 +14,7 @@ from framework.readers.options import Options
 from framework.readers.text import log
 
 Zones = dict[str, list[int]]  # The stops of each id of the demand, in its order.
+_MOST = 0.9
 _AS_STOPS = "If the demand's ids are those of nodes, set dataset.columns.zone=none."
 
 
@@ -32,7 +33,7 @@ def demand_zones(nodes: Nodes | None, demand: Pairs, matching: Matching, options
                 "node with its id; dataset.columns.zone=none confirms that."
             )
         return None
-    stops = ({matching.index.get(stop, -1) for stop in nodes.zones.get(zone, ())} - {-1} for zone in ids)
+    stops = ({matching.index[stop] for stop in matching.zones.get(zone, ())} for zone in ids)
     zones = dict(zip(ids, map(sorted, stops), strict=True))
     if named is None and not demand.zones:
         if not all(zones.values()):
@@ -53,16 +54,21 @@ def unmarked_centroids(
     zones: Zones, matching: Matching, times: Matrix, inside: NDArray[np.bool_]
 ) -> frozenset[int]:
     """The centroids of a model that gives each its zone's id, and hangs it on the roads by connectors."""
-    own = [stop for zone, stops in zones.items() if (stop := matching.index.get(zone, -1)) in stops]
-    if 10 * len(own) < 9 * sum(map(bool, zones.values())) or np.isfinite(times[np.ix_(own, own)]).any():
+    used = [zone for zone, stops in zones.items() if stops]
+    own = {zone: matching.index[zone] for zone, stops in matching.zones.items() if zone in stops}
+    centroids = [stop for stop in own.values() if inside[stop]]
+    if not centroids or sum(zone in own for zone in used) < _MOST * len(used):
         return frozenset()
-    if not own or (part_around(own, times) != inside).any():
+    if np.isfinite(times[np.ix_(centroids, centroids)]).any():
+        return frozenset()
+    if not (around := part_around(centroids, times))[centroids].all() or around.sum() < _MOST * inside.sum():
         return frozenset()
     log.warning(
-        f"{counted(len(own), 'node')} with their zone's id, and no link to each other, are taken as its "
+        f"{counted(len(centroids), 'node')} with their zone's id, and no link to each other, "
+        "are taken as its "
         "centroids. If they are ordinary stops, set 'dataset.centroids=[]'."
     )
-    return frozenset(own)
+    return frozenset(centroids)
 
 
 def check_empty_zones(

@@ -36,6 +36,7 @@ class ColumnTable:
         self.line, self.header = header or self._first_row()
         self._keys = [meaning(cell) if header else None for cell in self.header]
         self._used: dict[str, int] = {}
+        self.narrower_block = False  # Whether shorter rows follow a blank one, as remarks below a table do.
         self._apply_settings()
         if header is None:
             self._assume_the_rest()
@@ -108,7 +109,8 @@ class ColumnTable:
 
     def rows(self) -> Iterator[Row]:
         """The rows of data, each as wide as the header."""
-        source, width, empty, skipped = self._source, len(self.header), True, []
+        source, width, skipped = self._source, len(self.header), []
+        previous: Row | None = None
         last = max(at for at, cell in enumerate(self.header) if cell or at in self._places.values()) + 1
         for line, cells in source.rows():
             if line <= self.line:
@@ -125,13 +127,15 @@ class ColumnTable:
                     source.note(
                         "rows such as #12 are stops. A comment begins with # and a space.", doubtful=True
                     )
-                empty = False
+                if previous and line > previous[0] + 1:
+                    self.narrower_block |= len(trimmed(cells)) < len(trimmed(previous[1]))
+                previous = line, cells
                 yield line, cells if len(cells) >= width else cells + [""] * (width - len(cells))
         if skipped:
             source.note(
                 f"comments and repeated headers are skipped: {len(skipped):,}, from line {skipped[0]}."
             )
-        if empty:
+        if previous is None:
             raise source.error(self.line, "there are no rows below the header.")
 
     def _too_wide(self, line: int, width: int) -> FrameworkError:

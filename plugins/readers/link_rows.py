@@ -14,6 +14,7 @@ from .layout import NO_LINK
 _NOT_BUSES = re.compile(
     r"w|walk\w*|b|bike\w*|bicycle|cycl\w*|ped\w*|foot\w*|rail\w*|subway|tram|aeroway|none"
 )
+_BLANK = ("", "NaN", "nan")
 _BY_SPEED = "For times from lengths, give a speed, as in dataset.speed=20 (km/h)."
 
 
@@ -30,7 +31,7 @@ def read_links(
     costs = _Costs(source, table)
     length_unit, speed_unit = ("" if at is None else table.header[at] for at in (costs.length, costs.speed))
     source.describe(
-        minutes_per_unit=None if costs.time is None else minutes_per_unit(table.header[costs.time]),
+        minutes_per_unit=costs.minutes_per_unit,
         directed=directions.stated,
         length_unit=f"{length_unit} {units[0]}" if length_unit or table.has("length") else None,
         speed_unit=f"{speed_unit} {units[1]}",
@@ -73,6 +74,7 @@ class _Costs:
         settings = source.settings
         by_length = settings.by_length and not table.is_named("time")
         self.time = None if by_length else table.find("time", "value", "free_flow_time")
+        self.minutes_per_unit: float | None = None
         measurable = table.has("length") and (table.has("speed") or settings.speed is not None)
         if self.time is not None and measurable:
             self._check_times(self.time)
@@ -82,6 +84,8 @@ class _Costs:
             self.time = table.only_other("time", _BY_SPEED * table.has("length"))
         elif table.has("length") and not table.has("time") and not table.has("free_flow_time"):
             self._doubt(self.time)
+        if self.time is not None:
+            self.minutes_per_unit = minutes_per_unit(table.header[self.time]) or self.minutes_per_unit
         if settings.by_length and self.length is None:
             raise source.error(
                 0,
@@ -91,7 +95,7 @@ class _Costs:
 
     def add(self, a: str, b: str, cells: list[str], line: int) -> None:
         source, self.added = self._source, self.added + 1
-        if self.time is not None and (cells[self.time] or self.length is None):
+        if self.time is not None and (cells[self.time] not in _BLANK or self.length is None):
             cell = cells[self.time]
             source.add_link(a, b, math.inf if cell.lower() in NO_LINK else source.time(cell, line), line)
         elif self.length is not None:
@@ -105,8 +109,8 @@ class _Costs:
         """Beside lengths and speeds, a column of times may be blank, in part or in all."""
         table, source = self._table, self._source
         cells = [row[time] for _, row in table.rows()]
-        name, blank = quoted(table.header[time]), cells.count("")
-        if not table.is_named("time") and not any(cell.strip("0.,") for cell in cells):
+        name, blank = quoted(table.header[time]), sum(cell in _BLANK for cell in cells)
+        if not table.is_named("time") and not any(cell.strip("0.,") not in _BLANK for cell in cells):
             source.note(f"the column {name} is empty or 0 throughout, so it holds no times.")
             table.release("time")
             self.time = None
@@ -116,6 +120,11 @@ class _Costs:
             self._take_lengths()
         elif not table.has("time") and not table.has("free_flow_time"):
             self._doubt(time)
+        elif not table.is_named("time"):
+            source.note(f"times are those of {name}. dataset.columns.time=none takes length and speed.")
+        # The tools' free-flow times are minutes, and a street's are a small part of one.
+        if not table.has("time") and table.has("free_flow_time") and any(cell[:2] == "0." for cell in cells):
+            self.minutes_per_unit = 1
 
     def _take_lengths(self) -> None:
         table, settings = self._table, self._source.settings

@@ -33,6 +33,7 @@ def _stops(source: Source) -> None:
     rows = list(_table(source, _COLUMNS["nodes"]))
     degrees = _degrees(source, [cells[0] for _, cells in rows])
     source.describe(axes="lon_lat" if degrees else "xy")
+    source.note(f"its columns are {_COLUMNS['nodes']}.")
     for line, cells in rows:
         x, y = degrees.get(cells[0]) or (source.number(cell, line, decimal="point") for cell in cells[3:5])
         source.add_stop(cells[0], line, name=cells[2] or cells[1], position=(x, y))
@@ -67,20 +68,25 @@ def _edges(source: Source) -> None:
     header = _COLUMNS["links"].split("; ")
     a, b, time, length, _ = link_columns(source, (0, header), {"from": 1, "to": 2, "time": 4, "length": 3})
     settings = dict(_settings(source.beside("Config.cnf"), _DEEPEST_INCLUDE))
-    directed = "ptn_is_undirected" in settings and settings["ptn_is_undirected"][2].lower() == "false"
+    undirected = settings["ptn_is_undirected"][2].lower() if "ptn_is_undirected" in settings else None
     minutes = None if time is None else _minutes_per_unit(source, settings)
-    source.describe(minutes_per_unit=minutes, directed=directed, road_model=True)
-    for line, cells in _table(source, _COLUMNS["links"]):
+    source.describe(minutes_per_unit=minutes, directed=undirected == "false", length_unit="", road_model=True)
+    edges = [(cells[a], cells[b], cells, line) for line, cells in _table(source, _COLUMNS["links"])]
+    if undirected == "true":  # Otherwise each edge runs both ways only if none is listed both ways.
+        listed = {edge[:2] for edge in edges}
+        edges += [
+            (end, start, cells, line) for start, end, cells, line in edges if (end, start) not in listed
+        ]
+    for start, end, cells, line in edges:
         if time is not None:
-            source.add_link(cells[a], cells[b], source.number(cells[time], line, decimal="point"), line)
+            source.add_link(start, end, source.number(cells[time], line, decimal="point"), line)
         elif length is not None:
-            source.add_length(
-                cells[a], cells[b], source.number(cells[length], line, decimal="point"), line=line
-            )
+            source.add_length(start, end, source.number(cells[length], line, decimal="point"), line=line)
 
 
 def _trips(source: Source) -> None:
     source.describe(zones=False)
+    source.note(f"its columns are {_COLUMNS['demand']}.")
     for line, cells in _table(source, _COLUMNS["demand"]):
         source.add_trips(cells[0], cells[1], source.number(cells[2], line, decimal="point"), line)
 

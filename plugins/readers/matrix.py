@@ -13,7 +13,7 @@ import numpy as np
 from framework import FrameworkError, Source, operator
 
 from .blocks import second_block
-from .layout import NO_LINK, TOTALS, Row, below_titles, is_value, layout_of, trimmed
+from .layout import NO_LINK, TOTALS, Row, below_titles, is_number, is_value, layout_of, trimmed
 from .named_columns import advice_to_name
 
 _MOST_STOPS = 5_000
@@ -36,14 +36,50 @@ def matrix(source: Source) -> None:
     layout = layout_of(source)
     if layout is None or not layout.matrix:
         return
+    if source.settings.no_trips == "empty" and _is_pivot_table(source):
+        _read_pivot_table(source)
+        return
     try:
         _read(source)
     except FrameworkError as error:
-        if (block := second_block(source, source.role, _rows(source))) is None:
-            raise
-        if isinstance(error, _NotSquareError):
+        block = second_block(source, source.role, _rows(source))
+        if block and isinstance(error, _NotSquareError):
             raise source.error(*block) from None
-        raise FrameworkError(f"{error} Note that {block[1]}") from None
+        if block:
+            raise FrameworkError(f"{error} Note that {block[1]}") from None
+        if _is_pivot_table(source):
+            cure = "If the pairs that it lacks have no trips, set dataset.no_trips=empty."
+            raise source.error(0, f"its rows and its columns have different ids. {cure}") from None
+        raise
+
+
+def _is_pivot_table(source: Source) -> bool:
+    """Whether it is demand with ids along both edges, in which some stops have no row or no column."""
+    rows = _rows(source)
+    corner, *top = next(rows, (0, ["0"]))[1]
+    if source.role != "demand" or is_number(corner) or not any(top):
+        return False
+    top = [_as_id(cell) for cell in top[: top.index(trimmed(top)[0]) + len(trimmed(top))]]
+    side, blank_diagonal = [], True
+    for at, (_, cells) in enumerate(rows, 1):
+        if any(cells[len(top) + 1 :]) or not all(map(is_value, cells[1:])):
+            return False
+        side.append(_as_id(cells[0]))
+        blank_diagonal &= not any(cells[at : at + 1])
+    if not corner and len(top) == len(side) and blank_diagonal and not _are_ids(top):  # It has no ids at all.
+        return False
+    distinct = all(all(ids) and len({*ids}) == len(ids) for ids in (top, side))
+    return distinct and {*top} != {*side} and bool({*top} & {*side})
+
+
+def _read_pivot_table(source: Source) -> None:
+    rows, known = _rows(source), _Values(source)
+    top = [*filter(None, next(rows)[1][1:])]
+    for line, cells in rows:
+        known.line = line
+        for stop, cell in zip(top, cells[1:], strict=False):
+            source.add_trips(cells[0], stop, known[cell], line)
+    source.note("the first row and column are taken as ids. Pairs that it lacks have no trips.")
 
 
 def _read(source: Source) -> None:

@@ -32,11 +32,17 @@ def read_table(source: Source, found: ColumnTable) -> None:
         elif found.role == "demand":
             read_trips(source, found)
     except FrameworkError as error:
-        rows = (row for row in source.rows() if row[0] >= found.line)
-        if block := second_block(source, found.role, rows):
-            raise FrameworkError(f"{error} Note that {block[1]}") from None
+        if block := _second_block(source, found):
+            raise FrameworkError(f"{error} Note that {block}") from None
         raise
+    if found.narrower_block and (block := _second_block(source, found)):
+        source.note(f"all rows are taken as one table, but {block}", doubtful=True)
     found.note_columns()
+
+
+def _second_block(source: Source, found: ColumnTable) -> str | None:
+    block = second_block(source, found.role, (row for row in source.rows() if row[0] >= found.line))
+    return block[1] if block else None
 
 
 def read_trips(source: Source, found: ColumnTable, road_model: bool = False) -> None:

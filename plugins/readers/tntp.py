@@ -82,6 +82,9 @@ def _links(source: Source, tags: dict[str, tuple[int, str]]) -> None:
     count, stops = 0, set()
     for line, text in _body(source):
         cells = text.rstrip("; \t").split()
+        if not count and not re.search(r"(^|\s)\d", text):
+            source.note(f"line {line} is taken as a header.")
+            continue
         if len(cells) <= last or not (_is_node(cells[a]) and _is_node(cells[b])):
             raise source.error(
                 line, "a link needs two node numbers, a capacity, a length and a free-flow time."

@@ -4,23 +4,11 @@ import json
 import re
 from pathlib import Path
 
-import openpyxl
 import pytest
-from town import DEMAND, LINKS, RULES, TIMES, TRIPS, assert_is_the_town, load, matrix, save
+from town import DEMAND, LINKS, RULES, TIMES, TRIPS, assert_is_the_town, load, matrix, save, workbook
 
 import framework
 from framework import FrameworkError
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, text in sheets.items():
-        sheet = book.create_sheet(name)
-        for line in text.splitlines():
-            sheet.append([float(cell) if cell[:1].isdigit() else cell or None for cell in line.split(",")])
-    book.save(path)
-    return path
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """A problem from a NetworkX graph."""
 
+from datetime import timedelta
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -68,3 +70,31 @@ def test_attributes_and_settings():
 def test_refusals(graph, demand, message):
     with pytest.raises(FrameworkError, match=message):
         from_graph(graph, demand, **RULES)
+
+
+@pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
+def test_the_quickest_of_parallel_edges(kind, caplog):
+    graph = kind()
+    graph.add_weighted_edges_from([(1, 2, 40), (2, 1, 40)])
+    graph.add_weighted_edges_from([*roads(kind=kind).edges(data="weight"), (1, 2, 7), (3, 3, 1)])
+    with caplog.at_level("INFO"):
+        assert_is_the_town(from_graph(graph, DEMAND, order=range(1, 6), **RULES).city)
+    assert "the quickest counts" in caplog.text
+
+
+def test_a_graph_as_osmnx_makes_it(caplog):
+    graph = nx.MultiDiGraph(crs="epsg:4326")
+    graph.add_nodes_from((stop, {"x": 9.1 + stop / 100, "y": 48.7}) for stop in range(1, 6))
+    for a, b, minutes in roads(kind=nx.DiGraph).edges(data="weight"):
+        graph.add_edge(a, b, length=minutes * 300, travel_time=minutes * 60, span=timedelta(minutes=minutes))
+    for settings in (
+        {"weight": "travel_time", "time_unit": "seconds"},
+        {"weight": "length", "speed": 18},
+        {"weight": "span"},
+    ):
+        city = from_graph(graph, DEMAND, **settings, **RULES).city
+        assert_is_the_town(city)
+        assert (city.geographic, caplog.text) == (True, "")
+    for weight, advice in (("travel_time", "time_unit='seconds'"), ("length", "speed=")):
+        from_graph(graph, DEMAND, weight=weight, **RULES)
+        assert advice in caplog.text

@@ -52,3 +52,31 @@ def test_refusals(folder, file, text, message):
     save(folder / "basis", {file: text})
     with pytest.raises(FrameworkError, match=message):
         load(folder, None, None)
+
+
+def test_positions_on_the_globe(folder, caplog):
+    degrees = "# stop-id; latitude; longitude\n" + "".join(f"{n}; 37.9{n}; 23.7\n" for n in range(5, 0, -1))
+    save(folder / "basis", {"Stop.giv.geo": degrees})
+    city = load(folder, None, None)
+    assert (city.geographic, city.coordinates[1].tolist(), city.stop_names[1]) == (
+        True,
+        [23.7, 37.92],
+        "A; 2",
+    )
+    assert load(folder, None, None, coordinates="xy").coordinates[1, 0] == 2.5
+    save(folder / "basis", {"Stop.giv.geo": degrees.replace("3; 37.93; 23.7\n", "")})
+    assert not load(folder, None, None).geographic
+    assert "Stop.giv.geo is not used: it lacks 1 of the stops" in caplog.text
+
+
+def test_edges_without_direction_of_which_one_is_listed_both_ways(folder):
+    config = FILES["Config.cnf"] + "ptn_is_undirected; true"
+    save(folder / "basis", {"Edge.giv": FILES["Edge.giv"] + "7; 2; 1; 7; 240; 900", "Config.cnf": config})
+    assert_is_the_town(load(folder, None, None))
+
+
+def test_other_columns_and_parallel_edges(folder):
+    save(folder / "basis", {"Edge.giv": FILES["Edge.giv"] + "7; 1; 2; 6; 600; 900"})
+    assert_is_the_town(load(folder, None, None))
+    assert load(folder, None, None, columns={"time": "upper-bound"}, no_link="none").times[0, 1] == 15
+    assert load(folder, None, None, speed=30, length_unit="km").times[0, 1] == 12

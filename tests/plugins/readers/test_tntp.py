@@ -47,3 +47,27 @@ def test_the_unit_in_the_header(tmp_path):
 def test_refusals(tmp_path, net, trips, message):
     with pytest.raises(FrameworkError, match=message):
         city_of(tmp_path, net, trips)
+
+
+def test_times_from_lengths_and_speeds(tmp_path):
+    save(
+        tmp_path,
+        {"Town_net.tntp": NET.replace("\tb\t", "\tspeed\t").replace("0.15", "30").replace("77", "2")},
+    )
+    save(tmp_path, {"Town_trips.tntp": TRIPS})
+    assert load(tmp_path, None, None, columns={"speed": "speed"}).times[0, 1] == 4
+    assert load(tmp_path, None, None, speed=20).times[0, 1] == 6
+    assert load(tmp_path, None, None, columns={"time": "length"}).times[0, 1] == 2
+
+
+def test_parallel_links_and_unused_nodes(tmp_path, caplog):
+    net = NET.replace("LINKS> 12", "LINKS> 13") + "1 2 900 77 8 0.15 ;"
+    save(tmp_path, {"Town_net.tntp": net, "Town_trips.tntp": TRIPS, "Town_node.tntp": NODES + "6 0 0 ;"})
+    assert_is_the_town(load(tmp_path, None, None))
+    assert "1 of 6 stops" in caplog.text
+
+
+def test_a_part_that_only_a_centroid_joins_can_be_dropped(tmp_path):
+    net = NET.replace("LINKS> 12", "LINKS> 14") + "1 6 900 77 8 0.15 ;\n6 1 900 77 8 0.15 ;"
+    save(tmp_path, {"Town_net.tntp": net, "Town_trips.tntp": TRIPS + "Origin 6\n2 : 1;"})
+    assert_is_the_town(load(tmp_path, None, None, cut_off="drop"))
