@@ -88,11 +88,16 @@ def _read(source: Source) -> None:
     if top is not None:
         next(rows)
     values, lines = np.empty((size, size)), []
+    empty = "no_link" if source.role == "links" else "no_trips"
     known = _Values(source)
     for at, (line, cells) in enumerate(rows):
-        if len(cells) < left + size and source.sheet is None:  # A sheet leaves out empty cells at the end.
+        # A sheet leaves out empty cells at the end.
+        if len(cells) < left + size and source.sheet is None and getattr(source.settings, empty) != "empty":
             raise source.error(
-                line, f"the row has {len(cells) - left} values, and needs {size}: one for each stop."
+                line,
+                f"the row has {len(cells) - left} values, and needs {size}: one for each stop. "
+                "If it only lacks "
+                f"empty cells at its end, set dataset.{empty}=empty.",
             )
         known.line = line
         values[at] = [*map(known.__getitem__, (cells[left:] + [""] * size)[:size])]

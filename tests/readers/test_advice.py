@@ -66,6 +66,7 @@ PLAIN_ROWS = LINKS.partition("\n")[2]
 ADVICE = [
     (links(LINKS + "1,3,"), "no_link=empty"),
     (links(LINKS + "1,3,-7"), "no_link=-7"),
+    (links(",1,2,3,4,5\n1,0\n2,4,0\n3,,2.5,0\n4,,6,3,0\n5,9,,,1.25,0"), "no_link=empty"),
     (links(matrix(TIMES, "99")), "no_link=99"),
     (links(LINKS + "2,3,7"), "parallel_links=quickest"),
     (links(matrix(TIMES, "0")), "zero_time=no_link"),
