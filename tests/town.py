@@ -66,7 +66,7 @@ registry = cache(Registry)
 def read(folder, files=None, **settings):
     """The city in a folder, after saving these files there. It is quicker than `load`, which composes configs."""
     save(folder, files or {})
-    return read_city(Options(path=folder, **settings), registry())
+    return read_city(Options(path=folder, **settings), registry()).city
 
 
 def load(folder, links=LINKS, demand=TRIPS, nodes=None, **settings):

@@ -49,10 +49,13 @@ def delimiter_of(lines: Iterable[tuple[int, str]]) -> str:
 
 
 def _only_in_cells(mark: str, lines: list[str]) -> bool:
-    """Whether a header between commas lacks the mark, which its rows use for lists such as auto;bike."""
-    first = next((at for at, line in enumerate(lines) if mark in line), 0)
-    commas = {line.count(",") for line in lines if mark in line}
-    return len(commas) == 1 and min(commas) > 1 and any(line.count(",") in commas for line in lines[:first])
+    """Whether a header between commas or tabs lacks the mark, which rows use in lists such as auto;bike."""
+    above = lines[: next((at for at, line in enumerate(lines) if mark in line), 0)]
+    for other in ",\t":
+        counts = {line.count(other) for line in lines if mark in line}
+        if len(counts) == 1 and min(counts) > 1 and any(line.count(other) in counts for line in above):
+            return True
+    return False
 
 
 def _tabs_only(lines: list[str]) -> bool:

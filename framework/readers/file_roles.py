@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -45,7 +44,7 @@ def named_candidates(file: Path, role: Role) -> list[Candidate]:
     book, sheet = book_and_sheet(file)
     if sheet is not None:
         return [Candidate(book, check_sheet(book, sheet), role)]
-    if not os.path.isfile(file):  # noqa: PTH113 (Path's raises for a name that is too long.)
+    if not file.is_file():
         raise FrameworkError(f"dataset.{role}: there is no file {file}.")
     candidates = list(_sheets(file, role))
     if fitting := [candidate for candidate in candidates if candidate.role == role]:

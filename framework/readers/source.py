@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import logging
 import math
-import os
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import takewhile
 from pathlib import Path
@@ -69,7 +69,13 @@ class Source:
     def beside(self, name: str) -> Source | None:
         """Another text file to consult, by its path from this one's folder, if it exists."""
         path = self.path.parent / name
-        return Source(path, None, self.settings, self._decoder) if os.path.isfile(path) else None  # noqa: PTH113
+        with suppress(
+            OSError, ValueError
+        ):  # The name may come from a file, and be none that a path can have.
+            if not path.is_file():
+                path = next((p for p in path.parent.iterdir() if p.name.lower() == path.name.lower()), path)
+            return Source(path, None, self.settings, self._decoder) if path.is_file() else None
+        return None
 
     def number(self, cell: str, line: int, *, decimal: Literal["point", "comma"] | None = None) -> float:
         """The number in a cell, or NaN if it is empty. Give `decimal` if the format fixes its mark."""

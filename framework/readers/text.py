@@ -34,6 +34,7 @@ _OTHER_PAGES = [
     "cp950",
     "koi8_r",
 ]
+_WIDE = [f"utf_{bits}{order}" for bits in (16, 32) for order in ("", "_le", "_be")]  # They would have NULs.
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
 
@@ -141,5 +142,7 @@ def _code_page(words: list[bytes]) -> str | None:
             text = _decoded(sample, page)
             if text and all(c.isascii() or c.isalpha() or c in "\xa0°\u2013—\u2018\u2019“”«»€" for c in text):
                 return page
-    best = from_bytes(sample, cp_isolation=_OTHER_PAGES).best() or from_bytes(sample).best()
+    best = (
+        from_bytes(sample, cp_isolation=_OTHER_PAGES).best() or from_bytes(sample, cp_exclusion=_WIDE).best()
+    )
     return best.encoding if best else None

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
 from framework import FrameworkError, Source
 
 from .blocks import column_letters, has_range
-from .headers import column_of, quoted
+from .headers import column_of, is_unit, quoted
 from .layout import TOTALS, Row, below_titles, is_comment, is_number, trimmed
 from .named_columns import advice_to_name, named_columns, place_of, setting_of
 
@@ -37,6 +38,7 @@ class ColumnTable:
         self._keys = [meaning(cell) if header else None for cell in self.header]
         self._used: dict[str, int] = {}
         self.narrower_block = False  # Whether shorter rows follow a blank one, as remarks below a table do.
+        self._units = self._row_of_units()
         self._apply_settings()
         if header is None:
             self._assume_the_rest()
@@ -59,6 +61,10 @@ class ColumnTable:
     def has_names(self, keys: Iterable[str]) -> bool:
         """Whether the header or the user says which columns these are, so that their order is no guess."""
         return self._recognised_header or all(map(self.is_named, keys))
+
+    def caption(self, place: int | None) -> str:
+        """A column's header with the unit that may stand below it."""
+        return "" if place is None else " ".join([self.header[place], *self._units[1][place : place + 1]])
 
     def place(self, key: str) -> int | None:
         """Where a column is that has been found."""
@@ -116,6 +122,8 @@ class ColumnTable:
             if line <= self.line:
                 if line < self.line and self.headed and not is_comment(cells):
                     source.note(f"line {line} is taken as a title: {' '.join(trimmed(cells))[:60]}")
+            elif line == self._units[0]:
+                source.note(f"line {line} is taken as a row of units.")
             elif is_comment(cells) or cells == self.header:
                 skipped.append(line)
             elif cells[0].lower() in TOTALS and not any(cells[1:2]):
@@ -137,6 +145,11 @@ class ColumnTable:
             )
         if previous is None:
             raise source.error(self.line, "there are no rows below the header.")
+
+    def _row_of_units(self) -> Row:
+        below = list(islice((row for row in self._source.rows() if row[0] > self.line), 2))
+        fits = len(below) == 2 and all(map(is_unit, below[0][1])) and any(map(is_number, below[1][1]))
+        return below[0] if fits and self.headed and len(below[0][1]) > 1 else (0, [])
 
     def _too_wide(self, line: int, width: int) -> FrameworkError:
         cut = f"dataset.cells.{self.role}=A:{column_letters(width)}"

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from itertools import islice
+from collections.abc import Iterator
 
 import numpy as np
 
 from framework import Source, operator
 
 from .columns import ColumnTable
-from .gmns_headers import gmns_role, meaning_in
+from .gmns_headers import field_name, gmns_role, meaning_in
 from .layout import layout_of
 from .link_rows import read_links
 from .node_rows import read_nodes
@@ -55,11 +55,20 @@ def gmns(source: Source) -> None:
     table.note_columns()
 
 
+def _records(file: Source, fields: set[str]) -> Iterator[tuple[int, dict[str, str]]]:
+    """The rows below the first that has one of these fields, by field."""
+    header: list[str] = []
+    for line, cells in file.rows():
+        if header:
+            yield line, dict(zip(header, cells, strict=False))
+        elif fields & {*map(field_name, cells)}:
+            header = [*map(field_name, cells)]
+
+
 def _config(source: Source) -> dict[str, str]:
     """The one row of config.csv, or else the units in DTALite's settings."""
     if config := source.beside("config.csv"):
-        rows = [cells for _, cells in islice(config.rows(), 2)]
-        return dict(zip(map(str.lower, rows[0]), rows[1], strict=False)) if len(rows) == 2 else {}
+        return next((record for _, record in _records(config, {"long_length", "speed", "crs"})), {})
     found = {}
     for settings in filter(None, map(source.beside, ("settings.csv", "settings.yml"))):
         for _, line in settings.lines():
@@ -74,8 +83,7 @@ def _add_zones(source: Source, table: ColumnTable) -> None:
     if table.is_named("zone") or (zone is not None and any(row[zone].strip("0.") for _, row in table.rows())):
         return
     for file in filter(None, map(source.beside, _ZONE_FILES)):
-        (_, header), *rows = [*file.rows()] or [(0, [])]
-        zones = [(line, dict(zip(map(str.lower, header), cells, strict=False))) for line, cells in rows]
+        zones = list(_records(file, {"zone_id", "id"}))
         zones = [(line, zone) for line, zone in zones if zone.get("zone_id", zone.get("id"))]
         if _add_listed_nodes(source, file, zones) or _add_nearest_nodes(source, table, file, zones):
             return

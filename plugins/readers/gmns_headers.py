@@ -22,9 +22,14 @@ _FREE_FLOW_TIME = re.compile(r"(vdf_)?fftt_?1?")
 _OTHER_TIMES = re.compile(r"vdf|green|red\b|cycle|period|start|end|time_day|^t\d*$|_t\d*$")
 
 
+def field_name(header: str) -> str:
+    """A header as the specification spells it: from_node_id for `From Node ID`."""
+    return "_".join(header.lower().split())
+
+
 def gmns_role(header: tuple[int, list[str]] | None) -> Literal["nodes", "links", "demand"] | None:
     """What a table holds, if its header is that of a GMNS file."""
-    names = {cell.lower() for cell in header[1]} if header else set()
+    names = {*map(field_name, header[1])} if header else set()
     if {"from_node_id", "to_node_id"} <= names:
         own = names & {"free_speed", "dir_flag", "allowed_uses"} or any(map(_FREE_FLOW_TIME.fullmatch, names))
         return "links" if own or ("link_id" in names and names & {"length", "directed"}) else None
@@ -37,15 +42,15 @@ def meaning_in(header: list[str]) -> Callable[[str], str | None]:
     """What each column of this header holds. The format's own columns go before any others that fit."""
     own = {**_LINK_COLUMNS, "o_zone_id": "from", "d_zone_id": "to", "volume": "trips", "node_id": "id"}
     own |= {"x_coord": "x", "y_coord": "y", "node_type": "type"}
-    own = {name: key for name, key in own.items() if name in map(str.lower, header)}
+    own = {name: key for name, key in own.items() if name in map(field_name, header)}
     if "from_node_id" in own:  # A link's zones and volume are results.
         own = {name: key for name, key in own.items() if name in _LINK_COLUMNS}
     # Beside a length, a cost is money.
     taken = {*own.values(), "value"} if "length" in own else {*own.values()}
-    free_flow = next((cell for cell in header if _FREE_FLOW_TIME.fullmatch(cell.lower())), None)
+    free_flow = next((cell for cell in header if _FREE_FLOW_TIME.fullmatch(field_name(cell))), None)
 
     def meaning(cell: str) -> str | None:
-        if (name := cell.lower()) in own:
+        if (name := field_name(cell)) in own:
             return own[name]
         if cell == free_flow:
             return "free_flow_time"

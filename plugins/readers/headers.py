@@ -37,6 +37,7 @@ _QUANTITIES = {
     "speed": re.compile("speed|velocity|velocidade?|vitesse|geschwindigkeit|kph|kmh|mph"),
 }
 _LENGTH_UNIT = re.compile("kms?|(kilo)?met(er|re)s|miles")
+_OTHER_UNIT = re.compile(f"{_LENGTH_UNIT.pattern}|m|mi|ft|feet|kph|mph|mm|ss|deg(rees)?|trips|pax|veh|day")
 _FLAGS = {
     **dict.fromkeys(("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "wahr", "ja"), True),
     **dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "", "-", "falsch", "nein"), False),
@@ -83,6 +84,11 @@ def minutes_per_unit(header: str) -> float | None:
         if w in _UNITS and before not in _WHEN
     ]
     return units[-1] if units else None
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell is empty or holds nothing but a unit, such as `[km/h]`."""
+    return all(word in _UNITS or _OTHER_UNIT.fullmatch(word) for word in _words(cell))
 
 
 def is_zone(header: str) -> bool:

@@ -8,7 +8,7 @@ import re
 from framework import Source
 
 from .columns import ColumnTable
-from .headers import minutes_per_unit, quoted, yes_or_no
+from .headers import is_unit, minutes_per_unit, quoted, yes_or_no
 from .layout import NO_LINK
 
 _NOT_BUSES = re.compile(
@@ -29,7 +29,9 @@ def read_links(
     """`units` are those of length and speed, if another file states them."""
     directions, uses = _Directions(source, table), table.find("uses")
     costs = _Costs(source, table)
-    length_unit, speed_unit = ("" if at is None else table.header[at] for at in (costs.length, costs.speed))
+    length_unit, speed_unit = (
+        f"{costs.suffix(at)} {table.caption(at)}".strip() for at in (costs.length, costs.speed)
+    )
     source.describe(
         minutes_per_unit=costs.minutes_per_unit,
         directed=directions.stated,
@@ -71,6 +73,7 @@ class _Costs:
         self._source, self._table, self.added = source, table, 0
         self.length: int | None = None
         self.speed: int | None = None
+        self._suffixes: dict[int | None, str] = {None: ""}
         settings = source.settings
         by_length = settings.by_length and not table.is_named("time")
         self.time = None if by_length else table.find("time", "value", "free_flow_time")
@@ -85,7 +88,7 @@ class _Costs:
         elif table.has("length") and not table.has("time") and not table.has("free_flow_time"):
             self._doubt(self.time)
         if self.time is not None:
-            self.minutes_per_unit = minutes_per_unit(table.header[self.time]) or self.minutes_per_unit
+            self.minutes_per_unit = minutes_per_unit(table.caption(self.time)) or self.minutes_per_unit
         if settings.by_length and self.length is None:
             raise source.error(
                 0,
@@ -99,11 +102,25 @@ class _Costs:
             cell = cells[self.time]
             source.add_link(a, b, math.inf if cell.lower() in NO_LINK else source.time(cell, line), line)
         elif self.length is not None:
-            length = (
-                math.inf if cells[self.length].lower() in NO_LINK else source.number(cells[self.length], line)
+            source.add_length(
+                a, b, self._amount(cells, self.length, line), self._amount(cells, self.speed, line), line
             )
-            speed = math.nan if self.speed is None else source.number(cells[self.speed], line)
-            source.add_length(a, b, length, speed, line)
+
+    def suffix(self, place: int | None) -> str:
+        """The unit that stands beside the numbers of a column, as in `1.5 km`."""
+        if place not in self._suffixes:
+            first = next(self._table.rows())[1][place or 0]
+            unit = re.fullmatch(r"[\d.,]+ ?([a-zA-Z/]{1,12})", first)
+            self._suffixes[place] = unit[1] if unit and is_unit(unit[1]) else ""
+        return self._suffixes[place]
+
+    def _amount(self, cells: list[str], place: int | None, line: int) -> float:
+        if place is None:
+            return math.nan
+        if place == self.length and cells[place].lower() in NO_LINK:
+            return math.inf
+        cell, suffix = cells[place], self.suffix(place)
+        return self._source.number(cell.removesuffix(suffix).strip() if suffix else cell, line)
 
     def _check_times(self, time: int) -> None:
         """Beside lengths and speeds, a column of times may be blank, in part or in all."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -209,7 +210,10 @@ def _with_both(source: Source, shape: _Shape, lines: list[int]) -> _Shape:
 
 
 def _as_id(name: str) -> str:
-    """Whatever its case, and 7 for 7.0."""
+    """Whatever its case and width, and 7 for 7.0 or 7.000e+00."""
+    name = unicodedata.normalize("NFKC", name)
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+0\d", name):
+        name = f"{float(name):.1f}"
     return re.sub(r"(?<=\d)[.,]0+$", "", name).casefold()
 
 

@@ -98,6 +98,12 @@ def test_lengths_in_units_that_are_stated(tmp_path, caplog, header, per_second, 
     assert not caplog.text
 
 
+def test_units_below_the_header_or_beside_the_numbers(tmp_path):
+    assert_is_the_town(town(tmp_path, table("from,to,time\n-,-,[s]", str)))
+    assert_is_the_town(town(tmp_path, table("from,to,length,speed\n,,m,m/s", lambda s: f"{5 * s},5")))
+    assert_is_the_town(town(tmp_path, table("from,to,length,speed", lambda s: f"{5 * s} m,18km/h")))
+
+
 def test_a_matrix_of_lengths(tmp_path):
     assert_is_the_town(town(tmp_path, matrix(TIMES * 300, "99999"), speed=18))
 

@@ -113,6 +113,14 @@ def test_where_the_time_comes_from(tmp_path, header, cells, expected):
     assert minutes(city(tmp_path, links, columns={"length": "length"})) == [4, 6, 5]
 
 
+def test_files_as_a_spreadsheet_saves_them(tmp_path):
+    links = with_columns(lengths(2000, 3000, 2500), "allowed_uses", *["auto;walk"] * 3)
+    links = links.replace(",", "\t").replace("_node_id", " Node ID").replace("free_speed", "Free Speed")
+    assert minutes(city(tmp_path, links, more={"Config.CSV": "Our model\nLong Length,Speed\nm,m/s"}))[
+        0
+    ] == pytest.approx(2000 / 30 / 60)
+
+
 def test_one_speed_for_all_links_or_for_those_without(tmp_path):
     links = LINKS.replace("3,30", "3,")
     with pytest.raises(FrameworkError, match="line 3: the speed from 2 to 3 is missing"):
