@@ -33,6 +33,9 @@ def with_transit(problem, rng):
         times = np.cumsum([rng.randint(0, 3) for _ in stops]).astype(float)
         on, off = (np.array([rng.random() < 0.8 for _ in stops]) for _ in range(2))
         trips += [VehicleTrip(stops, times, times, on, off, str(number))] * rng.randint(1, 9)
+    for a, b in np.argwhere(np.isfinite(problem.city.times)):  # Night buses, whose streets routes may use.
+        times, allowed = np.array([0, problem.city.times[a, b]]) + 999, np.ones(2, bool)
+        trips.append(VehicleTrip(np.array([a, b], np.int32), times, times, allowed, allowed))
     ids, places = tuple(map(str, range(size))), np.arange(size, dtype=np.int32)
     transit = Transit(ids, positions, places, tuple(trips), (0, 60), positions, problem.city.demand)
     return replace(problem, transit=transit)
