@@ -48,7 +48,8 @@ class Network(_Network):
 def front_row(point: Network, objectives: tuple[str, ...]) -> Network:
     """The point, with each column of front.csv as an attribute.
 
-    It is also a dataclass of those columns, because that is how pandas finds the columns of a list.
+    pandas takes a list's columns from its items' dataclass fields, unless the items have dimensions, as
+    tuples do. So the point is also a dataclass of those columns, with an `ndim` of 0.
     """
     row = _row_type(objectives, point.service is not None)
     values = point.objectives or (point.metrics.att, point.metrics.route_time)
@@ -78,9 +79,7 @@ def _row_type(objectives: tuple[str, ...], served: bool) -> type[Network]:
     row = make_dataclass(
         "Network", columns, bases=(Network,), init=False, repr=False, eq=False, match_args=False
     )
-    for name, member in {
-        **{name: property(read) for name, read in readers.items()},
-        "__reduce__": pickled,
-    }.items():
+    members = {name: property(read) for name, read in readers.items()}
+    for name, member in {**members, "__reduce__": pickled, "ndim": 0}.items():
         setattr(row, name, member)
     return row

@@ -49,6 +49,8 @@ def write_report(problem: Problem, result: Result, folder: Path, command: str, t
     )
     front = Axes(trade_off, 520, 380) if trade_off else None
     profiles = service.load_profiles(problem, routes, trips)
+    today = city.indices(result.before.routes) if profiles and result.before else ()
+    profiles_before = service.load_profiles(problem, today, trips_of(today) if today else None)
     html = rendered(
         "report.html",
         problem=problem,
@@ -73,16 +75,18 @@ def write_report(problem: Problem, result: Result, folder: Path, command: str, t
         flows=_flows(trips) if trips else [],
         pairs=worst_served(city, trips) if trips and not problem.transit else None,
         drawing=drawing,
-        colours=colours(len(shown)),
+        colours=colours(max(len(shown), len(today))),
         shares=charts.shares(result.metrics),
         shares_before=result.before and charts.shares(result.before.metrics),
         change=result.before and _change(result.before.metrics, result.metrics),
         published=published.comparison(problem, result),
         service=service,
         profiles=profiles,
+        profiles_before=profiles_before,
         convergence=[Axes(chart) for chart in charts.convergence(result)],
         front=front,
-        data=_map_data(drawing, shown, profiles) | _other_networks(problem, result, drawing, front),
+        data=_map_data(drawing, shown, profiles + profiles_before)
+        | _other_networks(problem, result, drawing, front),
     )
     write_atomically(folder / "report.html", html)
     if geojson := routes_geojson(city, shown, trips.boardings if trips else None):

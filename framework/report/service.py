@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from framework.model.city import Route, RouteSet
@@ -28,19 +29,27 @@ class MeanTrip(NamedTuple):
     buses: float
 
 
-class LoadProfile(NamedTuple):
+@dataclass(frozen=True)
+class LoadProfile:
     """One route's trips on each link, for each of its lines."""
 
+    headway: float
+    buses: float
     stops: list[Route]
     loads: list[list[float]]
     places: float  # What a link can carry; infinite without a capacity.
 
-    @property
+    @cached_property
     def peak(self) -> float:
         return max((load for line in self.loads for load in line), default=0.0)
 
+    @property
+    def nearly_full(self) -> bool:
+        """Whether the places can be drawn without flattening the loads."""
+        return self.places <= 2 * self.peak
+
     def height(self, load: float) -> float:
-        scale = max(self.peak, self.places if self.places < math.inf else 0) or 1
+        scale = max(self.peak, self.places if self.nearly_full else 0) or 1
         return round(REACH * load / scale, 1)
 
     def outline(self) -> str:
@@ -77,13 +86,15 @@ def mean_trips(result: Result) -> list[MeanTrip]:
     return found
 
 
-def load_profiles(problem: Problem, routes: RouteSet, trips: Trips | None) -> Sequence[LoadProfile]:
+def load_profiles(problem: Problem, routes: RouteSet, trips: Trips | None) -> list[LoadProfile]:
     headways = headways_of(routes)
     if not (problem.service and headways and trips and trips.line_loads):
-        return ()
+        return []
     return [
         LoadProfile(
-            [line.stops for line in problem.lines(route)],
+            headway,
+            problem.buses(route, headway),
+            [line.stops for line in problem.lines(route)][: len(loads)],
             [[float(load) for load in line] for line in loads],
             problem.service.places(headway),
         )

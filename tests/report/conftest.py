@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import framework
-from framework import City, Penalty, Problem, Rules
+from framework import City, LinePlan, Penalty, Problem, Rules, Service
 from framework.model.network import Network
 from framework.report.page import write_report
 from framework_plugins.evaluators import reference
@@ -64,3 +64,12 @@ def write(tmp_path):
         return tmp_path / "report.html"
 
     return written
+
+
+@pytest.fixture(scope="session")
+def served(town):
+    """A problem with a service and today's line plan, and the result of another plan."""
+    today = LinePlan([(0, 1, 2), (2, 3, 4)], [10, 10])
+    problem = replace(town, start=today, service=Service(10, wait_weight=2, capacity=2))
+    plan = LinePlan(town.city.ids([(0, 4), (1, 2, 3)]), [5, 20])
+    return problem, framework.evaluate(problem, plan, evaluator="reference")

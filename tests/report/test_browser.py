@@ -163,3 +163,17 @@ def test_the_page_fits_a_phone(opened, mandl, traded):
     page = opened(mandl, traded)
     page.set_viewport_size({"width": 380, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") == 380
+
+
+def test_a_service_shows_its_loads_and_todays_headways(opened, served):
+    page = opened(*served)
+    profile = page.locator("[data-profile='1']")
+    width, height = (profile.locator("svg").bounding_box()[side] for side in ("width", "height"))
+    profile.locator("svg").hover(position={"x": width / 4, "y": height / 4})
+    expect(profile.locator("p")).to_have_text(re.compile(r"=1\+1. to .*: 6 trips"))
+    profile.locator("svg").hover(position={"x": width / 4, "y": 3 * height / 4})
+    expect(profile.locator("p")).to_have_text(re.compile(r" to .=1\+1.: 1 trips"))
+
+    page.get_by_role("button", name="Today").click()
+    expect(page.locator(f"{ROWS} td:nth-child(5)")).to_have_text(["10", "10"])
+    expect(page.locator(f"{ROWS} td:nth-child(6)")).to_have_text(["1", "2"])
