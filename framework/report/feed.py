@@ -36,6 +36,7 @@ def feed_section(problem: Problem, result: Result) -> dict[str, Any] | None:
     drawing, summary = FeedMap(transit), feed_summary(transit, proposal)
     gains = [] if proposal.kept_today else drawing.gains(proposal.comparison)
     ranked = sorted(gains, key=lambda place: place.trips * place.minutes)
+    kept = {row["id"] for row in summary["changes"] if row["change"] == "kept" and not proposal.kept_today}
     return section | {
         **summary,
         "changes": sorted(summary["changes"], key=lambda row: _ORDER.index(row["change"])),
@@ -43,7 +44,8 @@ def feed_section(problem: Problem, result: Result) -> dict[str, Any] | None:
         "kept_today": proposal.kept_today,
         "kept_hours": kept_hours(period_hours(transit)),
         "map": drawing,
-        "drawn": {"before": drawing.routes(before), "after": drawing.routes(after)},
+        "kept": kept,
+        "drawn": {"before": drawing.routes(before, kept), "after": drawing.routes(after, kept)},
         "colours": _colours([records[row["id"]] for row in summary["changes"]]),
         "names": {row["id"]: row["name"] for row in summary["changes"]},
         "place_names": problem.city.stop_names or problem.city.stops,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -58,8 +58,8 @@ class FeedMap:
         self.frame = [round(float(side), 1) for side in ((width - wide) / 2, (height - high) / 2, wide, high)]
         self.km_a_unit = across / _SIZE
 
-    def routes(self, trips: Mapping[str, Iterable[VehicleTrip]]) -> list[DrawnRoute]:
-        """The streets of each route, wider where it runs more often. The widest come first, to lie below."""
+    def routes(self, trips: Mapping[str, Iterable[VehicleTrip]], kept: Set[str]) -> list[DrawnRoute]:
+        """The streets of each route, wider where it runs more often. The kept and the widest lie below."""
         widths: dict[tuple[str, float], list[tuple[int, int]]] = defaultdict(list)
         for route, own in trips.items():
             places = (self._transit.place_of[trip.stops].tolist() for trip in own)
@@ -69,7 +69,7 @@ class FeedMap:
                     an_hour = count * 60 / self._transit.minutes
                     widths[route, min(round(3 * math.sqrt(an_hour)) / 2 + 0.5, 6.0)].append((a, b))
         drawn = (DrawnRoute(route, self._path(links), width) for (route, width), links in widths.items())
-        return sorted(drawn, key=lambda line: -line.width)
+        return sorted(drawn, key=lambda line: (line.route not in kept, -line.width))
 
     def gains(self, comparison: Comparison) -> list[PlaceGain]:
         """Each zone counts at its nearest place. The busiest places come first, to lie below."""
