@@ -41,7 +41,8 @@ def _demand(costs: Array, buses: Array, price: float, chosen: Array) -> float:
     for route in range(len(chosen)):
         least, chosen[route] = math.inf, 0
         for headway in range(costs.shape[1]):
-            if (cost := costs[route, headway] + price * buses[route, headway]) < least:
+            cost = costs[route, headway] + price * buses[route, headway]
+            if cost < least:
                 least, chosen[route] = cost, headway
         asked += buses[route, chosen[route]]
     return asked
