@@ -40,5 +40,3 @@ hydra:
   job:
     name: framework
     chdir: false
-  sweep:
-    subdir: "" # Numbered folders, matched to the jobs by their settings.

@@ -1,5 +1,6 @@
 """Fixtures that many tests share."""
 
+import io
 import os
 from pathlib import Path
 
@@ -41,3 +42,25 @@ def users_folder(tmp_path, monkeypatch):
     """A working folder outside the checkout, with a plugin file that misbehaves on demand."""
     monkeypatch.chdir(tmp_path)
     Path("trouble.py").write_text(TROUBLE)
+
+
+@pytest.fixture
+def no_summary(monkeypatch):
+    """A sweep ends without its tables and plots, which take seconds."""
+    monkeypatch.setattr("framework.summary.task.summarise", lambda *_, **__: None)
+
+
+@pytest.fixture
+def no_worker(monkeypatch):
+    """A sweep's jobs run in this process, which saves starting another."""
+    from framework.sweeps.job_status import WorkerJob
+    from framework.sweeps.worker import Worker
+
+    def performed(_, job):
+        outcome, words, fitness = Worker(io.StringIO(), io.StringIO())._attempt(WorkerJob.read(job.line()))
+        job.status.record(job.number, outcome, words)
+        return outcome, fitness
+
+    monkeypatch.setattr("framework.sweeps.launching.SweepJobs._performed", performed)
+    monkeypatch.setattr("framework.sweeps.worker.faulthandler.disable", lambda: None)  # It is pytest's here.
+    monkeypatch.setattr("framework.sweeps.worker.faulthandler.enable", lambda *_: None)

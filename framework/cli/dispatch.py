@@ -2,121 +2,209 @@
 
 from __future__ import annotations
 
+import logging
 from argparse import Namespace
 from collections.abc import Sequence
-from dataclasses import asdict
+from contextlib import chdir, suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from hydra import version
 from hydra._internal.hydra import Hydra
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.utils import configure_log
 from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
 
-from framework.cli.single import resume, run_single
+from framework.cli.hydra_job import folder_of, is_named, made, run_in_folder
+from framework.cli.showing import show_config, show_help
+from framework.cli.single import evaluate, optimise, resumed_job
 from framework.config.arguments import normalised, parsed
 from framework.config.compose import GROUPS, config_errors
-from framework.config.loader import Loader, job_tree
-from framework.config.overrides import plugin_files
+from framework.config.hydra_keys import refuse_job_keys, refuse_unhonoured
+from framework.config.job_config import JOB_NUMBER_HINT, job_environment, job_tree, literal
+from framework.config.loader import Loader
+from framework.config.overrides import differences, plugin_files
 from framework.errors import FrameworkError
-from framework.model.impossible import refuse_impossible
-from framework.runs.folder import fresh_folder
 from framework.runs.job import Job
 from framework.runs.logs import logging_to_terminal
 
 # What the tasks that take no problem can be given.
 _KEYS = {"summarise": ("runs",), "reproduce": ("quick", "workers")}
+_ENVIRONMENT_KEYS = ("hydra.job.env_set", "hydra.job.env_copy", "hydra.job.chdir")
 
 
 def dispatch(flags: Namespace, arguments: Sequence[str]) -> None:
     version.setbase("1.3")
     overrides = [normalised(word) for word in flags.overrides]
     loader = Loader(flags.config_dir)
+    loader.follow_searchpath(flags.config_name, overrides)
     hydra = Hydra("framework", loader)
-    config = loader.load_configuration(flags.config_name, overrides, RunMode.MULTIRUN)
-    sweeping = flags.multirun or config.hydra.mode is RunMode.MULTIRUN
+    config = _composed(loader, flags, overrides)
+    if flags.help or flags.hydra_help:
+        return show_help(hydra, config, flags)
     if flags.info:
         with config_errors():
-            return hydra.show_info(flags.info, config_name=flags.config_name, overrides=overrides)
-    with logging_to_terminal(verbose=bool(config.hydra.verbose)):
-        if sweeping and not flags.cfg:
-            from framework.sweeps.running import run_sweep
-
-            keys = [key for key in ("hydra.sweep.dir", "hydra.run.dir") if not _is_default(config, key)]
-            return run_sweep(
-                loader, config, lambda: _folder(config, [*keys, "hydra.sweep.dir"][0]), arguments
-            )
-        if not sweeping:
-            config = loader.load_configuration(flags.config_name, overrides, RunMode.RUN)
-        job = Job.of(job_tree(config))
+            return hydra.show_info(flags.info, flags.config_name, overrides, config.hydra.mode)
+    sweeping = config.hydra.mode is RunMode.MULTIRUN
+    command = _Command(loader, config, overrides)
+    log_settings = config.hydra.hydra_logging if sweeping else config.hydra.job_logging
+    with logging_to_terminal(config.hydra.verbose, hydra_settings=None if flags.cfg else log_settings):
         if flags.cfg:
-            return _show(job, config, flags.cfg, flags.resolve)
-        _refuse_unused(job, overrides)
-        _start(job, config, loader, overrides)
+            return command.show(flags)
+        _configure_hydras_log(config)
+        _warn_of_unread_config(flags)
+        refuse_unhonoured(config, overrides, sweeping)
+        return command.sweep(arguments) if sweeping else command.run()
 
 
-def _start(job: Job, config: DictConfig, loader: Loader, overrides: list[str]) -> None:
-    request, named = job.request, not _is_default(config, "hydra.run.dir")
-    if request.task == "plugins":
-        from framework.cli.catalogue import list_plugins
+def _composed(loader: Loader, flags: Namespace, overrides: list[str]) -> DictConfig:
+    """The config, with `hydra.mode` decided. Composing is slow, so a plain command does it once."""
+    mode = RunMode.MULTIRUN if flags.multirun else RunMode.RUN
+    try:
+        config = loader.load_configuration(flags.config_name, overrides, mode)
+    except FrameworkError:  # The config may ask for a sweep itself.
+        config = loader.load_configuration(flags.config_name, overrides, RunMode.MULTIRUN)
+        if config.hydra.mode is not RunMode.MULTIRUN and not flags.info:
+            raise
+        mode = RunMode.MULTIRUN
+    if config.hydra.mode is RunMode.MULTIRUN and flags.run:
+        raise FrameworkError("--run goes against hydra.mode=MULTIRUN. For one run, give hydra.mode=RUN.")
+    if flags.multirun and config.hydra.mode is RunMode.RUN and any("hydra.mode=" in o for o in overrides):
+        raise FrameworkError("-m goes against hydra.mode=RUN. Leave one of them out.")
+    config.hydra.mode = mode if flags.multirun else config.hydra.mode or mode
+    return config
 
-        list_plugins(plugin_files(job.tree))
-    elif request.task == "summarise":
-        from framework.summary.task import summarise
 
-        summarise(Path(str(request.runs)).expanduser(), _folder(config) if named else None)
-    elif request.task == "reproduce":
-        from framework.study.task import reproduce
+def _configure_hydras_log(config: DictConfig) -> None:
+    if config.hydra.hydra_logging.get("root") is not None:
+        try:
+            with config_errors():
+                configure_log(config.hydra.hydra_logging, config.hydra.verbose)
+        except ValueError as error:
+            raise FrameworkError(f"hydra.hydra_logging has a fault: {error}: {error.__cause__}") from error
 
-        workers = job.settings().workers
-        reproduce(_folder(config), request.quick, workers)
-    elif request.resume:
-        folder = Path(request.resume).expanduser()
-        if named and _folder(config).resolve() != folder.resolve():
-            raise FrameworkError(
-                "A run resumes in its own folder. Leave hydra.run.dir out, or copy the folder."
-            )
-        chosen = {parsed(line).key_or_group for line in overrides}
+
+def _warn_of_unread_config(flags: Namespace) -> None:
+    if flags.config_dir and flags.config_name == "config" and (flags.config_dir / "config.yaml").exists():
+        logging.getLogger("framework").warning(
+            f"{flags.config_dir / 'config.yaml'} is not read: the built-in config has that name. "
+            "Rename it, start it with `defaults: [config, _self_]`, and give its name with --config-name."
+        )
+
+
+@dataclass(frozen=True)
+class _Command:
+    loader: Loader
+    config: DictConfig
+    overrides: list[str]
+
+    def show(self, flags: Namespace) -> None:
+        hydra = self.config.hydra
+        if hydra.mode is RunMode.MULTIRUN:  # As for the first job.
+            hydra.job.num, hydra.job.id = 0, "0"
+        with suppress(FrameworkError):
+            hydra.runtime.output_dir = literal(folder_of(self.config, "hydra.run.dir").absolute())
+        with job_environment(self.config):
+            show_config(self._job(), self.config, flags)
+
+    def sweep(self, arguments: Sequence[str]) -> None:
+        from framework.sweeps.running import run_sweep
+
+        named = [key for key in ("hydra.sweep.dir", "hydra.run.dir") if is_named(self.config, key)]
+        with made(folder_of(self.config, [*named, "hydra.sweep.dir"][0]), fresh=not named) as folder:
+            run_sweep(self.loader, self.config, folder.resolve(), arguments)
+
+    def run(self) -> None:
+        config, named = self.config, is_named(self.config, "hydra.run.dir")
+        folder = folder_of(config, "hydra.run.dir")
+        config.hydra.runtime.output_dir = literal(folder.absolute())
+        with job_environment(config):
+            job = self._job()
+            self._refuse_unused(task := job.request.task)
+            if task == "plugins":
+                from framework.cli.catalogue import list_plugins
+
+                refuse_job_keys(self.overrides, task)
+                return list_plugins(plugin_files(job.tree))
+        if job.request.resume:
+            if named and folder.resolve() != Path(job.request.resume).expanduser().resolve():
+                raise FrameworkError(
+                    "A run resumes in its own folder. Leave hydra.run.dir out, or copy the folder."
+                )
+            folder, named = Path(job.request.resume).expanduser(), True
+            config.hydra.runtime.choices.algo = job.tree["algo"]["name"]
+            config.hydra.runtime.choices.dataset = job.tree["dataset"]["name"]
+        elif task == "summarise" and not named:
+            folder, named = Path(str(job.request.runs)).expanduser(), True
+            if not folder.is_dir():
+                raise FrameworkError(f"There is no folder {folder}. runs= takes a folder that holds runs.")
+        with made(folder, fresh=not named) as path:
+            path = path.absolute() if config.hydra.job.chdir else path
+            run_in_folder(self.loader, config, path, lambda: self._perform(path))
+
+    def _perform(self, folder: Path) -> float | None:
+        """The fitness, if the task has one. The user's paths start from where the command was given."""
+        hydra = HydraConfig.get()
+        with chdir(hydra.runtime.cwd):
+            job = self._job()
+            request, runs = job.request, Path(str(job.request.runs)).expanduser()
+            runs, routes = runs.absolute() if hydra.job.chdir else runs, job.routes
+            loaded = None if request.task in _KEYS else job.loaded()
+        if loaded is None and request.task == "summarise":
+            from framework.summary.task import summarise
+
+            summarise(runs, folder)
+        elif loaded is None:
+            from framework.study.task import reproduce
+
+            reproduce(folder, request.quick, job.settings().workers)
+        elif routes:
+            return evaluate(job, *loaded, routes, folder)
+        else:
+            kept = [
+                line for line in self.overrides if parsed(line).key_or_group.startswith(_ENVIRONMENT_KEYS)
+            ]
+            return optimise(job, *loaded, folder, kept)
+        return None
+
+    def _job(self) -> Job:
+        """What the config asks for. With `resume=`, that is the stored run."""
+        job = Job.of(job_tree(self.config))
+        if job.request.resume:
+            return self._resumed(job)
+        written = repr(job_tree(self.config, resolve=False))
+        if "num" not in self.config.hydra.job and (
+            "${hydra:job.num}" in written or "${hydra:job.id}" in written
+        ):
+            try:
+                job.settings()
+            except FrameworkError as error:
+                raise FrameworkError(f"{error} {JOB_NUMBER_HINT}") from None
+        return job
+
+    def _resumed(self, job: Job) -> Job:
+        chosen = {
+            item.key_or_group: item for item in map(parsed, self.overrides) if self.loader.is_hydras(item)
+        }
         groups = {group: job.tree[group] for group in GROUPS if group in chosen}
-        resume(job, folder, groups, loader.values(overrides))
-    else:
-        problem, settings = job.loaded()
-        if request.task == "optimise":
-            refuse_impossible(problem)
-        run_single(job, problem, settings, lambda: _folder(config))
+        values = self.loader.values(self.overrides)
+        # What an experiment or another config of the user's sets counts as given.
+        if own := [item.input_line for key, item in chosen.items() if not key.startswith(("hydra", *GROUPS))]:
+            others = [line for line in self.overrides if line not in own]
+            without = self.loader.load_configuration(self.config.hydra.job.config_name, others, RunMode.RUN)
+            changes = differences(Job.of(job_tree(without)).tree, job.tree)
+            values = {key: new for key, (_, new) in changes.items()} | values
+        return resumed_job(job, groups, values)
 
-
-def _refuse_unused(job: Job, overrides: list[str]) -> None:
-    """A setting that would silently do nothing."""
-    task = job.request.task
-    for key in (parsed(line).key_or_group for line in overrides):
-        if key.startswith(("hydra/launcher", "hydra/sweeper", "hydra.launcher", "hydra.sweep")):
-            raise FrameworkError(f"{key} is for sweeps. Add -m; a single run's folder is hydra.run.dir.")
-        if task in _KEYS and not key.startswith("hydra") and key not in ("task", "experiment", *_KEYS[task]):
-            raise FrameworkError(f"task={task} has no use for {key}. It takes {' and '.join(_KEYS[task])}.")
-
-
-def _is_default(config: DictConfig, key: str) -> bool:
-    section: Any = OmegaConf.to_container(OmegaConf.select(config, key.removesuffix(".dir")))
-    return section["dir"] in (f"{top}/${{now:%Y-%m-%d}}/${{now:%H-%M-%S}}" for top in ("outputs", "multirun"))
-
-
-def _folder(config: DictConfig, key: str = "hydra.run.dir") -> Path:
-    """The folder that the user names, or else a new one."""
-    with config_errors():
-        path = Path(str(OmegaConf.select(config, key))).expanduser()
-    return fresh_folder(path) if _is_default(config, key) else path
-
-
-def _show(job: Job, config: DictConfig, part: str, resolve: bool) -> None:
-    """The config as YAML, with every parameter's default filled in."""
-    tree: dict[str, Any] = {}
-    if part != "hydra":
-        settings = job.settings()
-        tree |= settings.as_dict() | asdict(job.request) | asdict(job.outputs)
-    with config_errors():
-        if part != "job":
-            tree["hydra"] = OmegaConf.to_container(
-                Hydra.get_sanitized_hydra_cfg(config).hydra, resolve=resolve, enum_to_str=True
-            )
-        print(OmegaConf.to_yaml(tree), end="")
+    def _refuse_unused(self, task: str) -> None:
+        """A setting that would silently do nothing."""
+        for key in (parsed(line).key_or_group for line in self.overrides):
+            if (
+                task in _KEYS
+                and not key.startswith("hydra")
+                and key not in ("task", "experiment", *_KEYS[task])
+            ):
+                raise FrameworkError(
+                    f"task={task} has no use for {key}. It takes {' and '.join(_KEYS[task])}."
+                )

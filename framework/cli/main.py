@@ -2,24 +2,15 @@
 
 from __future__ import annotations
 
-import argparse
 import io
 import os
 import sys
 from collections.abc import Sequence
-from pathlib import Path
-from typing import NoReturn
 
 from framework.cli.exit_status import interrupted_status
+from framework.cli.flags import read_flags
 from framework.cli.usage import USAGE
 from framework.errors import FrameworkError
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise FrameworkError(
-            f"{message[0].upper()}{message[1:]}. Settings are written KEY=VALUE: see --help."
-        )
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -46,29 +37,18 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def _run(arguments: Sequence[str]) -> None:
-    flags = _parser().parse_intermixed_args(arguments)
-    if flags.help:
-        print(USAGE, end="")
+    flags = read_flags(arguments)
+    if flags.help and not (flags.config_dir or any("hydra" in word for word in flags.overrides)):
+        print(USAGE, end="")  # Only a config can have another text, and composing one takes a second.
     elif flags.version:
         from importlib.metadata import version
 
         print(version("transit-framework"))
+    elif flags.shell_completion:
+        from framework.cli.completion import shell_completion
+
+        shell_completion(flags.overrides)
     else:
         from framework.cli.dispatch import dispatch
 
         dispatch(flags, arguments)
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(add_help=False, allow_abbrev=False)
-    parser.add_argument("overrides", nargs="*")
-    parser.add_argument("-h", "--help", action="store_true")
-    parser.add_argument("--version", action="store_true")
-    parser.add_argument("-m", "--multirun", action="store_true")
-    parser.add_argument("-c", "--cfg", choices=["job", "hydra", "all"])
-    parser.add_argument("--resolve", action="store_true")
-    parser.add_argument("-cd", "--config-dir", type=lambda text: Path(text).expanduser())
-    parser.add_argument("-cn", "--config-name", default="config")
-    topics = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
-    parser.add_argument("-i", "--info", nargs="?", const="all", choices=topics)
-    return parser

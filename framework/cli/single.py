@@ -5,9 +5,9 @@ from __future__ import annotations
 import logging
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +18,13 @@ from framework.config.overrides import override
 from framework.config.settings import Settings
 from framework.errors import FrameworkError, listed
 from framework.model.failures import OperatorError
+from framework.model.impossible import refuse_impossible
 from framework.model.problem import Problem
 from framework.runs.folder import RunFolder, held
 from framework.runs.job import Job
 from framework.runs.logs import save_log
 from framework.runs.progress import search_with_progress
-from framework.runs.quoting import PROGRAM, argument
+from framework.runs.quoting import argument, command_line, value_text
 from framework.runs.record import changed_settings
 from framework.runs.recorded import Stopped, Unsaved
 from framework.runs.scores import score_file, write_scores
@@ -31,21 +32,21 @@ from framework.runs.scores import score_file, write_scores
 _log = logging.getLogger("framework")
 
 
-def run_single(job: Job, problem: Problem, settings: Settings, folder: Callable[[], Path]) -> None:
-    """`folder` is asked for late, so that a mistake leaves no empty one behind."""
-    if job.routes is None:
-        return _optimise(problem, settings, folder(), job, resume=False)
-    scores = score_file(problem, settings, job.routes)
-    with held(folder()) as run_folder:
-        write_scores(problem, scores, run_folder, job.outputs, again=False)
-        save_log(run_folder.path)
+def evaluate(job: Job, problem: Problem, settings: Settings, routes: Path, path: Path) -> float:
+    """Score a file of route sets. Returns the fitness of the first."""
+    scores = score_file(problem, settings, routes)
+    with held(path) as folder:
+        write_scores(problem, scores, folder, job.outputs, again=False)
+        save_log(path)
     if len(scores.results) > 1:
         print_scores(scores.titles, scores.results)
-    print_result(scores.results[0], run_folder.path)
+    print_result(scores.results[0], path)
+    return scores.results[0].fitness
 
 
-def resume(job: Job, path: Path, groups: Mapping[str, Any], values: Mapping[str, Any]) -> None:
-    """Carry on a run. Of the `groups` and `values` given beside it, none may change its result."""
+def resumed_job(job: Job, groups: Mapping[str, Any], values: Mapping[str, Any]) -> Job:
+    """The run that `resume=` names, with the `groups` and `values` that are given beside it."""
+    path = Path(str(job.request.resume)).expanduser()
     record = RunFolder(path).record
     if record is None:
         cure = "Name the folder of one run."
@@ -62,26 +63,32 @@ def resume(job: Job, path: Path, groups: Mapping[str, Any], values: Mapping[str,
     for group, config in groups.items():  # Naming the run's own bundle or dataset again changes nothing.
         if group == "penalty" or config.get("name") != stored.tree[group].get("name"):
             stored.tree[group] = config
-    override(
-        stored.tree, {key: value for key, value in values.items() if key.partition(".")[0] in stored.tree}
-    )
-    problem, settings = stored.loaded()
-    if changes := changed_settings(record.settings, settings.as_dict()):
+    keys = {field.name for field in fields(Settings)}
+    override(stored.tree, {key: value for key, value in values.items() if key.partition(".")[0] in keys})
+    return stored
+
+
+def optimise(job: Job, problem: Problem, settings: Settings, path: Path, repeated: Sequence[str]) -> float:
+    """Search, and return the fitness. The arguments `repeated` belong in the command that carries on."""
+    resume = bool(job.request.resume)
+    if not resume:
+        refuse_impossible(problem)
+    elif (record := RunFolder(path).record) and (
+        changes := changed_settings(record.settings, settings.as_dict())
+    ):
         raise FrameworkError(
             f"A run resumes with its own settings, but {listed(changes, 4)}. "
             "Leave that out, or start a new run."
         )
-    _optimise(problem, settings, path, job, resume=True)
 
-
-def _optimise(problem: Problem, settings: Settings, path: Path, job: Job, resume: bool) -> None:
     def close(stopped: Stopped) -> None:
         if stopped.result:
             print_result(stopped.result, path)
         saved = "The best network so far is saved" if stopped.result else "There is no network yet"
-        _log.info(f"Interrupted. {saved}. Carry on with: {PROGRAM} {argument('resume', path)}")
+        command = command_line([f"resume={value_text(path)}", *repeated])
+        _log.info(f"Interrupted. {saved}. Carry on with: {command}")
 
-    def abandon(stopped: Stopped) -> None:
+    def exit_now(stopped: Stopped) -> None:
         try:
             close(stopped)
             sys.stderr.flush()
@@ -90,7 +97,7 @@ def _optimise(problem: Problem, settings: Settings, path: Path, job: Job, resume
 
     try:
         with held(path) as folder:
-            result = search_with_progress(problem, settings, folder, job.outputs, resume, abandon)
+            result = search_with_progress(problem, settings, folder, job.outputs, resume, exit_now)
     except Stopped as stopped:
         close(stopped)
         raise
@@ -103,3 +110,4 @@ def _optimise(problem: Problem, settings: Settings, path: Path, job: Job, resume
             raise OperatorError(f"{error}\nThe best network so far is saved in {path}.") from error.__cause__
         raise
     print_result(result, path, resume or bool(as_mapping(job.tree.get("objective")).get("name")))
+    return result.fitness

@@ -14,6 +14,7 @@ from framework.errors import FrameworkError
 
 _FOLDERS = ("resume", "runs", "hydra.run.dir", "hydra.sweep.dir")  # Never swept, so a comma is part of them.
 _FILES = ("routes", "plugins", "dataset.path")
+_OPEN_SECTIONS = ("hydra.job.env_set", "hydra.callbacks", "hydra.launcher.additional_parameters")
 _PLAIN = re.compile(r"[\w/.+-]*", re.ASCII)
 
 
@@ -24,6 +25,8 @@ def parsed(line: str) -> Override:
 
 def normalised(word: str) -> str:
     """One KEY=VALUE with its text quoted, and with no plus unless Hydra needs one."""
+    if len(word) > 1 and word[0] == word[-1] == "'":  # cmd.exe hands single quotes on.
+        word = word[1:-1]
     key, equals, value = word.partition("=")
     if not equals and not word.startswith("~"):
         raise FrameworkError(
@@ -32,6 +35,8 @@ def normalised(word: str) -> str:
         )
     if not key.lstrip("+").startswith(("hydra.", "hydra/")):
         key = key.lstrip("+")
+    elif key.startswith(_OPEN_SECTIONS):
+        key = f"++{key}"
     if not value and equals:
         raise FrameworkError(f"{word} has no value. Give one, or null for none.")
     readings = [value, _quoted_items(value), _quoted(value)]

@@ -23,6 +23,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
+from framework.config.bundle_file import is_bundle_file, read_bundle
 from framework.errors import FrameworkError, suggestion
 
 CONFIG_PATH = "pkg://framework_conf"
@@ -68,7 +69,7 @@ def _loader() -> ConfigLoaderImpl:
 
 def options(group: str) -> list[str]:
     """The names that a config group offers."""
-    return _loader().get_group_options(group)
+    return _loader().repository.get_group_options(group)
 
 
 def check_option(group: str, name: str, loader: ConfigLoader | None = None) -> None:
@@ -83,11 +84,26 @@ def check_option(group: str, name: str, loader: ConfigLoader | None = None) -> N
 
 
 def composed(choices: Mapping[str, str], resolve: bool = True) -> dict[str, Any]:
-    """The config as plain data, with these options of the config groups."""
-    for group, name in choices.items():
+    """The config as plain data, with these options of the config groups. A bundle may also be a file."""
+    file = choices["algo"] if is_bundle_file(choices.get("algo", "")) else None
+    named = {group: name for group, name in choices.items() if not (file and group == "algo")}
+    for group, name in named.items():
         check_option(group, name)
-    tree = deepcopy(_composed(tuple(sorted(choices.items()))))
+    tree = deepcopy(_composed(tuple(sorted(named.items()))))
+    if file:
+        tree["algo"] = bundle_in(file, _loader())
     return resolved(tree) if resolve else tree
+
+
+def bundle_in(name: str, loader: ConfigLoader) -> dict[str, Any]:
+    """The bundle in a file, or that of this name."""
+    if is_bundle_file(name):
+        return read_bundle(name, loader.get_group_options("algo"), lambda other: bundle_in(other, loader))
+    check_option("algo", name, loader)
+    with config_errors():
+        config = loader.load_configuration("config", [f"algo={name}"], RunMode.RUN, from_shell=False)
+    bundle: Any = OmegaConf.to_container(config.algo)
+    return dict(bundle)
 
 
 def resolved(tree: dict[str, Any]) -> dict[str, Any]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+import warnings
+from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
@@ -9,18 +12,21 @@ from typing import Any
 
 from hydra._internal.config_loader_impl import ConfigLoaderImpl, get_overrides_dirname
 from hydra.core.override_parser.types import Override
-from hydra.errors import MissingConfigException
+from hydra.errors import ConfigCompositionException, MissingConfigException
 from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf, open_dict
+from omegaconf import DictConfig, open_dict
 
 from framework.config.arguments import parsed
-from framework.config.compose import GROUPS, check_option, config_errors, search_path
+from framework.config.bundle_file import is_bundle_file, merged_bundle
+from framework.config.compose import GROUPS, bundle_in, check_option, config_errors, search_path
+from framework.config.job_config import job_tree
 from framework.config.overrides import REMOVED, override, plugin_files
 from framework.errors import FrameworkError
 from framework.extension.registry import Registry
 
 _EXTRAS = {"joblib": "joblib", "submitit_local": "slurm", "submitit_slurm": "slurm", "optuna": "optuna"}
 _MOST_REMEMBERED = 64
+_NEEDS_PLUS = re.compile(r"To append to your default list use \+([^=]+=)")
 
 
 class Loader(ConfigLoaderImpl):
@@ -28,10 +34,25 @@ class Loader(ConfigLoaderImpl):
 
     def __init__(self, config_dir: Path | None = None) -> None:
         super().__init__(search_path(config_dir))
+        self.set_job_folder: Callable[[DictConfig], None] | None = None  # For the config of a sweep's job.
         self._composed: dict[tuple[Any, ...], DictConfig] = {}
+        self._options: dict[str, list[str]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_composed": {}}
+
+    def follow_searchpath(self, config_name: str, overrides: list[str]) -> None:
+        """Look for configs also where `hydra.searchpath` says."""
+        lines = [line for line in overrides if parsed(line).key_or_group == "hydra.searchpath"]
+        if not lines and config_name == "config":
+            return
+        with config_errors(), warnings.catch_warnings(action="ignore"):
+            self.repository = self._parse_overrides_and_create_caching_repo(config_name, lines)[1].delegate
+        for source in (source for source in self.get_sources() if not source.available()):
+            raise FrameworkError(
+                f"hydra.searchpath names {source.full_path()}, which is not there. "
+                "Write a folder as file://FOLDER, and an installed package as pkg://NAME."
+            )
 
     def load_configuration(
         self,
@@ -46,42 +67,73 @@ class Loader(ConfigLoaderImpl):
             if item.is_sweep_override() and run_mode is RunMode.RUN:
                 raise FrameworkError(
                     f"{item.input_line} has several values. Add -m to run each of them. "
-                    "One list is written KEY=[a,b], and one text with a comma KEY='\"a,b\"'."
+                    "One list is written KEY=[a,b], and one text with a comma \"KEY='a,b'\"."
                 )
         values = self.values(overrides)
-        bare = [item for item in items if self._is_bare_dataset(item, values)]
-        lines = tuple(self._line(item) for item in items if self._is_hydras(item) and item not in bare)
+        hydras = [item for item in items if self.is_hydras(item)]
+        chosen = {item.key_or_group: item for item in hydras}
+        # A bundle's file and a dataset plugin without a config are no options that Hydra could choose.
+        outside = {group: item for group, item in chosen.items() if self._is_outside(item, values)}
+        lines = [self._line(item) for item in hydras if item.key_or_group not in outside]
         with config_errors():
-            # The jobs of a sweep mostly differ in plain values, and composing is slow.
-            if (key := (config_name, lines, run_mode)) not in self._composed:
-                if len(self._composed) >= _MOST_REMEMBERED:
-                    self._composed.clear()
-                self._composed[key] = self._compose(config_name, list(lines), run_mode)
-            config = deepcopy(self._composed[key])
+            config = self._remembered(config_name, (*lines, *["~algo"] * ("algo" in outside)), run_mode)
             tree = job_tree(config, resolve=False)
-            if bare and not bare[-1].is_sweep_override():
-                tree["dataset"] = {"name": bare[-1].value()}
+            for group, item in outside.items():
+                name = config.hydra.runtime.choices[group] = self.names_in(item)[0]
+                tree[group] = {"name": name} if group == "dataset" else self._bundle(name, tree)
             override(tree, values)
             with open_dict(config):
-                for name in [name for name in config if name != "hydra"]:
-                    del config[name]
+                for key in [key for key in config if key != "hydra"]:
+                    del config[key]
                 config.update(tree)
-        own = [item for item in items if not item.is_hydra_override()]
-        config.hydra.overrides.task = [item.input_line for item in own]
-        naming = config.hydra.job.config.override_dirname
-        config.hydra.job.override_dirname = get_overrides_dirname(
-            own, naming.exclude_keys, naming.item_sep, naming.kv_sep
-        )
+        _record_overrides(config, [item for item in items if not item.is_hydra_override()])
+        return config
+
+    def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:
+        config = super().load_sweep_config(master_config, sweep_overrides)
+        if self.set_job_folder:
+            self.set_job_folder(config)
         return config
 
     def values(self, overrides: list[str]) -> dict[str, Any]:
         """The plain values among the overrides, by dotted key."""
-        items = [item for item in map(parsed, overrides) if not self._is_hydras(item)]
+        items = [item for item in map(parsed, overrides) if not self.is_hydras(item)]
         return {
             item.key_or_group: REMOVED if item.is_delete() else item.value()
             for item in items
             if not item.is_sweep_override()
         }
+
+    def options(self, group: str) -> list[str]:
+        if group not in self._options:
+            self._options[group] = sorted(self.repository.get_group_options(group))
+        return self._options[group]
+
+    def is_hydras(self, item: Override) -> bool:
+        """Whether it sets one of Hydra's own keys, or chooses among the configs of a group."""
+        key = item.key_or_group
+        if item.is_hydra_override() or "/" in key:
+            return True
+        if not item.is_sweep_override() and (item.is_delete() or isinstance(item.value(), dict)):
+            return False
+        if key in (*GROUPS, "experiment"):
+            return True
+        offered = [] if key == "launcher" or "." in key else self.options(key)  # A group of the user's own.
+        return bool(offered) and not set(offered).isdisjoint(self.names_in(item))
+
+    def names_in(self, item: Override) -> list[str]:
+        item = replace(item, config_loader=self)  # For glob(*).
+        names: Any = list(item.sweep_iterator()) if item.is_discrete_sweep() else item.value()
+        listed = names if isinstance(names, list) else [names]
+        return [str(getattr(name, "text", "null" if name is None else name)) for name in listed]
+
+    def _remembered(self, config_name: str | None, lines: tuple[str, ...], run_mode: RunMode) -> DictConfig:
+        """The jobs of a sweep mostly differ in plain values, and composing is slow."""
+        if (key := (config_name, lines, run_mode)) not in self._composed:
+            if len(self._composed) >= _MOST_REMEMBERED:
+                self._composed.clear()
+            self._composed[key] = self._compose(config_name, list(lines), run_mode)
+        return deepcopy(self._composed[key])
 
     def _compose(self, config_name: str | None, lines: list[str], run_mode: RunMode) -> DictConfig:
         try:
@@ -89,55 +141,59 @@ class Loader(ConfigLoaderImpl):
         except MissingConfigException as error:
             _refuse_missing_extra(str(error.missing_cfg_file))
             raise
+        except ConfigCompositionException as error:  # A group that is not among the defaults needs a plus.
+            found = _NEEDS_PLUS.search(str(error))
+            added = [f"+{line}" if found and line.startswith(found[1]) else line for line in lines]
+            if added == lines:
+                raise
+            return self._compose(config_name, added, run_mode)
+        except KeyError as error:
+            raise FrameworkError(
+                f"hydra.job.env_copy names {error}, which is not set. Set it first."
+            ) from None
         choices = config.hydra.runtime.choices
-        if "launcher" in choices and choices["hydra/launcher"] in self.get_group_options("launcher"):
+        if "launcher" in choices and choices["hydra/launcher"] in self.options("launcher"):
             ours = f"launcher={choices['hydra/launcher']}"
             config = super().load_configuration(config_name, [*lines, ours], run_mode)
         return config
 
-    def _is_hydras(self, item: Override) -> bool:
-        if item.is_hydra_override():
-            return True
-        named = item.is_sweep_override() or not (item.is_delete() or isinstance(item.value(), dict))
-        return named and item.key_or_group in (*GROUPS, "experiment")
-
-    def _is_bare_dataset(self, item: Override, values: dict[str, Any]) -> bool:
-        """Whether it names a dataset plugin that has no config file, which needs none."""
-        if item.key_or_group != "dataset" or not self._is_hydras(item):
+    def _is_outside(self, item: Override, values: dict[str, Any]) -> bool:
+        if item.key_or_group not in ("algo", "dataset"):
             return False
-        if not (unknown := set(self._names(item)) - set(self.get_group_options("dataset"))):
-            return False
-        return unknown <= {known.name for known in Registry(plugin_files(values)).of_kind("dataset")}
+        unknown = set(self.names_in(item)) - set(self.options(item.key_or_group))
+        if item.key_or_group == "algo":
+            return bool(unknown) and all(map(is_bundle_file, unknown))
+        return bool(unknown) and unknown <= {
+            o.name for o in Registry(plugin_files(values)).of_kind("dataset")
+        }
 
-    def _names(self, item: Override) -> list[str]:
-        item = replace(item, config_loader=self)  # For glob(*).
-        names: Any = list(item.sweep_iterator()) if item.is_discrete_sweep() else item.value()
-        listed = names if isinstance(names, list) else [names]
-        return [str(getattr(name, "text", "null" if name is None else name)) for name in listed]
+    def _bundle(self, name: str, tree: dict[str, Any]) -> dict[str, Any]:
+        """With what an experiment sets below `algo`."""
+        return merged_bundle(bundle_in(name, self), tree.get("algo") or {})
 
     def _line(self, item: Override) -> str:
         """The override for Hydra, once each name in it is known to exist."""
         group = item.key_or_group
         if group.startswith("hydra.") or item.is_delete():
             return str(item.input_line)
-        for text in self._names(item):
-            if text not in self.get_group_options(group):
+        for text in self.names_in(item):
+            if text not in self.options(group):
                 _refuse_missing_extra(f"{group}/{text}")
             check_option(group, text, self)
         return str(item.input_line) if item.is_hydra_override() else str(item.input_line).lstrip("+")
+
+
+def _record_overrides(config: DictConfig, items: list[Override]) -> None:
+    config.hydra.overrides.task = [item.input_line for item in items]
+    naming = config.hydra.job.config.override_dirname
+    config.hydra.job.override_dirname = get_overrides_dirname(
+        items, naming.exclude_keys, naming.item_sep, naming.kv_sep
+    )
 
 
 def _refuse_missing_extra(config: str) -> None:
     group, _, name = config.rpartition("/")
     if group.startswith("hydra/") and name in _EXTRAS:
         raise FrameworkError(
-            f"{group}={name} is not installed. In the project's folder run: pip install '.[{_EXTRAS[name]}]'"
+            f'{group}={name} is not installed. In the project\'s folder run: pip install ".[{_EXTRAS[name]}]"'
         )
-
-
-def job_tree(config: DictConfig, resolve: bool = True) -> dict[str, Any]:
-    """The config without Hydra's part, as plain data."""
-    own = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
-    with config_errors():
-        tree: Any = OmegaConf.to_container(own, resolve=resolve)
-    return dict(tree)

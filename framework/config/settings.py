@@ -31,6 +31,10 @@ SLOTS = {
 
 # Slots that every bundle has filled, each with an operator of the kind of that name, and their defaults.
 DEFAULT_SLOTS = {"algorithm": "memetic", "headways": "allocate"}
+# The keys that take operators' names, and the kind of each.
+OPERATOR_KINDS = {f"algo.{slot}": SLOTS.get(slot, slot) for slot in (*SLOTS, *DEFAULT_SLOTS)} | {
+    key: key.removesuffix("s") for key in ("objective", "evaluator", "observers", "constraints")
+}
 _COMBINED = ("crossover", "mutation", "meme")  # The slots that can draw among several operators.
 
 

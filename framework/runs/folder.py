@@ -60,15 +60,15 @@ class RunFolder:
         return False
 
     @property
-    def holdings(self) -> list[str]:
+    def result_files(self) -> list[str]:
         """The files here that a new run would write over."""
         return [name for name in (*_RESULTS, *PAGES, self.checkpoint.name) if (self.path / name).exists()]
 
     def begin(self, record: RunRecord, resume: bool) -> RunRecord:
         """Record a new run, or check that the one here is the same. Returns the record that stands."""
-        earlier = self.record if self.holdings else None
-        if earlier is None and self.holdings:
-            raise Refused(f"{self.path} already holds {listed(self.holdings)}. Choose another folder.")
+        earlier = self.record if self.result_files else None
+        if earlier is None and self.result_files:
+            raise Refused(f"{self.path} already holds {listed(self.result_files)}. Choose another folder.")
         if earlier is None:
             record.write(self.path / "run.json")
             return record
@@ -93,7 +93,7 @@ class RunFolder:
 
     def clear(self) -> None:
         """Take away an earlier run's files."""
-        for name in self.holdings:
+        for name in self.result_files:
             self.remove(name)
 
     def remove(self, name: str) -> None:

@@ -92,14 +92,14 @@ def search_with_progress(
     folder: RunFolder,
     outputs: Outputs,
     resume: bool,
-    abandon: Callable[[Stopped], None],
+    exit_now: Callable[[Stopped], None],
     bar: bool = True,
 ) -> Result:
     """Search in a folder that is held, with progress shown and the log saved."""
     with ExitStack() as display:
         observer = SearchProgress(display.enter_context(progress(bar)), folder.path, display.close)
         try:
-            return RecordedRun(problem, settings, folder, outputs).run(resume, [observer], abandon)
+            return RecordedRun(problem, settings, folder, outputs).run(resume, [observer], exit_now)
         finally:
             if observer.started:
                 save_log(folder.path)

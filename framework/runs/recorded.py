@@ -53,11 +53,11 @@ class RecordedRun:
         self._saving = threading.Lock()
 
     def run(
-        self, resume: bool, observers: Iterable[Any] = (), abandon: Callable[[Stopped], None] | None = None
+        self, resume: bool, observers: Iterable[Any] = (), exit_now: Callable[[Stopped], None] | None = None
     ) -> Result:
         """The result, which with `resume` may be one that is already there.
 
-        If an operator cannot be stopped, the best so far is saved and `abandon` is called to end the process.
+        If an operator cannot be stopped, the best so far is saved and `exit_now` ends the process.
         """
         folder, record = self._folder, RunRecord.of(self._problem, self._settings)
         self._record = folder.begin(replace(record, figures=self._outputs.formats), resume)
@@ -74,7 +74,7 @@ class RecordedRun:
                 _log.info(f"Resuming after generation {state.generation}.")
             self._search = Search(self._problem, self._settings, [_Checkpointer(self), *observers], state)
             self._stop = StopRequest(self._search.interrupt)
-            with self._stop.listening(abandon and (lambda: self._rescue(abandon))):
+            with self._stop.listening(exit_now and (lambda: self._save_and_exit(exit_now))):
                 return self._searched()
         except FrameworkError as error:
             folder.note_failure(str(error))
@@ -83,7 +83,7 @@ class RecordedRun:
     def _finished_earlier(self) -> Result:
         _log.info(f"The run in {self._folder.path} has already finished.")
         result, outputs = read_result(self._folder.path), self._outputs
-        report = outputs.report is not False and "report.html" not in self._folder.holdings
+        report = outputs.report is not False and "report.html" not in self._folder.result_files
         write_pages(
             self._problem,
             self._settings,
@@ -116,10 +116,10 @@ class RecordedRun:
             raise self._interruption(result)
         return result
 
-    def _rescue(self, abandon: Callable[[Stopped], None]) -> None:
+    def _save_and_exit(self, exit_now: Callable[[Stopped], None]) -> None:
         if self._saving.acquire(blocking=False):
             try:
-                abandon(self._stopped())
+                exit_now(self._stopped())
             finally:
                 self._saving.release()
 

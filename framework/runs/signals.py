@@ -25,6 +25,12 @@ def stop_signals() -> list[int]:
     return numbers
 
 
+def preemption_signals() -> list[int]:
+    """Slurm's warning before it ends a job, as submitit asks for it."""
+    name = f"SIG{os.environ.get('SUBMITIT_PREEMPT_SIGNAL', 'USR2')}"
+    return [number for number in signal.Signals if number.name == name and number not in stop_signals()]
+
+
 @contextmanager
 def handling(handler: Callable[[int, FrameType | None], None]) -> Iterator[None]:
     """Give the stop signals to a handler. Only the main thread can have any."""
@@ -38,7 +44,7 @@ def handling(handler: Callable[[int, FrameType | None], None]) -> Iterator[None]
 
 
 class StopRequest:
-    """Asks a search to end, and insists with one `KeyboardInterrupt` if it does not.
+    """Asks a search to end, and raises one `KeyboardInterrupt` if it does not.
 
     Once `searching` is false a signal is only noted, so nothing cuts short the saving of the result.
     """
@@ -47,13 +53,13 @@ class StopRequest:
         self.number: int | None = None
         self.time = 0.0
         self.searching = True
-        self._interrupt, self._insisted = interrupt, False
+        self._interrupt, self._raised = interrupt, False
         self._over = threading.Event()
 
     @contextmanager
     def listening(self, last_resort: Callable[[], None] | None = None) -> Iterator[None]:
         """`last_resort` is called on another thread if the search has not ended even then."""
-        with handling(self._on_signal), _woken(self._watch, last_resort):
+        with handling(self._on_signal), _watching_for_signals(self._watch, last_resort):
             try:
                 yield
             finally:
@@ -62,8 +68,8 @@ class StopRequest:
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
         self._note(number)
-        if self.searching and not self._insisted and time.monotonic() - self.time >= GRACE_SECONDS:
-            self._insisted = True
+        if self.searching and not self._raised and time.monotonic() - self.time >= GRACE_SECONDS:
+            self._raised = True
             raise KeyboardInterrupt
 
     def _note(self, number: int) -> None:
@@ -88,7 +94,7 @@ def interrupt_main_thread() -> None:
 
 
 @contextmanager
-def _woken(watch: Callable[..., None], *arguments: Any) -> Iterator[None]:
+def _watching_for_signals(watch: Callable[..., None], *arguments: Any) -> Iterator[None]:
     """Call `watch` on its own thread at the first stop signal: handlers wait until compiled code returns."""
     if threading.current_thread() is not threading.main_thread():
         yield

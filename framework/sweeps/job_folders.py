@@ -4,69 +4,167 @@ from __future__ import annotations
 
 import json
 import logging
+import re
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import count
+from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from itertools import chain, count
 from pathlib import Path
 
+from omegaconf import DictConfig, OmegaConf
+
+from framework.config.job_config import unresolved
 from framework.config.overrides import differences
 from framework.errors import FrameworkError, listed
 from framework.runs.folder import Refused, RunFolder
-from framework.runs.job import Job
 from framework.runs.record import RunRecord, decisive, with_defaults
+from framework.sweeps.grid import Grid, numbered, record_of
 
 _log = logging.getLogger("framework")
 
+_BY_NUMBER = ("${hydra.job.num}", "${hydra:job.num}")
+_MOST_TRIES = 1_000_000
 
-def earlier_runs(folder: Path) -> dict[str, RunRecord]:
-    """The runs of a sweep's folder, by the names of their own."""
+
+@dataclass(frozen=True)
+class PlannedFolders:
+    """The folder of each job of a grid, by the job's number."""
+
+    names: tuple[str, ...]
+
+    def __call__(self, config: DictConfig) -> None:
+        _name_by_number(config, self.names.__getitem__)
+
+
+@dataclass(frozen=True)
+class TrialFolders:
+    """For a sweeper that chooses its jobs as it goes. `earlier` has the identity of each folder's run."""
+
+    earlier: dict[str, str]
+
+    def __call__(self, config: DictConfig) -> None:
+        trial = numbered(deepcopy(config), 0)
+        record = record_of(trial)
+        identity = record and _identity(_without_folder(record, trial.hydra.runtime.output_dir))
+        same = [name for name, other in self.earlier.items() if other == identity]
+
+        def name(number: int) -> str:
+            if same:
+                return str(number) if str(number) in same else same[0]
+            names = chain([str(number)], (f"{number}-{again}" for again in count(2)))
+            return next(name for name in names if name not in self.earlier)
+
+        _name_by_number(config, name)
+
+
+def job_folders(grid: Grid, folder: Path) -> PlannedFolders | TrialFolders | None:
+    """What must override `hydra.sweep.subdir`, where that depends on the order of the jobs."""
+    subdir = unresolved(grid.config.hydra.sweep)["subdir"]
+    if not any(reference in str(subdir) for reference in _BY_NUMBER):
+        return None
+
+    def name_at(job: int, number: int) -> str:
+        return str(number) if subdir in _BY_NUMBER else _name_in(grid.job_config(job, number), folder)
+
+    if not (earlier := _earlier_runs(folder, depth=name_at(0, 0).count("/") + 1)):
+        return None
+    if not grid.jobs:
+        identities = {name: _identity(record) for name, record in earlier.items()}
+        return TrialFolders(identities) if subdir in _BY_NUMBER else None
+    records = [_planned_record(grid.job_config(job)) for job in range(len(grid.jobs))]
+    names = _matched(folder, records, earlier)
+    unmatched = [
+        earlier[name] for name in sorted(earlier.keys() - names.values()) if _has_work(folder / name)
+    ]
+    _refuse_change(folder, unmatched, [record for record in records if record], earlier.values())
+    return PlannedFolders(_completed(folder, names, len(records), name_at))
+
+
+def _name_by_number(config: DictConfig, name: Callable[[int], str]) -> None:
+    """A reference, since launchers number a job only after they have loaded its config."""
+    OmegaConf.register_new_resolver("job_folder", name, replace=True)
+    config.hydra.sweep.subdir = "${job_folder:${hydra.job.num}}"
+
+
+def _name_in(config: DictConfig, folder: Path) -> str:
+    path = Path(config.hydra.runtime.output_dir)
+    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+
+
+def _earlier_runs(folder: Path, depth: int) -> dict[str, RunRecord]:
     runs = {}
-    for file in sorted(folder.glob("*/run.json")):
+    for file in sorted(folder.glob(f"{'*/' * depth}run.json")):
         try:
-            runs[file.parent.name] = RunRecord.read(file)
+            runs[file.parent.relative_to(folder).as_posix()] = _without_folder(
+                RunRecord.read(file), file.parent
+            )
         except FrameworkError as error:
             _log.warning(f"{error} The sweep leaves that folder alone.")
     return runs
 
 
-def planned(folder: Path, jobs: Sequence[Job], earlier: dict[str, RunRecord]) -> tuple[str, ...]:
-    """The name of each job's folder. A sweep may be widened or narrowed, but not changed."""
-    known = defaultdict(list)
+def _planned_record(config: DictConfig) -> RunRecord | None:
+    record = record_of(config)
+    return record and _without_folder(record, config.hydra.runtime.output_dir)
+
+
+def _without_folder(record: RunRecord, folder: Path | str) -> RunRecord:
+    """Settings may name the job's own folder, by `${hydra:runtime.output_dir}`."""
+    own = re.escape(json.dumps(str(folder))[1:-1])
+    return replace(record, settings=json.loads(re.sub(rf"{own}(?![\w.-])", ".", json.dumps(record.settings))))
+
+
+def _matched(
+    folder: Path, records: Sequence[RunRecord | None], earlier: dict[str, RunRecord]
+) -> dict[int, str]:
+    """The folders of the jobs that have run before, by their numbers."""
+    free = defaultdict(list)
     for name, record in earlier.items():
-        known[_identity(record)].append(name)
-    records = [_record(job) for job in jobs]
-    names: dict[int, str] = {}
+        free[_identity(record)].append(name)
+    jobs = [(number, record, free[_identity(record)]) for number, record in enumerate(records) if record]
 
-    def claim(job: tuple[int, RunRecord]) -> tuple[bool, bool]:
-        return max(
-            (_likeness(earlier[name], job[1]) for name in known[_identity(job[1])]), default=(False, False)
-        )
+    def closest(record: RunRecord, names: list[str]) -> tuple[list[bool], str]:
+        """Jobs may differ in nothing but their plugin files or their workers."""
+        keys = ("plugins", "workers")
+        pairs = (([earlier[n].settings[key] == record.settings[key] for key in keys], n) for n in names)
+        return max(pairs, key=lambda pair: pair[0], default=([], ""))
 
-    # Jobs may differ in nothing but their plugin files or their workers, so the closest matches choose first.
-    for number, now in sorted(((n, now) for n, now in enumerate(records) if now), key=claim, reverse=True):
-        if found := known[_identity(now)]:
-            name = names[number] = max(found, key=lambda name: _likeness(earlier[name], now))
-            found.remove(name)
-            if (run := RunFolder(folder / name)).holdings and not run.failed:
-                run.refuse_changes(earlier[name], now)
-    left = [name for name in earlier.keys() - names.values() if _has_sound_work(RunFolder(folder / name))]
-    _refuse_change(
-        folder, [earlier[name] for name in sorted(left)], [record for record in records if record], earlier
-    )
-    taken = {*names.values(), *(path.name for path in folder.iterdir() if RunFolder(path).holdings)}
-    new = [number for number in range(len(jobs)) if number not in names]
-    names |= {number: str(number) for number in new if str(number) not in taken}
-    taken |= set(names.values())
-    free = (name for name in map(str, count()) if name not in taken)
-    return tuple(names.get(number) or next(free) for number in range(len(jobs)))
+    matched = {}
+    for number, record, names in sorted(jobs, key=lambda job: closest(*job[1:])[0], reverse=True):
+        if name := closest(record, names)[1]:
+            names.remove(name)
+            matched[number] = name
+            if _has_work(folder / name):
+                RunFolder(folder / name).refuse_changes(earlier[name], record)
+    return matched
+
+
+def _completed(
+    folder: Path, matched: dict[int, str], jobs: int, name_at: Callable[[int, int], str]
+) -> tuple[str, ...]:
+    """A new job gets the folder of its own number if that is free, and else that of the next free one."""
+    names, taken, spare = dict(matched), set(matched.values()), iter(range(_MOST_TRIES))
+
+    def take(job: int, numbers: Iterable[int]) -> None:
+        for name in (name_at(job, number) for number in numbers):
+            if name not in taken and not RunFolder(folder / name).result_files:
+                names[job] = name
+                return taken.add(name)
+
+    for job in [job for job in range(jobs) if job not in names]:
+        take(job, [job])
+    for job in [job for job in range(jobs) if job not in names]:
+        take(job, spare)
+    return tuple(names[job] for job in range(jobs))
 
 
 def _refuse_change(
-    folder: Path, left: list[RunRecord], records: list[RunRecord], earlier: dict[str, RunRecord]
+    folder: Path, unmatched: list[RunRecord], records: list[RunRecord], earlier: Iterable[RunRecord]
 ) -> None:
     """Seeds apart, a sweep that both drops some settings and brings others has been changed."""
-    before, now = ({_identity(record, seed=False) for record in side} for side in (earlier.values(), records))
-    dropped = [record for record in left if _identity(record, seed=False) not in now]
+    before, now = ({_identity(record, seed=False) for record in side} for side in (earlier, records))
+    dropped = [record for record in unmatched if _identity(record, seed=False) not in now]
     added = [record for record in records if _identity(record, seed=False) not in before]
     if dropped and added:
         changes = min((old.changes(added[0]) or ["its input has changed"] for old in dropped), key=len)
@@ -76,26 +174,14 @@ def _refuse_change(
         )
 
 
-def _likeness(old: RunRecord, new: RunRecord) -> tuple[bool, bool]:
-    return old.settings["plugins"] == new.settings["plugins"], old.settings["workers"] == new.settings[
-        "workers"
-    ]
-
-
-def _has_sound_work(run: RunFolder) -> bool:
-    return bool(run.holdings) and not run.failed
-
-
-def _record(job: Job) -> RunRecord | None:
-    try:
-        return RunRecord.of(*job.loaded(), job.routes)
-    except (FrameworkError, OSError):  # The job will fail, and say why in its own folder.
-        return None
+def _has_work(path: Path) -> bool:
+    run = RunFolder(path)
+    return bool(run.result_files) and not run.failed
 
 
 def _identity(record: RunRecord, seed: bool = True) -> str:
     settings = decisive(with_defaults(record.settings, record.settings["plugins"]))
-    settings = differences({}, settings | ({} if seed else {"seed": None}))
+    given = differences({}, settings | ({} if seed else {"seed": None}))
     return json.dumps(
-        [record.task, settings, list(record.files) if record.task == "evaluate" else []], sort_keys=True
+        [record.task, given, list(record.files) if record.task == "evaluate" else []], sort_keys=True
     )

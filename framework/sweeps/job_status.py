@@ -1,12 +1,17 @@
-"""Where a sweep's jobs post their state. It is a folder, which jobs on other nodes can reach too."""
+"""Where a sweep's jobs record their state. It is a folder, which jobs on other nodes can reach too."""
 
 from __future__ import annotations
 
+import base64
+import pickle
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from omegaconf import DictConfig
+
+from framework.config.job_config import unresolved
 from framework.errors import FrameworkError
 from framework.files import write_atomically
 
@@ -28,7 +33,7 @@ class JobStatus:
     def is_open(self) -> bool:
         return (self.path / "open").exists()
 
-    def post(self, job: int, state: Outcome | Literal["started"], words: str = "") -> None:
+    def record(self, job: int, state: Outcome | Literal["started"], words: str = "") -> None:
         # A job on a cluster outlives the command that waits for it, and so this folder.
         if self.path.is_dir():
             with suppress(FrameworkError):
@@ -49,3 +54,33 @@ class JobStatus:
     def crash_file(self, job: int) -> Path:
         """Where the job's process leaves its stack if it crashes."""
         return self.path / f"{job}.crash"
+
+
+@dataclass(frozen=True)
+class WorkerJob:
+    """One job, as a launcher's process sends it down the pipe to its own worker."""
+
+    config: DictConfig
+    status: JobStatus
+    workers: int | None
+    local: bool  # Whether it runs on the machine of the sweep's own process.
+
+    @staticmethod
+    def read(line: str) -> WorkerJob:
+        job: WorkerJob = pickle.loads(base64.b64decode(line))
+        return job
+
+    def line(self) -> str:
+        return base64.b64encode(pickle.dumps(self)).decode()
+
+    @property
+    def number(self) -> int:
+        return int(self.config.hydra.job.num)
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.config.hydra.runtime.output_dir)
+
+    @property
+    def overrides(self) -> str:
+        return " ".join(unresolved(self.config.hydra.overrides.task))

@@ -1,6 +1,6 @@
 """The process in which a sweep's jobs run, one after another, so that a crash costs a single job.
 
-It reads one JSON order a line and answers each with a line. When its input ends it saves its run and exits.
+It reads one job a line and answers each with a line. When its input ends it saves its run and exits.
 """
 
 from __future__ import annotations
@@ -15,12 +15,14 @@ import sys
 import threading
 import time
 import traceback
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, chdir, suppress
 from dataclasses import replace
-from pathlib import Path
 from types import FrameType
-from typing import Any, TextIO
+from typing import TextIO
 
+from hydra.core.utils import configure_log
+
+from framework.config.job_config import job_environment, job_tree
 from framework.config.settings import Settings
 from framework.errors import FrameworkError
 from framework.model.problem import Problem
@@ -29,41 +31,44 @@ from framework.runs.job import Job
 from framework.runs.logs import logging_to_terminal, save_log
 from framework.runs.progress import search_with_progress
 from framework.runs.record import RunRecord, changed_settings
+from framework.runs.recorded import Stopped
 from framework.runs.scores import score_file, write_scores
-from framework.runs.signals import interrupt_main_thread, stop_signals
-from framework.sweeps.job_status import JobStatus, Outcome
+from framework.runs.signals import interrupt_main_thread, preemption_signals, stop_signals
+from framework.sweeps.job_status import Outcome, WorkerJob
 
 _log = logging.getLogger("framework")
 
 _POLL_SECONDS = 0.1
-_PATIENCE_SECONDS = 10.0  # From the order to stop, for a process that nothing else will end.
+_PATIENCE_SECONDS = 10.0  # From the request to stop, for a process that nothing else will end.
 
 
 class Worker:
-    def __init__(self, orders: TextIO, answers: TextIO) -> None:
-        self._orders, self._answers = orders, answers
-        self._waiting: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
-        self._order: dict[str, Any] | None = None
+    def __init__(self, jobs: TextIO, answers: TextIO) -> None:
+        self._jobs, self._answers = jobs, answers
+        self._waiting: queue.SimpleQueue[WorkerJob | None] = queue.SimpleQueue()
+        self._job: WorkerJob | None = None
         self._ended = threading.Event()
         self._stopping = False
 
     def serve(self) -> None:
-        for number in stop_signals():
-            signal.signal(number, self._on_signal)
-        if hasattr(signal, "SIGUSR2"):  # Slurm's warning reaches every process of a job.
-            signal.signal(signal.SIGUSR2, lambda *_: interrupt_main_thread())
-        threading.Thread(target=self._read, daemon=True).start()
-        threading.Thread(target=self._watch, daemon=True).start()
         try:
-            while True:
-                self._order = order = self._waiting.get()
-                self._answer(*self._attempt(order))
+            for number in stop_signals():
+                signal.signal(number, self._on_signal)
+            for number in preemption_signals():  # Slurm's warning reaches every process of a job.
+                signal.signal(number, lambda *_: interrupt_main_thread())
+            threading.Thread(target=self._read, daemon=True).start()
+            threading.Thread(target=self._watch, daemon=True).start()
+            while job := self._waiting.get():
+                self._job = job
+                self._answer(*self._attempt(job))
+            self._stopping = True
         except KeyboardInterrupt:
-            self._leave()
+            self._stopping = True
+        self._exit()
 
-    def _leave(self, *_: object) -> None:
+    def _exit(self, *_: object) -> None:
         try:
-            if self._order is not None:
+            if self._job is not None:
                 self._answer("interrupted", "", None)
             sys.stdout.flush()
         finally:
@@ -75,70 +80,77 @@ class Worker:
             raise KeyboardInterrupt
 
     def _read(self) -> None:
-        for line in self._orders:
-            self._waiting.put(json.loads(line))
-        self._ended.set()
+        try:
+            for line in self._jobs:
+                self._waiting.put(WorkerJob.read(line))
+        finally:
+            self._ended.set()
 
     def _watch(self) -> None:
         while not self._ended.wait(_POLL_SECONDS):
-            order = self._order
-            if order and order["local"] and not JobStatus(Path(order["status"])).is_open:
+            job = self._job
+            if job and job.local and not job.status.is_open:
                 break
+        self._waiting.put(None)  # Without real signals, as on Windows, nothing else ends the wait for a job.
         interrupt_main_thread()
         time.sleep(_PATIENCE_SECONDS)
         os._exit(1)
 
     def _answer(self, outcome: Outcome, words: str, fitness: float | None) -> None:
-        assert self._order is not None
-        order, self._order = self._order, None
-        JobStatus(Path(order["status"])).post(order["number"], outcome, words)
+        assert self._job is not None
+        job, self._job = self._job, None
+        job.status.record(job.number, outcome, words)
         with suppress(OSError):  # The launcher has gone.
             print(json.dumps([outcome, fitness]), file=self._answers, flush=True)
 
-    def _attempt(self, order: dict[str, Any]) -> tuple[Outcome, str, float | None]:
-        status, path = JobStatus(Path(order["status"])), Path(order["folder"])
-        status.post(order["number"], "started")
+    def _attempt(self, job: WorkerJob) -> tuple[Outcome, str, float | None]:
+        job.status.record(job.number, "started")
+        hydra, folder = job.config.hydra, None
         with ExitStack() as stack:
-            stack.enter_context(
-                logging_to_terminal(least_shown=logging.ERROR if order["local"] else logging.INFO)
-            )
+            least = logging.DEBUG if hydra.verbose or not job.local else logging.ERROR
+            stack.enter_context(logging_to_terminal(hydra.verbose, least, hydra.job_logging))
             with suppress(OSError):
-                faulthandler.enable(stack.enter_context(status.crash_file(order["number"]).open("w")), False)
+                faulthandler.enable(stack.enter_context(job.status.crash_file(job.number).open("w")), False)
                 stack.callback(faulthandler.disable)
-            folder = None
             try:
-                folder = stack.enter_context(held(path))
-                return self._run(order, folder)
+                folder = stack.enter_context(held(job.folder))
+                stack.enter_context(job_environment(job.config))
+                configure_log(hydra.job_logging, hydra.verbose)
+                return self._run(job, folder)
             except (Exception, SystemExit) as error:
                 known = isinstance(error, FrameworkError)
                 cause = str(error) if known else f"{type(error).__name__}: {error}"
                 if folder and not isinstance(error, Refused) and not folder.complete:
                     trace = "" if known else f"\n\n{traceback.format_exc()}"
-                    folder.note_failure(f"{cause}\n\nThe job: {order['overrides']}{trace}")
+                    folder.note_failure(f"{cause}\n\nThe job: {job.overrides}{trace}")
                     _log.warning(cause)
-                    save_log(path)
-                return "failed", f"{path}: {cause}", None
+                    save_log(job.folder)
+                return "failed", f"{job.folder}: {cause}", None
 
-    def _run(self, order: dict[str, Any], folder: RunFolder) -> tuple[Outcome, str, float | None]:
-        job = Job.of(order["tree"])
-        problem, settings = job.loaded()
-        settings = replace(settings, workers=settings.workers or order["workers"])
+    def _run(self, given: WorkerJob, folder: RunFolder) -> tuple[Outcome, str, float | None]:
+        job = Job.of(job_tree(given.config))
+        (problem, settings), routes = job.loaded(), job.routes
+        settings = replace(settings, workers=settings.workers or given.workers)
         outputs = replace(job.outputs, report=bool(job.outputs.report))
-        if job.routes is not None:
-            scores = score_file(problem, settings, job.routes)
-            write_scores(problem, scores, folder, outputs, again=True)
-            return "finished", "", scores.results[0].fitness
-        _clear_if_mended(folder, problem, settings)
-        outcome: Outcome = "skipped" if folder.status == "finished" else "finished"
-        return (
-            outcome,
-            "",
-            search_with_progress(problem, settings, folder, outputs, True, self._leave, bar=False).fitness,
-        )
+        with chdir(folder.path if given.config.hydra.job.chdir else os.curdir):
+            if routes is not None:
+                scores = score_file(problem, settings, routes)
+                write_scores(problem, scores, folder, outputs, again=True)
+                return "finished", "", scores.results[0].fitness
+            _clear_if_changed(folder, problem, settings)
+            outcome: Outcome = "skipped" if folder.status == "finished" else "finished"
+            try:
+                result = search_with_progress(problem, settings, folder, outputs, True, self._exit, bar=False)
+            except Stopped as stopped:
+                if given.local or stopped.number is not None or self._stopping:
+                    raise
+                # Slurm has not asked for this, so it would never end the wait.
+                raise FrameworkError("A plugin raised KeyboardInterrupt.") from None
+            return outcome, "", result.fitness
 
 
-def _clear_if_mended(folder: RunFolder, problem: Problem, settings: Settings) -> None:
-    """A failed job whose plugin or input has been mended since cannot resume, so it starts again."""
+def _clear_if_changed(folder: RunFolder, problem: Problem, settings: Settings) -> None:
+    """A failed job whose plugin or input has changed since cannot resume, so it starts again."""
     if folder.failed and (earlier := folder.record):
         record = RunRecord.of(problem, settings)
         if not changed_settings(earlier.settings, record.settings) and (changes := earlier.changes(record)):
@@ -147,7 +159,7 @@ def _clear_if_mended(folder: RunFolder, problem: Problem, settings: Settings) ->
 
 
 if __name__ == "__main__":
-    # What a plugin prints or reads must not get among the orders and answers.
+    # What a plugin prints or reads must not get among the jobs and answers.
     private = os.fdopen(os.dup(0), encoding="utf-8"), os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)

@@ -12,20 +12,17 @@ from processes import TROUBLE, command, paused, started, stored, timeless, wait_
 
 import framework
 from framework.config.compose import composed
-from framework.config.loader import Loader, job_tree
+from framework.config.job_config import job_tree
+from framework.config.loader import Loader
 from framework.runs.folder import held
 from framework.runs.job import Job
-from framework.sweeps import running as sweep
+from framework.sweeps import cores
+from framework.sweeps.grid import Grid
 
 SWEEP = ("-m", "stop.generations=3", "algo.population=6", "hydra.sweep.dir=sweep")
 SAME = {"stop.generations": 3, "algo.population": 6}
 
 pytestmark = pytest.mark.usefixtures("users_folder")
-
-
-@pytest.fixture
-def _no_plots(monkeypatch):
-    monkeypatch.setattr("framework.summary.task.summarise", lambda folder: None)
 
 
 def results():
@@ -46,7 +43,7 @@ def test_failed_jobs_keep_their_cause_and_cost_no_other_job(capsys):
     assert not Path("sweep/3/report.html").exists()
 
 
-@pytest.mark.usefixtures("_no_plots")
+@pytest.mark.usefixtures("no_summary", "no_worker")
 def test_a_sweep_carries_on_in_its_folder_and_notices_changes(capsys):
     words = (*SWEEP, "plugins=trouble.py", "algo.mutation=trouble")
     assert command(*words, "+algo=ma,ga", "seed=0") == 0
@@ -73,7 +70,7 @@ def test_a_sweep_carries_on_in_its_folder_and_notices_changes(capsys):
     assert results() == wider
 
 
-@pytest.mark.usefixtures("_no_plots")
+@pytest.mark.usefixtures("no_summary", "no_worker")
 def test_a_failed_job_starts_again_once_its_plugin_is_mended():
     words = (
         *SWEEP,
@@ -89,7 +86,7 @@ def test_a_failed_job_starts_again_once_its_plugin_is_mended():
     assert {"report.html", "error.txt"} & set(os.listdir("sweep/0")) == {"report.html"}  # noqa: PTH208
 
 
-@pytest.mark.usefixtures("_no_plots")
+@pytest.mark.usefixtures("no_summary")
 @pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
 def test_every_launcher_gives_the_same_results_with_the_users_configs_and_plugins(launcher, mandl):
     Path("my conf/algo").mkdir(parents=True)
@@ -107,7 +104,7 @@ def test_every_launcher_gives_the_same_results_with_the_users_configs_and_plugin
         assert timeless(f"sweep/{job}") == timeless(framework.optimise(mandl, "ma", given))
 
 
-@pytest.mark.usefixtures("_no_plots")
+@pytest.mark.usefixtures("no_summary")
 @pytest.mark.parametrize(
     ("launcher", "send", "number"),
     [
@@ -116,7 +113,7 @@ def test_every_launcher_gives_the_same_results_with_the_users_configs_and_plugin
         ("basic", os.kill, signal.SIGKILL),
     ],
 )
-def test_a_stopped_sweep_saves_its_jobs_and_resumes_them(launcher, send, number, tmp_path, mandl):
+def test_a_stopped_sweep_saves_its_jobs_and_resumes_them(launcher, send, number, tmp_path, mandl, request):
     (gate := tmp_path / "gate").touch()
     words = (*SWEEP, "seed=0,1", "plugins=trouble.py", "observers=[pause]", f"observers.pause.gate={gate}")
     parallel = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"] * (launcher == "joblib")
@@ -130,6 +127,7 @@ def test_a_stopped_sweep_saves_its_jobs_and_resumes_them(launcher, send, number,
     if not parallel:  # Resuming does not depend on how the sweep was stopped: once is enough.
         return
     gate.unlink()
+    request.getfixturevalue("no_worker")
     assert command(*words) == 0
     assert "Resuming after generation 1" in Path("sweep/0/run.log").read_text()
     for seed in (0, 1):
@@ -154,21 +152,20 @@ def test_a_stopped_sweep_saves_its_jobs_and_resumes_them(launcher, send, number,
     ],
 )
 def test_jobs_share_eight_cores(words, jobs, workers, key, value, monkeypatch):
-    monkeypatch.setattr(sweep, "available_cores", lambda: 8)
+    monkeypatch.setattr(cores, "available_cores", lambda: 8)
     config = Loader().load_configuration("config", words.split(), RunMode.MULTIRUN)
-    assert sweep._share_cores(config, Job.of(job_tree(config)), jobs) == workers
+    assert cores.share_cores(config, Job.of(job_tree(config)), jobs) == workers
     section, name = key.split(".")
     assert config.hydra[section][name] == value
 
 
 def test_the_ready_experiment_is_the_papers_grid():
     loader = Loader()
-    grid = sweep._grid(
-        loader, loader.load_configuration("config", ["experiment=penalties"], RunMode.MULTIRUN)
-    )
-    assert len(set(map(tuple, grid))) == 3 * 3 * 20
+    grid = Grid.of(loader, loader.load_configuration("config", ["experiment=penalties"], RunMode.MULTIRUN))
+    assert len(set(map(tuple, grid.jobs))) == 3 * 3 * 20
 
 
+@pytest.mark.usefixtures("no_worker")
 def test_a_sweep_of_evaluations_goes_to_the_folders_that_the_user_names():
     Path("a.txt").write_text("1-2-3-6-8-10-11-13\n5-4-6-8-15-7\n12-4-6-15-9\n13-14-10\n")
     shutil.copy("a.txt", "b c.txt")
@@ -185,7 +182,7 @@ def test_a_sweep_of_evaluations_goes_to_the_folders_that_the_user_names():
 
 
 @pytest.mark.skipif(not find_spec("optuna"), reason="needs the optuna extra")
-@pytest.mark.usefixtures("_no_plots")
+@pytest.mark.usefixtures("no_summary", "no_worker")
 def test_optuna_is_given_each_runs_fitness(capsys):
     assert command("+experiment=tune", "hydra.sweeper.n_trials=4", *SWEEP[1:]) == 0
     best = min((stored(f"sweep/{name}") for name in results()), key=lambda result: result["fitness"])
@@ -202,7 +199,7 @@ def test_no_job_profits_from_the_paths_that_another_found():
     assert (len(first._paths._known), len(second._paths._known)) == (1, 0)
 
 
-@pytest.mark.usefixtures("_no_plots")
+@pytest.mark.usefixtures("no_summary", "no_worker")
 def test_jobs_that_differ_in_their_plugin_file_alone_find_their_folders_again(capsys):
     Path("other.py").write_text(TROUBLE + "\n# Another version.\n")
     words = (*SWEEP, "algo.mutation=trouble")
