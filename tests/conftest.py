@@ -53,8 +53,8 @@ def no_summary(monkeypatch):
 @pytest.fixture
 def no_worker(monkeypatch):
     """A sweep's jobs run in this process, which saves starting another."""
-    from framework.sweeps.job_status import WorkerJob
     from framework.sweeps.worker import Worker
+    from framework.sweeps.worker_job import WorkerJob
 
     def performed(_, job):
         outcome, words, fitness = Worker(io.StringIO(), io.StringIO())._attempt(WorkerJob.read(job.line()))

@@ -22,7 +22,7 @@ from framework.cli.single import evaluate, optimise, resumed_job
 from framework.config.arguments import normalised, parsed
 from framework.config.compose import GROUPS, config_errors
 from framework.config.hydra_keys import refuse_job_keys, refuse_unhonoured
-from framework.config.job_config import JOB_NUMBER_HINT, job_environment, job_tree, literal
+from framework.config.job_config import JOB_NUMBER_HINT, job_environment, job_tree, literal, record_choice
 from framework.config.loader import Loader
 from framework.config.overrides import differences, plugin_files
 from framework.errors import FrameworkError
@@ -106,7 +106,9 @@ class _Command:
         with suppress(FrameworkError):
             hydra.runtime.output_dir = literal(folder_of(self.config, "hydra.run.dir").absolute())
         with job_environment(self.config):
-            show_config(self._job(), self.config, flags)
+            job = Job.of(job_tree(self.config))
+            stored = job.request.resume and Path(job.request.resume, "run.json").expanduser().exists()
+            show_config(self._resumed(job) if stored else job, self.config, flags)
 
     def sweep(self, arguments: Sequence[str]) -> None:
         from framework.sweeps.running import run_sweep
@@ -133,8 +135,8 @@ class _Command:
                     "A run resumes in its own folder. Leave hydra.run.dir out, or copy the folder."
                 )
             folder, named = Path(job.request.resume).expanduser(), True
-            config.hydra.runtime.choices.algo = job.tree["algo"]["name"]
-            config.hydra.runtime.choices.dataset = job.tree["dataset"]["name"]
+            for group in ("algo", "dataset"):
+                record_choice(config, group, job.tree[group]["name"])
         elif task == "summarise" and not named:
             folder, named = Path(str(job.request.runs)).expanduser(), True
             if not folder.is_dir():

@@ -37,7 +37,7 @@ def show_config(job: Job, config: DictConfig, flags: Namespace) -> None:
                 raise FrameworkError(f"--cfg {flags.cfg} has no {flags.package}. {suggestion(name, known)}")
             shown = shown[name]
         if isinstance(shown, dict | list | tuple):
-            print(f"# @package {flags.package}\n{OmegaConf.to_yaml(shown)}", end="")
+            print(f"# @package {flags.package}\n{OmegaConf.to_yaml(OmegaConf.create(shown))}", end="")
         else:
             print("null" if shown is None else shown)
 

@@ -15,6 +15,7 @@ _FILLED_IN = ("hydra.runtime", "hydra.overrides", "hydra.job.override_dirname", 
 _FOR_HELP = ("hydra.help", "hydra.hydra_help")
 _FOR_SWEEPS = ("hydra.launcher", "hydra.sweeper", "hydra.sweep")
 _FOR_JOBS = ("hydra.run", "hydra.output", "hydra.output_subdir", "hydra.job.chdir", "hydra.callbacks")
+_UNDECLARED = ("hydra.env", "hydra.sweep.mode")  # Hydra knows them, though its schema does not.
 # Launchers' settings that can have one value only.
 _FIXED = {
     "JoblibLauncher": ({"backend": "loky", "prefer": "processes"}, "Hydra runs joblib's jobs in processes"),
@@ -77,7 +78,7 @@ def _unknown_keys(node: DictConfig, where: str) -> Iterator[tuple[str, list[str]
         return
     known = [field.name for field in fields(schema)]
     for name, value in node.items_ex(resolve=False):
-        if name not in known and (where, name) != ("hydra.sweep", "mode"):
+        if name not in known and f"{where}.{name!s}" not in _UNDECLARED:
             yield f"{where}.{name!s}", known
-        elif isinstance(value, DictConfig):
+        elif isinstance(value, DictConfig) and where not in _FOR_SWEEPS:  # Plugins have their own rules.
             yield from _unknown_keys(value, f"{where}.{name!s}")

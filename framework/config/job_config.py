@@ -51,6 +51,11 @@ def job_tree(config: DictConfig, resolve: bool = True) -> dict[str, Any]:
     return dict(tree)
 
 
+def record_choice(config: DictConfig, group: str, name: str) -> None:
+    """For `${hydra:runtime.choices.GROUP}`, where the choice was not Hydra's."""
+    OmegaConf.update(config, f"hydra.runtime.choices.{group}", literal(name), force_add=True)
+
+
 def unresolved(node: Any) -> Any:
     """A part of a config as plain data, with its `${references}` as they were written."""
     return OmegaConf.to_container(node, enum_to_str=True)

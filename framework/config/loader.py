@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from hydra._internal.config_loader_impl import ConfigLoaderImpl, get_overrides_dirname
+from hydra.core.object_type import ObjectType
 from hydra.core.override_parser.types import Override
 from hydra.errors import ConfigCompositionException, MissingConfigException
 from hydra.types import RunMode
@@ -19,7 +20,7 @@ from omegaconf import DictConfig, open_dict
 from framework.config.arguments import parsed
 from framework.config.bundle_file import is_bundle_file, merged_bundle
 from framework.config.compose import GROUPS, bundle_in, check_option, config_errors, search_path
-from framework.config.job_config import job_tree
+from framework.config.job_config import job_tree, record_choice
 from framework.config.overrides import REMOVED, override, plugin_files
 from framework.errors import FrameworkError
 from framework.extension.registry import Registry
@@ -79,7 +80,8 @@ class Loader(ConfigLoaderImpl):
             config = self._remembered(config_name, (*lines, *["~algo"] * ("algo" in outside)), run_mode)
             tree = job_tree(config, resolve=False)
             for group, item in outside.items():
-                name = config.hydra.runtime.choices[group] = self.names_in(item)[0]
+                name = self.names_in(item)[0]
+                record_choice(config, group, name)
                 tree[group] = {"name": name} if group == "dataset" else self._bundle(name, tree)
             override(tree, values)
             with open_dict(config):
@@ -104,9 +106,19 @@ class Loader(ConfigLoaderImpl):
             if not item.is_sweep_override()
         }
 
+    def get_group_options(
+        self,
+        group_name: str,
+        results_filter: ObjectType | None = ObjectType.CONFIG,
+        config_name: str | None = None,
+        overrides: list[str] | None = None,
+    ) -> list[str]:
+        """Hydra would copy the repository to apply `hydra.searchpath`, which this one follows already."""
+        return self.repository.get_group_options(group_name, results_filter)
+
     def options(self, group: str) -> list[str]:
         if group not in self._options:
-            self._options[group] = sorted(self.repository.get_group_options(group))
+            self._options[group] = self.get_group_options(group)
         return self._options[group]
 
     def is_hydras(self, item: Override) -> bool:

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import base64
-import pickle
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from omegaconf import DictConfig
-
-from framework.config.job_config import unresolved
 from framework.errors import FrameworkError
 from framework.files import write_atomically
 
@@ -54,33 +49,3 @@ class JobStatus:
     def crash_file(self, job: int) -> Path:
         """Where the job's process leaves its stack if it crashes."""
         return self.path / f"{job}.crash"
-
-
-@dataclass(frozen=True)
-class WorkerJob:
-    """One job, as a launcher's process sends it down the pipe to its own worker."""
-
-    config: DictConfig
-    status: JobStatus
-    workers: int | None
-    local: bool  # Whether it runs on the machine of the sweep's own process.
-
-    @staticmethod
-    def read(line: str) -> WorkerJob:
-        job: WorkerJob = pickle.loads(base64.b64decode(line))
-        return job
-
-    def line(self) -> str:
-        return base64.b64encode(pickle.dumps(self)).decode()
-
-    @property
-    def number(self) -> int:
-        return int(self.config.hydra.job.num)
-
-    @property
-    def folder(self) -> Path:
-        return Path(self.config.hydra.runtime.output_dir)
-
-    @property
-    def overrides(self) -> str:
-        return " ".join(unresolved(self.config.hydra.overrides.task))

@@ -20,13 +20,14 @@ from typing import Any, NoReturn
 from hydra._internal.callbacks import Callbacks
 from hydra.core import utils as hydra_jobs
 from hydra.core.hydra_config import HydraConfig
-from omegaconf import DictConfig, read_write
+from omegaconf import DictConfig
 
-from framework.config.job_config import literal
+from framework.config.job_config import job_tree, literal, unresolved
 from framework.errors import FrameworkError
 from framework.runs.folder import RunFolder
 from framework.runs.signals import preemption_signals, stop_signals
-from framework.sweeps.job_status import JobStatus, WorkerJob
+from framework.sweeps.job_status import JobStatus
+from framework.sweeps.worker_job import WorkerJob
 
 _SAVING_SECONDS = 12.0  # A little longer than a worker gives itself.
 _workers: list[tuple[subprocess.Popen[str], dict[str, str]]] = []  # One at most, with its environment.
@@ -47,7 +48,7 @@ class SweepJobs:
             return math.inf
         if self.local and os.getpid() != self.pid:
             _end_with_parent()
-        job = WorkerJob(_whole_config(), self.status, self.workers, self.local)
+        job = WorkerJob(job_tree(settings), _hydra_settings(), self.status, self.workers, self.local)
         with nullcontext() if self.local else _passing_on_sigterm():
             outcome, fitness = self._performed(job)
             if outcome == "interrupted" and not self.local:
@@ -55,7 +56,7 @@ class SweepJobs:
         return fitness if fitness is not None and math.isfinite(fitness) else math.inf
 
     def _performed(self, job: WorkerJob) -> tuple[str, float | None]:
-        worker, answer = _worker(job.config.hydra.runtime.cwd), ""
+        worker, answer = _worker(job.hydra["runtime"]["cwd"]), ""
         assert worker.stdin is not None
         assert worker.stdout is not None
         try:
@@ -101,13 +102,12 @@ class SweepCallbacks(Callbacks):
         super().on_job_end(config, job_return, **more)
 
 
-def _whole_config() -> DictConfig:
-    """That of the running job, with Hydra's part, and with a folder that needs no resolver of ours."""
-    hydra: Any = HydraConfig.get()
-    config: DictConfig = hydra._get_parent()
-    with read_write(config.hydra):
-        config.hydra.sweep.subdir = literal(hydra.sweep.subdir)
-    return config
+def _hydra_settings() -> dict[str, Any]:
+    """Those of the running job, with a folder that needs no resolver of ours."""
+    hydra = HydraConfig.get()
+    settings: dict[str, Any] = unresolved(hydra)
+    settings["sweep"]["subdir"] = literal(hydra.sweep.subdir)
+    return settings
 
 
 @contextmanager

@@ -20,9 +20,10 @@ from dataclasses import replace
 from types import FrameType
 from typing import TextIO
 
+from hydra.core.hydra_config import HydraConfig
 from hydra.core.utils import configure_log
 
-from framework.config.job_config import job_environment, job_tree
+from framework.config.job_config import job_environment
 from framework.config.settings import Settings
 from framework.errors import FrameworkError
 from framework.model.problem import Problem
@@ -34,7 +35,8 @@ from framework.runs.record import RunRecord, changed_settings
 from framework.runs.recorded import Stopped
 from framework.runs.scores import score_file, write_scores
 from framework.runs.signals import interrupt_main_thread, preemption_signals, stop_signals
-from framework.sweeps.job_status import Outcome, WorkerJob
+from framework.sweeps.job_status import Outcome
+from framework.sweeps.worker_job import WorkerJob
 
 _log = logging.getLogger("framework")
 
@@ -105,7 +107,8 @@ class Worker:
 
     def _attempt(self, job: WorkerJob) -> tuple[Outcome, str, float | None]:
         job.status.record(job.number, "started")
-        hydra, folder = job.config.hydra, None
+        config, folder = job.config(), None
+        hydra = config.hydra
         with ExitStack() as stack:
             least = logging.DEBUG if hydra.verbose or not job.local else logging.ERROR
             stack.enter_context(logging_to_terminal(hydra.verbose, least, hydra.job_logging))
@@ -114,7 +117,7 @@ class Worker:
                 stack.callback(faulthandler.disable)
             try:
                 folder = stack.enter_context(held(job.folder))
-                stack.enter_context(job_environment(job.config))
+                stack.enter_context(job_environment(config))
                 configure_log(hydra.job_logging, hydra.verbose)
                 return self._run(job, folder)
             except (Exception, SystemExit) as error:
@@ -128,11 +131,11 @@ class Worker:
                 return "failed", f"{job.folder}: {cause}", None
 
     def _run(self, given: WorkerJob, folder: RunFolder) -> tuple[Outcome, str, float | None]:
-        job = Job.of(job_tree(given.config))
+        job = Job.of(given.tree)
         (problem, settings), routes = job.loaded(), job.routes
         settings = replace(settings, workers=settings.workers or given.workers)
         outputs = replace(job.outputs, report=bool(job.outputs.report))
-        with chdir(folder.path if given.config.hydra.job.chdir else os.curdir):
+        with chdir(folder.path if HydraConfig.get().job.chdir else os.curdir):
             if routes is not None:
                 scores = score_file(problem, settings, routes)
                 write_scores(problem, scores, folder, outputs, again=True)

@@ -13,6 +13,7 @@ from processes import TROUBLE, command, started, stored, timeless
 import framework
 from framework.cli.usage import USAGE
 from framework.config.overrides import settings_from
+from framework.runs.documents import FORMAT
 
 QUICK = ("stop.generations=2", "report=false")
 MANDL_1980 = "1-2-3-6-8-10-11-13\n5-4-6-8-15-7\n12-4-6-15-9\n13-14-10\n"
@@ -30,7 +31,7 @@ def test_a_run_writes_its_folder_and_its_table(capsys, mandl):
     (folder,) = Path("outputs").glob("*/*")
     out, err = capsys.readouterr()
     result = stored(folder)
-    assert result["format"] == 1
+    assert result["format"] == FORMAT
     assert result["problem"].items() >= {"stops": 15, "links": 21, "trips": 15570}.items()
     rescored = framework.evaluate(mandl, result["routes"], evaluator="reference")
     assert rescored.feasible

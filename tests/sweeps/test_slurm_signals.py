@@ -45,7 +45,8 @@ def job(tmp_path, monkeypatch):
             start_new_session=True,
         )
     try:
-        wait_for(lambda: paused(gate), process)
+        wait_for(lambda: paused(gate) or process.poll() is not None)
+        assert paused(gate), Path("output").read_text()
         yield process
     finally:
         with suppress(ProcessLookupError):
