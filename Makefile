@@ -4,8 +4,8 @@
 # Each first sets up what it needs in .venv. PYTHON=python3.13 picks the interpreter for a new one.
 
 VENV ?= .venv
-SUPPORTED := import sys; sys.exit(not (3, 11) <= sys.version_info[:2] < (3, 14))
-PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python; do \
+SUPPORTED := import sys; sys.exit(not (3, 11) <= sys.version_info[:2] < (3, 15))
+PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$python -c '$(SUPPORTED)' 2>/dev/null && echo $$python && break; done)
 PIP = $(VENV)/bin/python -m pip --disable-pip-version-check
 
@@ -26,7 +26,7 @@ lint: $(VENV)/has-lint
 # A stamp is written only when its step has succeeded, so a set-up that broke off is done again.
 $(VENV)/has-pip:
 	@$(or $(PYTHON),false) -c '$(SUPPORTED)' || \
-		{ echo "This needs Python 3.11, 3.12 or 3.13. Name one, as in: make PYTHON=/path/to/python3.13" >&2; exit 1; }
+		{ echo "This needs Python 3.11 to 3.14. Name one, as in: make PYTHON=/path/to/python3.13" >&2; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 	@touch $@
 

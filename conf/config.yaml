@@ -29,6 +29,7 @@ stop: # A limit given here replaces the bundle's budget.
 task: optimise # Or evaluate, summarise, plugins, reproduce.
 routes: null # task=evaluate: the file of route sets.
 runs: null # task=summarise: the folder of runs.
+measure: null # task=summarise and sweeps: what the groups are ranked and tested by, if not the fitness.
 quick: false # task=reproduce: a small version of the study.
 resume: null # A run folder to carry on in.
 report: null # Write report.html. By default single runs do, and the jobs of a sweep do not.

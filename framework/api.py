@@ -139,12 +139,12 @@ def optimise(
             raise FrameworkError(f"{next(iter(outputs))} is about the run folder. Give folder= too.")
         return with_view(Search(problem, chosen, observers).run(), problem)
 
-    from framework.runs.folder import held
+    from framework.runs.folder import locked_folder
     from framework.runs.recorded import RecordedRun
 
     checked = Outputs(**validated(declared(Outputs), outputs, ""))
     refuse_impossible(with_service(problem, chosen))
-    with held(Path(folder).expanduser()) as run_folder:
+    with locked_folder(Path(folder).expanduser()) as run_folder:
         return with_view(RecordedRun(problem, chosen, run_folder, checked).run(True, observers), problem)
 
 

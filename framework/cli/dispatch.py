@@ -22,7 +22,14 @@ from framework.cli.single import evaluate, optimise, resumed_job
 from framework.config.arguments import normalised, parsed
 from framework.config.compose import GROUPS, config_errors
 from framework.config.hydra_keys import refuse_job_keys, refuse_unhonoured
-from framework.config.job_config import JOB_NUMBER_HINT, job_environment, job_tree, literal, record_choice
+from framework.config.job_config import (
+    JOB_NUMBER_HINT,
+    job_environment,
+    job_tree,
+    literal,
+    record_choice,
+    unresolved,
+)
 from framework.config.loader import Loader
 from framework.config.overrides import differences, plugin_files
 from framework.errors import FrameworkError
@@ -30,7 +37,7 @@ from framework.runs.job import Job
 from framework.runs.logs import logging_to_terminal
 
 # What the tasks that take no problem can be given.
-_KEYS = {"summarise": ("runs",), "reproduce": ("quick", "workers")}
+_KEYS = {"summarise": ("runs", "measure"), "reproduce": ("quick", "workers")}
 _ENVIRONMENT_KEYS = ("hydra.job.env_set", "hydra.job.env_copy", "hydra.job.chdir")
 
 
@@ -103,6 +110,8 @@ class _Command:
         hydra = self.config.hydra
         if hydra.mode is RunMode.MULTIRUN:  # As for the first job.
             hydra.job.num, hydra.job.id = 0, "0"
+        elif flags.resolve:  # It refers to the job's number, and a single run has none.
+            hydra.sweep.subdir = literal(unresolved(hydra.sweep)["subdir"])
         with suppress(FrameworkError):
             hydra.runtime.output_dir = literal(folder_of(self.config, "hydra.run.dir").absolute())
         with job_environment(self.config):
@@ -124,6 +133,8 @@ class _Command:
         with job_environment(config):
             job = self._job()
             self._refuse_unused(task := job.request.task)
+            if job.request.measure and task != "summarise":
+                raise FrameworkError("measure= is for a summary of many runs. Add -m, or use task=summarise.")
             if task == "plugins":
                 from framework.cli.catalogue import list_plugins
 
@@ -156,12 +167,12 @@ class _Command:
         if loaded is None and request.task == "summarise":
             from framework.summary.task import summarise
 
-            summarise(runs, folder)
+            summarise(runs, folder, request.measure)
         elif loaded is None:
             from framework.study.task import reproduce
 
             reproduce(folder, request.quick, job.settings().workers)
-        elif routes:
+        elif request.task == "evaluate":
             return evaluate(job, *loaded, routes, folder)
         else:
             kept = [

@@ -20,7 +20,7 @@ from framework.errors import FrameworkError, listed
 from framework.model.failures import OperatorError
 from framework.model.impossible import refuse_impossible
 from framework.model.problem import Problem
-from framework.runs.folder import RunFolder, held
+from framework.runs.folder import RunFolder, locked_folder
 from framework.runs.job import Job
 from framework.runs.logs import save_log
 from framework.runs.progress import search_with_progress
@@ -28,14 +28,15 @@ from framework.runs.quoting import argument, command_line, value_text
 from framework.runs.record import changed_settings
 from framework.runs.recorded import Stopped, Unsaved
 from framework.runs.scores import score_file, write_scores
+from framework.search.scorer import with_service
 
 _log = logging.getLogger("framework")
 
 
-def evaluate(job: Job, problem: Problem, settings: Settings, routes: Path, path: Path) -> float:
-    """Score a file of route sets. Returns the fitness of the first."""
+def evaluate(job: Job, problem: Problem, settings: Settings, routes: Path | None, path: Path) -> float:
+    """Score a file of route sets, or a real network as it runs. Returns the fitness of the first."""
     scores = score_file(problem, settings, routes)
-    with held(path) as folder:
+    with locked_folder(path) as folder:
         write_scores(problem, scores, folder, job.outputs, again=False)
         save_log(path)
     if len(scores.results) > 1:
@@ -72,7 +73,7 @@ def optimise(job: Job, problem: Problem, settings: Settings, path: Path, repeate
     """Search, and return the fitness. The arguments `repeated` belong in the command that carries on."""
     resume = bool(job.request.resume)
     if not resume:
-        refuse_impossible(problem)
+        refuse_impossible(with_service(problem, settings))
     elif (record := RunFolder(path).record) and (
         changes := changed_settings(record.settings, settings.as_dict())
     ):
@@ -96,7 +97,7 @@ def optimise(job: Job, problem: Problem, settings: Settings, path: Path, repeate
             os._exit(interrupted_status(stopped))
 
     try:
-        with held(path) as folder:
+        with locked_folder(path) as folder:
             result = search_with_progress(problem, settings, folder, job.outputs, resume, exit_now)
     except Stopped as stopped:
         close(stopped)

@@ -20,6 +20,7 @@ from framework.runs.record import RunRecord
 _log = logging.getLogger("framework")
 
 _RESULTS = ("result.json", "routes.txt", "history.csv", "scores.csv", "front.csv", "front.txt", "front.json")
+_FEED_FILES = ("gtfs.zip", "guessed_weights.csv")
 PAGES = ("report.html", "routes.geojson")
 _LOCK_SECONDS = 2.0  # Long enough for a process that was told to stop.
 
@@ -62,7 +63,8 @@ class RunFolder:
     @property
     def result_files(self) -> list[str]:
         """The files here that a new run would write over."""
-        return [name for name in (*_RESULTS, *PAGES, self.checkpoint.name) if (self.path / name).exists()]
+        names = (*_RESULTS, *_FEED_FILES, *PAGES, self.checkpoint.name)
+        return [name for name in names if (self.path / name).exists()]
 
     def begin(self, record: RunRecord, resume: bool) -> RunRecord:
         """Record a new run, or check that the one here is the same. Returns the record that stands."""
@@ -108,7 +110,7 @@ class RunFolder:
 
 
 @contextmanager
-def held(path: Path) -> Iterator[RunFolder]:
+def locked_folder(path: Path) -> Iterator[RunFolder]:
     """Make the folder and keep other processes out. The system frees the lock however the process ends."""
     lock = FileLock(path / ".lock")
     try:

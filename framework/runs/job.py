@@ -31,6 +31,7 @@ class Request:
     runs: str | None = None
     quick: bool = False
     resume: str | None = None
+    measure: str | None = None
 
     def __post_init__(self) -> None:
         if self.task not in TASKS:
@@ -39,6 +40,8 @@ class Request:
             if getattr(self, key) and self.task != task:
                 other = " The number of routes is dataset.routes." if key == "routes" else ""
                 raise FrameworkError(f"{key}= goes with task={task}, but the task is {self.task}.{other}")
+        if self.measure and self.task not in ("optimise", "summarise"):
+            raise FrameworkError(f"measure= is for a summary, and task={self.task} makes none.")
         if self.task == "summarise" and not self.runs:
             raise FrameworkError("task=summarise needs runs=DIR.")
 

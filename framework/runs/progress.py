@@ -7,11 +7,8 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from framework.config.settings import Settings
 from framework.errors import counted
@@ -19,6 +16,7 @@ from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.runs.folder import RunFolder
 from framework.runs.logs import save_log
+from framework.runs.notebook import progress_words
 from framework.runs.pages import Outputs
 from framework.runs.recorded import RecordedRun, Stopped
 from framework.search.state import State
@@ -33,33 +31,38 @@ Show = Callable[[float, str], None]
 @contextmanager
 def progress(bar: bool = True) -> Iterator[Show]:
     """A function that takes the share done and a few words. Each tenth is logged, and the start."""
-    console = Console(stderr=True)
-    bar = bar and sys.stderr.isatty() and not console.is_dumb_terminal
-    columns = (
-        BarColumn(20),
-        TaskProgressColumn(),
-        TimeElapsedColumn(),
-        TextColumn("{task.description}", markup=False),
-    )
-    display = Progress(*columns, console=console, transient=True, refresh_per_second=4, redirect_stdout=False)
-    task = display.add_task("starting", total=1.0)
     tenth, logged = -1, -math.inf
 
     def show(share: float, words: str) -> None:
         nonlocal tenth, logged
-        display.update(task, completed=share, description=words)
+        if update_bar:
+            update_bar(share, words)
         if int(share * 10 + 1e-9) > tenth or time.monotonic() - logged > _QUIET_SECONDS:
             tenth, logged = int(share * 10 + 1e-9), time.monotonic()
-            _log.info(f"{share:4.0%}  {words}", extra={"unseen": bar})
+            _log.info(f"{share:4.0%}  {words}", extra={"unseen": update_bar is not None})
 
-    if bar:
-        display.start()
-    try:
+    with _terminal_bar() if bar and sys.stderr.isatty() else nullcontext() as update_bar:
         yield show
+
+
+@contextmanager
+def _terminal_bar() -> Iterator[Show | None]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    if (console := Console(stderr=True)).is_dumb_terminal:
+        yield None
+        return
+    text = TextColumn("{task.description}", markup=False)
+    columns = (BarColumn(20), TaskProgressColumn(), TimeElapsedColumn(), text)
+    display = Progress(*columns, console=console, transient=True, refresh_per_second=4, redirect_stdout=False)
+    task = display.add_task("starting", total=1.0)
+    display.start()
+    try:
+        yield lambda share, words: display.update(task, completed=share, description=words)
     finally:
-        if bar:
-            with suppress(OSError):  # The terminal has hung up.
-                display.stop()
+        with suppress(OSError):  # The terminal has hung up.
+            display.stop()
 
 
 class SearchProgress:
@@ -78,9 +81,7 @@ class SearchProgress:
         save_log(self._folder)
 
     def on_generation(self, state: State) -> None:
-        best = state.best_score
-        found = f"fitness {best.fitness:.4f}" if state.front is None else f"{len(state.front):,} on the front"
-        self._show(state.progress, f"generation {state.generation:,}, {found}, ATT {best.metrics.att:.4f}")
+        self._show(state.progress, progress_words(state))
 
     def on_finish(self, result: Result) -> None:
         self._done()
@@ -95,7 +96,7 @@ def search_with_progress(
     exit_now: Callable[[Stopped], None],
     bar: bool = True,
 ) -> Result:
-    """Search in a folder that is held, with progress shown and the log saved."""
+    """Search in a locked folder, with progress shown and the log saved."""
     with ExitStack() as display:
         observer = SearchProgress(display.enter_context(progress(bar)), folder.path, display.close)
         try:

@@ -43,7 +43,7 @@ class Stopped(Interrupted):
 
 
 class RecordedRun:
-    """One search and its folder, which the caller holds."""
+    """One search and its folder, which the caller has locked."""
 
     def __init__(self, problem: Problem, settings: Settings, folder: RunFolder, outputs: Outputs) -> None:
         self._problem, self._settings, self._folder, self._outputs = problem, settings, folder, outputs

@@ -13,7 +13,7 @@ from framework.api import optimise
 from framework.errors import FrameworkError
 from framework.files import csv_text, write_atomically
 from framework.model.problem import Problem
-from framework.runs.folder import held
+from framework.runs.folder import locked_folder
 from framework.runs.progress import progress
 from framework.runs.quoting import argument
 from framework.search.context import available_cores
@@ -34,7 +34,7 @@ def reproduce(folder: Path, quick: bool, workers: int | None) -> None:
 def run_study(study: Sequence[StudyCase], folder: Path, workers: int) -> None:
     problems = {case: case.problem() for case in study}  # Missing data is named before any run.
     jobs = jobs_of(study)
-    with held(folder):
+    with locked_folder(folder):
         if len(list(folder.glob("runs/**/result.json"))) > len(jobs):
             raise FrameworkError(
                 f"{folder} holds a larger study, whose tables would be lost. Choose another folder."

@@ -83,7 +83,7 @@ def job_of(config: DictConfig) -> Iterator[Job]:
 def record_of(config: DictConfig) -> RunRecord | None:
     """None for a job that will fail, and say why in its own folder."""
     with suppress(FrameworkError, OSError), job_of(config) as job:
-        return RunRecord.of(*job.loaded(), job.routes)
+        return RunRecord.of(*job.loaded(), job.routes, job.request.task)
     return None
 
 

@@ -23,9 +23,9 @@ from framework.config.compose import config_errors
 from framework.config.hydra_keys import launcher_name
 from framework.config.job_config import literal, unresolved
 from framework.config.loader import Loader
-from framework.errors import FrameworkError
-from framework.runs.folder import Refused, held
-from framework.runs.job import Job
+from framework.errors import FrameworkError, counted
+from framework.runs.folder import Refused, locked_folder
+from framework.runs.job import Job, Request
 from framework.runs.progress import Show, progress
 from framework.runs.quoting import PROGRAM, argument, command_line, value_text
 from framework.runs.recorded import Stopped
@@ -39,7 +39,7 @@ from framework.sweeps.launching import SweepCallbacks, SweepJobs, stop_worker
 _log = logging.getLogger("framework")
 
 _POLL_SECONDS = 0.25
-_SAVING_SECONDS = 1.6  # For the running jobs, once the sweep is interrupted.
+_SAVING_SECONDS = 5.0  # The most that running jobs get once the sweep is interrupted, on a busy machine.
 
 
 def run_sweep(loader: Loader, config: DictConfig, folder: Path, arguments: Sequence[str]) -> None:
@@ -50,21 +50,21 @@ def run_sweep(loader: Loader, config: DictConfig, folder: Path, arguments: Seque
     grid = Grid.of(loader, config)
     first = _first_valid(grid)
     total = len(grid.jobs) or int(config.hydra.sweeper.get("n_trials") or 0)
-    with held(folder) as own:
+    with locked_folder(folder) as own:
         if own.result_files or own.record:
             raise Refused(f"{folder} holds a single run. Choose another folder for the sweep.")
         loader.set_job_folder = job_folders(grid, folder)
         with _job_status(folder) as status:
             local = "slurm" not in launcher_name(config).lower()
             jobs = SweepJobs(status, share_cores(config, first, total), local, os.getpid())
-            _log.info(f"{total:,} jobs. Folder: {folder}" if total else f"Folder: {folder}")
+            _log.info(f"{counted(total, 'job')}. Folder: {folder}" if total else f"Folder: {folder}")
             try:
                 with _showing_progress(status, total), handling(_signal_handler(status, local)):
                     _launch(loader, config, jobs, folder)
             except KeyboardInterrupt:
                 _log.info(_how_to_carry_on(arguments, folder, local))
                 raise
-            _conclude(folder, status, len(grid.jobs), first.request.task == "optimise")
+            _conclude(folder, status, len(grid.jobs), first.request)
 
 
 def _first_valid(grid: Grid) -> Job:
@@ -174,12 +174,12 @@ def _how_to_carry_on(arguments: Sequence[str], folder: Path, local: bool) -> str
     return f"Interrupted. Carry on with: {command_line(kept)} {argument('hydra.sweep.dir', folder)}"
 
 
-def _conclude(folder: Path, status: JobStatus, expected: int, summary: bool) -> None:
+def _conclude(folder: Path, status: JobStatus, expected: int, request: Request) -> None:
     failed, done = status.jobs("failed"), {*status.jobs("finished"), *status.jobs("skipped")}
-    if summary:
+    if request.task == "optimise":
         from framework.summary.task import summarise
 
-        summarise(folder)
+        summarise(folder, measure=request.measure)
     if (file := folder / "optimization_results.yaml").exists() and not expected:
         best: Any = OmegaConf.load(file)
         if "best_params" in best:

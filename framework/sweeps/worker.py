@@ -27,7 +27,7 @@ from framework.config.job_config import job_environment
 from framework.config.settings import Settings
 from framework.errors import FrameworkError
 from framework.model.problem import Problem
-from framework.runs.folder import Refused, RunFolder, held
+from framework.runs.folder import Refused, RunFolder, locked_folder
 from framework.runs.job import Job
 from framework.runs.logs import logging_to_terminal, save_log
 from framework.runs.progress import search_with_progress
@@ -116,7 +116,7 @@ class Worker:
                 faulthandler.enable(stack.enter_context(job.status.crash_file(job.number).open("w")), False)
                 stack.callback(faulthandler.disable)
             try:
-                folder = stack.enter_context(held(job.folder))
+                folder = stack.enter_context(locked_folder(job.folder))
                 stack.enter_context(job_environment(config))
                 configure_log(hydra.job_logging, hydra.verbose)
                 return self._run(job, folder)
@@ -136,7 +136,7 @@ class Worker:
         settings = replace(settings, workers=settings.workers or given.workers)
         outputs = replace(job.outputs, report=bool(job.outputs.report))
         with chdir(folder.path if HydraConfig.get().job.chdir else os.curdir):
-            if routes is not None:
+            if job.request.task == "evaluate":
                 scores = score_file(problem, settings, routes)
                 write_scores(problem, scores, folder, outputs, again=True)
                 return "finished", "", scores.results[0].fitness

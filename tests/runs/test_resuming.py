@@ -11,7 +11,7 @@ import pytest
 from processes import BUNDLES, command, paused, started, stored, timeless, wait_for
 
 import framework
-from framework.runs.folder import fresh_folder, held
+from framework.runs.folder import fresh_folder, locked_folder
 
 SHORT = ("stop.generations=4", "report=false")
 
@@ -264,5 +264,5 @@ def test_a_problem_built_in_python_resumes_only_there(mandl, capsys):
     )
     assert command("resume=run") == 1
     assert "built in Python" in capsys.readouterr().err
-    with held(Path("run")) as folder:
+    with locked_folder(Path("run")) as folder:
         assert folder.record.command.startswith("#")

@@ -14,7 +14,7 @@ import framework
 from framework.config.compose import composed
 from framework.config.job_config import job_tree
 from framework.config.loader import Loader
-from framework.runs.folder import held
+from framework.runs.folder import locked_folder
 from framework.runs.job import Job
 from framework.sweeps import cores
 from framework.sweeps.grid import Grid
@@ -64,7 +64,7 @@ def test_a_sweep_carries_on_in_its_folder_and_notices_changes(capsys):
     assert "trouble.py has changed" in capsys.readouterr().err
     assert command("resume=sweep") == 1
     assert "repeat its command" in capsys.readouterr().err
-    with held(Path("sweep")):
+    with locked_folder(Path("sweep")):
         assert command(*words) == 1
     assert "Another process" in capsys.readouterr().err
     assert results() == wider
