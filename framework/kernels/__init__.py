@@ -66,6 +66,7 @@ from framework.kernels.solution import (
     save_snapshot,
     solution_of,
 )
+from framework.kernels.streets import is_street_network, zones_of
 from framework.kernels.trip_costs import (
     cost_direct_trips,
     cost_transfer_trips,
@@ -117,6 +118,7 @@ __all__ = [
     "estimate_change",
     "exchange",
     "exchange_drafts",
+    "is_street_network",
     "keep",
     "keep_zone_costs",
     "kernel",
@@ -157,4 +159,5 @@ __all__ = [
     "where",
     "width",
     "workspace_for",
+    "zones_of",
 ]

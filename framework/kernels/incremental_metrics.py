@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -27,19 +26,22 @@ class IncrementalMetrics:
         self._trips, self._sums = tables.trips(len(routes), self._roads.max_stops), np.zeros(8)
         # Numba is quick to recognise plain tuples, and slow with named ones.
         self._arrays = tuple(self._roads), tuple(self._solution), tuple(self._trips)
-        self._logged: tuple[int, list[float]] | None = (
-            None  # The drafts that the log covers; the sums before.
-        )
+        # The drafts that the log covers, and the sums before them.
+        self._logged: tuple[int, list[float]] | None = None
         self._rebuild()
 
     def metrics(self, route_time: float) -> Metrics:
         riding, *trips, stranded, pairs = self._sums.tolist()
         direct, one, two, more, beyond = (max(total, 0.0) for total in trips)
-        p1, p2, total = self._penalty.p1, self._penalty.p2, self._city.trips
-        stranded = stranded if pairs else 0.0
-        minutes = riding / self._per_minute + p1 * one + p2 * (two + more) + (p2 - p1) * beyond
-        shares = 100 * direct / total, 100 * one / total, 100 * two / total, 100 * (more + stranded) / total
-        return Metrics(math.nan if pairs else minutes / total, *shares, route_time)
+        return Metrics.from_totals(
+            self._penalty,
+            self._city.trips,
+            riding=riding / self._per_minute,
+            by_transfers=(direct, one, two, more),
+            beyond=beyond,
+            stranded=stranded if pairs else 0.0,
+            route_time=route_time,
+        )
 
     def replace(self, routes: Mapping[int, Route]) -> None:
         solution, changes, before = self._solution, list(routes.items()), self._sums.tolist()

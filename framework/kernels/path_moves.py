@@ -7,6 +7,7 @@ back to one of its stops drops the loop.
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,13 +43,16 @@ class PathTables(NamedTuple):
     zones: Array  # To draw from: the busier a zone, the more often it stands here.
 
 
-def path_tables(city: City, roads: Roads) -> PathTables:
+@lru_cache(maxsize=1)
+def _zone_draws(city: City) -> Array:
     weights = np.sqrt(city.demand.sum(axis=0) + city.demand.sum(axis=1))
-    repeats = np.ceil(weights * (_DRAWS_A_ZONE * np.count_nonzero(weights) / weights.sum())).astype(np.int64)
-    stops = np.arange(city.size, dtype=np.int32)
-    return PathTables(
-        city.shortest_times, city.times[roads.neighbours, stops[:, None]], city.demand, stops.repeat(repeats)
-    )
+    repeats = np.ceil(weights * (_DRAWS_A_ZONE * np.count_nonzero(weights) / weights.sum()))
+    return np.arange(city.size, dtype=np.int32).repeat(repeats.astype(np.int64))
+
+
+def path_tables(city: City, roads: Roads) -> PathTables:
+    inbound = city.times[roads.neighbours, np.arange(city.size)[:, None]]
+    return PathTables(city.shortest_times, inbound, city.demand, _zone_draws(city))
 
 
 @shared_step

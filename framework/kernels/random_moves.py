@@ -8,21 +8,30 @@ from typing import Any
 from framework.errors import FrameworkError
 from framework.kernels.jit import kernel
 from framework.kernels.moves import MoveMix, propose_move
+from framework.kernels.path_moves import PATH_MOVES, PathTables, path_tables, propose_path_move
+from framework.kernels.random_numbers import random_below
 from framework.kernels.route_edits import Workspace, workspace_for
 from framework.kernels.solution import Array, Roads, Solution, exchange_drafts, roads_of, solution_of
+from framework.kernels.streets import is_street_network
 from framework.model.city import RouteSet
 from framework.model.problem import Problem
 
 _MIX = MoveMix(regrow=35, detour=35, rotate=3, swap=24, renew=2, rescue=1, refill=0.6)
 _ATTEMPTS = 200
+_OTHER_MOVES = 3  # On streets, their weight beside one for each kind of move along paths.
 
 
 class RandomMoves:
-    """Draws route sets that differ from a given one in a route or two. It takes its seed from `rng` once."""
+    """Draws route sets that differ from a given one in a route or two. It takes its seed from `rng` once.
+
+    On a street network most moves go along shortest paths, and `mix` is that of the others.
+    """
 
     def __init__(self, problem: Problem, rng: random.Random, mix: MoveMix = _MIX) -> None:
         self._problem, self._roads, self._mix = problem, roads_of(problem), mix.thresholds()
         self._workspace = workspace_for(self._roads, rng)
+        streets = is_street_network(problem.city)
+        self._paths = tuple(path_tables(problem.city, self._roads)) if streets else None
         self._load(())
 
     def neighbour(self, routes: RouteSet) -> RouteSet | None:
@@ -36,7 +45,7 @@ class RandomMoves:
         if routes is not self._routes:
             self._follow(routes)
         solution, changed = self._solution, list(routes)
-        drafts = _draft_move(*self._fields, self._mix)
+        drafts = _draft_move(*self._fields, self._paths, self._mix)
         for draft in range(drafts):
             row = len(routes) + draft
             changed[solution.slots[draft]] = tuple(solution.stops[row, : solution.length[row]].tolist())
@@ -67,10 +76,19 @@ class RandomMoves:
 
 
 @kernel
-def _draft_move(road_fields: Any, solution_fields: Any, workspace_fields: Any, mix: Array) -> int:
+def _draft_move(
+    road_fields: Any, solution_fields: Any, workspace_fields: Any, path_fields: Any, mix: Array
+) -> int:
     roads, solution = Roads(*road_fields), Solution(*solution_fields)
+    workspace = Workspace(*workspace_fields)
     for _ in range(_ATTEMPTS):
-        drafts = propose_move(roads, solution, Workspace(*workspace_fields), mix)
+        kind, drafts = PATH_MOVES, 0
+        if path_fields is not None:
+            kind = random_below(workspace.rng, PATH_MOVES + _OTHER_MOVES)
+            if kind < PATH_MOVES:
+                drafts = propose_path_move(roads, PathTables(*path_fields), solution, workspace, kind)
+        if kind >= PATH_MOVES:
+            drafts = propose_move(roads, solution, workspace, mix)
         unserved = exchange_drafts(roads, solution, drafts)
         exchange_drafts(roads, solution, drafts)
         if drafts and unserved <= 0:

@@ -7,6 +7,7 @@ import numpy as np
 from framework.kernels.encoding import Encoding, link_ticks, trip_values
 from framework.kernels.route_scans import boarding_rows
 from framework.kernels.simd import aligned, lane_count
+from framework.kernels.streets import zones_of
 from framework.kernels.zone_costs import NEVER, ZoneCosts
 from framework.model.city import City
 from framework.model.scoring import Metrics, Penalty
@@ -25,7 +26,7 @@ class ZoneTables:
         self._links, self._boards = link_ticks(city, encoding), boarding_rows(city)
         self._per_tick, self._by_legs = trip_values(city, penalty, encoding, weights)
         trips = city.demand.sum(axis=0) + city.demand.sum(axis=1)
-        self._zones = zones = np.flatnonzero(trips).astype(np.int32)
+        self._zones = zones = zones_of(city).astype(np.int32)
         self.blocks = -(-len(zones) // _LANES)
         # Dealt out like cards, busiest first.
         dealt = np.full(self.blocks * _LANES, -1, np.int32)

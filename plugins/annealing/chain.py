@@ -21,6 +21,7 @@ from framework.kernels import (
 
 from .chain_setup import ChainSetup, share_weights
 from .metropolis import (
+    BEST,
     BEST_SET,
     FIRST_BAND,
     LATEST_SET,
@@ -34,9 +35,9 @@ from .metropolis import (
 from .move_choice import move_choice
 from .slices import slices
 
-_TEMPERATURE_PER_PRICE = 0.35  # Of a mean link's price: where minutes are dear, they set the scale of a move.
-_USUAL_STOPS = 22  # A move touches about as many pairs as its route has stops.
+_TEMPERATURE_PER_PRICE = 0.35  # Of a move's price: where minutes are dear, they set the scale of a move.
 _BANDS = 256
+_CHEAPEST, _DEAREST = 1e-2, 1e4  # The prices of a mean link, in transfer losses.
 
 
 class Chain:
@@ -69,6 +70,13 @@ class Chain:
         self._parameters = ChainParameters(per_minute, float(budget), 0.0, slack, 0.0, 1.0)
         self.moves = move_choice(setup.paths is not None, bool(per_minute) or budget < math.inf, context)
 
+    def put_route_time_first(self) -> None:
+        """Make minutes so dear that passengers only break ties. For a new chain without a budget."""
+        setup, scalars = self._setup, self._state.scalars
+        per_minute = _DEAREST * setup.transfer_loss / setup.link
+        self._parameters = self._parameters._replace(per_minute=per_minute)
+        scalars[BEST] = scalars[VALUE] + per_minute * scalars[ROUTE_TIME]
+
     @property
     def price(self) -> float:
         return float(self._state.scalars[PRICE])
@@ -87,24 +95,23 @@ class Chain:
         return tuple(tuple(stops[:length]) for stops, length in rows)
 
     def anneal(self, attempts: int, temperature: Callable[[float], float], adaptation: float) -> float:
-        """`temperature` gives the temperature, in transfer losses, from the share of attempts done.
+        """`temperature` gives the temperature, in `temperature_unit`, from the share of attempts done.
 
         The logarithm of a minute's price can change by `adaptation`. A steady price anneals better.
         Returns the mean energy at the first price, which says more of the chain than its last, noisy one.
         """
         setup, scalars = self._setup, self._state.scalars
         self._parameters = self._parameters._replace(price_step=min(adaptation / attempts, 0.01))
-        unit = setup.transfer_loss * float(self._solution.length[:-2].mean()) / _USUAL_STOPS
+        unit = setup.temperature_unit(self._start)
         first_price, energies = self._parameters.per_minute + self.price, []
         for count, done in slices(attempts if self._cost_all_trips() else 0, setup.slice, self._context):
             if self.price:
-                scalars[PRICE] = np.clip(
-                    self.price,
-                    1e-2 * setup.transfer_loss / setup.link,
-                    1e4 * setup.transfer_loss / setup.link,
-                )
+                usual = setup.transfer_loss / setup.link
+                scalars[PRICE] = min(max(self.price, _CHEAPEST * usual), _DEAREST * usual)
             minute = self._parameters.per_minute + self.price
-            self._advance(count, temperature(done) * (unit + _TEMPERATURE_PER_PRICE * minute * setup.link))
+            self._advance(
+                count, temperature(done) * (unit + _TEMPERATURE_PER_PRICE * minute * setup.move_minutes)
+            )
             energies.append(scalars[VALUE] + first_price * scalars[ROUTE_TIME])
         return fmean(energies or [math.inf])
 

@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
+from statistics import fmean
 
 import numpy as np
 
-from framework import Assignment, City, Context, Metrics, Penalty, Problem
-from framework.kernels import TripTables, ZoneTables, compact_encoding, path_tables, roads_of
-
-from .streets import is_street_network, zones_of
+from framework import Assignment, City, Context, Metrics, Penalty, Problem, RouteSet
+from framework.kernels import (
+    TripTables,
+    ZoneTables,
+    compact_encoding,
+    is_street_network,
+    path_tables,
+    roads_of,
+    zones_of,
+)
 
 ATT_ALONE = Metrics(att=1.0, d0=0.0, d1=0.0, d2=0.0, dun=0.0, route_time=0.0)
 _SAMPLED_ZONES = 1_000
+_USUAL_STOPS = 22  # On a mesh a move touches about as many pairs as its route has stops.
+_STREET_UNIT = 2.0
+_LINKS_A_PATH = 3  # A move along paths adds or saves about so many.
 
 
 class ChainSetup:
@@ -36,12 +47,21 @@ class ChainSetup:
         minutes = np.sqrt(max(penalty.p1, self.link / 2) * self.link)
         shares = 100 * (max(share_weights(weights)) - min(share_weights(weights)))
         self.transfer_loss = float(pair_share * (weights.att * minutes + shares))
+        self.move_minutes = self.link * (_LINKS_A_PATH if streets else 1)
+        self._zones = frozenset(zones_of(city).tolist())
         self.places = (problem.rules.routes - self.roads.fixed) * self.roads.max_stops
         self._attempts, self.slice = self._pace()
 
     def passenger_value(self, metrics: Metrics) -> float:
         """The objective without its term for the route time."""
         return float(np.dot(self.weights, metrics._replace(route_time=0.0)))
+
+    def temperature_unit(self, routes: RouteSet) -> float:
+        """In the objective's units. Longer routes carry more pairs; on streets only their zones count."""
+        if self.paths is None:
+            return self.transfer_loss * fmean(map(len, routes)) / _USUAL_STOPS
+        zones = fmean(len(self._zones.intersection(route)) for route in routes)
+        return self.transfer_loss * _STREET_UNIT * math.sqrt(max(zones, 1))
 
     def attempts(self, effort: float, chains: int) -> int:
         """The attempts of each chain in a generation."""

@@ -6,29 +6,43 @@ from framework import Context, Route, RouteSet, operator
 
 from ..paper import yen
 from .full_evaluation_reason import reason_against_kernels
-from .streets import is_street_network
 
 _HEADINGS = 6  # Targets that a route may fail to get nearer to before it ends.
 _SHARE = 0.05  # Of the budget, after which further route sets are copies of the last.
+_DRAWS, _DRAWING_SHARE = 20, 0.15
 
 
 @operator("initialiser")
 def direct_paths(context: Context) -> RouteSet | None:
-    """Grow routes along shortest roads, on streets as `yen` does. The first set then descends briefly."""
+    """Grow routes along shortest roads, on streets as `yen` does. The first set is then improved briefly."""
+    from framework.kernels import is_street_network
+
     problem, memory = context.problem, context.memory
     if "last" in memory:
         return problem.route_set(memory["last"])
     routes = (yen(context) if is_street_network(problem.city) else None) or _from_unserved_stops(context)
     if routes is None:
         return None
-    if not (
-        memory.get("descended") or problem.service or reason_against_kernels(context, context.algo.front)
-    ):
-        from .descent import descend
-
-        routes, memory["descended"] = descend(routes, context), True
+    if not (problem.service or memory.get("improved")):
+        routes, memory["improved"] = _improved(routes, context), True
     if context.timed and context.progress() > _SHARE:
         memory["last"] = routes
+    return routes
+
+
+def _improved(routes: RouteSet, context: Context) -> RouteSet:
+    """By a compiled descent, or else the best of as many sets as the paper's algorithm starts from."""
+    if not reason_against_kernels(context, context.algo.front):
+        from .descent import descend
+
+        return descend(routes, context)
+    began = context.progress()
+    for _ in range(_DRAWS):
+        if context.expired or context.progress() > began + _DRAWING_SHARE:
+            break
+        known = context.evaluate(routes)
+        if not context.expired and (drawn := yen(context)) and context.evaluate(drawn) < known:
+            routes = drawn
     return routes
 
 

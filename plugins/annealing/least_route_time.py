@@ -8,6 +8,7 @@ from collections.abc import Callable
 from framework import Context, RouteSet
 from framework.kernels import FeasibilitySearch, MoveMix
 
+from .chain import Chain
 from .chain_setup import ChainSetup
 from .slices import slices, submit
 
@@ -29,10 +30,28 @@ def minimise_route_time(
     temperature: Callable[[float], float],
 ) -> tuple[RouteSet, RouteSet]:
     """The cheapest feasible route set met, and one from the end of the walk to go on from."""
-    search, attempts = (
-        FeasibilitySearch(setup.roads, routes, context.rng, budget=0, rule_penalty=setup.link),
-        _EFFORT * attempts,
-    )
+    if setup.paths is None:
+        return _walk(setup, routes, context, attempts, temperature)
+    if context.expired:
+        return routes, routes
+    # The walk's moves of a few stops cannot take a route to another street.
+    chain = Chain(setup, routes, context, math.inf)
+    chain.put_route_time_first()
+    chain.anneal(attempts, temperature, 0)
+    submit(chain.best, context)
+    return chain.best, chain.latest
+
+
+def _walk(
+    setup: ChainSetup,
+    routes: RouteSet,
+    context: Context,
+    attempts: int,
+    temperature: Callable[[float], float],
+) -> tuple[RouteSet, RouteSet]:
+    """Ignores the passengers, and may pass through route sets that break rules."""
+    search = FeasibilitySearch(setup.roads, routes, context.rng, budget=0, rule_penalty=setup.link)
+    attempts *= _EFFORT
     best = latest = (route_time(routes, context), routes)
     infeasible_for, ending = 0, False
     for count, done in slices(attempts, setup.slice, context):

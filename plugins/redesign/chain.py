@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import reduce
 from operator import or_
 
-from framework import Context, LinePlan, Route
+from framework import Context, LinePlan
 
 from .estimate import Estimate
 from .headway_steps import HeadwaySteps

@@ -8,12 +8,12 @@ import pytest
 from wild import MINUTES, wild_problem
 
 import framework
+from framework.kernels import is_street_network
 from framework.testing import make_context
 from framework_plugins.annealing import anneal, chain_pool
 from framework_plugins.annealing.chain import Chain
 from framework_plugins.annealing.chain_setup import chain_setup
 from framework_plugins.annealing.metropolis import ROUTE_TIME, VALUE
-from framework_plugins.annealing.streets import is_street_network
 
 PASSENGER = {"objective": "passenger", "penalty": "standard"}
 BRIEF = {"algo.meme.effort": 0.1}

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
-from framework import City
+from framework.model.city import City
 
 _SMALL = 32  # Up to so many stops, moves of a few stops reach everywhere.
 
@@ -15,6 +17,7 @@ def zones_of(city: City) -> NDArray[np.intp]:
     return np.flatnonzero(city.demand.any(axis=0) | city.demand.any(axis=1))
 
 
+@lru_cache(maxsize=1)
 def is_street_network(city: City) -> bool:
     """Whether most stops have no trips, or offer no choice of way."""
     junctions = sum(len(city.neighbours[stop]) > 2 for stop in zones_of(city))
