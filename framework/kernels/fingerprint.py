@@ -68,7 +68,7 @@ class _Walk:
         match value:
             case Dispatcher():
                 forms = {self.describe(value.py_func), *_compiled_from.get(value, ())}
-                declared = () if value._can_compile else map(str, value.nopython_signatures)
+                declared = () if getattr(value, "_can_compile", True) else map(str, value.nopython_signatures)
                 return type(value).__name__, *sorted(forms), value.targetoptions, value.locals, *declared
             case FunctionType() | type():
                 overloads = [overload for key, overload in self._overloads if key is value]

@@ -18,6 +18,7 @@ from framework.clock import announce, clock
 with clock.stopped():
     import numba
     from numba.core import compiler, compiler_lock, errors, event, registry, sigutils, types
+    from numba.core.types.misc import unliteral
 
     from framework.kernels.cache import CacheEntry
     from framework.kernels.fingerprint import note_compilation
@@ -103,7 +104,7 @@ class _Step(registry.CPUDispatcher):  # type: ignore[misc]
 
 def _general(kind: Any) -> Any:
     """The type that Numba would compute with anyway."""
-    kind = types.unliteral(kind)
+    kind = unliteral(kind)
     return types.int64 if kind in (types.int8, types.int16, types.int32) else kind
 
 

@@ -56,6 +56,8 @@ class KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
 class StepLibrary(KernelLibrary):
     """No machine code: only the text that kernels link in."""
 
+    _final_module: Any
+
     def _optimize_final_module(self) -> None:
         self._finalize_dynamic_globals()
         self._shared_module, self._final_module = self._final_module, self._environments()

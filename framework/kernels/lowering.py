@@ -10,6 +10,7 @@ from collections import Counter
 from typing import Any
 
 from numba.core import compiler_machinery, ir, lowering, typed_passes, types
+from numba.core.types.containers import BaseTuple
 
 
 class _Lower(lowering.Lower):  # type: ignore[misc]
@@ -51,7 +52,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
     def _element(self, array: Any, index: Any) -> Any:
         """A pointer to it, or None unless whole numbers pick one number of a contiguous array."""
         kind, index_kind = self.typeof(array.name), self.typeof(index.name)
-        axes = list(index_kind) if isinstance(index_kind, types.BaseTuple) else [index_kind]
+        axes = list(index_kind) if isinstance(index_kind, BaseTuple) else [index_kind]
         plain = type(kind) is types.Array and kind.layout == "C" and kind.aligned and _is_number(kind.dtype)
         whole = all(isinstance(axis, types.Integer) for axis in axes)
         if not (plain and whole and len(axes) == kind.ndim > 0) or self.context.enable_boundscheck:

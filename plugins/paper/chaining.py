@@ -88,7 +88,7 @@ class Draft:
         if end in self._city.centroids and len(route) > 1:
             return False
         ends, count = self._ends_from(end)
-        return count >= len(route) or count > np.count_nonzero(ends.take(route))
+        return count >= len(route) or count > int(np.count_nonzero(ends.take(route)))
 
     def _arrays(self, draws: int) -> Chaining:
         size, most = self._city.size, self._rules.max_minutes or math.inf
