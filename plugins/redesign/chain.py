@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import reduce
 from operator import or_
 
@@ -16,6 +16,7 @@ from .shapes import Shapes, no_worse
 
 _DRAWS = 30  # For one attempt: most changes break a rule, which is quickly seen.
 _SLACK = 0.03  # The share over the fleet at which a bus costs double, and under it at which it is free.
+_OFF_PULSE = 0.08  # The share of their worth that buses lose if their headway does not divide two hours.
 _FEWEST = 30  # What a bus costs, in its worth to passengers, where the aim is the fewest buses.
 
 
@@ -109,11 +110,13 @@ class RedesignChain:
         return no_worse(new, [self._faults[row] for row in change])
 
     def _attempt(self, change: Change, allowance: float, firmness: float) -> None:
-        estimate, buses, minutes = self._estimate, list(self._buses), self._headways.minutes
+        estimate, minutes = self._estimate, self._headways.minutes
+        steps, buses = list(self._steps), list(self._buses)
         for row, (route, step) in change.items():
-            buses[row] = self._headways.buses(route, step)
+            steps[row], buses[row] = step, self._headways.buses(route, step)
             estimate.put(row, route, minutes[step])
         limit = allowance + self._price(sum(self._buses), firmness) - self._price(sum(buses), firmness)
+        limit += self._off_pulse(self._steps, self._buses, change) - self._off_pulse(steps, buses, change)
         if estimate.rise(limit) <= limit and self._keeps_rules(change):
             estimate.keep()
             self._buses = buses
@@ -140,6 +143,11 @@ class RedesignChain:
         slope = 1 - 0.7 * firmness
         over = max(over, -slope * _SLACK)
         return self._worth * (over * slope + over**2 / (2 * _SLACK))
+
+    def _off_pulse(self, steps: list[int], buses: list[float], rows: Iterable[int]) -> float:
+        """What some routes lose in the timetable, which the model does not see."""
+        off = sum(buses[row] for row in rows if self._headways.off_pulse(steps[row]))
+        return _OFF_PULSE * self._worth * off / sum(self._buses)
 
     def _note(self) -> None:
         if not self._fleet or sum(self._buses) <= self._fleet * (1 + 1e-12):

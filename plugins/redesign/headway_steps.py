@@ -7,6 +7,8 @@ from bisect import bisect_left
 
 from framework import Problem, Route
 
+_PULSE = 120
+
 
 class HeadwaySteps:
     """A step is an index of `minutes`, which rise.
@@ -20,7 +22,8 @@ class HeadwaySteps:
         assert problem.service is not None
         self._service, self._streets = problem.service, problem.transit.streets
         charged = {minutes: minutes for minutes in problem.service.headways}
-        if problem.transit.walking:
+        self._timetabled = problem.has_timetable
+        if problem.has_timetable:
             period = problem.transit.minutes
             shortest = {
                 math.ceil(period / minutes - 1e-9): minutes for minutes in reversed(problem.service.headways)
@@ -31,6 +34,10 @@ class HeadwaySteps:
 
     def buses(self, route: Route, step: int) -> float:
         return self._service.buses(self._streets.drive(route).minutes, self._charged[step])
+
+    def off_pulse(self, step: int) -> bool:
+        """Whether a timetable could not repeat the same connections with other routes every two hours."""
+        return self._timetabled and _PULSE % self.minutes[step] > 1e-9
 
     def nearest(self, headway: float) -> int:
         above = min(bisect_left(self.minutes, headway), len(self.minutes) - 1)

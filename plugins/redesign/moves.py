@@ -26,7 +26,7 @@ class Moves:
         self._transit, self._streets, self._headways = problem.transit, problem.transit.streets, steps
         (self._routes, self._steps), self._rng = plan, rng
         self._free = range(len(problem.rules.fixed), len(self._routes))
-        mix: dict[Callable[[], Change], float] = {self._step_headway: 1.0, self._move_buses: 2.0}
+        mix: dict[Callable[[], Change], float] = {self._step_headway: 0.4, self._move_buses: 0.8}
         if self._free:
             mix |= {self._reroute: 5, self._shortcut: 1, self._extend: 2, self._cut: 2, self._new_end: 3}
         if len(self._free) > 1:
@@ -34,8 +34,7 @@ class Moves:
                 self._swap_tails: 4,
                 self._swap_stretches: 1,
                 self._follow: 3,
-                self._split: 1,
-                self._join: 1,
+                self._split: 2,
             }
         self._moves, self._weights = list(mix), list(accumulate(mix.values()))
 
@@ -132,19 +131,6 @@ class Moves:
             return {row: (self._routes[row], halved), lost: (copy, halved)}
         return {}
 
-    def _join(self) -> Change:
-        """A route runs on along all of another, whose row goes to a changed copy of a third."""
-        (row, route), (other_row, other), _ = self._meeting()
-        joined = self._streets.by_way_of(route + other, len(route) - 1, other[0], len(route))
-        copies = self._rng.choice((self._reroute, self._new_end, self._follow))().values()
-        seldom = self._headways.nearest(
-            self._headways.minutes[self._steps[other_row]] * self._rng.uniform(1, 2)
-        )
-        change = {row: (joined, self._steps[row])}
-        for copy, _ in copies:
-            change[other_row] = copy, seldom
-        return change
-
     def _meeting(self) -> tuple[tuple[int, Route], tuple[int, Route], list[int]]:
         """Two routes, and the places that they share in the order of the first."""
         row, route = self._any_route()
@@ -174,7 +160,7 @@ class Moves:
         return {row: (route, step)}
 
     def _stepped(self, row: int, direction: int) -> Change:
-        step = self._headways.moved(self._steps[row], direction * self._rng.choice((1, 1, 1, 2, 3)))
+        step = self._headways.moved(self._steps[row], direction * self._rng.choice((1, 1, 2, 2, 3, 3, 4, 6)))
         return {row: (self._routes[row], step)}
 
     def _stretch(self, route: Route) -> tuple[int, int]:
