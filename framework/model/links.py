@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import groupby, pairwise
@@ -9,6 +10,7 @@ from statistics import fmean, median
 
 import numpy as np
 
+from framework.model.city import Matrix
 from framework.model.timetable import Timetable, VehicleTrip
 from framework.model.walking import metres
 
@@ -16,6 +18,7 @@ Pair = tuple[int, int]
 Stops = tuple[int, ...]
 
 _METRES_A_SECOND = 4.0  # Of a bus that moves between two stops of one place, which none does today.
+_FEW_TRIPS = 4
 _U_TURN = -0.6  # The cosine of a turn by about 125 degrees.
 
 
@@ -42,7 +45,10 @@ class Links:
                 links[a, b][leaving[-1], arriving[0]] += weight
             for (a, _), (b, run), (c, _) in zip(visits, visits[1:], visits[2:], strict=False):
                 calls[a, b, c][run] += weight
-        self._stops = {link: choices.most_common(1)[0][0] for link, choices in links.items()}
+        self._choices = {link: [pair for pair, _ in choices.most_common()] for link, choices in links.items()}
+        self._stops = {link: choices[0] for link, choices in self._choices.items()}
+        self._termini = {stop for ends in self.ends for stop in ends}
+        self._bearings = _bearings(self._positions, {link for stops in patterns for link in pairwise(stops)})
         self._calls = {turn: choices.most_common(1)[0][0] for turn, choices in calls.items()}
         self._driven = frozenset(self._calls)
         self._u_turns: dict[Stops, bool] = {}
@@ -53,7 +59,11 @@ class Links:
         """The stops at which a bus calls in each of these places, which follow the links."""
         known, turns = self._calls, zip(places, places[1:], places[2:], strict=False)
         inner = [known.get(turn) or self._new_turn(*turn) for turn in turns]
-        return [self._stops[places[0], places[1]][:1], *inner, self._stops[places[-2], places[-1]][1:]]
+        first, last = self._choices[places[0], places[1]], self._choices[places[-2], places[-1]]
+        if inner:  # At a terminus, the platform that today's trips use for the neighbouring stop.
+            first = [pair for pair in first if pair[1] == inner[0][0]] or first
+            last = [pair for pair in last if pair[0] == inner[-1][-1]] or last
+        return [first[0][:1], *inner, last[0][1:]]
 
     def seconds(self, stops: Stops) -> list[float]:
         """From each stop to the next."""
@@ -71,14 +81,17 @@ class Links:
     def is_u_turn(self, turn: Stops) -> bool:
         """Whether a bus that passes these three places turns back in a way that none does today."""
         if (known := self._u_turns.get(turn)) is None:
-            known = turn not in self._driven and self._heading(*turn[:2]) @ self._heading(*turn[1:]) < _U_TURN
-            self._u_turns[turn] = known = bool(known)
+            known = self._u_turns[turn] = turn not in self._driven and self._turns_back(*turn)
         return known
 
-    def _heading(self, a: int, b: int) -> np.ndarray:
-        start, end = self._positions[list(self._stops[a, b])]
-        heading: np.ndarray = (end - start) * (np.cos(np.radians(start[1])), 1.0)
-        return heading / (float(np.hypot(*heading)) or 1.0)
+    def _turns_back(self, a: int, b: int, c: int) -> bool:
+        """By the links' headings, or by calling on both sides of a street. At a terminus there is room."""
+        arriving, leaving = self._stops[a, b], self._stops[b, c]
+        if arriving[1] in self._termini and leaving[0] in self._termini:
+            return False
+        links = _heading(self._positions, *arriving) * _heading(self._positions, *leaving).conjugate()
+        sides = self._bearings[arriving[1]] * self._bearings[leaving[0]].conjugate()
+        return min(links.real, sides.real) < _U_TURN
 
     def _new_turn(self, a: int, b: int, c: int) -> Stops:
         calls = self._calls[a, b, c] = tuple(dict.fromkeys((self._stops[a, b][1], self._stops[b, c][0])))
@@ -94,8 +107,24 @@ class Links:
         return float(seconds)
 
 
+def _heading(positions: Matrix, start: int, end: int) -> complex:
+    """From one stop to another, as east plus i times north, of length 1."""
+    (x, y), (to_x, to_y) = positions[start].tolist(), positions[end].tolist()
+    heading = complex((to_x - x) * math.cos(math.radians(y)), to_y - y)
+    return heading / (abs(heading) or 1.0)
+
+
+def _bearings(positions: Matrix, links: set[Pair]) -> dict[int, complex]:
+    """The mean heading of the buses at each stop. It is short where they go several ways."""
+    headings = defaultdict(list)
+    for link in sorted(links):
+        for stop in link:
+            headings[stop].append(_heading(positions, *link))
+    return {stop: sum(each) / len(each) for stop, each in headings.items()}
+
+
 def _usual_seconds(today: Timetable, trips: list[VehicleTrip]) -> dict[Pair, float]:
-    """Whole seconds from departure to departure, in the period if a link is driven then.
+    """Whole seconds from departure to departure, in the period if a link is driven often then.
 
     Each is at least the median. Where times are rounded, medians can add up to less than trips take, so they
     then move towards the higher means until they do not.
@@ -106,7 +135,10 @@ def _usual_seconds(today: Timetable, trips: list[VehicleTrip]) -> dict[Pair, flo
         samples = in_period if today.in_period(trip) else others
         for link, seconds in _timed_links(trip):
             samples[link].append(seconds)
-    samples = others | in_period
+    samples = others | {
+        link: seconds if len(seconds) >= _FEW_TRIPS else seconds + others.get(link, [])
+        for link, seconds in in_period.items()
+    }
     medians = {link: median(seconds) for link, seconds in samples.items()}
     room = {link: max(fmean(seconds) - medians[link], 0.0) for link, seconds in samples.items()}
     short = sum(sum(seconds) - len(seconds) * medians[link] for link, seconds in in_period.items())

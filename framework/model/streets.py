@@ -18,7 +18,7 @@ from framework.model.service import Line
 from framework.model.timetable import Timetable
 from framework.model.walking import metres, no_walks, walks_between
 
-_REMEMBERED_ROUTES = 4_000
+_REMEMBERED_PLACES = 500_000  # Of all routes whose drives are remembered: about 100 MB.
 _TURN_ROUND_MINUTES = 3.0  # What the quickest way counts for a move from one trip's end to another's start.
 
 
@@ -64,11 +64,13 @@ class Streets:
         self._nearest: dict[Pair, list[int]] = {}
         self._bridges: dict[Pair, Route] = {}
         self._drives: dict[Route, Drive] = {}
+        self._remembered = 0
 
     def drive(self, route: Route) -> Drive:
         if (drive := self._drives.get(route)) is None:
-            if len(self._drives) >= _REMEMBERED_ROUTES:
-                self._drives = {}
+            self._remembered += len(route)
+            if self._remembered > _REMEMBERED_PLACES:
+                self._drives, self._remembered = {}, 0
             drive = self._drives[route] = self._drive(route)
         return drive
 
@@ -89,6 +91,11 @@ class Streets:
     def path(self, origin: int, destination: int) -> Route:
         """The places on the quickest legal way, with both ends; none if there is no way."""
         return self._walk_back(self._tree(origin, False)[1], origin, destination)
+
+    @cached_property
+    def termini(self) -> frozenset[int]:
+        """The places where some bus starts or ends a trip today."""
+        return frozenset(int(self._today.place_of[stop]) for ends in self.links.ends for stop in ends)
 
     def by_way_of(self, route: Route, leave: int, place: int, rejoin: int | None = None) -> Route:
         """The route up to one index, the quickest way to a place, and on to another index if there is one."""

@@ -11,6 +11,7 @@ from ..annealing.cooling import Cooling
 from .chain import RedesignChain
 
 _ATTEMPTS = 300  # Of a generation, for all its chains together.
+_SMALL = 500  # Places.
 _FRONT_EFFORT = 0.6
 _TODAYS_SHARE = 0.3  # Of a front's chains.
 _LEAST_SHARE = 0.5  # Of today's fleet: where a front starts.
@@ -21,12 +22,14 @@ def redesign(group: list[RouteSet], context: Context, cooling: Cooling, effort: 
     """Each line plan anneals on, at the temperature that the run has cooled to."""
     assert context.problem.service is not None
     fleet = 0.0 if context.objectives[0] == "operator" else context.problem.service.fleet
-    attempts = _attempts(context, effort, len(group))
+    plans = [_line_plan(routes, context) for routes in group]
+    # In a small city the moves take the time, and threads cannot share that: equal plans are then one chain.
+    chains = {_key(plan) if context.problem.city.size < _SMALL else at: plan for at, plan in enumerate(plans)}
+    attempts = _attempts(context, effort, len(chains))
     # A chain that ended over the fleet gave its last plan within it, and goes on from where it was.
     went_on = {_key(_plan(given)): _plan(now) for given, now in context.memory.get("over_fleet", ())}
 
-    def anneal(routes: RouteSet, own: Context) -> tuple[LinePlan, LinePlan]:
-        plan = _line_plan(routes, own)
+    def anneal(plan: LinePlan, own: Context) -> tuple[LinePlan, LinePlan]:
         if own.expired:
             return plan, plan
         chain = RedesignChain(went_on.get(_key(plan), plan), own, fleet)
@@ -37,11 +40,11 @@ def redesign(group: list[RouteSet], context: Context, cooling: Cooling, effort: 
             plan = chain.latest
         return plan, chain.now
 
-    ends = context.map(anneal, group)
+    ends = context.map(anneal, chains.values())
     context.memory["over_fleet"] = [
         [_key(given), _key(now)] for given, now in ends if _key(given) != _key(now)
     ]
-    return [given for given, _ in ends]
+    return [ends[at % len(ends)][0] for at in range(len(group))]
 
 
 def redesign_front(

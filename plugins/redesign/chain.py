@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import reduce
 from operator import or_
 
-from framework import Context, LinePlan
+from framework import Context, LinePlan, Route
 
 from .estimate import Estimate
 from .headway_steps import HeadwaySteps
 from .moves import Change, Moves
-from .shapes import Shapes, no_worse
+from .shapes import Shapes
 
 _DRAWS = 30  # For one attempt: most changes break a rule, which is quickly seen.
 _SLACK = 0.03  # The share over the fleet at which a bus costs double, and under it at which it is free.
 _OFF_PULSE = 0.08  # The share of their worth that buses lose if their headway does not divide two hours.
+_NEW_TERMINUS = 0.015  # What an end where no bus turns today costs, in the worth of one route's buses.
 _FEWEST = 30  # What a bus costs, in its worth to passengers, where the aim is the fewest buses.
 
 
@@ -37,8 +38,8 @@ class RedesignChain:
         self._routes, self._steps = list(plan), list(map(self._headways.nearest, plan.headways))
         self._moves = Moves(problem, self._headways, (self._routes, self._steps), context.rng)
         self._drives = list(map(self._streets.drive, plan))
-        self._faults = list(map(self._shapes.faults, plan))
         self._buses = list(map(self._headways.buses, plan, self._steps))
+        self._usual_buses = sum(self._buses)
         self._estimate = Estimate(problem, context.penalty, plan, self.now.headways, context.rng)
         self._worth = max(self._estimate.worth_of_more_buses(), 1e-6 * self._estimate.att)
         self.latest: LinePlan | None = None
@@ -73,7 +74,8 @@ class RedesignChain:
                 change = self._moves.reaching(change, missed)
                 if not self._drivable(change) or self._missed(change):
                     continue
-            if self._is_new(change) and self._well_shaped(change):
+            new, old = [route for route, _ in change.values()], [self._routes[row] for row in change]
+            if self._is_new(change) and self._shapes.no_worse(new, old):
                 return change
         return {}
 
@@ -105,24 +107,22 @@ class RedesignChain:
             (lines[row], change[row][1]) for row in change
         }
 
-    def _well_shaped(self, change: Change) -> bool:
-        new = [self._shapes.faults(route) for route, _ in change.values()]
-        return no_worse(new, [self._faults[row] for row in change])
-
     def _attempt(self, change: Change, allowance: float, firmness: float) -> None:
-        estimate, minutes = self._estimate, self._headways.minutes
-        steps, buses = list(self._steps), list(self._buses)
+        estimate, minutes, buses = self._estimate, self._headways.minutes, list(self._buses)
         for row, (route, step) in change.items():
-            steps[row], buses[row] = step, self._headways.buses(route, step)
+            buses[row] = self._headways.buses(route, step)
             estimate.put(row, route, minutes[step])
+            allowance += self._unseen(self._routes[row], self._steps[row]) - self._unseen(route, step)
         limit = allowance + self._price(sum(self._buses), firmness) - self._price(sum(buses), firmness)
-        limit += self._off_pulse(self._steps, self._buses, change) - self._off_pulse(steps, buses, change)
         if estimate.rise(limit) <= limit and self._keeps_rules(change):
             estimate.keep()
             self._buses = buses
             for row, (route, step) in change.items():
-                self._routes[row], self._steps[row] = route, step
-                self._drives[row], self._faults[row] = self._streets.drive(route), self._shapes.faults(route)
+                self._routes[row], self._steps[row], self._drives[row] = (
+                    route,
+                    step,
+                    self._streets.drive(route),
+                )
             self._note()
         else:
             for row in change:
@@ -144,10 +144,11 @@ class RedesignChain:
         over = max(over, -slope * _SLACK)
         return self._worth * (over * slope + over**2 / (2 * _SLACK))
 
-    def _off_pulse(self, steps: list[int], buses: list[float], rows: Iterable[int]) -> float:
-        """What some routes lose in the timetable, which the model does not see."""
-        off = sum(buses[row] for row in rows if self._headways.off_pulse(steps[row]))
-        return _OFF_PULSE * self._worth * off / sum(self._buses)
+    def _unseen(self, route: Route, step: int) -> float:
+        """What the model does not see: poor connections, and ends that may lack room to turn."""
+        share = self._headways.buses(route, step) / self._usual_buses
+        lost = _OFF_PULSE * share * self._headways.off_pulse(step)
+        return self._worth * (lost + _NEW_TERMINUS * self._shapes.new_termini(route) / len(self._routes))
 
     def _note(self) -> None:
         if not self._fleet or sum(self._buses) <= self._fleet * (1 + 1e-12):

@@ -12,14 +12,15 @@ from framework.kernels import Array, kernel, step
 
 _CIRCUITY = 2.2  # A stretch may be so many times as long as the straight line between its ends,
 _SPARE_KM = 1.0  # and this much more.
-_STUB_KM = 2.0  # Both ways together, a route is at least twice as long.
+_WINDING_KM = 1.0  # What any route may have, both ways together: a loop at an end, say.
+_STUB_KM, _STUB_MINUTES = 5.0, 20.0  # A route's least length, both ways together.
 _KM_A_DEGREE = 111.2
 
 
 class ShapeFaults(NamedTuple):
     u_turns: int
     winding_km: float  # Of the stretches after which a line comes back near where it was.
-    missing_km: float  # Of a stub.
+    shortness: float  # The share of the least length that a stub lacks.
 
 
 class Shapes:
@@ -27,24 +28,36 @@ class Shapes:
 
     def __init__(self, transit: Transit) -> None:
         self._streets, places = transit.streets, transit.places
-        self.km = (places - places.mean(axis=0)) * (
-            _KM_A_DEGREE * np.cos(np.radians(places[:, 1].mean())),
-            _KM_A_DEGREE,
+        east = _KM_A_DEGREE * np.cos(np.radians(places[:, 1].mean()))
+        self._km = (places - places.mean(axis=0)) * (east, _KM_A_DEGREE)
+        self._judged = transit.walking  # Otherwise the user's own links and rules say what a route may be.
+        self._known: dict[int, ShapeFaults] = {}
+
+    def no_worse(self, new: list[Route], old: list[Route]) -> bool:
+        if not self._judged:
+            return True
+        after, before = (
+            [sum(kind) for kind in zip(*map(self.faults, routes), strict=True)] for routes in (new, old)
         )
-        self._judged = transit.walking
+        return all(one <= other + 1e-9 for one, other in zip(after, before, strict=True))
 
     def faults(self, route: Route) -> ShapeFaults:
-        if not self._judged:  # The user's own links and rules say what a route may be.
-            return ShapeFaults(0, 0.0, 0.0)
-        lines = [_winding(np.array(way.line.stops), self.km) for way in self._streets.drive(route).ways]
-        winding, length = map(sum, zip(*lines, strict=True))
-        return ShapeFaults(self._streets.u_turns(route), winding, max(2 * _STUB_KM - length, 0.0))
+        drive = self._streets.drive(route)
+        if drive.key not in self._known:
+            lines = [_winding(np.array(way.line.stops), self._km) for way in drive.ways]
+            winding, length = map(sum, zip(*lines, strict=True))
+            shortness = max(1 - length / _STUB_KM, 1 - drive.minutes / _STUB_MINUTES, 0.0)
+            u_turns = self._streets.u_turns(route)
+            self._known[drive.key] = ShapeFaults(u_turns, max(winding - _WINDING_KM, 0.0), shortness)
+        return self._known[drive.key]
 
-
-def no_worse(new: list[ShapeFaults], old: list[ShapeFaults]) -> bool:
-    return all(
-        sum(a) <= sum(b) + 1e-9 for a, b in zip(zip(*new, strict=True), zip(*old, strict=True), strict=True)
-    )
+    def new_termini(self, route: Route) -> int:
+        """The ends at which no bus turns today."""
+        if not self._judged:
+            return 0
+        ways, known = self._streets.drive(route).ways, self._streets.termini
+        ends = ((ways[0].line.stops[end], ways[-1].line.stops[-1 - end]) for end in (0, -1))
+        return sum(map(known.isdisjoint, ends))
 
 
 @kernel
