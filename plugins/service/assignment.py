@@ -21,8 +21,8 @@ from .strategies import (
     choose_rides,
     differs,
     mean_headway,
-    newton_step,
     scan_route,
+    settled_wait,
 )
 from .vectors import LANES, NEVER, Vector, add_to, at, get, higher, lower, only, put, spread, total, under
 
@@ -171,7 +171,7 @@ def _label(table: LineTable, travel: Travel, labels: Labels, layer: int) -> None
         moving, rounds = False, rounds + 1
         for stop in range(stops):
             before = get(wait, stop)
-            now = newton_step(table, stop, rides, before, travel.half)
+            now = settled_wait(table, stop, rides, before, travel.half)
             moving |= differs(before, now, _SETTLED)
             put(wait, stop, now)
     choices = Choices(labels.board[layer], labels.alight[layer], labels.boarded)

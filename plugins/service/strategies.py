@@ -15,6 +15,7 @@ from framework.kernels import Array, step
 from .vectors import NEVER, Vector, add_to, at, get, higher, lower, only, put, spread, under
 
 NO_RIDE, UNUSED, FIRST_CALL = range(3)  # Rows of `rides`: one holds NEVER, and one is only ever written.
+_NEWTON_STEPS, _SMALL_STEP = 6, 0.03
 
 
 def visit_type(precision: Any) -> np.dtype[Any]:
@@ -54,7 +55,7 @@ def scan_route(table: LineTable, route: int, after: Array, rides: Array) -> None
 
 
 @step
-def newton_step(table: LineTable, stop: int, rides: Array, wait: Vector, half: float) -> Vector:
+def _newton_step(table: LineTable, stop: int, rides: Array, wait: Vector, half: float) -> Vector:
     """The cost of waiting for the lines whose ride costs less than `wait`. It is never below the optimum."""
     minutes, frequency = spread(rides, half), spread(rides, 0)
     for place in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
@@ -63,6 +64,16 @@ def newton_step(table: LineTable, stop: int, rides: Array, wait: Vector, half: f
         taken = only(under(ride, wait), spread(rides, at(table.frequency, call)))
         minutes, frequency = minutes + taken * ride, frequency + taken
     return lower(minutes / frequency, NEVER)
+
+
+@step
+def settled_wait(table: LineTable, stop: int, rides: Array, wait: Vector, half: float) -> Vector:
+    """Newton's method from `wait`, until a step changes it so little that the next would hardly matter."""
+    for _ in range(_NEWTON_STEPS):
+        before, wait = wait, _newton_step(table, stop, rides, wait, half)
+        if not differs(before, wait, _SMALL_STEP):
+            break
+    return wait
 
 
 @step
