@@ -45,7 +45,9 @@ def solve(dataset, algo, settings, seconds, seed):
     import framework
 
     problem = framework.load(dataset)
-    return framework.optimise(problem, algo, objective="passenger", **settings, stop={"seconds": seconds}, seed=seed)
+    return framework.optimise(
+        problem, algo, objective="passenger", **settings, stop={"seconds": seconds}, seed=seed
+    )
 
 
 def keep(name, dataset, settings, result):
@@ -74,7 +76,11 @@ def compare(cases, seconds, seeds, options):
 
 def fleets(options):
     cases = [
-        (f"mandl_published_{fleet}", "mandl", {**PUBLISHED, "service": {**PUBLISHED["service"], "fleet": fleet}})
+        (
+            f"mandl_published_{fleet}",
+            "mandl",
+            {**PUBLISHED, "service": {**PUBLISHED["service"], "fleet": fleet}},
+        )
         for fleet in MANDL_FLEETS
     ]
     compare(cases, options.seconds or 10, options.seeds or 1, options)
@@ -95,7 +101,10 @@ def front(options):
         published = [(float(point["att"]), float(point["buses"])) for point in csv.DictReader(lines)]
     heading("Seed", "Points", "Published points", "Dominated", "Matched", "Missed")
     for seed in range(options.seeds or 1):
-        ours = [point.objectives for point in solve("mandl", "pareto", PUBLISHED, options.seconds or 60, seed).front]
+        ours = [
+            point.objectives
+            for point in solve("mandl", "pareto", PUBLISHED, options.seconds or 60, seed).front
+        ]
         gaps = [
             min((att for att, buses in ours if buses <= most + 1e-6), default=float("inf")) - theirs
             for theirs, most in published
@@ -123,7 +132,10 @@ def speed(_):
     problem = replace(framework.load("mumford3"), service=framework.Service(fleet=600))
     settings = {"objective": "passenger", "penalty": "standard", "workers": 1}
     result = framework.optimise(problem, "ma_plus", **settings, stop={"generations": 4})
-    plan, matrix = framework.LinePlan(problem.city.indices(result.routes), result.headways), problem.city.shortest_times + 1
+    plan, matrix = (
+        framework.LinePlan(problem.city.indices(result.routes), result.headways),
+        problem.city.shortest_times + 1,
+    )
     standard, scenario1 = (CompiledStrategies(problem, framework.Penalty(5, p2)) for p2 in (10, 17))
     works = {
         "Floyd-Warshall": lambda: floyd_warshall(matrix),

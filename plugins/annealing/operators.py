@@ -32,6 +32,10 @@ def anneal(
         from ..redesign.annealing import redesign
 
         return redesign(group, context, Cooling(hot, cold), effort)
+    if context.problem.service:
+        from ..service.annealing import anneal_service_plans
+
+        return anneal_service_plans(group, context, Cooling(hot, cold), effort)
     from .single_objective import anneal_group
 
     return anneal_group(group, context, Cooling(hot, cold), effort)
@@ -60,6 +64,10 @@ def anneal_front(
         from ..redesign.annealing import redesign_front
 
         return redesign_front(group, context, Cooling(hot, cold), effort)
+    if context.problem.service:
+        from ..service.front import anneal_service_front
+
+        return anneal_service_front(group, context, Cooling(hot, cold), effort)
     from .front_cycles import anneal_along_front
 
     return anneal_along_front(group, context, Cooling(hot, cold), effort)

@@ -23,7 +23,9 @@ _TIE_BREAK = 0.85  # When a search for the fewest buses turns to the ATT with th
 Progress = Callable[[Context, float], float]
 
 
-def anneal(group: list[RouteSet], context: Context, cooling: Cooling, effort: float) -> list[RouteSet]:
+def anneal_service_plans(
+    group: list[RouteSet], context: Context, cooling: Cooling, effort: float
+) -> list[RouteSet]:
     """One generation of every chain."""
     setup = service_setup(context.problem, context.penalty)
     group = [context.line_plan(routes) or routes for routes in group]
@@ -81,7 +83,12 @@ def _for_operator(
         if own.expired:
             return plan, plan
         return save_buses(
-            setup, plan, own, attempts, cooling.temperature, lambda done: min(own.progress(done) / _TIE_BREAK, 1)
+            setup,
+            plan,
+            own,
+            attempts,
+            cooling.temperature,
+            lambda done: min(own.progress(done) / _TIE_BREAK, 1),
         )
 
     ends = context.map(run, group)

@@ -62,7 +62,9 @@ class ServiceChain:
         self._workspace = workspace_for(setup.roads, context.rng)
         self._goal = goal = _goal(setup, weights, fleet, per_bus)
         lines = empty_lines(len(plan), setup.roads)
-        lines.headway[: len(plan)] = np.abs(np.subtract.outer(headways_in(plan), setup.rules.headways)).argmin(1)
+        lines.headway[: len(plan)] = np.abs(
+            np.subtract.outer(headways_in(plan), setup.rules.headways)
+        ).argmin(1)
         record = ServiceRecord(
             np.array([0.0, math.inf, 2.0, 0.0]),
             np.zeros(3),
@@ -106,8 +108,12 @@ class ServiceChain:
     def watch(self, buses: Array, values: Array, least: float, most: float) -> None:
         """From now on keep what beats this front, between two numbers of buses."""
         band = self._setup.band
-        first = math.log(least or 1e-3) - band * self._context.rng.random()  # So that no two points always share a band.
-        tops = np.exp(first + band * np.arange(max(math.ceil((math.log(most or 1e-3) - first) / band), 0) + 1))
+        first = (
+            math.log(least or 1e-3) - band * self._context.rng.random()
+        )  # So that no two points always share a band.
+        tops = np.exp(
+            first + band * np.arange(max(math.ceil((math.log(most or 1e-3) - first) / band), 0) + 1)
+        )
         front = np.append(math.inf, values * (1 - 1e-6))[np.searchsorted(buses, tops * _WITHIN, side="right")]
         self._goal, self._known = self._goal._replace(first_band=first, band=band), front.copy()
         routes, headways = self._snapshots(FIRST_BAND + len(front))
@@ -142,11 +148,16 @@ class ServiceChain:
 
     def _kept(self, place: int) -> RouteSet:
         routes, headways = self._now.record.routes[place], self._now.record.headways[place]
-        return LinePlan(routes_in(routes), self._setup.rules.headways[headways]) if routes[0, 0] else self._start
+        return (
+            LinePlan(routes_in(routes), self._setup.rules.headways[headways]) if routes[0, 0] else self._start
+        )
 
 
 def _goal(setup: ServiceSetup, weights: Metrics, fleet: float, per_bus: float) -> ServiceGoal:
-    shares, rules = 100 * np.array([weights.d0, weights.d1, weights.d2, weights.dun], float), setup.problem.rules
+    shares, rules = (
+        100 * np.array([weights.d0, weights.d1, weights.d2, weights.dun], float),
+        setup.problem.rules,
+    )
     by_riders = bool(shares.any() or setup.rules.places)
     return ServiceGoal(
         att=float(weights.att),
@@ -155,7 +166,9 @@ def _goal(setup: ServiceSetup, weights: Metrics, fleet: float, per_bus: float) -
         limits=np.array([fleet, rules.max_route_time or math.inf, 0]) * _WITHIN,
         by_riders=by_riders,
         checked=bool(setup.rules.places or (setup.small and (by_riders or weights.att))),
-        precision=0.0 if setup.rules.places or not weights.att else (0.02 if by_riders else 0.3) / weights.att,
+        precision=0.0
+        if setup.rules.places or not weights.att
+        else (0.02 if by_riders else 0.3) / weights.att,
         recount=max(int(rules.routes * TUNE["recount"]), 8),
         price_step=0.0,
         rounding=1.0,

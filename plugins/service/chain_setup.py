@@ -17,7 +17,28 @@ from .moves import BusRules, ServiceMix
 from .running_costs import Demand
 from .vectors import LANES, NEVER
 
-TUNE = dict(r0=1.0, r1=0.0, tg=0.045, tw=0.1, recount=0.25, hinge=0.0, small=1e5, hw=0.15, offset=0.2, regrow=35, detour=35, rotate=3, swap=25, renew=1, refill=0.3, adapt=1.0, hot=1, cold=1, cycle=200, path=0.3)
+TUNE = dict(
+    r0=0.0,
+    r1=1.3,
+    tg=0.045,
+    tw=0.1,
+    recount=0.25,
+    hinge=0.0,
+    small=1e5,
+    hw=0.15,
+    offset=0.2,
+    regrow=35,
+    detour=35,
+    rotate=3,
+    swap=25,
+    renew=1,
+    refill=0.3,
+    adapt=1.0,
+    hot=1,
+    cold=1,
+    cycle=200,
+    path=0.3,
+)
 
 
 class ServiceSetup:

@@ -42,14 +42,20 @@ def save_buses(
         # The riders' costs count a little, since they lead to loads that the buses can carry.
         att = _TRIP_TIME * buses_in(plan, context) / context.evaluate(plan).metrics.att
         chain = ServiceChain(setup, plan, context, _NOTHING._replace(att=att), math.inf, per_bus=1.0)
-        chain.anneal(attempts, lambda done: Stage(temperature(progress(done)), progress(done)), _PRICE_ADAPTATION)
+        chain.anneal(
+            attempts, lambda done: Stage(temperature(progress(done)), progress(done)), _PRICE_ADAPTATION
+        )
         ends = chain.best, chain.latest
     elif setup.roads.fixed == len(plan):
         ends = tuple(plan), tuple(plan)
     elif not service.whole_buses or progress(0.5) < _BY_ROUTE_TIME:
         share = _BY_ROUTE_TIME if service.whole_buses else 1.0
         ends = minimise_route_time(
-            chain_setup(context), plan, context, attempts, lambda done: temperature(min(progress(done) / share, 1))
+            chain_setup(context),
+            plan,
+            context,
+            attempts,
+            lambda done: temperature(min(progress(done) / share, 1)),
         )
     else:
 

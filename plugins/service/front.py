@@ -23,7 +23,9 @@ _WINDOW = 1.25  # A cycle keeps what it meets within this factor of its buses.
 _FROM_POPULATION = 0.2  # The archive is finer than the population, but less varied.
 
 
-def anneal_front(group: list[RouteSet], context: Context, cooling: Cooling, effort: float) -> list[RouteSet]:
+def anneal_service_front(
+    group: list[RouteSet], context: Context, cooling: Cooling, effort: float
+) -> list[RouteSet]:
     """One cycle for each plan. The first pushes out an end of the front, each of the two in turn."""
     setup, front = service_setup(context.problem, context.penalty), _ServiceFront(context)
     group = [context.line_plan(routes) or routes for routes in group]
@@ -47,7 +49,9 @@ def anneal_front(group: list[RouteSet], context: Context, cooling: Cooling, effo
         chain, buses = ServiceChain(setup, plan, own, ATT_ALONE, fleet), buses_in(plan, own)
         aim = buses if fleet == math.inf else fleet
         chain.prices[BUSES] *= (buses / aim) ** 2  # Waiting falls as one over the buses.
-        chain.watch(front.buses, front.atts, min(buses, aim) / _WINDOW, min(max(buses, aim) * _WINDOW, front.limit))
+        chain.watch(
+            front.buses, front.atts, min(buses, aim) / _WINDOW, min(max(buses, aim) * _WINDOW, front.limit)
+        )
         chain.anneal(attempts, lambda done: cooling_stage(own_cooling, done), _PRICE_ADAPTATION)
         for found in (chain.best, *chain.finds()):
             submit(found, own)
@@ -72,7 +76,9 @@ class _ServiceFront:
         return self.plans[max(int(np.searchsorted(self.buses, fleet, side="right")) - 1, 0)], fleet
 
 
-def _cheap_end(setup: ServiceSetup, plan: RouteSet, context: Context, attempts: int, cooling: Cooling) -> RouteSet:
+def _cheap_end(
+    setup: ServiceSetup, plan: RouteSet, context: Context, attempts: int, cooling: Cooling
+) -> RouteSet:
     """Half of the attempts for each half of the search for the fewest buses."""
     for start in (0.0, 0.5):
         if not context.expired:

@@ -189,7 +189,9 @@ def _judge(
     if made and goal.checked:
         made = _check(now, goal, room, temperature)
         if made:
-            state[MARGIN] += (1 + abs(state[MARGIN])) * _LEARNING * (_AUDITED * _MISSED / 4 if doubtful else -0.25)
+            state[MARGIN] += (
+                (1 + abs(state[MARGIN])) * _LEARNING * (_AUDITED * _MISSED / 4 if doubtful else -0.25)
+            )
     elif made:
         state[VALUE] += change
     if not made:

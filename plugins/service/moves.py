@@ -65,13 +65,21 @@ def draft_routes(
 
 @step
 def draft_headways(
-    roads: Roads, rules: BusRules, solution: Solution, lines: RunningLines, rng: Array, drafts: int, offset: bool
+    roads: Roads,
+    rules: BusRules,
+    solution: Solution,
+    lines: RunningLines,
+    rng: Array,
+    drafts: int,
+    offset: bool,
 ) -> int:
     """Write the move into the spare rows, and return how many routes it changes. No drafts move buses."""
     routes, added, changes = count_routes(solution), 0.0, 0
     for change in range(max(drafts, 1) + offset):
         route = solution.slots[change] if change < drafts else random_below(rng, routes)
-        if change >= max(drafts, 1) and (added == 0 or route == lines.changed[0] or route == lines.changed[change - 1]):
+        if change >= max(drafts, 1) and (
+            added == 0 or route == lines.changed[0] or route == lines.changed[change - 1]
+        ):
             break
         old, row = lines.rows[route], lines.rows[len(lines.rows) - CHANGES + change]
         write_row(lines, roads, solution, route, row)
@@ -107,7 +115,9 @@ def _stepped(rules: BusRules, driving: float, headway: int, longer: bool, rng: A
     buses, last = buses_of(rules, driving, headway), len(rules.headways) - 1
     way, room = (1, last - headway) if longer else (-1, headway)
     draw = random_below(rng, 16)
-    headway += way * random_below(rng, room + 1 if draw == 0 else min(room, 1 + headway // 4) + 1 if draw < 6 else 1)
+    headway += way * random_below(
+        rng, room + 1 if draw == 0 else min(room, 1 + headway // 4) + 1 if draw < 6 else 1
+    )
     while 0 <= headway + way <= last and buses_of(rules, driving, headway) == buses:
         headway += way
     return headway

@@ -42,7 +42,9 @@ class RunningCosts(NamedTuple):
 
 
 @step
-def estimate_move(demand: Demand, lines: RunningLines, costs: RunningCosts, changes: int, stops: int) -> float:
+def estimate_move(
+    demand: Demand, lines: RunningLines, costs: RunningCosts, changes: int, stops: int
+) -> float:
     """Cost the waits at the changed routes' own stops anew, and weigh them by the people who wait there.
 
     That is the change in ATT if no one elsewhere chose differently. The routes are scanned a second time
@@ -75,7 +77,11 @@ def estimate_move(demand: Demand, lines: RunningLines, costs: RunningCosts, chan
                     if layer == 0:
                         change = change + (now - before) * get(costs.changing[block], stop)
                         for each in range(layers):
-                            put(afters[each], stop, lower(get(finish, stop), now + demand.penalties[each, stop]))
+                            put(
+                                afters[each],
+                                stop,
+                                lower(get(finish, stop), now + demand.penalties[each, stop]),
+                            )
         costs.moved[block] = moved
     return float(total(change))
 
@@ -85,21 +91,30 @@ def restore_waits(lines: RunningLines, costs: RunningCosts, stops: int) -> None:
     """Undo `estimate_move`."""
     for block in range(len(costs.side)):
         for layer in range(costs.wait.shape[2] if costs.moved[block] else 0):
-            wait, after = costs.wait[costs.side[block], block, layer], costs.after[costs.side[block], block, layer]
+            wait, after = (
+                costs.wait[costs.side[block], block, layer],
+                costs.after[costs.side[block], block, layer],
+            )
             for place in range(stops):
                 put(wait, at(lines.touched, place), get(costs.saved[block, layer], 2 * place))
                 put(after, at(lines.touched, place), get(costs.saved[block, layer], 2 * place + 1))
 
 
 @shared_step
-def relax_block(demand: Demand, lines: RunningLines, costs: RunningCosts, block: int, old: int, new: int) -> None:
+def relax_block(
+    demand: Demand, lines: RunningLines, costs: RunningCosts, block: int, old: int, new: int
+) -> None:
     """One round over all routes and stops, from the waits of side `old` into side `new`."""
     layers, stops = demand.penalties.shape
     trips, finish, changing = demand.trips[block], demand.finish[block], costs.changing[block]
     att = unrest = spread(trips, 0)
     for layer in range(layers):
         later, after = costs.wait[new if layer else old, block, 0], costs.after[new, block, layer]
-        start, wait, rides = costs.wait[old, block, layer], costs.wait[new, block, layer], costs.rides[new, block, layer]
+        start, wait, rides = (
+            costs.wait[old, block, layer],
+            costs.wait[new, block, layer],
+            costs.rides[new, block, layer],
+        )
         for stop in range(stops):
             put(after, stop, lower(get(finish, stop), get(later, stop) + demand.penalties[layer, stop]))
         for route in range(len(lines.rows) - CHANGES):
@@ -133,7 +148,10 @@ def direct_share(demand: Demand, lines: RunningLines, costs: RunningCosts, stops
     """The share of all trips that set out from the touched stops on a route that serves their destination."""
     table, layer, share = lines.table, len(demand.penalties) - 1, spread(costs.wait, 0)
     for block in range(len(costs.side)):
-        waits, rides = costs.wait[costs.side[block], block, layer], costs.rides[costs.side[block], block, layer]
+        waits, rides = (
+            costs.wait[costs.side[block], block, layer],
+            costs.rides[costs.side[block], block, layer],
+        )
         for place in range(stops):
             stop = at(lines.touched, place)
             direct, frequency, wait = spread(rides, 0), spread(rides, 1e-20), get(waits, stop)
