@@ -10,7 +10,8 @@
 | speed | An assignment and a move on mumford3, in Floyd-Warshalls | |
 | large | 1,270 stops and 600 routes | 60 s |
 
-`--keep` puts a service into data/best/services if it beats the one there. The search was tuned on seeds from 100.
+`--keep` puts a service into data/best/services if it beats the one there.
+The search was tuned on seeds from 100.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""The meme of `ma_plus` under a service: each plan anneals on, at the temperature that the run has reached."""
+"""The meme of `ma_plus` under a service: each plan anneals on, at the temperature of the run."""
 
 from __future__ import annotations
 

@@ -9,15 +9,14 @@ from functools import lru_cache
 import numpy as np
 
 from framework import City, Metrics, Penalty, Problem, Service
-from framework.kernels import Array, MoveMix, aligned, path_tables, roads_of
+from framework.kernels import Array, MoveMix, aligned, is_street_network, path_tables, roads_of
 
-from ..annealing.streets import is_street_network
 from .compiled import penalties_of
 from .moves import BusRules, ServiceMix
 from .running_costs import Demand
 from .vectors import LANES, NEVER
 
-TUNE = dict(
+TUNE = dict(  # noqa: C408
     r0=0.0,
     r1=1.3,
     tg=0.045,

@@ -36,7 +36,7 @@ def buses(problem, plan):
 
 @pytest.fixture(scope="module")
 def village():
-    """Five stops, and every feasible plan of two routes with its metrics, buses and fullest share of a bus."""
+    """Five stops, and every feasible plan of two routes with its metrics, buses and fullest bus."""
     problem = wild_problem(random.Random(3), 5, MINUTES["whole"], True, (2, 2, 4))
     paths = [
         tuple(path)
