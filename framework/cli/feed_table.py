@@ -11,7 +11,6 @@ from framework.errors import counted
 from framework.model.result import Result
 
 _MOST_ROUTES = 40
-_ORDER = ("new", "changed", "withdrawn", "kept")
 
 
 def feed_route_lines(result: Result) -> list[str]:
@@ -19,9 +18,9 @@ def feed_route_lines(result: Result) -> list[str]:
     if not (rows := (result.timetable or {}).get("changes")):
         return [f"{counted(len(result.routes), 'route')}, which routes.txt lists."]
     changed = [row for row in rows if row["change"] != "kept"]
-    shown = sorted(changed or rows, key=lambda row: _ORDER.index(row["change"]))[:_MOST_ROUTES]
+    shown = (changed or rows)[:_MOST_ROUTES]
     width = min(max(5, *(cell_len(row["name"]) for row in shown)), 24)
-    lines = [f"{'Route':<{width}}  {'':<9}  {'Trips':>10}  {'Headway':>7}  Runs"]
+    lines = [f"{'Route':<{width}}  {'':<9}  {'Trips':>10}  {'Headway' * bool(changed):>7}  Runs"]
     for row in shown:
         before, after = ((row[side] or {"trips": 0})["trips"] for side in ("before", "after"))
         trips = f"{before} -> {after}" if changed else str(after)
@@ -49,7 +48,7 @@ def feed_rows(result: Result) -> list[tuple[str, str]]:
     ]
     if result.timetable:
         rows += _timetable_rows(result.timetable, result)
-    before = f", today {result.before.metrics.att:.2f}" if result.before else ""
+    before = f", today {result.before.metrics.att:.2f}" if result.before and result.routes else ""
     return [*rows, ("By the model", f"{result.metrics.att:.2f} min a trip{before}")]
 
 
@@ -57,7 +56,9 @@ def _timetable_rows(timetable: Mapping[str, Any], result: Result) -> list[tuple[
     before, after = timetable["before"], timetable["after"]
     hours, buses = timetable["bus_hours"], timetable["peak_buses"]
     if timetable["kept_today"]:
-        verdict = "" if result.status == "evaluated" else ". Nothing better was found, so today's is kept"
+        verdict = "" if result.status == "evaluated" else ". No line can be redesigned, so today's is kept"
+        if rejected := timetable.get("rejected"):
+            verdict = f". Today's is kept: the new routes took {rejected:.2f}"
         return [
             ("By the timetable", f"{before:.2f} min a trip{verdict}"),
             ("Buses", f"{hours['before']:,.1f} vehicle-hours, {buses['before']:,} at the peak"),

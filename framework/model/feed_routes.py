@@ -14,6 +14,7 @@ from framework.model.transit import Transit, VehicleTrip
 
 # Two routes are recognisably the same if they share this much of the places that either serves.
 SAME_ROUTE = 0.5
+CHANGES = ("new", "changed", "reduced", "withdrawn", "kept")
 
 
 def trips_by_route(lines: Iterable[NewLine]) -> dict[int, list[VehicleTrip]]:
@@ -64,7 +65,7 @@ def route_changes(transit: Transit, lines: Sequence[NewLine], kept_today: bool) 
             {
                 "id": route,
                 "name": _name(record),
-                "change": "new" if not old else "withdrawn" if not new else "changed" if touched else "kept",
+                "change": _change(bool(old), bool(new), touched, bool(numbers[route])),
                 "routes": numbers[route],
                 "before": _figures(transit, old),
                 "after": _figures(transit, new),
@@ -73,12 +74,19 @@ def route_changes(transit: Transit, lines: Sequence[NewLine], kept_today: bool) 
                 "taken_over_by": [_name(records[other]) for other in _covering(dropped, places)],
             }
         )
-    return rows
+    return sorted(rows, key=lambda row: CHANGES.index(row["change"]))
 
 
 def stop_name(transit: Transit, stop: int) -> str:
     name = transit.stop_ids[stop]
     return str(transit.feed.stops[name]["stop_name"] or name)
+
+
+def _change(ran: bool, runs: bool, replaced: bool, redesigned: bool) -> str:
+    """A route is reduced if only the trips that could not be redesigned remain."""
+    if redesigned:
+        return "changed" if ran else "new"
+    return "kept" if not replaced else "reduced" if runs else "withdrawn"
 
 
 def _figures(transit: Transit, trips: Sequence[VehicleTrip]) -> dict[str, Any] | None:

@@ -18,7 +18,6 @@ from framework.report.drawing import colours
 from framework.report.feed_map import GAIN_CLASSES, FeedMap
 
 _LISTED_PLACES = 6
-_ORDER = ("new", "changed", "withdrawn", "kept")
 
 
 def feed_section(problem: Problem, result: Result) -> dict[str, Any] | None:
@@ -39,7 +38,7 @@ def feed_section(problem: Problem, result: Result) -> dict[str, Any] | None:
     kept = {row["id"] for row in summary["changes"] if row["change"] == "kept" and not proposal.kept_today}
     return section | {
         **summary,
-        "changes": sorted(summary["changes"], key=lambda row: _ORDER.index(row["change"])),
+        "rejected": (result.timetable or {}).get("rejected"),
         "minutes": proposal.comparison.means(),
         "kept_today": proposal.kept_today,
         "kept_hours": kept_hours(period_hours(transit)),

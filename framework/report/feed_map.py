@@ -81,11 +81,13 @@ class FeedMap:
         trips: Matrix = np.bincount(nearest, by_zone).astype(np.float64)
         gained = np.bincount(nearest, by_zone * minutes)
         used = np.flatnonzero(trips > 0)
-        usual = min(9.0, 75 / math.sqrt(len(used)))  # The radius of a place with the mean number of trips.
+        usual = min(
+            12.0, max(5.0, 130 / math.sqrt(len(used)))
+        )  # The radius of a place with the mean number of trips.
         found = []
         for place in used[np.argsort(-trips[used], kind="stable")].tolist():
             gain = float(gained[place] / trips[place])
-            radius = usual * float(np.clip(np.sqrt(trips[place] / trips[used].mean()), 0.55, 4.0))
+            radius = usual * float(np.clip(np.sqrt(trips[place] / trips[used].mean()), 0.7, 3.0))
             colour = next(colour for limit, colour, _ in GAIN_CLASSES if gain < limit)
             found.append(PlaceGain(place, float(trips[place]), gain, round(radius, 1), colour))
         return found
