@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from framework.errors import counted
 from framework.model.city import City, Matrix, StopId
-from framework.readers.connection import check_cut_off, main_part, part_around
+from framework.readers.connection import check_cut_off, main_part, part_to_keep
 from framework.readers.demand import trip_matrix
 from framework.readers.findings import Nodes, Pairs
 from framework.readers.matching import Matching
@@ -50,18 +51,12 @@ def assembled(
     zones = demand_zones(nodes, demand, matching, options) if demand is not None else None
     if zones and not centroids and named_centroids is None:
         centroids = unmarked_centroids(zones, matching, times, inside)
-    trips = (
-        _trips(demand, zones, matching, inside, centroids, options)
-        if demand is not None
-        else np.outer(inside, inside) * 1.0
-    )
+    if demand is None:
+        trips: Matrix = np.outer(inside, inside).astype(np.float64)
+    else:
+        trips = _trips(demand, zones, matching, inside, centroids, options)
     if centroids and options.cut_off == "drop":
-        around = part_around(centroids, times)
-        if (
-            trips[np.ix_(around, around)].sum() > 0
-            and trips[inside & ~around].any() | trips[:, inside & ~around].any()
-        ):
-            inside = around
+        inside = part_to_keep(inside, centroids, times, trips)
     check_cut_off(inside, times, trips, links, matching.names, omitted, options)
     city = _city(name, nodes, matching, times, trips, np.flatnonzero(inside).tolist(), centroids, options)
     if city.terminals is not None:
@@ -70,7 +65,7 @@ def assembled(
             "dataset.terminals=all lifts that rule."
         )
     if city.centroids:
-        log.info(f"No route passes through the {len(city.centroids):,} zone centroids.")
+        log.info(f"No route passes through the {counted(len(city.centroids), 'zone centroid')}.")
     return Assembled(city, directed.minutes[np.ix_(inside, inside)] if options.one_way == "detour" else None)
 
 

@@ -33,14 +33,21 @@ def main_part(size: int, a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_]:
 
 def part_around(centroids: Collection[int], times: Matrix) -> NDArray[np.bool_]:
     """The largest part in which no trip need pass through a centroid, with the centroids that it reaches."""
-    others, inside = np.setdiff1d(np.arange(len(times)), list(centroids)), np.zeros(len(times), bool)
+    is_centroid = np.isin(np.arange(len(times)), sorted(centroids))
+    others, inside = np.flatnonzero(~is_centroid), np.zeros(len(times), bool)
     if len(others):
-        roads = others[connected_parts(np.isfinite(times[np.ix_(others, others)]))[1]]
-        inside[roads], inside[list(centroids)] = (
-            True,
-            np.isfinite(times[np.ix_(list(centroids), roads)]).any(axis=1),
-        )
-    return inside
+        inside[others] = connected_parts(np.isfinite(times[np.ix_(others, others)]))[1]
+    reached: NDArray[np.bool_] = inside | (is_centroid & np.isfinite(times[:, inside]).any(axis=1))
+    return reached
+
+
+def part_to_keep(
+    inside: NDArray[np.bool_], centroids: Collection[int], times: Matrix, trips: Matrix
+) -> NDArray[np.bool_]:
+    """The stops `inside`, less those that only a centroid joins to the rest if any of them has trips."""
+    around = part_around(centroids, times)
+    stranded = inside & ~around
+    return around if trips[np.ix_(around, around)].any() and (trips + trips.T)[stranded].any() else inside
 
 
 def check_cut_off(
@@ -60,7 +67,7 @@ def check_cut_off(
     share = "" if options.weights else f", with {lost:,.10g} of {trips.sum():,.10g} trips,"
     who = (
         f"{(~inside).sum():,} of {len(names):,} stops{share} have no road to the rest: "
-        f"{listed(names[stop] for stop in np.flatnonzero(~inside))}."
+        f"{listed(names[stop] for stop in np.flatnonzero(~inside).tolist())}."
     )
     unlinked = links.road_model and not lost and not np.isfinite(times[~inside]).any()
     if kept and (options.cut_off == "drop" or unlinked):

@@ -101,9 +101,9 @@ class _CityFiles:
 
     def finished(self) -> dict[Role, Source]:
         """The sources, once their guesses are logged and every setting is known to have had its use."""
-        for source in dict.fromkeys(self._found.values()):
-            for text, level in source._notes.items():
-                log.log(level, f"{source._nodes.name}: {text}")
+        for taken in dict.fromkeys(self._found.values()):
+            for text, level in taken._notes.items():
+                log.log(level, f"{taken._nodes.name}: {text}")
         for role in COLUMNS:
             source = self._found.get(role)
             for key, name in self._options.columns_of(role).items():

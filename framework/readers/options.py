@@ -81,7 +81,7 @@ class Options:
 
     def check_keys(self) -> None:
         columns = [key for keys in (*COLUMNS.values(), WEIGHT_COLUMNS) for key in keys]
-        known = {"columns": columns, "cells": list(COLUMNS)}
+        known: dict[str, list[str]] = {"columns": columns, "cells": list(COLUMNS)}
         for setting, keys in known.items():
             for key in getattr(self, setting) or ():
                 if key not in keys:

@@ -93,7 +93,7 @@ def _described(stop: Node) -> str:
 def _far_off(points: Matrix) -> NDArray[np.bool_]:
     """Positions such as 0, 0, which often stands for none, or with longitude and latitude swapped."""
     distances = np.abs(points - np.quantile(points, 0.5, axis=0, method="lower")).max(axis=1)
-    usual, zero = float(np.median(distances)), ~points.any(axis=1)
+    usual, zero = float(np.median(distances)), np.asarray(~points.any(axis=1))
     far: NDArray[np.bool_] = (distances > max(50 * usual, 1)) & (usual > 0)
     if zero.any() and not zero.all():  # There may be many.
         others = points[~zero]
