@@ -58,7 +58,12 @@ def objective_name(result: Result) -> str:
     return name if isinstance(name, str) else f"[{','.join(name)}]"
 
 
-def knee_of(result: Result) -> Network | None:
+def chosen_name(problem: Problem) -> str:
+    """A feed's result is the best point within today's hours, and any other is the front's knee."""
+    return "Chosen network" if problem.transit else "Knee"
+
+
+def chosen_point(result: Result) -> Network | None:
     """The point of the front that the rest of the result is about."""
     own = result.routes, result.headways
     return next((point for point in result.front if (point.routes, point.headways) == own), None)
@@ -100,7 +105,7 @@ def trade_off(problem: Problem, result: Result) -> Chart | None:
         for number, (source, points) in enumerate(sorted(known.items(), key=lambda item: -len(item[1])))
     ]
     series.append(Series("This run", _places(result.front), _OURS, "dots"))
-    series.append(Series("Knee", _places(filter(None, [knee_of(result)])), _INK, "rings"))
+    series.append(Series(chosen_name(problem), _places(filter(None, [chosen_point(result)])), _INK, "rings"))
     if before := result.before:
         figures = before.metrics._asdict() | {"buses": (before.service or {}).get("buses", math.nan)}
         place = figures.get(across, math.nan), figures.get(up, math.nan)

@@ -14,7 +14,6 @@ from markupsafe import Markup, escape
 from framework.files import write_atomically
 from framework.model.city import RouteSet
 from framework.model.failures import OperatorError
-from framework.model.network import Network
 from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.model.scoring import Metrics, Penalty
@@ -23,10 +22,10 @@ from framework.report import charts, published, service
 from framework.report.axes import Axes
 from framework.report.drawing import Drawing, colours
 from framework.report.geojson import routes_geojson
-from framework.report.packing import held_points, packed
 from framework.report.pairs import worst_served
+from framework.report.script_data import script_data
 from framework.report.shown_routes import ShownRoute, shown_network, widths
-from framework.report.templates import amount, number, rendered
+from framework.report.templates import rendered
 
 TripsOf = Callable[[RouteSet], Trips | None]
 
@@ -39,58 +38,71 @@ def write_report(problem: Problem, result: Result, folder: Path, command: str, t
 
     `problem` has the run's service and constraints, and `trips_of` is its evaluator's.
     """
-    city = problem.city
-    routes = city.indices(result.routes)
-    shown = shown_network(problem, result)
+    routes, shown = problem.city.indices(result.routes), shown_network(problem, result)
+    drawing = Drawing(problem.city, tuple(route.ways[0] for route in shown))
     trips, no_trips = _trips(problem, result, routes, trips_of)
-    drawing, trade_off = (
-        Drawing(city, tuple(route.ways[0] for route in shown)),
-        charts.trade_off(problem, result),
-    )
-    front = Axes(trade_off, 520, 380) if trade_off else None
+    front = Axes(chart, 520, 380) if (chart := charts.trade_off(problem, result)) else None
     profiles = service.load_profiles(problem, routes, trips)
-    today = city.indices(result.before.routes) if profiles and result.before else ()
+    today = problem.city.indices(result.before.routes) if profiles and result.before else ()
     profiles_before = service.load_profiles(problem, today, trips_of(today) if today else None)
     html = rendered(
         "report.html",
-        problem=problem,
-        city=city,
-        rules=problem.rules,
-        result=result,
+        **_figures(problem, result),
+        **_map(problem, drawing, shown),
         command=command,
-        objective=charts.objective_name(result),
-        penalty=Penalty(**result.settings["penalty"]),
-        # On a real network people also walk and take trains, so the roads bound nothing.
-        bound=city.bound if not problem.transit and math.isfinite(city.bound) else None,
-        feed=_feed_section(problem, result),
-        routes=[route.ways[0] for route in shown],
-        shown=shown,
-        widths=widths(shown),
-        calls=_calls(drawing, shown),
-        fixed={way for route in problem.rules.fixed for way in (route, route[::-1])},
-        served={stop for route in shown for way in route.ways for stop in way},
-        kept=_kept_links(problem),
+        colours=colours(max(len(shown), len(today))),
         trips=trips,
         no_trips=no_trips,
         flows=_flows(trips) if trips else [],
-        pairs=worst_served(city, trips) if trips and not problem.transit else None,
-        drawing=drawing,
-        colours=colours(max(len(shown), len(today))),
-        shares=charts.shares(result.metrics),
-        shares_before=result.before and charts.shares(result.before.metrics),
-        change=result.before and _change(result.before.metrics, result.metrics),
-        published=published.comparison(problem, result),
-        service=service,
+        pairs=worst_served(problem.city, trips) if trips and not problem.transit else None,
         profiles=profiles,
         profiles_before=profiles_before,
-        convergence=[Axes(chart) for chart in charts.convergence(result)],
         front=front,
-        data=_map_data(drawing, shown, profiles + profiles_before)
-        | _other_networks(problem, result, drawing, front),
+        data=script_data(problem, result, drawing, shown, profiles + profiles_before, front),
     )
     write_atomically(folder / "report.html", html)
-    if geojson := routes_geojson(city, shown, trips.boardings if trips else None):
+    if geojson := routes_geojson(problem.city, shown, trips.boardings if trips else None):
         write_atomically(folder / "routes.geojson", geojson)
+
+
+def _figures(problem: Problem, result: Result) -> dict[str, Any]:
+    """The templates' variables that need neither the map nor the trips."""
+    city, before = problem.city, result.before
+    return {
+        "problem": problem,
+        "city": city,
+        "rules": problem.rules,
+        "result": result,
+        "objective": charts.objective_name(result),
+        "penalty": Penalty(**result.settings["penalty"]),
+        # On a real network people also walk and take trains, so the roads bound nothing.
+        "bound": city.bound if not problem.transit and math.isfinite(city.bound) else None,
+        "feed": _feed_section(problem, result),
+        "shares": charts.shares(result.metrics),
+        "shares_before": before and charts.shares(before.metrics),
+        "change": before and _change(before.metrics, result.metrics),
+        "published": published.comparison(problem, result),
+        "service": service,
+        "convergence": [Axes(chart) for chart in charts.convergence(result)],
+        "chosen": charts.chosen_name(problem),
+    }
+
+
+def _map(problem: Problem, drawing: Drawing, shown: Sequence[ShownRoute]) -> dict[str, Any]:
+    """The variables of the map and the route table."""
+    kept = _kept_links(problem)
+    kept_stops = {stop for link in kept for stop in link}
+    return {
+        "drawing": drawing,
+        "shown": shown,
+        "routes": [route.ways[0] for route in shown],
+        "widths": widths(shown),
+        "calls": _calls(drawing, shown),
+        "fixed": {way for route in problem.rules.fixed for way in (route, route[::-1])},
+        "served": {stop for route in shown for way in route.ways for stop in way} | kept_stops,
+        "kept": kept,
+        "kept_stops": kept_stops,
+    }
 
 
 def _trips(problem: Problem, result: Result, routes: RouteSet, trips_of: TripsOf) -> tuple[Trips | None, str]:
@@ -138,50 +150,3 @@ def _flows(trips: Trips) -> list[tuple[float, int, int]]:
     loads = trips.link_loads
     links = {(min(link), max(link)) for link in np.argwhere(loads > 1e-6).tolist()}
     return sorted((float(loads[a, b] + loads[b, a]), a, b) for a, b in links)
-
-
-def _map_data(
-    drawing: Drawing, routes: Sequence[ShownRoute], profiles: Sequence[service.LoadProfile]
-) -> dict[str, Any]:
-    loads = [
-        [(stops, list(map(amount, line))) for stops, line in zip(profile.stops, profile.loads, strict=True)]
-        for profile in profiles
-    ]
-    return {"routes": [route.ways for route in routes], "names": drawing.names, "loads": loads}
-
-
-def _other_networks(problem: Problem, result: Result, drawing: Drawing, front: Axes | None) -> dict[str, Any]:
-    """What the page's scripts need to show the networks of the front, and then today's."""
-    held = held_points(result.front)
-    points = [result.front[place] for place in held]
-    others = [*points, *([result.before] if result.before else [])]
-    if not others:
-        return {}
-    most_routes = max(len(network.routes) for network in others)
-    knee = charts.knee_of(result)
-    return {
-        "points": [(point.real, point.imag) for point in drawing.points],
-        "sizes": drawing.sizes._asdict(),
-        "colours": colours(max(most_routes, len(problem.transit.replaced_lines) if problem.transit else 0)),
-        "packed": packed(problem, points, result.before),
-        "captions": [_caption(result, network) for network in others],
-        "front": [
-            (place + 1, front.x.pixel(point.objectives[1]), front.y.pixel(point.objectives[0]))
-            for place, point in zip(held, points, strict=True)
-            if front
-        ],
-        "knee": next((place for place, point in enumerate(points) if point is knee), -1),
-    }
-
-
-def _caption(result: Result, network: Network) -> str:
-    metrics = network.metrics
-    values = zip(result.objectives, network.objectives, strict=False)
-    own = [f"{name} {amount(value)}" for name, value in values if name not in charts.AXIS_LABELS]
-    cost = (
-        f"{amount(network.service['buses'])} buses"
-        if network.service
-        else f"route time {amount(metrics.route_time)} min"
-    )
-    usual = [f"ATT {number(metrics.att)} min", f"{number(metrics.d0, 1)}% direct", cost]
-    return ", ".join([*own, *usual[:: 2 if own else 1]])

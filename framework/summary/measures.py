@@ -45,6 +45,7 @@ _OF_NETWORKS = (
     Measure("fitness", "Fitness", 4, main=True),
     *PROGRESS,
     Measure("att", AXIS_LABELS["att"], 4, main=True),
+    Measure("timetable_att", "By the timetable (minutes)", 4, main=True),
     Measure("d0", "Direct trips, d0 (%)", 2, higher_is_better=True, main=True),
     Measure("d1", "One transfer, d1 (%)", 2),
     Measure("d2", "Two transfers, d2 (%)", 2),

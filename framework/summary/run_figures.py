@@ -21,6 +21,8 @@ def figures_of(result: Result) -> dict[str, float]:
         **{f"fitness_{place}": value for place, value in enumerate(_later_values(result), 2)},
         **{name: service[name] for name in _OF_A_SERVICE if name in service},
     }
+    if result.timetable:
+        figures["timetable_att"] = result.timetable["after"]
     if result.history and not result.front and math.isfinite(start := result.history[0]["best"]):
         figures |= {"start_fitness": start, "gain": start - result.fitness}
     return figures

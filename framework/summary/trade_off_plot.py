@@ -28,6 +28,7 @@ def trade_off_plot(trade_off: TradeOff) -> Figure:
     lines, names = defaultdict(list), defaultdict(list)
     for value, group in trade_off.points():
         lines[group.label].append((value, group.values(trade_off.cost), group.values("att")))
+    named: set[str] = set()
     first_words = {value.partition(" ")[0] for value, _ in trade_off.cases}
     for place, (label, points) in enumerate(lines.items()):
         colour, marker = COLOURS[place % len(COLOURS)], _MARKERS[place // len(COLOURS) % len(_MARKERS)]
@@ -35,7 +36,9 @@ def trade_off_plot(trade_off: TradeOff) -> Figure:
         axes.plot(*zip(*means, strict=True), color=colour, marker=marker, linewidth=1, label=wrapped(label))
         for (value, xs, ys), mean in zip(points, means, strict=True):
             axes.scatter(xs, ys, s=10, color=colour, alpha=0.4, linewidths=0)
-            names[mean].append(value.split(" ", 1)[-1] if len(first_words) == 1 else value)
+            if value not in named:
+                named.add(value)
+                names[mean].append(value.split(" ", 1)[-1] if len(first_words) == 1 else value)
     for mean, values in names.items():
         text = wrapped(", ".join(dict.fromkeys(values)), 30)
         axes.annotate(text, mean, xytext=(5, 5), textcoords="offset points", fontsize=8)

@@ -40,8 +40,8 @@ class CompiledTrips:
         ways = np.zeros((2, len(stops)), self._dtype)
         while True:
             (cost, transfers), rides = no_trips(city), np.zeros(city.times.shape)
-            scratch = local.labels, local.marked, ways
-            outcome = choose_trips(stops, self._links, *self._problem, *scratch, cost, transfers, rides)
+            scratch: tuple[Any, ...] = local.labels, local.marked, ways, cost, transfers, rides
+            outcome = choose_trips(stops, self._links, *self._problem, *scratch)
             if outcome != TOO_DEEP:
                 break
             local.marked = self._layers(2 * len(local.marked))

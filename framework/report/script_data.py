@@ -1,0 +1,70 @@
+"""The data that the page's scripts work with."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from framework.model.network import Network
+from framework.model.problem import Problem
+from framework.model.result import Result
+from framework.report import charts
+from framework.report.axes import Axes
+from framework.report.drawing import Drawing, colours
+from framework.report.packing import held_points, packed
+from framework.report.service import LoadProfile
+from framework.report.shown_routes import ShownRoute
+from framework.report.templates import amount, number
+
+
+def script_data(
+    problem: Problem,
+    result: Result,
+    drawing: Drawing,
+    routes: Sequence[ShownRoute],
+    profiles: Sequence[LoadProfile],
+    front: Axes | None,
+) -> dict[str, Any]:
+    loads = [
+        [(stops, list(map(amount, line))) for stops, line in zip(profile.stops, profile.loads, strict=True)]
+        for profile in profiles
+    ]
+    own = {"routes": [route.ways for route in routes], "names": drawing.names, "loads": loads}
+    return own | _other_networks(problem, result, drawing, front)
+
+
+def _other_networks(problem: Problem, result: Result, drawing: Drawing, front: Axes | None) -> dict[str, Any]:
+    """What the page's scripts need to show the networks of the front, and then today's."""
+    held = held_points(result.front)
+    points = [result.front[place] for place in held]
+    others = [*points, *([result.before] if result.before else [])]
+    if not others:
+        return {}
+    most_routes = max(len(network.routes) for network in others)
+    knee = charts.chosen_point(result)
+    return {
+        "points": [(point.real, point.imag) for point in drawing.points],
+        "sizes": drawing.sizes._asdict(),
+        "colours": colours(max(most_routes, len(problem.transit.replaced_lines) if problem.transit else 0)),
+        "packed": packed(problem, points, result.before),
+        "captions": [_caption(result, network) for network in others],
+        "front": [
+            (place + 1, front.x.pixel(point.objectives[1]), front.y.pixel(point.objectives[0]))
+            for place, point in zip(held, points, strict=True)
+            if front
+        ],
+        "knee": next((place for place, point in enumerate(points) if point is knee), -1),
+    }
+
+
+def _caption(result: Result, network: Network) -> str:
+    metrics = network.metrics
+    values = zip(result.objectives, network.objectives, strict=False)
+    own = [f"{name} {amount(value)}" for name, value in values if name not in charts.AXIS_LABELS]
+    cost = (
+        f"{amount(network.service['buses'])} buses"
+        if network.service
+        else f"route time {amount(metrics.route_time)} min"
+    )
+    usual = [f"ATT {number(metrics.att)} min", f"{number(metrics.d0, 1)}% direct", cost]
+    return ", ".join([*own, *usual[:: 2 if own else 1]])
