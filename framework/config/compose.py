@@ -12,9 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.config_repository import CachingConfigRepository
+from hydra._internal.defaults_list import create_defaults_list
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_loader import ConfigLoader
 from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.plugins import Plugins
 from hydra.errors import HydraException
 from hydra.plugins.search_path_plugin import SearchPathPlugin
@@ -130,10 +133,14 @@ def config_errors() -> Iterator[None]:
 
 @cache
 def _composed(choices: Iterable[tuple[str, str]]) -> dict[str, Any]:
-    overrides = [f"{group}={name}" for group, name in choices]
+    """Without Hydra's own settings, which take most of the time."""
+    overrides = OverridesParser.create().parse_overrides([f"{group}={name}" for group, name in choices])
+    repository = CachingConfigRepository(_loader().repository)
     with config_errors():
-        config = _loader().load_configuration("config", overrides, RunMode.RUN, from_shell=False)
-    tree: Any = OmegaConf.to_container(
-        OmegaConf.masked_copy(config, [str(k) for k in config if k != "hydra"])
-    )
-    return dict(tree)
+        defaults = create_defaults_list(
+            repository, "config", overrides, prepend_hydra=True, skip_missing=False
+        )
+        own = [default for default in defaults.defaults if not str(default.config_path).startswith("hydra/")]
+        config = _loader()._compose_config_from_defaults_list(own, repository)
+    tree: Any = OmegaConf.to_container(config)
+    return {key: value for key, value in tree.items() if key != "hydra"}

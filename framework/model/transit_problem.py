@@ -77,11 +77,11 @@ def as_it_runs(problem: Problem) -> Problem:
 
 def least_att(problem: Problem) -> float:
     """The ATT if every trip took its quickest way by any link, line or walk, and never waited."""
-    from scipy.sparse import csgraph, csr_array
-
     transit, service, city = problem.transit, problem.service or Service(), problem.city
     if transit is None:
         return city.bound
+    from scipy.sparse import csgraph, csr_array
+
     quickest = transit.streets.links.least_minutes()
     starts = np.repeat(np.arange(city.size), np.diff(transit.walks.first))
     walks = zip(

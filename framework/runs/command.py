@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from framework.config.compose import composed, options
+from framework.config.compose import options
 from framework.config.overrides import OPERATOR_KEYS, differences, settings_from
 from framework.config.settings import Settings
 from framework.errors import FrameworkError
@@ -40,23 +40,19 @@ def _groups(settings: Settings) -> tuple[dict[str, Any], dict[str, Any]]:
     """The installed configs that are nearest to the settings, and the settings that they alone would give."""
     dataset = settings.dataset or {}
     names = [name for name in (dataset.get("name"), dataset.get("source")) if name in options("dataset")]
-    start = (
-        composed({"dataset": names[0]})["dataset"]
-        if names
-        else {"name": dataset.get("source", dataset["name"])}
-    )
     given: dict[str, Any] = {"algo": settings.algo.name}
     if settings.penalty.name in PENALTIES:
         given["penalty"] = settings.penalty.name
     given["seed"] = settings.seed
     if settings.plugins:
         given["plugins"] = settings.plugins
-    base = None
+    base, named = None, {"dataset": names[0]} if names else {}
     with suppress(FrameworkError):  # The bundle may be the user's own, or incomplete without overrides.
-        base = settings_from(given)
+        base = settings_from(given | named)
     if base is None:
         given["algo"] = "ma"
-        base = settings_from(given)
+        base = settings_from(given | named)
+    start = dict(base.dataset or {}) if names else {"name": dataset.get("source", dataset["name"])}
     tree = base.as_dict()
     # The default objective follows the bundle's, which may be among the overrides.
     if settings.algo.objective != base.algo.objective:
