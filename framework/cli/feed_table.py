@@ -59,10 +59,8 @@ def _timetable_rows(timetable: Mapping[str, Any], result: Result) -> list[tuple[
         verdict = "" if result.status == "evaluated" else ". No line can be redesigned, so today's is kept"
         if rejected := timetable.get("rejected"):
             verdict = f". Today's is kept: the new routes took {rejected:.2f}"
-        return [
-            ("By the timetable", f"{before:.2f} min a trip{verdict}"),
-            ("Buses", f"{hours['before']:,.1f} vehicle-hours, {buses['before']:,} at the peak"),
-        ]
+        fleet = ("Buses", f"{hours['before']:,.1f} vehicle-hours, {buses['before']:,} at the peak")
+        return [("By the timetable", f"{before:.2f} min a trip{verdict}"), *[fleet] * bool(buses["before"])]
     change = f"{abs(after / before - 1):.1%} {'quicker' if after <= before else 'SLOWER'}"
     return [
         ("By the timetable", f"{after:.2f} min a trip, today {before:.2f}: {change}"),

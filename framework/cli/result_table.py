@@ -152,11 +152,12 @@ def _rows(result: Result) -> list[tuple[str, str]]:
 def _search_rows(result: Result) -> list[tuple[str, str]]:
     rows, settings = [], result.settings
     if result.front:
+        shown = "the best within the budget" if "feed" in result.problem else "its knee"
         ends = (_front_end(result.objectives, point) for point in (result.front[0], result.front[-1]))
         rows.append(
             (
                 "Front",
-                f"{counted(len(result.front), 'route set')}, from {' to '.join(ends)}; above is its knee",
+                f"{counted(len(result.front), 'route set')}, from {' to '.join(ends)}; above is {shown}",
             )
         )
     if result.status != "evaluated":
