@@ -13,7 +13,7 @@ TABLES = {file.stem: file.read_text() for file in (ELMFORD / "gtfs").glob("*.txt
 
 
 def write_tables(folder, **changes):
-    """Each change is a table's new text or bytes, a pair (old, new) to replace in it, or None for no table."""
+    """A change is a table's new text or bytes, a pair (old, new) to replace in it, or None for no table."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in {**TABLES, **changes}.items():
         if isinstance(content, tuple):

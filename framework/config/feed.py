@@ -11,9 +11,11 @@ from framework.errors import FrameworkError
 from framework.extension.parameters import Parameter
 from framework.extension.registry import Registry
 from framework.model.city import StopId
+from framework.model.feed_summary import kept_hours, period_hours
 from framework.model.problem import Problem
 from framework.model.service import Service
 from framework.model.transit import Transit
+from framework.readers.gtfs.kept import with_replaced
 from framework.readers.gtfs.options import FeedOptions, Names, as_list
 from framework.readers.text import log
 
@@ -35,7 +37,9 @@ def feed_problem(options: FeedOptions, values: Mapping[str, Any], registry: Regi
             raise FrameworkError(f"dataset.{key} does not apply to a feed: {reason}. Remove it.")
     network = read_network(options, [] if values["fixed"] is None else as_list(values["fixed"]), registry)
     service = Service(headways=FEED_HEADWAYS, whole_buses=False, demand_hours=network.transit.minutes / 60)
-    return like_today(*network, service)
+    problem = _like_today(*network, service)
+    log.info(_hours_sentence(problem))
+    return problem
 
 
 def feed_rules(problem: Problem, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -54,13 +58,14 @@ def feed_rules(problem: Problem, values: Mapping[str, Any]) -> dict[str, Any]:
 def for_service(problem: Problem, headways: tuple[float, ...], layover: float) -> Problem:
     """A feed's problem again: the headways decide which lines are too rare, and layovers add to the fleet."""
     city, transit, service = problem.city, problem.transit, problem.service
-    if not (transit and transit.feed and service) or (headways, layover) == (
-        service.headways,
-        service.layover,
-    ):
+    if transit is None or transit.feed is None or service is None:
+        return problem
+    if (headways, layover) == (service.headways, service.layover):
         return problem
     service = replace(service, fleet=None, headways=headways, layover=layover)
-    today = like_today(city.name, transit, city.stops, city.stop_names, service)
+    today = _like_today(city.name, transit, city.stops, city.stop_names, service)
+    if (hours := _hours_sentence(today)) != _hours_sentence(problem):
+        log.info(f"With service.headways of up to {headways[-1]:g} minutes, that changes. {hours}")
     # Of a problem that was changed in Python, nothing is known to be a default.
     given = {
         key: value for key, value in (problem._dataset or vars(problem.rules)).items() if value is not None
@@ -77,21 +82,19 @@ def for_service(problem: Problem, headways: tuple[float, ...], layover: float) -
     return again
 
 
-def like_today(
+def _like_today(
     name: str, transit: Transit, ids: Sequence[StopId], names: Sequence[str] | None, service: Service
 ) -> Problem:
-    from framework.model.feed_summary import kept_hours, period_hours
     from framework.model.transit_problem import transit_problem
-    from framework.readers.gtfs.kept import with_replaced
 
-    problem = transit_problem(name, with_replaced(transit, service.headways[-1]), ids, names, service)
+    return transit_problem(name, with_replaced(transit, service.headways[-1]), ids, names, service)
+
+
+def _hours_sentence(problem: Problem) -> str:
     assert problem.transit is not None
     hours = period_hours(problem.transit)
-    log.info(
-        f"The trips that start in the period take {sum(hours.values()):,.1f} vehicle-hours."
-        + (f" Kept as they are: {kept}." if (kept := kept_hours(hours)) else "")
-    )
-    return problem
+    kept = f" Kept as they are: {kept_hours(hours)}." * bool(kept_hours(hours))
+    return f"The trips that start in the period take {sum(hours.values()):,.1f} vehicle-hours.{kept}"
 
 
 def _place_ids(problem: Problem, names: list[StopId]) -> list[StopId]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import datetime
 import inspect
 import json
 import os
@@ -94,9 +95,11 @@ def checked(annotation: Any, value: Any, key: str) -> Any:
 
 
 def plain(value: Any) -> Any:
-    """The `default` for `json.dumps`: paths as text, NumPy values as Python's."""
+    """The `default` for `json.dumps`: paths and dates as text, NumPy values as Python's."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if isinstance(value, datetime.date):
+        return f"{value:%Y-%m-%d}"
     if isinstance(value, Enum):
         return value.value
     if hasattr(value, "tolist"):

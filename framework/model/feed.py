@@ -31,6 +31,7 @@ class Feed:
     trips: tuple[TripLabels, ...] = ()
     path: Path | None = None  # None for a city that came from other files.
     encoding: str | None = None
+    tables: tuple[str, ...] = ()  # The names of all its files.
     demand: Literal["given", "estimated", "guessed"] = "given"
     guess: Mapping[str, float] = field(
         default_factory=dict

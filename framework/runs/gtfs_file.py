@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import logging
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from framework.errors import FrameworkError
+from framework.errors import FrameworkError, listed
 from framework.files import csv_text, write_atomically
 from framework.model.feed import Feed, Record, TripLabels
 from framework.model.feed_routes import named_routes, stop_name
@@ -23,6 +24,8 @@ from framework.readers.gtfs.tables import AGENCY_COLUMNS, ROUTE_COLUMNS, STOP_CO
 from framework.runs import gtfs_tables
 from framework.runs.gtfs_tables import SERVICE_ID
 
+_log = logging.getLogger("framework")
+
 GUESS_FILE = "guessed_weights.csv"
 _CALL_COLUMNS = (
     *("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence"),
@@ -30,15 +33,18 @@ _CALL_COLUMNS = (
 )
 _SHAPE_COLUMNS = ("shape_id", "shape_pt_lon", "shape_pt_lat", "shape_pt_sequence")
 _ALWAYS = (20200101, 20991231)  # Not from today, so that a result always gives the same file.
+_MERGED = ("calendar", "frequencies")  # What they say of the date is in the other tables.
 _FORBIDDEN = re.compile("[\0-\x1f\ufffd]")  # In a cell.
 
 _Table = tuple[Sequence[str], Iterable[Sequence[object]]]
 
 
 def write_feed(transit: Transit, lines: Sequence[NewLine], kept_today: bool, path: Path) -> None:
-    data = io.BytesIO()
+    data, tables = io.BytesIO(), _tables(transit, lines, kept_today)
+    if others := [name for name in transit.feed.tables if name not in (*tables, *_MERGED)]:
+        _log.info(f"{path.name} does not carry over: {listed(others, 20)}.")
     with zipfile.ZipFile(data, "w") as archive:
-        for name, (header, rows) in _tables(transit, lines, kept_today).items():
+        for name, (header, rows) in tables.items():
             text = io.StringIO()
             csv.writer(text).writerows([header, *rows])
             member = zipfile.ZipInfo(f"{name}.txt")  # Without the time of writing: one result, one file.

@@ -142,7 +142,7 @@ def test_errors_of_the_input_do_not_reach_the_output(tmp_path):
     stops = TABLES["stops"].replace("Hospital", '"<script>Hos\npital\ufffd"').replace("Northfield", "")
     stops = stops.replace("-1.20000,1,", "-1.20000,1,5").replace("0,\n8,", "0,missing\n8,")
     tables = {
-        "agency": "agency_name,agency_url,agency_timezone,agency_lang\n,not an address,Mars/Olympus,English\n",
+        "agency": "agency_name,agency_url,agency_timezone,agency_lang\n,no address,Mars/Olympus,English\n",
         "stops": f"{stops}door,Door,52.4,-1.2,2,\nnowhere,Nowhere,0,0,0,\n",
         "routes": TABLES["routes"].replace("D7263D", "red").replace("2,ET,2,Northfield", "2,,,"),
         "trips": TABLES["trips"]
@@ -150,7 +150,8 @@ def test_errors_of_the_input_do_not_reach_the_output(tmp_path):
         .replace(",1\n", ",7,a\n")
         .replace(",0\n", ",0,b\n"),
         "stop_times": TABLES["stop_times"].replace(",ST1,", ",ST,").replace("07:02:00,07:02:00", "06:02:00,"),
-        "shapes": "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\na,52.4,-1.2,1\na,52.4,-1.2,1\na,x,1,2\na,52.5,-1.2,3\n",
+        "shapes": "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\n"
+        "a,52.4,-1.2,1\na,52.4,-1.2,1\na,x,1,2\na,52.5,-1.2,3\n",
     }
     feed = as_it_runs(load_feed(tmp_path, tables, fixed=[1, 2, 3, 4, 5, 6]), tmp_path / "run")
     assert errors_of(feed) == []
@@ -166,6 +167,11 @@ def test_the_services_headways_decide_which_lines_are_too_rare(run):
     assert result.problem["service"]["fleet"] == pytest.approx(
         result.problem["feed"]["period_hours"]["redesigned"] / 6
     )
+
+
+def test_a_result_under_other_headways_still_finds_its_problem(run):
+    result = framework.evaluate(run[0], service={"headways": [15, 30]})
+    assert "<svg" in result._repr_html_()
 
 
 NODES = "id,lon,lat\n1,9.10,48.70\n2,9.12,48.70\n3,9.11,48.72\n4,9.11,48.74\n"

@@ -83,7 +83,7 @@ def _day(files: FeedFiles, options: FeedOptions, omissions: Omissions) -> Day:
     used = np.unique(np.concatenate([found.stops for found in calls.values()]))
     calls = {n: c._replace(stops=np.searchsorted(used, c.stops).astype(np.int32)) for n, c in calls.items()}
     single = list(_single_trips(trips, calls, spans))
-    facts = {
+    facts: dict[str, Any] = {
         "date": str(date),
         "trips": len(single) + sum(wanted.values()) - len(calls),
         "stops": named,

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from framework.errors import FrameworkError, listed
 from framework.extension.registry import Registry
@@ -74,7 +75,7 @@ def weighted_demand(file: Path, stops: Mapping[str, Record], options: FeedOption
     if len(found) and 2 * (metres(points[found], at_stops) > WALK_METRES).sum() < len(found):
         points[found] = at_stops
         log.info(f"{table.name}: {len(found):,} of {len(points):,} rows are stops of the feed, by their ids.")
-    usable = np.isfinite(points).all(axis=1)
+    usable = np.isfinite(points[:, 0] + points[:, 1])
     if usable.any():
         usable[usable] = within_a_walk(points[usable], np.array([position(stop) for stop in stops.values()]))
     zones, zone_of = _merged(points[usable])
@@ -108,7 +109,7 @@ def estimated(zones: Matrix, origins: Matrix, destinations: Matrix, decay_km: fl
     return ZoneDemand(zones, trips)
 
 
-def within_a_walk(points: Matrix, stops: Matrix) -> Matrix:
+def within_a_walk(points: Matrix, stops: Matrix) -> NDArray[np.bool_]:
     return np.diff(walks_between(points, stops).first) > 0
 
 
@@ -133,10 +134,11 @@ def _zones(file: Path, options: FeedOptions) -> dict[str, tuple[float, float]]:
     ids, axes = table.places()
     if axes is None:
         raise table.lacks("no columns hold the zones' positions. Set dataset.columns.lon and .lat.")
-    if ids is None and (ids := 0) in axes:
+    ids = ids or 0
+    if ids in axes:
         raise table.lacks("no column holds the zones' ids. Set dataset.columns.id.")
     points = table.degrees(*axes)
-    table.refuse(np.isnan(points).any(axis=1), ids, "has no position. Fill it in.")
+    table.refuse(np.isnan(points[:, 0] + points[:, 1]), ids, "has no position. Fill it in.")
     names = [canonical(name) for name in table.texts(ids)]
     zones = {name: (lon, lat) for name, (lon, lat) in zip(names, points.tolist(), strict=True)}
     moved = (zones[name] != tuple(point) for name, point in zip(names, points.tolist(), strict=True))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
 from framework.model.transit import Transit, VehicleTrip
 
 _TRIPS_OF_A_LINE = 3  # In the day. In a short period, one school run would pass for a regular line.
@@ -34,4 +36,4 @@ def with_replaced(transit: Transit, longest_headway: float) -> Transit:
 def _line(trip: VehicleTrip, transit: Transit) -> bytes:
     """Trips that call at the same places in turn are one line, whatever their platforms and route ids."""
     places = transit.place_of[trip.stops]
-    return places[:1].tobytes() + places[1:][places[1:] != places[:-1]].tobytes()
+    return bytes(places[np.diff(places, prepend=-1) != 0])

@@ -51,6 +51,7 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
     feed = Feed(
         *(day.date, day.agencies, day.stops, day.routes, labels, files.path, options.encoding),
         demand="guessed" if guess else "estimated" if options.weights else "given",
+        tables=tuple(files),
         guess=guess,
         fixed=frozenset(routes_named(fixed, day.routes, "fixed")),
     )

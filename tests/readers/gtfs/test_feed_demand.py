@@ -86,7 +86,8 @@ def test_trips_start_by_population_and_end_by_jobs():
         {"weights": "halt,n\n5,40\n8,30\nST,20\n"},
         # Ids that are stops by chance, but lie elsewhere.
         {
-            "weights": f"id,x,y,n\n8,{point(HOSPITAL)},40\n9,{point(COLLEGE)},30\n5,{point(STATION)},20\n3,0.5,52,9\n"
+            "weights": f"id,x,y,n\n8,{point(HOSPITAL)},40\n9,{point(COLLEGE)},30\n"
+            f"5,{point(STATION)},20\n3,0.5,52,9\n"
         },
     ],
 )

@@ -1,5 +1,6 @@
 """A feed's files, calendar and times are read as the format and real feeds require."""
 
+import datetime
 import io
 import zipfile
 
@@ -122,6 +123,7 @@ def test_the_typical_weekday_is_no_holiday_and_not_the_busiest(tmp_path):
 def test_dates_alone_make_a_calendar(tmp_path):
     problem = load_feed(tmp_path, {"calendar": None, "calendar_dates": f"{DATES}weekday,20260307,1\n"})
     assert str(problem.transit.feed.date) == "2026-03-07"
+    assert load_feed(tmp_path, date=datetime.date(2026, 3, 9)).transit.feed.facts["date"] == "2026-03-09"
 
 
 def test_blank_times_are_shared_out_by_distance(tmp_path):
