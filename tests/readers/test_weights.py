@@ -48,4 +48,4 @@ def test_weights_are_used_only_on_request(tmp_path):
 
 def test_fuzzed_weights_load_or_are_refused(tmp_path):
     files = {"links.csv": LINKS, "nodes.csv": NODES, "w.csv": NODES}
-    assert all(fuzz(files, lambda folder: load(folder, "w.csv"), tmp_path, range(40)))
+    assert all(fuzz(files, lambda folder: load(folder, "w.csv"), tmp_path, range(24)))

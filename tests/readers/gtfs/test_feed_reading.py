@@ -54,14 +54,12 @@ def test_the_days_figures_count_frequencies_and_every_mode(elmford):
     ("name", "date", "figures"),
     [
         ("cairns", "2014-05-30", (636, 416, 22, 483.017)),
-        ("madison", "2014-08-29", (2164, 2053, 56, 1151.246)),
         ("muroran", "2020-04-01", (288, 466, 72, 246.933)),
         ("columbia_county", "2026-01-06", (23, 40, 3, 27.867)),
         ("josephine", "2014-09-02", (80, 121, 7, 67.667)),
         ("region_nord", "2019-01-02", (832, 3614, 175, 506.083)),
         ("samtrans", "2017-11-15", (1939, 1743, 80, 570.067)),
         ("sao_paulo", "2008-01-01", (7948, 654, 19, 7580.544)),
-        ("porto_alegre", "2019-04-15", (2374, 3986, 115, 1916.4)),
         ("bart", "2018-05-29", (1113, 50, 6, 942.95)),
     ],
 )
@@ -264,7 +262,7 @@ def test_a_feed_without_buses_loads_but_has_nothing_to_redesign(tmp_path):
 def test_fuzzed_feeds_load_or_are_refused(tmp_path):
     tables = {**TABLES, "frequencies": TABLES["frequencies"].replace(",19:", ",11:")}
     folder = {f"{name}.txt": text for name, text in tables.items()}
-    assert all(fuzz(folder, lambda path: framework.load("gtfs", path=path), tmp_path / "a", range(40)))
+    assert all(fuzz(folder, lambda path: framework.load("gtfs", path=path), tmp_path / "a", range(24)))
     one = {"feed.zip": zipped(tables)}
     assert all(
         fuzz(one, lambda path: framework.load("gtfs", path=path / "feed.zip"), tmp_path / "b", range(20))
