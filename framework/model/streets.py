@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property, reduce
 from itertools import accumulate, chain, pairwise
@@ -19,6 +20,7 @@ from framework.model.timetable import Timetable
 from framework.model.walking import metres, no_walks, walks_between
 
 _REMEMBERED_PLACES = 500_000  # Of all routes whose drives are remembered: about 100 MB.
+_REGULAR_MINUTES = 120  # A school run is no service for those who have a regular bus today.
 _TURN_ROUND_MINUTES = 3.0  # What the quickest way counts for a move from one trip's end to another's start.
 
 
@@ -122,13 +124,14 @@ class Streets:
 
     @cached_property
     def required(self) -> int:
-        """A bit for each stop that is served in the period today, and that no kept trip comes near then."""
-        trips = [trip for trip in self._today.trips if self._today.in_period(trip)]
-        served, kept = (
-            {stop for trip in chosen for stop in trip.stops[trip.pick_up | trip.drop_off].tolist()}
-            for chosen in (trips, [trip for trip in trips if not trip.replaced])
+        """A bit for each stop that a replaced trip serves, unless kept trips call near it regularly."""
+        calls: dict[bool, Counter[int]] = {False: Counter(), True: Counter()}
+        for trip in filter(self._today.in_period, self._today.trips):
+            calls[trip.replaced].update(set(trip.stops[trip.pick_up | trip.drop_off].tolist()))
+        regular = (
+            stop for stop, count in calls[False].items() if count * _REGULAR_MINUTES >= self._today.minutes
         )
-        return sum(1 << stop for stop in served) & ~self.reached(kept)
+        return sum(1 << stop for stop in calls[True]) & ~self.reached(regular)
 
     @cached_property
     def closed(self) -> frozenset[int]:

@@ -6,6 +6,7 @@ import math
 import random
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from queue import SimpleQueue
 
 import numpy as np
@@ -21,7 +22,10 @@ from framework.search.timetable_router import Router, Scan, usable
 
 Offsets = list[int]  # For each line, the seconds from the period's start to its first departure.
 
-_ORIGINS, _DESTINATIONS = 640, 448  # The most that judge a choice. Each sweep draws its own.
+_ORIGINS, _DESTINATIONS = 448, 448  # The most that judge a choice. Each sweep draws its own.
+_MARGIN = 45.0  # Minutes.
+_SWEEPS = 100  # More gain next to nothing.
+_USUAL_WORK = 1.2e7  # Turns times calls, unless the user has given time.
 _SPREAD_TRIES = 6
 _FINALISTS = 2
 _FIRST_SHARE = 4  # All tries meet this fraction of the destinations, and the finalists the rest.
@@ -42,10 +46,12 @@ class OffsetSearch:
         self._choices = [run.offsets(60 * transit.minutes) for run in runs]
         self.offsets = [rng.choice(choices) for choices in self._choices]
         new = [trip for line in self._lines([0] * len(runs)) for trip in line.trips]
-        kept = [trip for trip in transit.trips if not trip.replaced and usable(transit, trip)]
-        self._router = Router(transit, new + kept, penalty, np.float32, pruned=True)
+        # Judged by the period alone, a line would gain by leaving a gap for those who set out just outside it.
+        wider = replace(transit, period=(transit.period[0] - _MARGIN, transit.period[1] + _MARGIN))
+        kept = [trip for trip in transit.trips if not trip.replaced and usable(wider, trip)]
+        self._router = Router(wider, new + kept, penalty, np.float32, pruned=True)
         self._trips = [*(run.trips for run in runs), len(kept)]
-        self.calls = sum(len(trip.stops) for trip in new + kept)
+        self._calls = sum(len(trip.stops) for trip in new + kept)
         self._scans: SimpleQueue[Scan] = SimpleQueue()
 
     def run(self, progress: Callable[[int], float], workers: int) -> tuple[NewLine, ...]:
@@ -63,7 +69,8 @@ class OffsetSearch:
         return self._lines(self.offsets)
 
     def useful_turns(self, hurried: bool) -> float:
-        return 60 * len(self._runs)
+        lines = len(self._runs)
+        return min(max(_USUAL_WORK / self._calls, lines), _SWEEPS * lines / 3) if hurried else _SWEEPS * lines
 
     def _lines(self, offsets: Offsets) -> tuple[NewLine, ...]:
         return new_lines(self._transit, self._routes, departures_at(self._transit, self._runs, offsets))

@@ -71,7 +71,7 @@ def with_timetable(
     lines = _departures(transit, service, plan, penalty, effort)
     proposal = _compared(transit, lines, before, penalty)
     today, new = proposal.comparison.means()
-    if not may_keep or new < today:
+    if not may_keep or new < today * (1 - 1e-9):
         return _recorded(result, transit, proposal)
     _log.warning(
         f"By their timetable the new routes take {new:.2f} minutes a trip, and today's take {today:.2f}. "

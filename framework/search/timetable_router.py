@@ -32,7 +32,7 @@ from framework.model.walking import (
 )
 
 _DESTINATIONS_AT_ONCE = 256
-_PRUNED_HORIZON = 100.0  # Minutes after the period. Few who set out in it are still on their way.
+_PRUNED_HORIZON = 75.0  # Minutes after the period. Few who set out in it still have a bus to catch.
 
 
 class Destinations(NamedTuple):

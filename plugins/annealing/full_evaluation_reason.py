@@ -22,6 +22,8 @@ def reason_against_kernels(context: Context, front: bool = False) -> str | None:
         return "the evaluator has a trip model of its own"
     if problem.constraints:
         return f"they cannot follow constraints=[{','.join(problem.constraints)}]"
+    if problem.transit and problem.service and problem.service.capacity:
+        return "on a real network or one-way links they cannot follow service.capacity"
     if front:
         followed = context.objectives == ("passenger", "operator")
         return None if followed else f"they cannot trade off {' and '.join(context.objectives)}"
@@ -31,4 +33,8 @@ def reason_against_kernels(context: Context, front: bool = False) -> str | None:
         return f"the objective '{context.objectives[0]}' declares no weights"
     if min(weights.att, weights.route_time) < 0 or not any(weights):
         return f"the objective '{context.objectives[0]}' does not favour shorter trips and routes"
+    if problem.transit and any(weights._replace(att=0.0)):
+        return (
+            "on a real network or one-way links they follow only objective=passenger and objective=operator"
+        )
     return None

@@ -58,7 +58,7 @@ class RedesignChain:
         """
         context, unit = self._context, self._worth / len(self._routes) / 100
         for done in range(attempts):
-            if context.expired or context.evaluations_left <= 2:  # The last are for the chain's results.
+            if context.expired or (done and context.evaluations_left <= 1):  # The last is for the result.
                 return
             temperature, firmness = schedule(done / attempts)
             if change := self._valid_change():

@@ -1,0 +1,165 @@
+"""The search on a real network."""
+
+import random
+from dataclasses import replace
+
+import pytest
+from feeds import ELMFORD
+from timetables import problem_of
+
+import framework
+from framework import FrameworkError, LinePlan, Penalty
+from framework.api import _settings
+from framework.model.problem import total_buses
+from framework.search.engine import Search
+from framework.search.setup import RunSetup
+from framework_plugins.redesign.estimate import Estimate
+from framework_plugins.redesign.shapes import Shapes
+
+SHORT = {"penalty": "standard", "workers": 1, "stop": {"generations": 2}}
+
+
+def load(**settings):
+    return framework.load("gtfs", path=ELMFORD / "gtfs", weights=ELMFORD / "census.csv", **settings)
+
+
+@pytest.fixture(scope="module")
+def elmford():
+    return load()
+
+
+@pytest.fixture(scope="module")
+def result(elmford):
+    return framework.optimise(elmford, "ma_plus", **SHORT)
+
+
+@pytest.mark.parametrize("penalty", ["standard", "scenario1", "scenario2"])
+def test_the_estimate_follows_the_evaluator_through_changes(elmford, result, penalty):
+    service = {"wait_weight": 1.5, "walk_weight": 2}
+    context = RunSetup(elmford, _settings(elmford, {"penalty": penalty, "service": service})).context
+    routes, headways = list(elmford.start), list(elmford.start.headways)
+    estimate = Estimate(context.problem, Penalty.named(penalty), routes, headways, random.Random(0))
+    for row, route in enumerate(elmford.city.indices(result.routes)):
+        routes[row], headways[row] = route, result.headways[row]
+        estimate.put(row, route, headways[row])
+        estimate.rise()
+        estimate.keep()
+        assert estimate.att == pytest.approx(
+            context.evaluate(LinePlan(routes, headways)).metrics.att, rel=1e-4
+        )
+
+
+def test_it_beats_today_within_todays_hours(elmford, result):
+    plan, timetable = elmford.city.indices(result.routes), result.timetable
+    assert elmford.violations(plan) == []
+    assert result.problem["bound"] < result.metrics.att < result.before.metrics.att
+    assert timetable["after"] < timetable["before"]
+    assert timetable["bus_hours"]["after"] <= timetable["bus_hours"]["before"]
+    assert Shapes(elmford.transit).no_worse(list(plan), list(elmford.start))
+
+
+def test_today_is_scored_as_it_runs():
+    """A one-way ring every 30 minutes: 15 of waiting, and 1 to 3 links of 2, with a change at its end."""
+    problem = problem_of([(0, 0), (20, 0), (20, 20), (0, 20)], [[0, 1, 2, 3, 0]])
+    today = framework.evaluate(problem, penalty="standard")
+    through_the_end = 3 * (5 + 15)
+    assert today.metrics.att == pytest.approx(15 + 4 + through_the_end / 12)
+    assert today.timetable["before"] == today.timetable["after"]
+
+
+def test_the_seed_decides_whatever_the_workers_and_a_break(elmford, result):
+    states = []
+
+    class Keeper:
+        @framework.hookimpl
+        def on_generation(self, state):
+            states.append(state)
+
+    settings = _settings(elmford, {"algo": "ma_plus", **SHORT, "workers": 2})
+    for run in (
+        lambda: Search(elmford, settings, [Keeper()]),
+        lambda: Search(elmford, settings, state=states[1]),
+    ):
+        again = run().run()
+        assert (again.routes, again.headways, again.evaluations) == (
+            result.routes,
+            result.headways,
+            result.evaluations,
+        )
+        assert again.timetable == result.timetable
+
+
+def test_it_keeps_a_budget_of_evaluations(elmford):
+    assert (
+        framework.optimise(elmford, "ma_plus", penalty="standard", stop={"evaluations": 50}).evaluations == 50
+    )
+
+
+def test_a_timetable_that_cannot_be_beaten_is_kept():
+    problem = problem_of([(0, 0), (20, 0)], [[[0, 1], [1, 0]]], minutes=25)
+    trips = [
+        one._replace(arrivals=one.arrivals + 15, departures=one.departures + 15)
+        for one in problem.transit.trips
+    ]
+    problem = replace(problem, transit=replace(problem.transit, trips=tuple(trips)))
+    found = framework.optimise(problem, "ma_plus", objective="passenger", **SHORT)
+    assert found.timetable["kept_today"]
+    assert found.timetable["rejected"] == pytest.approx(40)  # Later trips would score better, at the edge.
+    assert found.timetable["after"] == found.timetable["before"] == pytest.approx(40)
+    assert found.proposal.lines == ()
+
+
+@pytest.mark.parametrize("rules", [{"routes": 4}, {"routes": 8}, {"routes": 9, "max_stops": 6}])
+def test_todays_routes_are_fitted_to_other_rules(rules):
+    problem = load(**rules)
+    found = framework.optimise(problem, "ma_plus", **SHORT | {"stop": {"evaluations": 30}})
+    assert problem.violations(problem.city.indices(found.routes)) == []
+
+
+@pytest.mark.parametrize(
+    ("rules", "service", "cure"),
+    [
+        ({"routes": 1, "max_stops": 5}, {}, "Raise dataset.routes"),
+        ({}, {"fleet": 0.1}, "need service.fleet="),
+    ],
+)
+def test_rules_that_cannot_be_kept_name_the_cure(rules, service, cure):
+    with pytest.raises(FrameworkError, match=cure):
+        framework.optimise(load(**rules), "ma_plus", **SHORT, **({"service": service} if service else {}))
+
+
+def test_fewer_hours_are_never_answered_with_todays_timetable(elmford):
+    found = framework.optimise(elmford, "ma_plus", service={"fleet": elmford.service.fleet * 0.6}, **SHORT)
+    assert found.timetable["after"] > found.timetable["before"]
+    assert (
+        sum(one.minutes for line in found.proposal.lines for one in line.trips)
+        <= 36 * elmford.transit.replaced_hours
+    )
+
+
+def test_a_front_spans_fewer_and_more_hours_and_the_result_keeps_todays(elmford):
+    found = framework.optimise(
+        elmford, "pareto", {"algo.meme.effort": 3}, **SHORT | {"stop": {"generations": 3}}
+    )
+    buses, fleet = [point.service["buses"] for point in found.front], elmford.service.fleet
+    assert buses[0] < 0.9 * fleet < 1.1 * fleet < buses[-1]
+    assert total_buses(elmford, elmford.city.indices(found.routes)) <= fleet + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("algo", "objective"), [("ma", "passenger"), ("ma_plus", "paper"), ("ma_plus", "operator")]
+)
+def test_other_searches_run_on_a_feed(elmford, algo, objective):
+    found = framework.optimise(elmford, algo, objective=objective, **SHORT | {"stop": {"evaluations": 60}})
+    assert elmford.violations(elmford.city.indices(found.routes)) == []
+    assert found.fitness <= found.history[0]["best"]
+
+
+def test_a_route_may_not_start_to_double_back_or_shrink_to_a_stub():
+    km = [(x, 0) for x in range(7)] + [(x, 0.5) for x in range(6, -1, -1)]
+    shapes = Shapes(problem_of(km, [[list(range(14)), list(range(13, -1, -1))]]).transit)
+    straight, hairpin, stub = tuple(range(7)), tuple(range(13)), (0, 1)
+    assert shapes.faults(straight) == (0, 0, 0)
+    assert not shapes.no_worse([hairpin], [straight])
+    assert not shapes.no_worse([stub], [straight])
+    assert shapes.no_worse([hairpin[:-2]], [hairpin])
