@@ -1,4 +1,4 @@
-"""Random changes to routes on real streets. They follow quickest ways, since most places have two neighbours."""
+"""Random changes to routes on real streets: along quickest ways, as most places have two neighbours."""
 
 from __future__ import annotations
 
@@ -72,7 +72,9 @@ class StreetMoves:
     def _new_end(self) -> NewRoutes:
         row, route = self._any_route()
         leave = len(route) - 1 - self._up_to(len(route) - 1)
-        return {row: self._streets.by_way_of(route, leave, self._place_near(route[self._rng.choice((leave, -1))]))}
+        return {
+            row: self._streets.by_way_of(route, leave, self._place_near(route[self._rng.choice((leave, -1))]))
+        }
 
     def _swap_tails(self) -> NewRoutes:
         (row, route), (other_row, other), shared = self._meeting()
@@ -80,7 +82,10 @@ class StreetMoves:
             return {}
         place = self._rng.choice(shared)
         at, other_at = route.index(place), other.index(place)
-        return {row: without_loops(route[:at] + other[other_at:]), other_row: without_loops(other[:other_at] + route[at:])}
+        return {
+            row: without_loops(route[:at] + other[other_at:]),
+            other_row: without_loops(other[:other_at] + route[at:]),
+        }
 
     def _swap_stretches(self) -> NewRoutes:
         (row, route), (other_row, other), shared = self._meeting()
@@ -107,7 +112,9 @@ class StreetMoves:
         at = rng.randrange(len(route) - 1)
         tail = route[at:][:: rng.choice((1, -1))]
         near = set(self._near(tail[0])[: 5 + self._up_to(_NEAR_PLACES)])
-        ways = ((other, self._routes[other][::way]) for other in self._free if other != row for way in (1, -1))
+        ways = (
+            (other, self._routes[other][::way]) for other in self._free if other != row for way in (1, -1)
+        )
         if not (takers := [(other, way) for other, way in ways if way[-1] in near]):
             return {}
         other, way = rng.choice(takers)

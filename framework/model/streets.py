@@ -48,6 +48,7 @@ class Streets:
         from scipy.sparse import csgraph
 
         self._today, self.links, self._size = today, Links(today), len(today.places)
+        self.place_of: list[int] = today.place_of.tolist()
         self._stop_walks = (
             walks_between(today.positions, today.positions)
             if today.walking
@@ -97,7 +98,7 @@ class Streets:
     @cached_property
     def termini(self) -> frozenset[int]:
         """The places where some bus starts or ends a trip today."""
-        return frozenset(int(self._today.place_of[stop]) for ends in self.links.ends for stop in ends)
+        return frozenset(self.place_of[stop] for ends in self.links.ends for stop in ends)
 
     def by_way_of(self, route: Route, leave: int, place: int, rejoin: int | None = None) -> Route:
         """The route up to one index, the quickest way to a place, and on to another index if there is one."""
@@ -196,7 +197,7 @@ class Streets:
 
     def _find_turn_rounds(self) -> set[Pair]:
         """Where a trip ends within a walk of another's start, buses get from one to the other."""
-        walks, place_of = self._stop_walks, self._today.place_of.tolist()
+        walks, place_of = self._stop_walks, self.place_of
         starts = {start for start, _ in self.links.ends}
         moves = {
             (place_of[end], place_of[start])
@@ -243,3 +244,11 @@ def without_loops(places: Iterable[int]) -> Route:
         path.append(walk[at])
         at = last[walk[at]] + 1
     return tuple(path)
+
+
+def bits_of(mask: int) -> list[int]:
+    found = []
+    while mask:
+        found.append(mask.bit_length() - 1)
+        mask ^= 1 << found[-1]
+    return found

@@ -14,7 +14,7 @@ from framework.model.city import Route, RouteSet
 from framework.model.line_plan import LinePlan
 from framework.model.links import Pair
 from framework.model.service import Service
-from framework.model.streets import without_loops
+from framework.model.streets import bits_of, without_loops
 from framework.model.transit import RunningLine, Transit
 from framework.model.walking import metres
 
@@ -169,10 +169,6 @@ def like_today(transit: Transit, service: Service, routes: RouteSet) -> LinePlan
         fits = sum(map(service.buses, driving, headways(middle))) <= (service.fleet or np.inf)
         low, high = (middle, high) if fits else (low, middle)
     return LinePlan(routes, headways(low))
-
-
-def bits_of(mask: int) -> list[int]:
-    return [at for at, bit in enumerate(reversed(bin(mask))) if bit == "1"]
 
 
 def _links(transit: Transit, route: Route) -> Iterator[Pair]:

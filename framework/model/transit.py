@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from framework.model.city import Matrix
+from framework.model.city import Matrix, Route
 from framework.model.sampling import spread_sample
 from framework.model.service import Line
+from framework.model.street_moves import StreetMoves
 from framework.model.streets import Streets
 from framework.model.timetable import Timetable
 from framework.model.timetable import VehicleTrip as VehicleTrip
@@ -76,6 +77,10 @@ class Transit(Timetable):
     def fleet(self, layover: float) -> float:
         """The buses that the replaced trips keep busy, on average over the period."""
         return (60 * self.replaced_hours + layover * sum(trip.replaced for trip in self.trips)) / self.minutes
+
+    def moves(self, routes: list[Route], fixed: int, rng: random.Random) -> StreetMoves:
+        """Random changes to a list of routes, which the caller keeps up to date."""
+        return StreetMoves(self.streets, routes, fixed, rng)
 
     def sample_places(self, weights: Matrix, size: int, groups: int, rng: random.Random) -> tuple[Any, Any]:
         """Some places, drawn by weight, and how many each stands for. Each of `groups` runs spans the map."""

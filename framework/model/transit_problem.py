@@ -13,7 +13,8 @@ from framework.model.city import City, Matrix, StopId
 from framework.model.problem import Problem
 from framework.model.rules import Rules
 from framework.model.service import Service
-from framework.model.todays_routes import WalkCover, bits_of, like_today
+from framework.model.streets import bits_of
+from framework.model.todays_routes import WalkCover, like_today
 from framework.model.transit import Transit
 from framework.model.walking import LONGEST_TRIP, metres
 

@@ -14,8 +14,9 @@ from framework.model.check import fixed_first
 from framework.model.city import RouteSet
 from framework.model.line_plan import headways_of
 from framework.model.problem import Problem, for_run, total_buses
-from framework.model.todays_routes import WalkCover, like_today
+from framework.model.todays_routes import like_today
 from framework.search.repair import repair
+from framework.search.walk_repair import walk_repair
 
 LinePlanOf = Callable[[RouteSet, RouteSet | None], RouteSet | None]
 
@@ -34,13 +35,23 @@ def repaired(
     if headways_of(routes) and problem.feasible(routes):
         return fixed_first(routes, problem.rules.fixed)
     bare = for_run(problem, None)
-    if problem.has_timetable:
-        return _on_real_network(problem, routes, line_plan)
-    found = repair(bare, tuple(routes), rng, halted)
-    if found and _over_fleet(problem, found) and (tighter := _within_fleet(problem)):
-        found = repair(tighter, found, rng, halted) or found
-    if found and _over_fleet(problem, found):
-        found = _descended(bare, found, lambda new: _over_fleet(problem, new), _LEAST_PATIENCE, rng, halted)
+    if problem.transit and problem.service and problem.has_timetable:
+        todays = like_today(problem.transit, problem.service, walk_repair(problem, routes, rng, halted))
+        if problem.feasible(todays):
+            return todays
+        found = (
+            tuple(todays)
+            if bare.feasible(tuple(todays)) and not _over_fleet(problem, tuple(todays))
+            else None
+        )
+    else:
+        found = repair(bare, tuple(routes), rng, halted)
+        if found and _over_fleet(problem, found) and (tighter := _within_fleet(problem)):
+            found = repair(tighter, found, rng, halted) or found
+        if found and _over_fleet(problem, found):
+            found = _descended(
+                bare, found, lambda new: _over_fleet(problem, new), _LEAST_PATIENCE, rng, halted
+            )
     if found and problem._constraints:
 
         def excess(new: RouteSet) -> float:
@@ -51,18 +62,6 @@ def repaired(
         found = _descended(bare, found, excess, patience, rng, halted)
     plan = found and line_plan(found, None)
     return plan if plan and problem.feasible(plan) else None
-
-
-def _on_real_network(problem: Problem, routes: RouteSet, line_plan: LinePlanOf) -> RouteSet | None:
-    assert problem.transit is not None
-    assert problem.service is not None
-    rules = problem.rules
-    cover = WalkCover(problem.transit, lambda route: not problem.faults(route))
-    found = cover.completed(fixed_first(routes, rules.fixed), rules.routes, len(rules.fixed))
-    plan = like_today(problem.transit, problem.service, found)
-    if not problem.feasible(plan):
-        plan = line_plan(found, plan) or plan
-    return plan if problem.feasible(plan) else None
 
 
 def _over_fleet(problem: Problem, routes: RouteSet) -> float:

@@ -28,14 +28,17 @@ def first_population(
 ) -> list[Member]:
     """Half of it is today's network, if there is one. Copies fill what the initialiser cannot.
 
-    On a real network all of it is today's: random routes would not keep every stop within a walk.
+    On a real network the built-in initialisers are left out: random routes would miss many stops.
     """
     context = run.context
     population: list[Member] = []
-    real = context.problem.has_timetable
+    real, random_start = (
+        context.problem.has_timetable,
+        context.algo.initialiser.name in ("yen", "direct_paths"),
+    )
     if with_start and (start := context.problem.start) is not None:
         if today := context.repair(start):
-            population += [member(today)] * (size if real else (size + 1) // 2)
+            population += [member(today)] * (size if real and random_start else (size + 1) // 2)
         elif real:
             raise _today_unfit(run, start)
         else:
@@ -57,9 +60,10 @@ def _today_unfit(run: RunSetup, start: RouteSet) -> FrameworkError:
     cover = WalkCover(problem.transit, lambda route: not problem.faults(route))
     nearest = cover.completed(fixed_first(start, rules.fixed), rules.routes, len(rules.fixed))
     cure = "Raise dataset.routes, dataset.max_stops or dataset.max_minutes, or lower dataset.min_stops."
-    if not cover.missed(nearest):
+    if not cover.missed(nearest) and problem.service and problem.service.fleet:
         fleet = math.ceil(total_buses(problem, nearest) * 100) / 100
-        cure = f"These routes need service.fleet={fleet:g} or more."
+        tight = fleet > problem.service.fleet
+        cure = f"These routes need service.fleet={fleet:g} or more." if tight else "Loosen that rule."
     broken = problem.violations(nearest) or problem.violations(run.context.line_plan(nearest) or nearest)
     return FrameworkError(
         f"The routes of {problem.city.name} could not be made to keep the rules. {listed(broken, 3)} {cure}"

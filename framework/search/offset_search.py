@@ -46,7 +46,7 @@ class OffsetSearch:
         self._choices = [run.offsets(60 * transit.minutes) for run in runs]
         self.offsets = [rng.choice(choices) for choices in self._choices]
         new = [trip for line in self._lines([0] * len(runs)) for trip in line.trips]
-        # Judged by the period alone, a line would gain by leaving a gap for those who set out just outside it.
+        # By the period alone, a line would gain by leaving a gap for those who set out just outside it.
         wider = replace(transit, period=(transit.period[0] - _MARGIN, transit.period[1] + _MARGIN))
         kept = [trip for trip in transit.trips if not trip.replaced and usable(wider, trip)]
         self._router = Router(wider, new + kept, penalty, np.float32, pruned=True)

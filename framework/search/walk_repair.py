@@ -18,7 +18,9 @@ _U_TURN_STOPS = 3.0
 _STOPS_A_MINUTE = 0.02
 
 
-def walk_repair(problem: Problem, given: RouteSet, rng: random.Random, halted: Callable[[], bool]) -> RouteSet:
+def walk_repair(
+    problem: Problem, given: RouteSet, rng: random.Random, halted: Callable[[], bool]
+) -> RouteSet:
     """As near to the rules on routes as it gets, and to a fleet that can run them."""
     transit, rules = problem.transit, problem.rules
     assert transit is not None
@@ -37,7 +39,9 @@ def walk_repair(problem: Problem, given: RouteSet, rng: random.Random, halted: C
             if not (missed or over) or halted():
                 return tuple(routes)
             change = moves.reaching({}, missed) if missed and rng.random() < 0.3 else moves.draw()
-            if not change or not all(1 < len(new) <= rules.max_stops and not problem.faults(new) for new in change.values()):
+            if not change or not all(
+                1 < len(new) <= rules.max_stops and not problem.faults(new) for new in change.values()
+            ):
                 continue
             new = [change.get(row, route) for row, route in enumerate(routes)]
             now_missed, now_over = cover.missed(new), _minutes_over(problem, new)

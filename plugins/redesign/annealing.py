@@ -15,7 +15,7 @@ _SMALL = 500  # Places.
 _FRONT_EFFORT = 0.6
 _TODAYS_SHARE = 0.3  # Of a front's chains.
 _LEAST_SHARE = 0.5  # Of today's fleet: where a front starts.
-_SCALE, _POWER = 2.0, 1.5
+_SCALE, _POWER = 4.0, 1.5
 
 
 def redesign(group: list[RouteSet], context: Context, cooling: Cooling, effort: float) -> list[RouteSet]:

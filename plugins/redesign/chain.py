@@ -11,10 +11,11 @@ from framework import Context, LinePlan, Route
 
 from .estimate import Estimate
 from .headway_steps import HeadwaySteps
-from .moves import Change, Moves
+from .moves import Change, PlanMoves
 from .shapes import Shapes
 
 _DRAWS = 30  # For one attempt: most changes break a rule, which is quickly seen.
+_MENDS = 1
 _SLACK = 0.03  # The share over the fleet at which a bus costs double, and under it at which it is free.
 _OFF_PULSE = 0.08  # The share of their worth that buses lose if their headway does not divide two hours.
 _NEW_TERMINUS = 0.015  # What an end where no bus turns today costs, in the worth of one route's buses.
@@ -36,7 +37,7 @@ class RedesignChain:
             transit.streets.required if transit.walking else sum(1 << at for at in problem.required)
         )
         self._routes, self._steps = list(plan), list(map(self._headways.nearest, plan.headways))
-        self._moves = Moves(problem, self._headways, (self._routes, self._steps), context.rng)
+        self._moves = PlanMoves(problem, self._headways, self._routes, self._steps, context.rng)
         self._drives = list(map(self._streets.drive, plan))
         self._buses = list(map(self._headways.buses, plan, self._steps))
         self._usual_buses = sum(self._buses)
@@ -67,17 +68,25 @@ class RedesignChain:
 
     def _valid_change(self) -> Change:
         for _ in range(_DRAWS):
-            change = self._moves.draw()
-            if not self._drivable(change):
+            if not (change := self._covering(self._moves.draw())):
                 continue
-            if missed := self._missed(change):
-                change = self._moves.reaching(change, missed)
-                if not self._drivable(change) or self._missed(change):
-                    continue
             new, old = [route for route, _ in change.values()], [self._routes[row] for row in change]
             if self._is_new(change) and self._shapes.no_worse(new, old):
                 return change
         return {}
+
+    def _covering(self, change: Change) -> Change:
+        """The change with further ones that serve the stops that it leaves out; none if they do not."""
+        if not self._drivable(change):
+            return {}
+        missed, failures = self._missed(change), 0
+        while missed and failures < _MENDS:
+            mended = self._moves.reaching(change, missed)
+            if self._drivable(mended) and (left := self._missed(mended)).bit_count() < missed.bit_count():
+                change, missed = mended, left
+            else:
+                failures += 1
+        return {} if missed else change
 
     def _drivable(self, change: Change) -> bool:
         rules = self._problem.rules

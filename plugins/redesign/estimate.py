@@ -11,7 +11,15 @@ import numpy as np
 from framework import Penalty, Problem, Route
 from framework.kernels import Array, aligned, lane_count
 
-from .warm_strategies import NEVER, Demand, Labels, Sums, Visits, note_same_places, rise_in_att
+from .warm_strategies import (
+    NEVER,
+    PlaceSums,
+    SampledDemand,
+    Visits,
+    WaitLabels,
+    note_same_places,
+    rise_in_att,
+)
 
 _LANES = lane_count(np.float32)
 _BLOCKS = 9
@@ -50,10 +58,11 @@ class Estimate:
             self.put(row, route, headway)
         blocks = len(self._demand.trips) // size
         self._kept, self._trial = (
-            Labels(*(_vectors(blocks * size, NEVER) for _ in range(3)), np.zeros(blocks)) for _ in range(2)
+            WaitLabels(*(_vectors(blocks * size, NEVER) for _ in range(3)), np.zeros(blocks))
+            for _ in range(2)
         )
         fills = ((size, 0), (size, 0), (size, NEVER), (size, NEVER), (room, NEVER), (1, 0))
-        self._sums = Sums(*(_vectors(*fill) for fill in fills))
+        self._sums = PlaceSums(*(_vectors(*fill) for fill in fills))
         self.att = 0.0
         for _ in range(2):  # The first tells how closely to settle.
             self.rise()
@@ -107,7 +116,7 @@ def _vectors(rows: int, fill: float) -> Array:
     return aligned((rows, _LANES), fill, np.float32)
 
 
-def _sampled_demand(problem: Problem, penalty: Penalty, rng: random.Random) -> Demand:
+def _sampled_demand(problem: Problem, penalty: Penalty, rng: random.Random) -> SampledDemand:
     transit, service, city = problem.transit, problem.service, problem.city
     assert transit is not None
     assert service is not None
@@ -131,7 +140,7 @@ def _sampled_demand(problem: Problem, penalty: Penalty, rng: random.Random) -> D
     on_foot, most = transit.on_foot[:, chosen], transit.longest_trip
     on_foot = np.minimum(np.where(on_foot < most, on_foot * service.walk_weight, most), min(most, _NO_WAY))
     others = starts != ends
-    return Demand(
+    return SampledDemand(
         in_blocks(trips / trips.sum(), 0.0),
         in_blocks(egress, NEVER),
         in_blocks(on_foot, 0.0),

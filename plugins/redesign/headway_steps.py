@@ -39,9 +39,13 @@ class HeadwaySteps:
         """Whether a timetable could not repeat the same connections with other routes every two hours."""
         return self._timetabled and _PULSE % self.minutes[step] > 1e-9
 
-    def nearest(self, headway: float) -> int:
+    def nearest(self, headway: float, on_pulse: bool = False) -> int:
+        """With `on_pulse`, a neighbouring step that is on the pulse goes before one that is not."""
         above = min(bisect_left(self.minutes, headway), len(self.minutes) - 1)
-        return above - (above > 0 and headway**2 < self.minutes[above - 1] * self.minutes[above])
+        steps = sorted(
+            {max(above - 1, 0), above}, key=lambda step: abs(math.log(self.minutes[step] / headway))
+        )
+        return min(steps, key=self.off_pulse) if on_pulse else steps[0]
 
     def moved(self, step: int, by: int) -> int:
         return min(max(step + by, 0), len(self.minutes) - 1)

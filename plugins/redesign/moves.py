@@ -20,10 +20,20 @@ class PlanMoves:
     """Reads the chain's own lists of routes and steps. A change may break any rule."""
 
     def __init__(
-        self, problem: Problem, headways: HeadwaySteps, routes: list[Route], steps: list[int], rng: random.Random
+        self,
+        problem: Problem,
+        headways: HeadwaySteps,
+        routes: list[Route],
+        steps: list[int],
+        rng: random.Random,
     ) -> None:
         assert problem.transit is not None
-        self._streets, self._headways, self._routes, self._steps = problem.transit.streets, headways, routes, steps
+        self._streets, self._headways, self._routes, self._steps = (
+            problem.transit.streets,
+            headways,
+            routes,
+            steps,
+        )
         self._rng, self._free = rng, range(len(problem.rules.fixed), len(routes))
         self._street_moves = problem.transit.moves(routes, self._free.start, rng)
 
@@ -46,16 +56,21 @@ class PlanMoves:
         change, rng = {}, self._rng
         for direction in rng.choice(((-1,), (1,), (-1, 1), (-1, 1), (-1, 1), (-1, 1, 1))):
             row = rng.randrange(len(self._routes))
-            change[row] = self._routes[row], self._headways.moved(self._steps[row], direction * rng.choice(_STEPS))
+            change[row] = (
+                self._routes[row],
+                self._headways.moved(self._steps[row], direction * rng.choice(_STEPS)),
+            )
         return change
 
     def _copy(self) -> Change:
-        """A rare route gives way to a changed copy of another, which shares that one's buses or has its own."""
+        """A rare route gives way to a changed copy of another, which may share that one's buses."""
         lost = max(self._rng.sample(self._free, 2), key=self._steps.__getitem__)
         for row, copy in self._street_moves.draw().items():
             if row == lost or self._rng.random() < 0.5:
                 return {lost: (copy, self._steps[lost])}
-            shared = self._headways.nearest(self._headways.minutes[self._steps[row]] * self._rng.uniform(1.2, 2))
+            shared = self._headways.nearest(
+                self._headways.minutes[self._steps[row]] * self._rng.uniform(1.2, 2)
+            )
             return {row: (self._routes[row], shared), lost: (copy, shared)}
         return {}
 

@@ -28,7 +28,7 @@ class Visits(NamedTuple):
     counts: Array  # Whether no earlier visit does. A route is one line at a place, in its better direction.
 
 
-class Demand(NamedTuple):
+class SampledDemand(NamedTuple):
     """The sampled destinations, and what never changes."""
 
     trips: Array  # They add up to 1.
@@ -42,14 +42,14 @@ class Demand(NamedTuple):
     later_penalty: float
 
 
-class Labels(NamedTuple):
+class WaitLabels(NamedTuple):
     wait: Array  # For those who have changed before.
     first_wait: Array  # For the others, if the penalties differ.
     reach: Array  # The least walk plus `wait`.
     totals: Array  # By block: its part of the ATT.
 
 
-class Sums(NamedTuple):
+class PlaceSums(NamedTuple):
     """Room for one block: by place, but `ride` by visit and `total` in one row."""
 
     frequency: Array
@@ -76,7 +76,13 @@ def note_same_places(visits: Visits, row: int, seen: Array) -> None:
 
 @kernel
 def rise_in_att(
-    visits: Visits, demand: Demand, before: Labels, now: Labels, sums: Sums, limit: float, tolerance: float
+    visits: Visits,
+    demand: SampledDemand,
+    before: WaitLabels,
+    now: WaitLabels,
+    sums: PlaceSums,
+    limit: float,
+    tolerance: float,
 ) -> float:
     """Fills `now`. The answer is infinite as soon as the rise is unlikely to be within the limit."""
     blocks, rise, squares = len(now.totals), 0.0, 0.0
@@ -103,7 +109,9 @@ def rise_in_att(
 
 
 @shared_step
-def _round(visits: Visits, demand: Demand, before: Labels, now: Labels, sums: Sums, block: int) -> None:
+def _round(
+    visits: Visits, demand: SampledDemand, before: WaitLabels, now: WaitLabels, sums: PlaceSums, block: int
+) -> None:
     places = len(sums.after)
     base, layers = block * places, 1 + (demand.first_penalty != demand.later_penalty)
     for layer in range(layers):
@@ -133,7 +141,7 @@ def _round(visits: Visits, demand: Demand, before: Labels, now: Labels, sums: Su
 
 
 @step
-def _scan(visits: Visits, row: int, sums: Sums, wait: Array, base: int, half_wait: float) -> None:
+def _scan(visits: Visits, row: int, sums: PlaceSums, wait: Array, base: int, half_wait: float) -> None:
     """Add a route to the sums of the places where its ride is shorter than the wait for all lines."""
     frequency = visits.frequency[row]
     ride = load(sums.after, 0, 0)
@@ -154,7 +162,7 @@ def _scan(visits: Visits, row: int, sums: Sums, wait: Array, base: int, half_wai
 
 
 @step
-def _settle(sums: Sums, place: int, wait: Array, base: int, half_wait: float) -> None:
+def _settle(sums: PlaceSums, place: int, wait: Array, base: int, half_wait: float) -> None:
     """A label from before a change may be too low for any line. The best single one then starts it anew."""
     together = (load(sums.weighted, place, 0) + half_wait) / load(sums.frequency, place, 0)
     store(wait, base + place, 0, minimum(together, load(sums.alone, place, 0)))

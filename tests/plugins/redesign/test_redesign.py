@@ -109,7 +109,7 @@ def test_a_timetable_that_cannot_be_beaten_is_kept():
     assert found.proposal.lines == ()
 
 
-@pytest.mark.parametrize("rules", [{"routes": 4}, {"routes": 8}, {"routes": 9, "max_stops": 6}])
+@pytest.mark.parametrize("rules", [{"routes": 5}, {"routes": 8}, {"routes": 9, "max_stops": 6}])
 def test_todays_routes_are_fitted_to_other_rules(rules):
     problem = load(**rules)
     found = framework.optimise(problem, "ma_plus", **SHORT | {"stop": {"evaluations": 30}})
