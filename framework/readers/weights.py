@@ -88,7 +88,7 @@ def weighted_trips(file: Path, city: City, options: Options) -> Matrix:
         # The ids of a grid may be those of stops by chance, but then the positions disagree.
         agree = 2 * sum(a == b for a, b in zip(named, nearest, strict=True) if a is not None) > len(named)
         stops = [a if agree and a is not None else b for a, b in zip(named, nearest, strict=True)]
-        reason = "lie beyond a walk from every stop"
+        reason = "have no position within a walk of a stop"
     origins, destinations = summed(weights, stops, city.size, reason)
     minutes = np.where(np.eye(city.size, dtype=bool), np.inf, city.shortest_times)
     decay = options.decay_minutes or default_decay(origins, destinations, minutes)

@@ -80,7 +80,9 @@ def weighted_demand(file: Path, stops: Mapping[str, Record], options: FeedOption
         usable[usable] = within_a_walk(points[usable], np.array([position(stop) for stop in stops.values()]))
     zones, zone_of = _merged(points[usable])
     rows = dict(zip(np.flatnonzero(usable).tolist(), zone_of, strict=True))
-    reason = "name no stop of the feed" if weights.axes is None else "lie beyond a walk from every stop"
+    reason = (
+        "name no stop of the feed" if weights.axes is None else "have no position within a walk of a stop"
+    )
     origins, destinations = summed(weights, [rows.get(row) for row in range(len(points))], len(zones), reason)
     return estimated(zones, origins, destinations, options.decay_km)
 

@@ -15,12 +15,13 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from framework.errors import FrameworkError, listed
-from framework.readers.text import Decoder, cleaned
+from framework.readers.text import Decoder, cleaned, log
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 _CHUNK = 1 << 20
 _LINES_ABOVE_A_HEADER = 10
 _LINES_IN_A_ROW = 20
+_STRAY_BYTES = 5
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError),
     RuntimeError,  # A password, or a way of packing that Python lacks.
@@ -154,7 +155,20 @@ class FeedFiles:
                 except UnicodeError:
                     sample = chunk if len(chunk) < _CHUNK or b"\0" in chunk else chunk.rpartition(b"\n")[0]
                 sample = sample or (chunk if b"\0" in chunk else b"")
-        return self._decoder.encoding_of(self.path / f"{table}.txt", sample) if sample else "utf-8-sig"
+        return self._code_page(table, sample) if sample else "utf-8-sig"
+
+    def _code_page(self, table: str, sample: bytes) -> str:
+        """A few stray bytes, as from names that were cut short, do not make a file's UTF-8 another page."""
+        text = sample.decode(errors="replace")
+        stray, others = text.count("\ufffd"), sum(not letter.isascii() for letter in text)
+        if b"\0" in sample or 10 * stray > others:
+            try:
+                return self._decoder.encoding_of(self.path / f"{table}.txt", sample)
+            except FrameworkError:
+                if b"\0" in sample or stray > _STRAY_BYTES:
+                    raise
+        log.warning(f"{table}.txt is read as UTF-8, but has stray bytes. They become question marks.")
+        return "utf-8-sig"
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

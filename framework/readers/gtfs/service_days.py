@@ -51,17 +51,23 @@ class Calendar:
         for line, (service, *cells) in files.rows(
             "calendar", ("service_id", "start_date", "end_date"), WEEKDAYS
         ):
-            first, last = (self._read(files, "calendar", line, cell) for cell in cells[:2])
+            first, last = map(date_of, cells[:2])
             weekdays = [day for day, cell in enumerate(cells[2:]) if whole_number(cell) == 1]
-            self._weeks.setdefault(service, []).append((first, last, weekdays))
-        for line, (service, date, kind) in files.rows(
+            if first and last:
+                self._weeks.setdefault(service, []).append((_day(first), _day(last), weekdays))
+            else:
+                omissions.leave_out(
+                    "rows of calendar.txt without two dates", f"line {line}, {cells[0]} to {cells[1]}"
+                )
+        for line, (service, text, kind) in files.rows(
             "calendar_dates", ("service_id", "date", "exception_type")
         ):
-            if whole_number(kind) in (1, 2):
-                day = self._read(files, "calendar_dates", line, date)
-                self._exceptions.setdefault(service, {})[day] = whole_number(kind) == 1
+            if (date := date_of(text)) and whole_number(kind) in (1, 2):
+                self._exceptions.setdefault(service, {})[_day(date)] = whole_number(kind) == 1
             else:
-                omissions.leave_out("calendar dates of an unknown exception_type", f"line {line}")
+                omissions.leave_out(
+                    "unreadable rows of calendar_dates.txt", f"line {line}, {text} of type {kind}"
+                )
 
     def __contains__(self, service: str) -> bool:
         return service in self._weeks or service in self._exceptions
@@ -78,7 +84,7 @@ class Calendar:
         served = np.flatnonzero(counts)
         if not len(served):
             raise FrameworkError(
-                f"No trip of {self._path} runs on any date. Check its calendar's service ids."
+                f"No trip of {self._path} runs on any date. Check its service ids, and its dates (YYYYMMDD)."
             )
         typical = self._typical(counts, served)
         if given is None:
@@ -115,12 +121,6 @@ class Calendar:
         cancelled = {day for days in self._exceptions.values() for day, runs in days.items() if not runs}
         alike = days[counts[days] == usual].tolist()
         return _date(min(alike, key=lambda day: (_year_end(day), day in cancelled, day % 7 not in (1, 2, 3))))
-
-    @staticmethod
-    def _read(files: FeedFiles, table: str, line: int, cell: str) -> int:
-        if (date := date_of(cell)) is None:
-            raise files.error(table, line, f"'{cell:.40}' is no date. Write it as YYYYMMDD.")
-        return _day(date)
 
 
 def _year_end(day: int) -> bool:

@@ -97,6 +97,11 @@ def test_names_in_other_encodings(tmp_path, name, page):
     assert name in problem.city.stop_names
 
 
+def test_a_stray_byte_leaves_utf8_as_it_is(tmp_path):
+    stops = TABLES["stops"].replace("Park Road", "公園通り").encode().replace(b"College", b"College\xe5")
+    assert "公園通り" in load_feed(tmp_path, {"stops": stops}).city.stop_names
+
+
 def test_a_feed_over_the_limit_is_refused_unread(tmp_path, monkeypatch):
     (tmp_path / "a.zip").write_bytes(zipped({**TABLES, "shapes": "0" * 3_000_000}))
     monkeypatch.setattr(files, "MAX_UNPACKED_BYTES", 2_000_000)
@@ -243,7 +248,11 @@ def test_a_street_of_close_stops_does_not_become_one_place():
         ({}, {"zones": "zones.csv"}, "dataset.zones has no use without dataset.demand"),
         ({"stops": None}, {}, "it has no stops.txt"),
         ({"calendar": None}, {}, "neither calendar.txt nor calendar_dates.txt"),
-        ({"calendar": ("20261218", "20261318")}, {}, "calendar.txt, line 2: '20261318' is no date"),
+        (
+            {"calendar": ("20261218", "20261318")},
+            {},
+            "runs on any date. Check its service ids, and its dates",
+        ),
         ({"trips": ("service_id", "service")}, {}, "trips.txt, line 1: the column service_id is missing"),
         ({"stops": ("5,Hospital", '5,"Hospital')}, {}, "stops.txt, line 14: a quotation mark is not closed"),
     ],
