@@ -15,10 +15,8 @@ from framework.files import write_atomically
 _log = logging.getLogger("framework")
 
 # Their notes on their own work would bury those of the user's code.
-_LIBRARIES = (
-    *("hydra._internal", "hydra.core", "hydra.plugins", "hydra_plugins", "submitit", "optuna", "filelock"),
-    *("numba", "matplotlib", "fontTools", "PIL", "charset_normalizer", "asyncio"),
-)
+_LIBRARIES = ("numba", "matplotlib", "fontTools", "PIL", "charset_normalizer", "asyncio", "filelock")
+_LAUNCHERS = ("hydra._internal", "hydra.core", "hydra.plugins", "hydra_plugins", "submitit", "optuna")
 
 
 class _RunLog(logging.Handler):
@@ -52,8 +50,8 @@ def logging_to_terminal(
     """
     by_hydra = hydra_settings is not None and hydra_settings.get("root") is not None
     handler = _RunLog(sys.maxsize if by_hydra else least_shown)
-    named = [verbose] if isinstance(verbose, str) else [] if isinstance(verbose, bool) else list(verbose)
-    levels = dict.fromkeys(() if by_hydra else _LIBRARIES, logging.WARNING)
+    named = _logger_names(verbose)
+    levels = dict.fromkeys(_LIBRARIES if by_hydra else _LIBRARIES + _LAUNCHERS, logging.WARNING)
     levels |= {"": logging.DEBUG if verbose is True else logging.INFO, **dict.fromkeys(named, logging.DEBUG)}
     with _loggers_restored([*levels, _log.name]):
         for name, level in levels.items():
@@ -63,6 +61,13 @@ def logging_to_terminal(
             _log.setLevel(levels[""])
         logging.lastResort = handler  # Not the root's handler, so that a plugin can still set up its own.
         yield
+
+
+def _logger_names(verbose: object) -> list[str]:
+    names = [] if isinstance(verbose, bool) else [verbose] if isinstance(verbose, str) else verbose
+    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
+        raise FrameworkError(f"hydra.verbose cannot be {verbose}. Give true, false or loggers' names.")
+    return list(names)
 
 
 @contextmanager

@@ -170,6 +170,8 @@ def test_the_command_line_gives_the_settings_that_python_does(words, given, caps
         ("+hydra.job.chdirs=true", "Did you mean 'chdir'"),
         ("hydra.runtime.cwd=/", "filled in by Hydra"),
         ("hydra.job.override_dirname=x", "filled in by Hydra"),
+        ("hydra.verbose=3", "true, false or loggers' names"),
+        ("measure=att", "Add -m"),
         ("hydra.help.header=x", "is for --help"),
         ("hydra.sweep.subdir=x", "Add -m"),
         ("hydra.job.env_copy=[NO_SUCH_VARIABLE]", "which is not set"),

@@ -55,6 +55,7 @@ def contents(folder):
 @pytest.mark.parametrize("bundle", BUNDLES)
 def test_after_kill_9_a_run_ends_as_if_unbroken(bundle, gate):
     words = (f"+algo={bundle}", "stop.generations=6", "report=false", "seed=3", *pausing(gate, at=5))
+    words += ("algo.meme.effort=0.2",) * (bundle in ("ma_plus", "pareto"))
     checkpoint = Path("run/checkpoint.json")
     with started(*words, "checkpoint_seconds=0", "hydra.run.dir=run") as process:
         # Not at the gate, which only keeps it from finishing: the kill falls wherever the search then is.

@@ -29,7 +29,8 @@ def results():
     return {file.parent.name: file.read_bytes() for file in Path("sweep").glob("*/result.json")}
 
 
-def test_failed_jobs_keep_their_cause_and_cost_no_other_job(capsys):
+def test_failed_jobs_keep_their_cause_and_cost_no_other_job(capsys, monkeypatch):
+    monkeypatch.setattr("framework.summary.task.write_plots", lambda cases, *_, **__: [[] for _ in cases])
     words = ("plugins=trouble.py", "algo.mutation=trouble", "algo.mutation_rate=1")
     assert command(*SWEEP, *words, "algo.mutation.how=raise,crash,[1],none") == 1
     assert "3 of 4 jobs did not finish" in capsys.readouterr().err
