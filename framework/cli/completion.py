@@ -98,7 +98,11 @@ def _tree(loader: Loader, config_name: str, overrides: list[str]) -> dict[str, A
     tree = job_tree(config, resolve=False)
     with suppress(FrameworkError), job_environment(config):
         tree |= settings_tree(Job.of(job_tree(config)))
-    for key, unused in {"algo": DEFAULT_SLOTS, "dataset": SHARED_KEYS, "service": declared(Service)}.items():
+    for key, unused in (
+        ("algo", [*DEFAULT_SLOTS]),
+        ("dataset", [*SHARED_KEYS]),
+        ("service", [*declared(Service)]),
+    ):
         tree[key] = dict.fromkeys(unused) | (tree.get(key) or {})
     return tree | {"hydra": unresolved(config.hydra)}
 

@@ -17,7 +17,7 @@ _FOR_SWEEPS = ("hydra.launcher", "hydra.sweeper", "hydra.sweep")
 _FOR_JOBS = ("hydra.run", "hydra.output", "hydra.output_subdir", "hydra.job.chdir", "hydra.callbacks")
 _UNDECLARED = ("hydra.env", "hydra.sweep.mode")  # Hydra knows them, though its schema does not.
 # Launchers' settings that can have one value only.
-_FIXED = {
+_FIXED: dict[str, tuple[dict[str, object], str]] = {
     "JoblibLauncher": ({"backend": "loky", "prefer": "processes"}, "Hydra runs joblib's jobs in processes"),
     "SlurmLauncher": ({"nodes": 1, "tasks_per_node": 1}, "a job is one task, with cpus_per_task threads"),
     "LocalLauncher": ({"nodes": 1, "tasks_per_node": 1}, "a job is one task"),

@@ -48,7 +48,8 @@ class Loader(ConfigLoaderImpl):
         if not lines and config_name == "config":
             return
         with config_errors(), warnings.catch_warnings(action="ignore"):
-            self.repository = self._parse_overrides_and_create_caching_repo(config_name, lines)[1].delegate
+            extended: Any = self._parse_overrides_and_create_caching_repo(config_name, lines)[1].delegate
+        self.repository = extended
         for source in (source for source in self.get_sources() if not source.available()):
             raise FrameworkError(
                 f"hydra.searchpath names {source.full_path()}, which is not there. "
