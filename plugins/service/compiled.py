@@ -8,8 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from framework import Assignment, Metrics, Penalty, Problem, Route, RouteSet, Service, TripParts, Trips
-from framework.kernels import Array, aligned
+from framework import (
+    Assignment,
+    FrameworkError,
+    Metrics,
+    Penalty,
+    Problem,
+    Route,
+    RouteSet,
+    Service,
+    TripParts,
+    Trips,
+)
+from framework.kernels import COMPILING, Array, aligned
 
 from .assignment import (
     COST,
@@ -73,6 +84,11 @@ class CompiledStrategies:
     trip_model = "optimal_strategies"
 
     def __init__(self, problem: Problem, penalty: Penalty, assignment: Assignment = "fastest") -> None:
+        if not COMPILING:
+            raise FrameworkError(
+                "NUMBA_DISABLE_JIT is set, but setting headways needs compiled code. Unset it. "
+                "Routes that have their headways can be scored without: task=evaluate evaluator=reference."
+            )
         refuse_other_assignments(assignment)
         self._problem, self._service = problem, problem.service or Service()
         self._travel = _travel(problem, self._service, penalty)
