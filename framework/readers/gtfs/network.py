@@ -22,7 +22,7 @@ from framework.readers.gtfs.day import Day, read_day
 from framework.readers.gtfs.files import FeedFiles
 from framework.readers.gtfs.names import routes_named
 from framework.readers.gtfs.options import FeedOptions
-from framework.readers.gtfs.period import chosen_period, period_of, period_text
+from framework.readers.gtfs.period import chosen_period, hours_of_service, period_of, period_text
 from framework.readers.gtfs.places import places_of
 from framework.readers.gtfs.tables import is_bus, position
 from framework.readers.text import log
@@ -44,7 +44,8 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
     positions = np.array([position(day.stops[stop]) for stop in stops])
     place_of = _places(day, stops, positions)
     trips = _vehicle_trips(day)
-    period = chosen_period(options.period, [float(trip.departures[0]) for trip in trips])
+    starts = [float(trip.departures[0]) for trip in trips]
+    period = chosen_period(options.period, starts)
     guess = {} if options.demand or options.weights else _guess(trips, period, stops, place_of)
     zones, between = _demand(day, guess, options, registry)
     labels = tuple(TripLabels(record, *calls[3:]) for record, calls in day.trips)
@@ -55,7 +56,12 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
         guess=guess,
         fixed=frozenset(routes_named(fixed, day.routes, "fixed")),
     )
-    facts = {"period": period_text(period), "places": int(place_of.max()) + 1, "demand": feed.demand}
+    facts = {
+        "period": period_text(period),
+        "hours_of_service": period_text(hours_of_service(starts)),
+        "places": int(place_of.max()) + 1,
+        "demand": feed.demand,
+    }
     index = {stop: number for number, stop in enumerate(stops)}
     transit = Transit(
         *(stops, positions, place_of, trips, period, zones, between),

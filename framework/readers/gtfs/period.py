@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import math
 import re
+import statistics
 import zoneinfo
+from collections import Counter
 from collections.abc import Sequence
 
 from framework.errors import FrameworkError
@@ -12,6 +13,7 @@ from framework.model.feed import clock_time
 from framework.readers.text import log
 
 DAYTIME = (9 * 60.0, 15 * 60.0)  # Between the peaks, when one headway a route is near the truth.
+_STRAY = 0.05  # An hour with under this share of a usual hour's trips has no real service.
 _TIME = r"\s*([0-9]{1,2})(?::([0-5][0-9])(?::00)?)?\s*"
 
 
@@ -31,9 +33,17 @@ def period_of(text: str) -> tuple[float, float]:
     )
 
 
+def hours_of_service(starts: Sequence[float]) -> tuple[float, float]:
+    """From the first whole hour in which trips start to the last, but for stray trips before and after."""
+    counts = Counter(start // 60 for start in starts)
+    usual = statistics.median(counts[start // 60] for start in starts)
+    hours = [hour for hour, count in counts.items() if count >= _STRAY * usual]
+    return 60 * min(hours), 60 * max(hours) + 60
+
+
 def chosen_period(given: str | None, starts: Sequence[float]) -> tuple[float, float]:
-    """The user's period, or else the whole hours of the daytime in which trips start."""
-    service = 60.0 * math.floor(min(starts) / 60), 60.0 * math.floor(max(starts) / 60 + 1)
+    """The user's period, or else the part of the daytime that has service."""
+    service = hours_of_service(starts)
     period = (max(DAYTIME[0], service[0]), min(DAYTIME[1], service[1])) if given is None else period_of(given)
     if not any(period[0] <= start < period[1] for start in starts):
         if given is not None:
@@ -43,6 +53,11 @@ def chosen_period(given: str | None, starts: Sequence[float]) -> tuple[float, fl
         period = service[0], min(service[1], service[0] + 24 * 60)
     how = "as dataset.period says" if given else "the feed's daytime (dataset.period chooses another)"
     log.info(f"The period is {period_text(period)}, {how}.")
+    if period[0] < service[0] or period[1] > service[1]:
+        log.warning(
+            f"Today's trips start in {period_text(service)}, but the demand sets out all through the period. "
+            "Much of any gain will come from filling the empty hours."
+        )
     return period
 
 

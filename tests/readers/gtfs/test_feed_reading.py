@@ -14,6 +14,7 @@ from framework import FrameworkError
 from framework.readers.gtfs import files
 from framework.readers.gtfs.day import read_day
 from framework.readers.gtfs.options import FeedOptions
+from framework.readers.gtfs.period import chosen_period
 from framework.readers.gtfs.places import places_of
 
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
@@ -121,6 +122,14 @@ def test_the_typical_weekday_is_no_holiday_and_not_the_busiest(tmp_path):
     tables["calendar"] = f"{TABLES['calendar']}more,0,1,0,0,0,0,0,20260302,20991231\n"
     tables["calendar_dates"] = f"{DATES}weekday,20260304,2\n"
     assert str(load_feed(tmp_path, tables).transit.feed.date) == "2026-03-05"
+
+
+def test_a_stray_trip_does_not_stretch_the_default_period(caplog):
+    starts = [719.0, *map(float, range(720, 960))]
+    assert chosen_period(None, starts) == (720, 900)
+    assert "empty hours" not in caplog.text
+    assert chosen_period("09:00-15:00", starts) == (540, 900)
+    assert "Today's trips start in 12:00-16:00" in caplog.text
 
 
 def test_dates_alone_make_a_calendar(tmp_path):
