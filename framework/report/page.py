@@ -31,6 +31,8 @@ TripsOf = Callable[[RouteSet], Trips | None]
 
 # Stops times route stops. Beyond this, assigning the trips would keep an interrupted run from ending at once.
 _HURRIED_WORK = 2_000_000
+# Origins times route stops. Beyond this it would add many seconds and a gigabyte to any search.
+_LARGE_WORK = 60_000_000
 
 
 def write_report(problem: Problem, result: Result, folder: Path, command: str, trips_of: TripsOf) -> None:
@@ -111,8 +113,11 @@ def _trips(problem: Problem, result: Result, routes: RouteSet, trips_of: TripsOf
         return None, ""
     if not math.isfinite(result.metrics.d0):
         return None, "the network cannot be scored"
-    if result.status == "interrupted" and problem.city.size * sum(map(len, routes)) > _HURRIED_WORK:
-        return None, "the run had to end quickly. task=evaluate on routes.txt gives them"
+    calls, cure = sum(map(len, routes)), "task=evaluate on routes.txt gives them"
+    if result.status == "interrupted" and problem.city.size * calls > _HURRIED_WORK:
+        return None, f"the run had to end quickly. {cure}"
+    if result.status != "evaluated" and problem.city.demand.any(axis=1).sum() * calls > _LARGE_WORK:
+        return None, f"following every trip of so large a city takes long. {cure}"
     try:
         trips = trips_of(routes)
     except OperatorError as error:

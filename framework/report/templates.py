@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -37,6 +37,11 @@ def polyline(points: Iterable[complex]) -> str:
     return "M" + " ".join([f"{point.real:.1f},{point.imag:.1f}" for point in points])
 
 
+def segments(links: Iterable[Sequence[int]], points: Sequence[complex]) -> Markup:
+    """Path data for pairs of stops. A loop in the template would escape each of thousands."""
+    return Markup("".join([polyline((points[a], points[b])) for a, b in links]))
+
+
 class _CompiledTemplates(FileSystemBytecodeCache):
     """Compiling the templates takes longer than the rest of a small report. A bad cache costs only that."""
 
@@ -61,7 +66,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         bytecode_cache=_CompiledTemplates(str(user_cache_path("transit-framework") / "templates")),
     )
-    templates.filters.update(number=number, amount=amount, polyline=polyline)
+    templates.filters.update(number=number, amount=amount, polyline=polyline, segments=segments)
     templates.tests["finite"] = math.isfinite
     templates.globals["asset"] = lambda name: Markup(loader.get_source(templates, name)[0])
     return templates

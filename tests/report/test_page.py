@@ -150,6 +150,12 @@ def test_an_interrupted_run_says_so_and_is_quick_in_a_large_city(report, mandl, 
     assert "worst-served" not in text
 
 
+def test_in_a_very_large_city_only_scoring_follows_the_trips(report, mandl, searched, monkeypatch):
+    monkeypatch.setattr(page, "_LARGE_WORK", 10)
+    assert "task=evaluate on routes.txt gives them" in report(mandl, searched)
+    assert "worst-served" in report(mandl, replace(searched, status="evaluated"))
+
+
 def test_a_failed_run_gives_its_cause(report, mandl, searched):
     failed = replace(searched, status="failed", stopped_by="The meme broke.", att_by_penalty={})
     assert "The meme broke." in report(mandl, failed)

@@ -20,7 +20,8 @@ def test_pairs_without_a_way_come_first(town):
     assert in_all == each == [Pair(1, 3, 1, math.inf, 5, -1)]
 
 
-def test_worst_served_pairs_agree_with_a_plain_sort(mandl, traded):
+def test_worst_served_pairs_agree_with_a_plain_sort(mandl, traded, monkeypatch):
+    monkeypatch.setattr("framework.report.pairs._ROWS", 4)
     city = mandl.city
     trips = assign(mandl, city.indices(traded.routes), Penalty(5, 10), "fastest")
     pairs = [(a, b) for a in range(15) for b in range(a) if city.demand[a, b]]
