@@ -22,7 +22,7 @@ from framework.readers.gtfs.day import Day, read_day
 from framework.readers.gtfs.files import FeedFiles
 from framework.readers.gtfs.names import routes_named
 from framework.readers.gtfs.options import FeedOptions
-from framework.readers.gtfs.period import chosen_period, hours_of_service, period_of, period_text
+from framework.readers.gtfs.period import chosen_period, partly_served, period_of, period_text
 from framework.readers.gtfs.places import places_of
 from framework.readers.gtfs.tables import is_bus, position
 from framework.readers.text import log
@@ -58,7 +58,7 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
     )
     facts = {
         "period": period_text(period),
-        "hours_of_service": period_text(hours_of_service(starts)),
+        "partly_served": partly_served(period, starts),
         "places": int(place_of.max()) + 1,
         "demand": feed.demand,
     }

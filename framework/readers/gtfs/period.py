@@ -33,29 +33,37 @@ def period_of(text: str) -> tuple[float, float]:
     )
 
 
-def hours_of_service(starts: Sequence[float]) -> tuple[float, float]:
-    """From the first whole hour in which trips start to the last, but for stray trips before and after."""
-    counts = Counter(start // 60 for start in starts)
-    usual = statistics.median(counts[start // 60] for start in starts)
-    hours = [hour for hour, count in counts.items() if count >= _STRAY * usual]
-    return 60 * min(hours), 60 * max(hours) + 60
+def served_part(period: tuple[float, float], starts: Sequence[float]) -> tuple[float, float]:
+    """The period, in which some trip starts, without the first and last hours that have next to none."""
+    hours = [(start - period[0]) // 60 for start in starts if period[0] <= start < period[1]]
+    counts = Counter(hours)
+    least = _STRAY * statistics.median(counts[hour] for hour in hours)
+    served = [hour for hour, count in counts.items() if count >= least]
+    return period[0] + 60 * min(served), min(period[0] + 60 * max(served) + 60, period[1])
+
+
+def partly_served(period: tuple[float, float], starts: Sequence[float]) -> str | None:
+    """The hours that have service, if they are well short of the period."""
+    first, last = served_part(period, starts)
+    return period_text((first, last)) if last - first < 0.75 * (period[1] - period[0]) else None
 
 
 def chosen_period(given: str | None, starts: Sequence[float]) -> tuple[float, float]:
     """The user's period, or else the part of the daytime that has service."""
-    service = hours_of_service(starts)
-    period = (max(DAYTIME[0], service[0]), min(DAYTIME[1], service[1])) if given is None else period_of(given)
+    period = DAYTIME if given is None else period_of(given)
     if not any(period[0] <= start < period[1] for start in starts):
+        period = min(starts) // 60 * 60, max(starts) // 60 * 60 + 60
         if given is not None:
             raise FrameworkError(
-                f"No trip starts in dataset.period={given}. They start in {period_text(service)}."
+                f"No trip starts in dataset.period={given}. They start in {period_text(period)}."
             )
-        period = service[0], min(service[1], service[0] + 24 * 60)
+        period = period[0], min(period[1], period[0] + DAYTIME[1] - DAYTIME[0])
+    period = period if given else served_part(period, starts)
     how = "as dataset.period says" if given else "the feed's daytime (dataset.period chooses another)"
     log.info(f"The period is {period_text(period)}, {how}.")
-    if period[0] < service[0] or period[1] > service[1]:
+    if hours := partly_served(period, starts):
         log.warning(
-            f"Today's trips start in {period_text(service)}, but the demand sets out all through the period. "
+            f"Today's trips start in {hours}, but the demand sets out all through the period. "
             "Much of any gain will come from filling the empty hours."
         )
     return period

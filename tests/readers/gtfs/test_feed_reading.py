@@ -127,9 +127,10 @@ def test_the_typical_weekday_is_no_holiday_and_not_the_busiest(tmp_path):
 def test_a_stray_trip_does_not_stretch_the_default_period(caplog):
     starts = [719.0, *map(float, range(720, 960))]
     assert chosen_period(None, starts) == (720, 900)
+    assert chosen_period(None, [*map(float, range(400, 660)), 1400.0]) == (540, 660)
     assert "empty hours" not in caplog.text
     assert chosen_period("09:00-15:00", starts) == (540, 900)
-    assert "Today's trips start in 12:00-16:00" in caplog.text
+    assert "Today's trips start in 12:00-15:00" in caplog.text
 
 
 def test_dates_alone_make_a_calendar(tmp_path):
