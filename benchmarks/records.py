@@ -1,11 +1,14 @@
 """Makes the runs behind docs/results.md, one at a time, each on all cores. All parts take about 70 minutes.
 
-    python benchmarks/records.py FOLDER [PART ...]
+    python benchmarks/records.py FOLDER [PART ...] [--release PYTHON] [--seeds 5]
 
 Runs that the folder already holds are kept. `records_tables.py FOLDER` turns them into tables and plots.
+With `--release` that Python makes the runs, so give it a folder of its own.
 The solvers were tuned on seeds from 100.
 """
 
+import argparse
+import json
 import sys
 from pathlib import Path
 
@@ -61,14 +64,22 @@ def folder_name(settings: str) -> str:
     return "_".join(word.partition("=")[2] for word in settings.split())
 
 
-def main(folder: str, *parts: str) -> None:
-    for part in parts or PARTS:
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folder")
+    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
+    parser.add_argument("--release", default=sys.executable)
+    parser.add_argument("--seeds", type=int, default=10, help="leave out the seeds from this one on")
+    given = parser.parse_args()
+    print("| Settings | ATT | Route time |\n|---|---|---|")
+    for part in given.parts or PARTS:
         for settings in PARTS[part]:
-            home = Path(folder, part, folder_name(settings))
-            if not (home / "result.json").exists():
-                print(settings, flush=True)
-                run(home, *settings.split())
+            home, seed = Path(given.folder, part, folder_name(settings)), settings.partition("seed=")[2]
+            if int(seed or 0) < given.seeds and not (home / "result.json").exists():
+                run(home, *settings.split(), python=given.release)
+                metrics = json.loads((home / "result.json").read_text())["metrics"]
+                print(f"| `{settings}` | {metrics['att']:.4f} | {metrics['route_time']:g} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:]) if sys.argv[1:] else sys.exit(__doc__)
+    main()

@@ -1,14 +1,18 @@
 """The evaluators' speed on mumford3, as ratios to one SciPy Floyd-Warshall on a dense matrix of its size.
 
-    python benchmarks/speed.py
+    python benchmarks/speed.py [PYTHON]
 
 The candidates are those that real searches meet. Timings alternate, and each figure is a median.
+Given the Python of the release, it then runs the release's own copy of this script.
 """
 
 import random
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -139,5 +143,15 @@ def main() -> None:
     print(f"Two bare chains that share no work score {ceiling:.2f} times as many as one.")
 
 
+def of_release(python: str) -> None:
+    """This script uses the annealer's private parts, so each version has its own."""
+    where = [python, "-P", "-c", "import framework; print(framework.__file__)"]
+    checkout = Path(subprocess.check_output(where, text=True).strip()).parents[1]
+    print("\nThe release:\n", flush=True)
+    subprocess.run([python, "-P", checkout / "benchmarks" / "speed.py"], check=True)
+
+
 if __name__ == "__main__":
     main()
+    for release in sys.argv[1:]:
+        of_release(release)

@@ -34,7 +34,7 @@ class TripCosts(NamedTuple):
     within: Array  # [side, vector]: one bit for each stop of these two.
     legs: Array  # [0]: rows of (a, b, cost) for legs that may be dearer now. [1]: for legs that are cheaper.
     log: Array  # Rows of (a, b, former cost, new cost).
-    logged: Array  # [0]: the rows of the log in use.
+    logged: Array  # [0]: the rows of the log in use. [1]: if not 0, after so many the log counts as full.
     links: Array  # [a, b]: ticks.
     demand: Array  # [a, b]; both ways together if `symmetric`.
     by_legs: Array  # What a trip's number of legs adds to its value.
@@ -182,9 +182,11 @@ def _compare_legs(
 def best_leg(trips: TripCosts, a: int, b: int) -> int:
     at, best = trips.at, trips.cap
     for vector in range(trips.on.shape[1]):
-        column = vector * width(at)
+        shared, column = trips.on[a, vector] & trips.on[b, vector], vector * width(at)
+        if trips.on.shape[1] > 1 and not shared:  # With one vector the branch costs more than it saves.
+            continue
         forwards = load(at, 2 * b, column) - load(at, 2 * a, column)
         rides = maximum(forwards, load(at, 2 * b + 1, column) - load(at, 2 * a + 1, column))
-        rides = where(~(trips.on[a, vector] & trips.on[b, vector]), trips.cap, rides)
+        rides = where(~shared, trips.cap, rides)
         best = min(best, smallest(rides) + trips.boarding)
     return best

@@ -140,7 +140,7 @@ def _log_trips(trips: TripCosts, a: int, b: int, leg: int) -> bool:
         while origins:
             origin = start + lowest_bit(origins)
             origins &= origins - 1
-            if count + cost.shape[1] > len(log):
+            if count + cost.shape[1] > len(log) or 0 < trips.logged[1] < count:
                 return False
             head = cost_to[a, origin] + leg
             for column in range(0, cost.shape[1], lanes):

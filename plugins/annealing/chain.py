@@ -94,10 +94,13 @@ class Chain:
         rows = zip(self._solution.stops[:-2].tolist(), self._solution.length.tolist(), strict=False)
         return tuple(tuple(stops[:length]) for stops, length in rows)
 
-    def anneal(self, attempts: int, temperature: Callable[[float], float], adaptation: float) -> float:
+    def anneal(
+        self, attempts: int, temperature: Callable[[float], float], adaptation: float, until: float = math.inf
+    ) -> float:
         """`temperature` gives the temperature, in `temperature_unit`, from the share of attempts done.
 
         The logarithm of a minute's price can change by `adaptation`. A steady price anneals better.
+        The chain stops early once the run's progress exceeds `until`.
         Returns the mean energy at the first price, which says more of the chain than its last, noisy one.
         """
         setup, scalars = self._setup, self._state.scalars
@@ -113,6 +116,8 @@ class Chain:
                 count, temperature(done) * (unit + _TEMPERATURE_PER_PRICE * minute * setup.move_minutes)
             )
             energies.append(scalars[VALUE] + first_price * scalars[ROUTE_TIME])
+            if until < math.inf and self._context.progress() > until:
+                break
         return fmean(energies or [math.inf])
 
     def take_better(self, offers: Sequence[tuple[int, Route]]) -> None:

@@ -9,6 +9,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from framework import Context, RouteSet
 
 from .cooling import Reheating
@@ -17,12 +19,14 @@ Progress = Callable[[Context, float], float]
 
 # Slower cooling gains little once a chain makes this many attempts for each pair of places in its routes.
 _SETTLED = 200
-_REPLICA_SETTLED = 80  # The same for one of many replicas, at the pace of a run's hot beginning.
+_REPLICA_SETTLED = 60  # The same for one of many replicas, at the pace of a run's hot beginning.
 _FEW_PLACES = 100  # With fewer, a few short coolings find the best network sooner than one of many replicas.
 _MOST_REPLICAS = 256
 _TRIAL = 0.01  # The share of the budget that shows how many attempts the whole has room for.
 _STAGES = 60
-_SKIPPED = 0.25  # The hottest share of a cooling, which many replicas do better without.
+# Shares of the budget, and of the cooling. Replicas spend most of it where the routes take shape: hotter, they
+# forget what was selected, and colder they all only polish one network.
+_REPLICA_COOLING = (0.0, 0.9, 1.0), (0.33, 0.73, 1.0)
 
 
 def chain_starts(group: list[RouteSet], context: Context) -> list[RouteSet]:
@@ -60,7 +64,7 @@ class ReplicaPool(ChainPool):
         self.starts = [*group, *map(context.problem.route_set, context.memory["replicas"])]
         self.attempts = context.memory["stage_attempts"]
         # Replicas take turns on the workers. By the clock the later ones would be colder, and look better.
-        self.progress = lambda _, done: _SKIPPED + (1 - _SKIPPED) * min(self._began + done / _STAGES, 1)
+        self.progress = lambda _, done: float(np.interp(self._began + done / _STAGES, *_REPLICA_COOLING))
 
     def survivors(self, ends: Sequence[RouteSet], energies: Sequence[float]) -> list[RouteSet]:
         context, chains = self._context, range(len(ends))

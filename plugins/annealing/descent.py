@@ -12,6 +12,7 @@ from .least_route_time import minimise_route_time
 
 _TEMPERATURE = 0.1  # Not 0, at which the screen would be off.
 _EFFORT = 0.25  # Of a generation.
+_SHARE = 0.1  # Of the budget, at most: only one worker is busy.
 _PRICE_ADAPTATION = 20
 
 
@@ -24,5 +25,7 @@ def descend(routes: RouteSet, context: Context) -> RouteSet:
     if operator_only(context):
         return minimise_route_time(setup, routes, context, attempts, lambda _: _TEMPERATURE)[0]
     chain = Chain(setup, routes, context, context.problem.rules.max_route_time or math.inf)
-    chain.anneal(attempts, lambda _: _TEMPERATURE / setup.demand_skew, _PRICE_ADAPTATION)
+    chain.anneal(
+        attempts, lambda _: _TEMPERATURE / setup.demand_skew, _PRICE_ADAPTATION, context.progress() + _SHARE
+    )
     return chain.best

@@ -45,6 +45,9 @@ VALUE, ROUTE_TIME, BEST, PRICE, MARGIN = range(5)
 BEST_SET, LATEST_SET, FIRST_BAND = range(3)  # The places in `snapshots`.
 
 _AUDITED, _MISSED, _LEARNING = 64, 8, 1e-4
+# A move that changes n times so many trips is followed one time in n. In a large city, many small moves
+# gain more than the few large ones that would take their time.
+_USUAL_TRIPS = 2_500
 _DRAFTING = 0.2  # The work of drafting a move, in scans of a block of origins.
 
 
@@ -188,6 +191,7 @@ def _screened_change(
     doubtful = temperature > 0 and estimate_change(trips, legs, screen_limit) > screen_limit
     if doubtful and random_below(workspace.rng, _AUDITED):
         return math.inf
+    trips.logged[1] = int(_USUAL_TRIPS / random_uniform(workspace.rng))
     change = update_costs(trips, legs, threshold + slack)
     if change <= threshold:
         scalars[MARGIN] *= 1 + _LEARNING * _AUDITED * _MISSED if doubtful else 1 - _LEARNING
