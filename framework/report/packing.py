@@ -13,7 +13,7 @@ import numpy as np
 from framework.model.city import StopId
 from framework.model.network import Network
 from framework.model.problem import Problem
-from framework.report.shown_routes import ShownRoute, shown_network, shown_route
+from framework.report.shown_routes import ShownRoute, shown_network, shown_routes
 
 _MOST_STOPS = 4_500_000  # On all routes together: 3,000 networks of 60 routes of 25 stops.
 
@@ -59,4 +59,5 @@ def _distinct(problem: Problem, points: Sequence[Network]) -> tuple[list[ShownRo
         for point in points
     ]
     index = {name: stop for stop, name in enumerate(problem.city.stops)}.__getitem__
-    return [shown_route(problem, tuple(map(index, route)), headway) for route, headway in numbers], networks
+    routes = tuple([tuple(map(index, route)) for route, _ in numbers])
+    return shown_routes(problem, routes, [headway for _, headway in numbers]), networks

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from framework.model.city import Route, RouteSet
 from framework.model.line_plan import headways_of
@@ -25,14 +27,20 @@ class ShownRoute(NamedTuple):
     buses: float | None = None
 
 
-def shown_route(problem: Problem, route: Route, headway: float | None) -> ShownRoute:
-    ways = _ways(problem, route) if problem.transit else (route,)
-    return ShownRoute(ways, problem._driving(route) / 2, headway, headway and problem.buses(route, headway))
-
-
-def shown_routes(problem: Problem, routes: RouteSet) -> list[ShownRoute]:
-    headways = headways_of(routes) or [None] * len(routes)
-    return [shown_route(problem, *pair) for pair in zip(routes, headways, strict=True)]
+def shown_routes(
+    problem: Problem, routes: RouteSet, headways: Sequence[float | None] | None = None
+) -> list[ShownRoute]:
+    """The headways are by default the route set's own."""
+    headways = headways or headways_of(routes) or [None] * len(routes)
+    return [
+        ShownRoute(
+            _ways(problem, route) if problem.transit else (route,),
+            minutes,
+            headway,
+            headway and problem.buses(route, headway),
+        )
+        for route, minutes, headway in zip(routes, _minutes(problem, routes), headways, strict=True)
+    ]
 
 
 def shown_network(problem: Problem, network: Network | Result) -> list[ShownRoute]:
@@ -47,6 +55,18 @@ def widths(routes: Sequence[ShownRoute]) -> list[float]:
     frequencies = [1 / (route.headway or 1) for route in routes]
     usual = max(sum(frequencies) / (len(routes) or 1), max(frequencies, default=0) / _WIDEST)
     return [max(frequency / usual, _THINNEST) for frequency in frequencies]
+
+
+def _minutes(problem: Problem, routes: RouteSet) -> list[float]:
+    if problem.transit or not routes:
+        return [problem._driving(route) / 2 for route in routes]
+    # All at once, because a front has tens of thousands of routes.
+    stops, ends = np.fromiter(chain.from_iterable(routes), np.intp), np.cumsum(list(map(len, routes)))
+    onward = np.roll(stops, -1)
+    links = problem.city.times[stops, onward] + problem.city.times[onward, stops]
+    links[ends - 1] = 0
+    minutes: list[float] = (np.add.reduceat(links, np.r_[0, ends[:-1]]) / 2).tolist()
+    return minutes
 
 
 def _running(running: RunningLine) -> ShownRoute:
