@@ -145,7 +145,7 @@ def test_sigterm_ends_a_run_that_is_stuck_in_compiled_code(gate):
         (lambda text: "", "is damaged"),
         (lambda text: "[]", "is damaged"),
         (lambda text: text.replace('"generation":2', '"generation":3'), "checksum"),
-        (lambda text: text.replace('"format": 1', '"format": 2'), "Upgrade"),
+        (lambda text: text.replace('"format": ', '"format": 9'), "Upgrade"),
     ],
 )
 def test_a_bad_checkpoint_is_named_and_nothing_is_lost(damage, message, broken, capsys):
