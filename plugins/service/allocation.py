@@ -16,6 +16,7 @@ from .knapsack import share_buses
 
 ROUNDING = 1e-9  # Buses and loads are sums of fractions.
 _ROUNDS_FROM_PARENT = 2
+_LARGE = 500  # Stops. An assignment then takes tenths of a second, and a third of the rounds must do.
 _ROUNDS_TO_FIT = 30  # More buses draw more riders, so making room for all may take many.
 # Waiting for a route that runs alone grows with its headway; beside other routes, more slowly.
 _POWERS = (0.4, 1.0)
@@ -36,6 +37,8 @@ def allocated(
     chosen = _shared(np.outer(buses[:, 0], headways), buses, budget)  # About equal headways.
     if service.capacity is None and not buses[:, -1].sum() + 2 * ROUNDING < budget < buses[:, 0].sum():
         return tuple(headways[chosen].tolist())
+    if context.problem.city.size > _LARGE:
+        rounds = math.ceil(rounds / 3)
     if parent:
         chosen, rounds = np.searchsorted(headways[:-1], _inherited(routes, parent)), _ROUNDS_FROM_PARENT
 

@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from framework import Context, LinePlan, Metrics, RouteSet, Service
 from framework.kernels import Array
 
+from ..annealing.chain_pool import Progress, best_ends, chain_starts
 from ..annealing.chain_setup import ATT_ALONE
 from ..annealing.cooling import Cooling, Reheating
 from ..annealing.slices import submit
-from .chain import ServiceChain, Stage
-from .chain_setup import TUNE, ServiceSetup, service_setup
+from .chain import ServiceChain, cooling_stage
+from .chain_setup import ServiceSetup, service_setup
 from .fewest_buses import buses_in, kept, save_buses
 from .lines import headways_in
 
 _TIE_BREAK = 0.85  # When a search for the fewest buses turns to the ATT with those.
-
-Progress = Callable[[Context, float], float]
+# Slower cooling gains little once a chain makes this many attempts for each pair of places in its routes.
+_SETTLED = 100
 
 
 def anneal_service_plans(
@@ -30,9 +30,8 @@ def anneal_service_plans(
     setup = service_setup(context.problem, context.penalty)
     group = [context.line_plan(routes) or routes for routes in group]
     attempts, fleet = setup.attempts(effort, len(group)), (context.problem.service or Service()).fleet
-    cooling = Cooling(cooling.hot * TUNE["hot"], cooling.cold * TUNE["cold"])
     if context.weights is not None:
-        reheating = Reheating(context, math.ceil(TUNE["cycle"] * setup.places**2 / attempts))
+        reheating = Reheating(context, math.ceil(_SETTLED * setup.places**2 / attempts))
         goal = Metrics._make(context.weights), fleet or math.inf
         return _for_passengers(setup, group, context, attempts, cooling, reheating.progress, goal)
     if context.generation == 1 or context.progress(1.0) <= _TIE_BREAK:
@@ -40,7 +39,11 @@ def anneal_service_plans(
     cheapest = _cheapest(group, context)
     fleet = buses_in(cheapest, context)
     group = [plan if buses_in(plan, context) <= fleet else cheapest for plan in group]
-    return _for_passengers(setup, group, context, attempts, cooling, Context.progress, (ATT_ALONE, fleet))
+    return _for_passengers(setup, group, context, attempts, cooling, _tie_break_progress, (ATT_ALONE, fleet))
+
+
+def _tie_break_progress(context: Context, within: float) -> float:
+    return max(context.progress(within) - _TIE_BREAK, 0) / (1 - _TIE_BREAK)
 
 
 def _for_passengers(
@@ -54,7 +57,7 @@ def _for_passengers(
 ) -> list[RouteSet]:
     """`goal` is the weights and the fleet. The prices go on from generation to generation."""
     memory = context.memory
-    adaptation = TUNE["adapt"] * (1 + 5 / (1 + memory.get("priced", 0)))  # The first prices are guesses.
+    adaptation = 1 + 5 / (1 + memory.get("priced", 0))  # The first prices are guesses.
 
     def run(plan: RouteSet, own: Context) -> tuple[RouteSet, Array | None]:
         if own.expired:
@@ -66,14 +69,13 @@ def _for_passengers(
             submit(chain.best, own)
         return kept(chain.latest, plan, own), chain.prices
 
-    ends = context.map(run, group)
+    ends = context.map(run, chain_starts(group, context))
     if prices := [prices for _, prices in ends if prices is not None]:
         memory.update(prices=np.mean(prices, axis=0).tolist(), priced=memory.get("priced", 0) + 1)
-    return [plan for plan, _ in ends]
-
-
-def cooling_stage(cooling: Cooling, progress: float) -> Stage:
-    return Stage(cooling.temperature(progress), min(TUNE["r0"] + TUNE["r1"] * progress, 1.0))
+    plans = [plan for plan, _ in ends]
+    if len(plans) > len(group):
+        return best_ends(plans, [context.evaluate(plan).fitness for plan in plans], len(group))
+    return plans
 
 
 def _for_operator(

@@ -11,8 +11,9 @@ import numpy as np
 from framework import Context, LinePlan, Metrics, RouteSet
 from framework.kernels import Array, aligned, empty_snapshots, routes_in, solution_of, workspace_for
 
+from ..annealing.cooling import Cooling
 from ..annealing.slices import slices
-from .chain_setup import TUNE, ServiceSetup
+from .chain_setup import ServiceSetup
 from .lines import headways_in
 from .metropolis import (
     BEST_PLAN,
@@ -27,19 +28,26 @@ from .metropolis import (
     anneal_service,
     lay_out,
 )
-from .running_costs import RunningCosts
+from .running_costs import LOG_ENTRY, RunningCosts
 from .running_lines import CHANGES, RunningLines, empty_lines
 from .running_loads import WAITED, RunningLoads
 from .strategies import Choices
 from .vectors import LANES, NEVER
 
 _WITHIN = 1 + 1e-10  # Sums of fractions may pass a limit by rounding, which the rule check allows.
+# The unit of temperature, in the passengers' losses along a route and in what the buses for one link cost.
+_PER_TRANSFER_LOSS, _PER_LINK = 0.036, 0.08
+_UNCHECKED = 2.2  # Estimates miss how people would adapt, so they make moves look worse.
 _PRICE_RANGE = 1e-3, 1e4  # As multiples of the first guess.
 
 
 class Stage(NamedTuple):
     temperature: float  # In units that follow from the instance.
     rounding: float  # From 0 to 1: how much of the rounding to whole buses the chain sees.
+
+
+def cooling_stage(cooling: Cooling, progress: float) -> Stage:
+    return Stage(cooling.temperature(progress), min(1.15 * progress, 1.0))
 
 
 class ServiceChain:
@@ -135,13 +143,14 @@ class ServiceChain:
         setup, goal, used = self._setup, self._goal, self._now.record.used
         stops = self._solution.length[:-2]
         waiting = weights.att * self._now.riders.shares[WAITED]
-        grain = setup.grain(weights) * float(stops.mean())
+        losses = setup.transfer_loss(weights) * float(stops.mean())
         spent = waiting * (goal.limits[BUSES] < math.inf) + goal.costs @ used[:OVERLOAD]
-        worth, guess = max(waiting, spent, grain * len(stops)), np.zeros(3)
+        worth, guess = max(waiting, spent, losses * len(stops)), np.zeros(3)
         guess[BUSES] = worth / (used[BUSES] or 1) * (goal.limits[BUSES] < math.inf)
         guess[ROUTE_TIME] = 0.1 * worth / (used[ROUTE_TIME] or 1) * (goal.limits[ROUTE_TIME] < math.inf)
         guess[OVERLOAD] = 2 * worth / (used[BUSES] or 1) * bool(setup.rules.places)
-        return float(TUNE["tg"] * grain + TUNE["tw"] * spent / stops.sum()), guess
+        unit = _PER_TRANSFER_LOSS * losses + _PER_LINK * spent / stops.sum()
+        return float(unit * (_UNCHECKED if weights.att and not goal.checked else 1)), guess
 
     def _snapshots(self, count: int) -> tuple[Array, Array]:
         return empty_snapshots(self._solution, count), np.zeros((count, len(self._start)), np.int32)
@@ -168,11 +177,10 @@ def _goal(setup: ServiceSetup, weights: Metrics, fleet: float, per_bus: float) -
         checked=bool(setup.rules.places or (setup.small and (by_riders or weights.att))),
         precision=0.0
         if setup.rules.places or not weights.att
-        else (0.02 if by_riders else 0.3) / weights.att,
-        recount=max(int(rules.routes * TUNE["recount"]), 8),
+        else (0.02 if by_riders else 1.0) / weights.att,
+        recount=max(rules.routes // 3, 8),
         price_step=0.0,
         rounding=1.0,
-        hinge=TUNE["hinge"],
         first_band=0.0,
         band=1.0,
     )
@@ -180,7 +188,7 @@ def _goal(setup: ServiceSetup, weights: Metrics, fleet: float, per_bus: float) -
 
 def _costs(setup: ServiceSetup, lines: RunningLines, goal: ServiceGoal) -> RunningCosts:
     (layers, stops), blocks, sides = setup.demand.penalties.shape, len(setup.demand.trips), 1 + goal.checked
-    touched = min(stops, 2 * CHANGES * setup.roads.max_stops)
+    entries = blocks * (layers + 1) * min(stops, 2 * CHANGES * setup.roads.max_stops)
     return RunningCosts(
         wait=aligned((sides, blocks, layers, stops, LANES), NEVER, np.float32),
         after=aligned((sides, blocks, layers, stops, LANES), NEVER, np.float32),
@@ -190,7 +198,10 @@ def _costs(setup: ServiceSetup, lines: RunningLines, goal: ServiceGoal) -> Runni
         moved=np.zeros(blocks, np.bool_),
         unrest=np.zeros(blocks),
         changing=aligned((blocks, stops, LANES), 0, np.float32),
-        saved=aligned((blocks, layers, 2 * touched, LANES), 0, np.float32),
+        imbalance=aligned((stops, LANES), 0, np.float32),
+        logged=np.zeros(1, np.int64),
+        log=np.zeros(entries, LOG_ENTRY),
+        saved=aligned((3 * entries, LANES), 0, np.float32),
         reaches=np.zeros((blocks, len(lines.rows)), np.uint16),
     )
 

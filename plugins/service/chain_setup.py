@@ -16,31 +16,16 @@ from .moves import BusRules, ServiceMix
 from .running_costs import Demand
 from .vectors import LANES, NEVER
 
-TUNE = dict(  # noqa: C408
-    r0=0.0,
-    r1=1.3,
-    tg=0.045,
-    tw=0.1,
-    recount=0.25,
-    hinge=0.0,
-    small=1e5,
-    hw=0.15,
-    offset=0.2,
-    regrow=35,
-    detour=35,
-    rotate=3,
-    swap=25,
-    renew=1,
-    refill=0.3,
-    adapt=1.0,
-    hot=1,
-    cold=1,
-    cycle=200,
-    path=0.3,
-)
+_ROUTE_MOVES = MoveMix(regrow=35, detour=35, rotate=3, swap=25, renew=1, rescue=0, refill=0.3)
+_OF_HEADWAY, _OF_PATH, _OF_OFFSET = 0.15, 0.3, 0.2  # See `ServiceMix`.
+# The work of a round up to which moves are checked. Beyond it each route is a small part of the network,
+# so estimates are good, and checking them would take most of the time.
+_SMALL = 5_000
 
 
 class ServiceSetup:
+    """`slice` is the attempts between looks at the clock, and `band` the share of buses that a front resolves."""
+
     def __init__(self, problem: Problem, penalty: Penalty) -> None:
         city, service = problem.city, problem.service or Service()
         self.problem, self.roads = problem, roads_of(problem)
@@ -49,15 +34,13 @@ class ServiceSetup:
         self.rules = BusRules(np.array(service.headways), 2.0 * service.layover, service.whole_buses, places)
         self.paths = path_tables(city, self.roads) if is_street_network(city) else None
         routes, free = problem.rules.routes, problem.rules.routes - self.roads.fixed
-        T = TUNE
-        of_headway = T["hw"] * routes / (T["hw"] * routes + (1 - T["hw"]) * free)
-        mix = MoveMix(T["regrow"], T["detour"], T["rotate"], T["swap"], T["renew"], 0, T["refill"])
-        self.mix = ServiceMix(mix.thresholds(), of_headway, T["path"], T["offset"])
+        of_headway = _OF_HEADWAY * routes / (_OF_HEADWAY * routes + (1 - _OF_HEADWAY) * free)
+        self.mix = ServiceMix(_ROUTE_MOVES.thresholds(), of_headway, _OF_PATH, _OF_OFFSET)
         self.places = free * self.roads.max_stops + routes
         vectors = len(self.demand.trips) * len(self.demand.penalties)
         self.work = vectors * routes * self.roads.max_stops  # Of one round.
-        self.small = self.work <= T["small"]
-        self.slice = int(np.clip((10**7 if self.small or places else 10**9) // self.work, 2, 5000))
+        self.small = self.work <= _SMALL
+        self.slice = int(np.clip((10**7 if self.small or places else 2 * 10**8) // self.work, 2, 5000))
         self.band = float(np.clip(self.work * 1e-6, 3e-5, 0.02))
         pairs = np.triu(city.demand + city.demand.T) / city.trips
         self._pair_share = math.sqrt(float((pairs**2).sum() * np.median(pairs[pairs > 0])))
@@ -70,14 +53,15 @@ class ServiceSetup:
         other.mix, other.slice = self.mix._replace(of_headway=0.0, of_offset=0.0), 5000
         return other
 
-    def grain(self, weights: Metrics) -> float:
+    def transfer_loss(self, weights: Metrics) -> float:
         """The objective's change when a typical pair of stops loses its direct trip."""
         shares = weights.d0, weights.d1, weights.d2, weights.dun
         return self._pair_share * (weights.att * self._transfer + 100 * (max(shares) - min(shares)))
 
     def attempts(self, effort: float, chains: int) -> int:
         """The attempts of each chain in a generation."""
-        return max(round(effort * np.clip(20 * self.places, 10_000, 40_000) / chains), 1)
+        in_all = min(max(10 * self.places, 10_000), 2 * 10**10 // self.work, 40_000)
+        return max(round(effort * in_all / chains), 1)
 
 
 service_setup = lru_cache(maxsize=1)(ServiceSetup)

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from framework import Context, Metrics, RouteSet, Service
+import numpy as np
+
+from framework import Context, LinePlan, Metrics, RouteSet, Service
 
 from ..annealing.chain_setup import chain_setup
 from ..annealing.least_route_time import minimise_route_time
 from ..annealing.slices import submit
+from .allocation import bus_table
 from .chain import ServiceChain, Stage
 from .chain_setup import ServiceSetup
 from .lines import headways_in
@@ -47,7 +50,7 @@ def save_buses(
         )
         ends = chain.best, chain.latest
     elif setup.roads.fixed == len(plan):
-        ends = tuple(plan), tuple(plan)
+        ends = plan, plan
     elif not service.whole_buses or progress(0.5) < _BY_ROUTE_TIME:
         share = _BY_ROUTE_TIME if service.whole_buses else 1.0
         ends = minimise_route_time(
@@ -65,10 +68,17 @@ def save_buses(
 
         chain = ServiceChain(setup.at_longest_headway(), plan, context, _NOTHING, math.inf, per_bus=1.0)
         chain.anneal(_CHEAPER * attempts, stage, _PRICE_ADAPTATION)
-        ends = tuple(chain.best), tuple(chain.latest)  # Bare, so that spare time shortens their headways.
-    best, latest = (kept(context.line_plan(end) or plan, plan, context) for end in ends)
+        ends = chain.best, chain.latest
+    best, latest = (kept(end if service.capacity else _sparsest(end, context), plan, context) for end in ends)
     submit(best, context)
     return best, latest
+
+
+def _sparsest(routes: RouteSet, context: Context) -> LinePlan:
+    """Each route with its fewest buses, at the shortest headway that these can run."""
+    service = context.problem.service or Service()
+    buses = bus_table(service, 2 * np.array([*map(context.problem.city.route_time, routes)]))
+    return LinePlan(routes, np.array(service.headways)[buses.argmin(axis=1)])
 
 
 def kept(found: RouteSet, start: RouteSet, context: Context) -> RouteSet:

@@ -9,17 +9,19 @@ import numpy as np
 
 from framework import Context, RouteSet, Service
 
+from ..annealing.chain_pool import chain_starts
 from ..annealing.chain_setup import ATT_ALONE
 from ..annealing.cooling import Cooling
 from ..annealing.slices import submit
-from .annealing import cooling_stage
-from .chain import ServiceChain
+from .chain import ServiceChain, cooling_stage
 from .chain_setup import ServiceSetup, service_setup
 from .fewest_buses import buses_in, kept, save_buses
 from .metropolis import BUSES
 
 _PRICE_ADAPTATION = 5
 _WINDOW = 1.25  # A cycle keeps what it meets within this factor of its buses.
+_NEAR_THE_END = 1.1
+_STEEP_END = 1.5  # More targets go to few buses, where each bus matters most and routes are hard to change.
 _FROM_POPULATION = 0.2  # The archive is finer than the population, but less varied.
 
 
@@ -29,20 +31,21 @@ def anneal_service_front(
     """One cycle for each plan. The first pushes out an end of the front, each of the two in turn."""
     setup, front = service_setup(context.problem, context.penalty), _ServiceFront(context)
     group = [context.line_plan(routes) or routes for routes in group]
-    attempts = setup.attempts(effort, len(group))
+    attempts, starts = setup.attempts(effort, len(group)), chain_starts(group, context)
 
     def run(task: tuple[int, RouteSet], own: Context) -> RouteSet:
         cycle, plan = task
         if own.expired:
             return plan
         if cycle == 0 and own.generation % 4 == 1:
-            return _cheap_end(setup, front.plans[0], own, attempts, cooling)
-        if cycle == 0 and own.generation % 4 == 3:
+            plan = _cheap_end(setup, front.plans[0], own, attempts, cooling)
+            fleet = min(buses_in(plan, own) * own.rng.uniform(1, _NEAR_THE_END), front.limit)
+        elif cycle == 0 and own.generation % 4 == 3:
             plan, fleet = front.plans[-1], front.limit
         elif own.rng.random() < _FROM_POPULATION:
             fleet = buses_in(plan, own)
         else:
-            plan, fleet = front.target((cycle + own.rng.random()) / len(group))
+            plan, fleet = front.target(((cycle + own.rng.random()) / len(starts)) ** _STEEP_END)
         # Some cycles start hot enough to rebuild a network, others only polish it.
         warmth = own.rng.uniform(0.3, 1) if own.generation > 1 else 1
         own_cooling = Cooling(cooling.cold * (cooling.hot / cooling.cold) ** warmth, cooling.cold)
@@ -57,7 +60,7 @@ def anneal_service_front(
             submit(found, own)
         return kept(chain.best, plan, own)
 
-    return context.map(run, enumerate(group))
+    return context.map(run, enumerate(starts))[: len(group)]
 
 
 class _ServiceFront:

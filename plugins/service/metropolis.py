@@ -45,8 +45,9 @@ BUSES, ROUTE_TIME, OVERLOAD = range(3)  # What is limited. Overload is in the bu
 VALUE, BEST, MARGIN, UNCOUNTED = range(4)
 BEST_PLAN, LATEST_PLAN, FIRST_BAND = range(3)  # The places of snapshots.
 
-_AUDITED, _MISSED, _LEARNING = 64, 8, 1e-3
-_MOST_ROUNDS = 200
+_AUDITED, _MISSED, _LEARNING = 64, 8, 2.5e-4
+_PULL = 0.06  # A bus is dearer by this share above the fleet, and cheaper below it.
+_MOST_ROUNDS, _FEW_ROUNDS = 200, 3
 
 
 class ServiceGoal(NamedTuple):
@@ -62,7 +63,6 @@ class ServiceGoal(NamedTuple):
     recount: int  # The moves after which the riders are followed again.
     price_step: float  # The share by which a price moves at each attempt.
     rounding: float  # How much of the rounding to whole buses the energy shows.
-    hinge: float
     first_band: float  # The logarithm of the buses at which `front` begins.
     band: float
 
@@ -99,7 +99,7 @@ def lay_out(roads: Roads, solution: Solution, now: ServiceState, goal: ServiceGo
         used[BUSES] += buses_of(now.rules, lines.driving[route], lines.headway[route])
         used[ROUTE_TIME] += lines.driving[route] / 2
     if goal.att or goal.by_riders:
-        _recount(now, goal, 0.0)
+        _recount(now, goal, 0.0, _MOST_ROUNDS)
         used[OVERLOAD] = _overload(now)
     _note(solution, now, goal)
 
@@ -139,7 +139,9 @@ def anneal_service(
             record.used[ROUTE_TIME] += route_time
             record.state[UNCOUNTED] += 1
             if record.state[UNCOUNTED] >= goal.recount:
-                _recount(now, goal, temperature * goal.precision)
+                _recount(
+                    now, goal, temperature * goal.precision, _MOST_ROUNDS if goal.checked else _FEW_ROUNDS
+                )
             _note(solution, now, goal)
         else:
             exchange_drafts(roads, solution, drafts)
@@ -160,7 +162,7 @@ def _operator_change(now: ServiceState, goal: ServiceGoal, changes: int) -> tupl
     energy = (goal.costs[BUSES] + prices[BUSES]) * (unrounded + goal.rounding * (buses - unrounded))
     if prices[BUSES]:
         over = now.record.used[BUSES] - goal.limits[BUSES]
-        energy += goal.hinge * prices[BUSES] * (abs(over + buses) - abs(over))
+        energy += _PULL * prices[BUSES] * (abs(over + buses) - abs(over))
     return buses, route_time, energy + (goal.costs[ROUTE_TIME] + prices[ROUTE_TIME]) * route_time
 
 
@@ -189,15 +191,13 @@ def _judge(
     if made and goal.checked:
         made = _check(now, goal, room, temperature)
         if made:
-            state[MARGIN] += (
-                (1 + abs(state[MARGIN])) * _LEARNING * (_AUDITED * _MISSED / 4 if doubtful else -0.25)
-            )
+            state[MARGIN] += (1 + abs(state[MARGIN])) * _LEARNING * (_AUDITED * _MISSED if doubtful else -1)
     elif made:
         state[VALUE] += change
     if not made:
         exchange_rows(lines, changes, now.rules.headways)
         if stops:
-            restore_waits(lines, now.costs, stops)
+            restore_waits(now.costs)
     return made
 
 
@@ -233,7 +233,7 @@ def _check(now: ServiceState, goal: ServiceGoal, room: float, temperature: float
     if change > room + temperature and not goal.by_riders:
         return False
     _turn_sides(costs)
-    _converge(now, temperature * goal.precision)
+    _converge(now, temperature * goal.precision, _MOST_ROUNDS)
     overload = 0.0
     if goal.by_riders:
         follow_riders(now.demand, now.lines, costs, now.riders)
@@ -253,23 +253,23 @@ def _turn_sides(costs: RunningCosts) -> None:
 
 
 @shared_step
-def _converge(now: ServiceState, minutes: float) -> None:
+def _converge(now: ServiceState, minutes: float, rounds: int) -> None:
     """Rounds on the moved blocks, until one more would change the ATT by less than `minutes`."""
     costs = now.costs
     for block in range(len(costs.side)):
         side = costs.side[block]
-        for _ in range(_MOST_ROUNDS if costs.moved[block] else 0):
+        for _ in range(rounds if costs.moved[block] else 0):
             if costs.unrest[block] <= minutes / len(costs.side) + 1e-6 * min(costs.att[side, block], 1e4):
                 break
             relax_block(now.demand, now.lines, costs, block, side, side)
 
 
 @shared_step
-def _recount(now: ServiceState, goal: ServiceGoal, minutes: float) -> None:
+def _recount(now: ServiceState, goal: ServiceGoal, minutes: float, rounds: int) -> None:
     if goal.att or goal.by_riders:
         for block in range(len(now.costs.side)):
             now.costs.moved[block], now.costs.unrest[block] = True, math.inf
-        _converge(now, minutes)
+        _converge(now, minutes, rounds)
         follow_riders(now.demand, now.lines, now.costs, now.riders)
         now.record.state[VALUE] = _value(now, goal)
     now.record.state[UNCOUNTED] = 0

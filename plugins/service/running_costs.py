@@ -8,13 +8,16 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from framework.kernels import Array, shared_step, step
 
 from .running_lines import CHANGES, RunningLines, way_out
-from .strategies import differs, scan_route, settled_wait
-from .vectors import LANES, at, get, higher, lower, only, put, spread, total, under
+from .strategies import LineTable, scan_route, settled_wait
+from .vectors import LANES, add_to, at, get, higher, lower, only, put, spread, total, under
 
-_SAME = 1e-5
+LOG_ENTRY = np.dtype([(name, np.uint32) for name in ("block", "layer", "stop")])
+_BALANCED = 1e-4
 
 
 class Demand(NamedTuple):
@@ -37,7 +40,10 @@ class RunningCosts(NamedTuple):
     moved: Array  # [block]: whether the move changes a cost in it.
     unrest: Array  # [block]: how far the last round moved its costs.
     changing: Array  # [block, stop]: the shares of trips that wait there after a transfer, as last counted.
-    saved: Array  # [block, layer, 2 * place in `touched`]: `wait`, then `after`, as before the move.
+    imbalance: Array  # [stop]: working space, left at 0.
+    logged: Array  # [0]: how many waits the move has changed.
+    log: Array  # A LOG_ENTRY for each.
+    saved: Array  # Three rows for each: the wait, and `after` in the last and first layers, as they were.
     reaches: Array  # [block, row]: one bit for each destination on the route.
 
 
@@ -47,57 +53,70 @@ def estimate_move(
 ) -> float:
     """Cost the waits at the changed routes' own stops anew, and weigh them by the people who wait there.
 
-    That is the change in ATT if no one elsewhere chose differently. The routes are scanned a second time
-    because their first costs may rest on a transfer to the routes that they replace.
+    That is the change in ATT if no one elsewhere chose differently. Layer 0 takes two turns, because the
+    routes' first costs may rest on a transfer to the routes that they replace.
     """
-    layers, change = len(demand.penalties), spread(costs.wait, 0)
+    last, change, logged = len(demand.penalties) - 1, spread(costs.wait, 0), 0
     for block in range(len(costs.side)):
-        side, finish, moved = costs.side[block], demand.finish[block], False
-        waits, afters, saved = costs.wait[side, block], costs.after[side, block], costs.saved[block]
-        for layer in range(layers):
-            for place in range(stops):
-                put(saved[layer], 2 * place, get(waits[layer], at(lines.touched, place)))
-                put(saved[layer], 2 * place + 1, get(afters[layer], at(lines.touched, place)))
-        for turn in range(layers + 1):
-            layer = max(turn - 1, 0)
-            wait, rides = waits[layer], costs.rides[side, block, layer]
-            if turn == 1 and not moved:
+        side, finish, began = costs.side[block], demand.finish[block], logged
+        first, later = costs.after[side, block, last], costs.after[side, block, 0]
+        for turn in range(last + 2):
+            if turn == 1 and logged == began:
                 continue
-            for route in range(changes):
-                scan_route(lines.table, lines.rows[lines.changed[route]], afters[layer], rides)
+            layer = max(turn - 1, 0)
+            wait, rides = costs.wait[side, block, layer], costs.rides[side, block, layer]
+            for each in range(changes):
+                new = lines.rows[lines.changed[each]]
+                old = new if turn == 1 else lines.rows[len(lines.rows) - CHANGES + each]
+                _add_savings(lines.table, old, wait, rides, costs.imbalance, -1.0)
+                scan_route(lines.table, new, first if layer else later, rides)
+                _add_savings(lines.table, new, wait, rides, costs.imbalance, 1.0)
             for place in range(stops):
                 stop = at(lines.touched, place)
-                before = get(wait, stop)
-                now = settled_wait(lines.table, stop, rides, before, demand.half)
-                if differs(before, now, _SAME):
-                    moved = True
+                imbalance = get(costs.imbalance, stop)
+                put(costs.imbalance, stop, 0)
+                if under(spread(wait, _BALANCED), higher(imbalance, imbalance * -1)):
+                    before = get(wait, stop)
+                    now = settled_wait(lines.table, stop, rides, before, demand.half)
+                    entry = at(costs.log, logged)
+                    entry.block, entry.layer, entry.stop = block, layer, stop
+                    put(costs.saved, 3 * logged, before)
+                    put(costs.saved, 3 * logged + 1, get(first, stop))
+                    put(costs.saved, 3 * logged + 2, get(later, stop))
                     put(wait, stop, now)
-                    if layer == layers - 1:
+                    logged += 1
+                    if layer == last:
                         change = change + (now - before) * get(demand.trips[block], stop)
                     if layer == 0:
                         change = change + (now - before) * get(costs.changing[block], stop)
-                        for each in range(layers):
-                            put(
-                                afters[each],
-                                stop,
-                                lower(get(finish, stop), now + demand.penalties[each, stop]),
-                            )
-        costs.moved[block] = moved
+                        put(later, stop, lower(get(finish, stop), now + demand.penalties[0, stop]))
+                        put(first, stop, lower(get(finish, stop), now + demand.penalties[last, stop]))
+        costs.moved[block] = logged > began
+    costs.logged[0] = logged
     return float(total(change))
 
 
 @step
-def restore_waits(lines: RunningLines, costs: RunningCosts, stops: int) -> None:
+def _add_savings(table: LineTable, row: int, wait: Array, rides: Array, sums: Array, sign: float) -> None:
+    """What a route's buses save over waiting on. At each stop, that of all routes adds up to `half`.
+
+    So where a move leaves the sum as it is, the wait stays too, and the stop's other routes need no look.
+    """
+    frequency = sign * table.frequency[table.visits[table.spans[row, 0]].call]
+    for place in way_out(table, row):
+        visit = at(table.visits, place)
+        add_to(sums, visit.board, higher(get(wait, visit.board) - get(rides, visit.call), 0) * frequency)
+
+
+@step
+def restore_waits(costs: RunningCosts) -> None:
     """Undo `estimate_move`."""
-    for block in range(len(costs.side)):
-        for layer in range(costs.wait.shape[2] if costs.moved[block] else 0):
-            wait, after = (
-                costs.wait[costs.side[block], block, layer],
-                costs.after[costs.side[block], block, layer],
-            )
-            for place in range(stops):
-                put(wait, at(lines.touched, place), get(costs.saved[block, layer], 2 * place))
-                put(after, at(lines.touched, place), get(costs.saved[block, layer], 2 * place + 1))
+    for entry in range(costs.logged[0] - 1, -1, -1):
+        block, layer, stop = at(costs.log, entry).block, at(costs.log, entry).layer, at(costs.log, entry).stop
+        waits, afters = costs.wait[at(costs.side, block), block], costs.after[at(costs.side, block), block]
+        put(waits[layer], stop, get(costs.saved, 3 * entry))
+        put(afters[len(afters) - 1], stop, get(costs.saved, 3 * entry + 1))
+        put(afters[0], stop, get(costs.saved, 3 * entry + 2))
 
 
 @shared_step

@@ -135,7 +135,8 @@ def test_without_a_fleet_the_objective_decides_the_headways(mandl, objective, he
 
 
 def test_allocated_headways_leave_no_route_overfull(mandl):
-    result = framework.evaluate(mandl, MANDL_1980, objective="operator", service={"capacity": 200})
+    problem = replace(mandl, rules=Rules(4, 2, 8))
+    result = framework.evaluate(problem, MANDL_1980, objective="operator", service={"capacity": 200})
     assert result.violations == ()
     for load, headway in zip(result.service["peak_loads"], result.headways, strict=True):
         assert 0.6 < load / (200 * 60 / headway) <= 1
