@@ -14,8 +14,7 @@ from framework.kernels import Array, aligned, empty_snapshots, routes_in, soluti
 from ..annealing.cooling import Cooling
 from ..annealing.slices import slices
 from .chain_setup import ServiceSetup
-from .lines import headways_in
-from .metropolis import (
+from .chain_state import (
     BEST_PLAN,
     BUSES,
     FIRST_BAND,
@@ -25,9 +24,9 @@ from .metropolis import (
     ServiceGoal,
     ServiceRecord,
     ServiceState,
-    anneal_service,
-    lay_out,
 )
+from .lines import headways_in
+from .metropolis import anneal_service, lay_out
 from .running_costs import LOG_ENTRY, RunningCosts
 from .running_lines import CHANGES, RunningLines, empty_lines
 from .running_loads import WAITED, RunningLoads

@@ -24,7 +24,7 @@ _SMALL = 5_000
 
 
 class ServiceSetup:
-    """`slice` is the attempts between looks at the clock, and `band` the share of buses that a front resolves."""
+    """`slice` is the attempts between looks at the clock. A front tells apart buses that differ by `band`."""
 
     def __init__(self, problem: Problem, penalty: Penalty) -> None:
         city, service = problem.city, problem.service or Service()
@@ -60,7 +60,8 @@ class ServiceSetup:
 
     def attempts(self, effort: float, chains: int) -> int:
         """The attempts of each chain in a generation."""
-        in_all = min(max(10 * self.places, 10_000), 2 * 10**10 // self.work, 40_000)
+        affordable = (4 * 10**8 if self.rules.places else 2 * 10**10) // self.work
+        in_all = min(max(10 * self.places, 10_000), affordable, 40_000)
         return max(round(effort * in_all / chains), 1)
 
 

@@ -15,8 +15,8 @@ from ..annealing.cooling import Cooling
 from ..annealing.slices import submit
 from .chain import ServiceChain, cooling_stage
 from .chain_setup import ServiceSetup, service_setup
+from .chain_state import BUSES
 from .fewest_buses import buses_in, kept, save_buses
-from .metropolis import BUSES
 
 _PRICE_ADAPTATION = 5
 _WINDOW = 1.25  # A cycle keeps what it meets within this factor of its buses.

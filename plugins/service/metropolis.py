@@ -7,85 +7,46 @@ Each price moves so as to hold the chain near its limit. Every state serves the 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 from framework.kernels import (
-    Array,
     PathTables,
     Roads,
     Solution,
     Workspace,
-    count_components,
     count_routes,
     exchange_drafts,
     kernel,
-    random_below,
     random_uniform,
     save_snapshot,
     shared_step,
     step,
 )
 
-from .moves import BusRules, ServiceMix, buses_of, draft_headways, draft_routes
-from .running_costs import (
-    Demand,
-    RunningCosts,
-    direct_share,
-    estimate_move,
-    mark_destinations,
-    relax_block,
-    restore_waits,
+from .chain_state import (
+    BEST,
+    BEST_PLAN,
+    BUSES,
+    FEW_ROUNDS,
+    FIRST_BAND,
+    LATEST_PLAN,
+    MOST_ROUNDS,
+    OVERLOAD,
+    ROUTE_TIME,
+    UNCOUNTED,
+    VALUE,
+    ServiceGoal,
+    ServiceState,
+    overload_of,
+    recount,
 )
-from .running_lines import CHANGES, RunningLines, exchange_rows, list_row, note_touched, write_row
-from .running_loads import RunningLoads, follow_riders
+from .judging import judge_move
+from .moves import ServiceMix, buses_of, draft_headways, draft_routes
+from .running_costs import (
+    mark_destinations,
+)
+from .running_lines import CHANGES, list_row, write_row
 
-BUSES, ROUTE_TIME, OVERLOAD = range(3)  # What is limited. Overload is in the buses that are missing.
-# The passengers' part of the objective; the least objective within the limits; the margin, in temperatures,
-# by which an estimate may fail and still be checked; the moves made since the riders were last followed.
-VALUE, BEST, MARGIN, UNCOUNTED = range(4)
-BEST_PLAN, LATEST_PLAN, FIRST_BAND = range(3)  # The places of snapshots.
-
-_AUDITED, _MISSED, _LEARNING = 64, 8, 2.5e-4
 _PULL = 0.06  # A bus is dearer by this share above the fleet, and cheaper below it.
-_MOST_ROUNDS, _FEW_ROUNDS = 200, 3
-
-
-class ServiceGoal(NamedTuple):
-    """What a chain minimises, and how."""
-
-    att: float  # The objective's weights.
-    shares: Array  # For all trips in d0, d1, d2 or dun.
-    costs: Array  # [BUSES or ROUTE_TIME]
-    limits: Array
-    by_riders: bool  # Whether judging a move needs the riders: for their shares, or their loads.
-    checked: bool  # Whether a move is costed in full before it is made. If not, its estimate decides.
-    precision: float  # The minutes of ATT to which costs converge, for each unit of temperature.
-    recount: int  # The moves after which the riders are followed again.
-    price_step: float  # The share by which a price moves at each attempt.
-    rounding: float  # How much of the rounding to whole buses the energy shows.
-    first_band: float  # The logarithm of the buses at which `front` begins.
-    band: float
-
-
-class ServiceRecord(NamedTuple):
-    """Where a chain stands, and what it has met."""
-
-    state: Array
-    used: Array
-    prices: Array
-    routes: Array  # Snapshots of plans within the limits.
-    headways: Array
-    front: Array  # For each band of buses, the least value known with no more. May be empty.
-    parents: Array
-
-
-class ServiceState(NamedTuple):
-    rules: BusRules
-    demand: Demand
-    lines: RunningLines
-    costs: RunningCosts
-    riders: RunningLoads
-    record: ServiceRecord
 
 
 @kernel
@@ -99,8 +60,8 @@ def lay_out(roads: Roads, solution: Solution, now: ServiceState, goal: ServiceGo
         used[BUSES] += buses_of(now.rules, lines.driving[route], lines.headway[route])
         used[ROUTE_TIME] += lines.driving[route] / 2
     if goal.att or goal.by_riders:
-        _recount(now, goal, 0.0, _MOST_ROUNDS)
-        used[OVERLOAD] = _overload(now)
+        recount(now, goal, 0.0, MOST_ROUNDS)
+        used[OVERLOAD] = overload_of(now)
     _note(solution, now, goal)
 
 
@@ -134,14 +95,12 @@ def anneal_service(
         buses, route_time, energy = _operator_change(now, goal, changes)
         # Drawing the threshold first lets the judging give up early.
         room = -temperature * math.log(random_uniform(rng)) - energy
-        if _judge(roads, solution, rng, now, goal, (drafts, changes), room, temperature):
+        if judge_move(roads, solution, rng, now, goal, (drafts, changes), room, temperature):
             record.used[BUSES] += buses
             record.used[ROUTE_TIME] += route_time
             record.state[UNCOUNTED] += 1
             if record.state[UNCOUNTED] >= goal.recount:
-                _recount(
-                    now, goal, temperature * goal.precision, _MOST_ROUNDS if goal.checked else _FEW_ROUNDS
-                )
+                recount(now, goal, temperature * goal.precision, MOST_ROUNDS if goal.checked else FEW_ROUNDS)
             _note(solution, now, goal)
         else:
             exchange_drafts(roads, solution, drafts)
@@ -164,139 +123,6 @@ def _operator_change(now: ServiceState, goal: ServiceGoal, changes: int) -> tupl
         over = now.record.used[BUSES] - goal.limits[BUSES]
         energy += _PULL * prices[BUSES] * (abs(over + buses) - abs(over))
     return buses, route_time, energy + (goal.costs[ROUTE_TIME] + prices[ROUTE_TIME]) * route_time
-
-
-@step
-def _judge(
-    roads: Roads,
-    solution: Solution,
-    rng: Array,
-    now: ServiceState,
-    goal: ServiceGoal,
-    move: tuple[int, int],
-    room: float,
-    temperature: float,
-) -> bool:
-    """Make the move if it costs the passengers no more than `room`.
-
-    The margin for estimates is learnt: a few of the moves that it turns away are checked all the same, and
-    it settles where one good move in `_MISSED` is lost.
-    """
-    (drafts, changes), lines, state = move, now.lines, now.record.state
-    stops = note_touched(lines, changes) if goal.att or goal.by_riders else 0
-    change = _estimate(now, goal, changes, stops)
-    doubtful = change > room + (state[MARGIN] * temperature if goal.checked else 0.0)
-    made = not doubtful or (goal.checked and random_below(rng, _AUDITED) == 0)
-    made = made and (drafts == 0 or count_components(roads, solution, now.record.parents) == 1)
-    if made and goal.checked:
-        made = _check(now, goal, room, temperature)
-        if made:
-            state[MARGIN] += (1 + abs(state[MARGIN])) * _LEARNING * (_AUDITED * _MISSED if doubtful else -1)
-    elif made:
-        state[VALUE] += change
-    if not made:
-        exchange_rows(lines, changes, now.rules.headways)
-        if stops:
-            restore_waits(now.costs)
-    return made
-
-
-@step
-def _estimate(now: ServiceState, goal: ServiceGoal, changes: int, stops: int) -> float:
-    """Exchange the rows, and estimate the change in the passengers' energy."""
-    lines, direct, change = now.lines, goal.shares[0] - goal.shares[1], 0.0
-    if direct:
-        change -= direct * direct_share(now.demand, lines, now.costs, stops)
-    exchange_rows(lines, changes, now.rules.headways)
-    if stops:
-        change += goal.att * estimate_move(now.demand, lines, now.costs, changes, stops)
-    for route in range(changes if direct or now.rules.places else 0):
-        row, old = lines.rows[lines.changed[route]], lines.rows[len(lines.rows) - CHANGES + route]
-        mark_destinations(now.demand, lines, now.costs, row)
-        if now.rules.places:  # As if its load stayed the same.
-            now.riders.peak[row] = now.riders.peak[old]
-            change += now.record.prices[OVERLOAD] * (_missing_buses(now, row) - _missing_buses(now, old))
-    if direct:
-        change += direct * direct_share(now.demand, lines, now.costs, stops)
-    return change
-
-
-@shared_step
-def _check(now: ServiceState, goal: ServiceGoal, room: float, temperature: float) -> bool:
-    """Cost the move in full on the blocks' other sides, and turn to those if it is worth making."""
-    costs, record, change = now.costs, now.record, 0.0
-    for block in range(len(costs.side)):
-        if costs.moved[block]:
-            side = costs.side[block]
-            relax_block(now.demand, now.lines, costs, block, side, 1 - side)
-            change += goal.att * (costs.att[1 - side, block] - costs.att[side, block])
-    if change > room + temperature and not goal.by_riders:
-        return False
-    _turn_sides(costs)
-    _converge(now, temperature * goal.precision, _MOST_ROUNDS)
-    overload = 0.0
-    if goal.by_riders:
-        follow_riders(now.demand, now.lines, costs, now.riders)
-        overload = _overload(now)
-    value = _value(now, goal)
-    if not value - record.state[VALUE] + record.prices[OVERLOAD] * (overload - record.used[OVERLOAD]) <= room:
-        _turn_sides(costs)
-        return False
-    record.state[VALUE], record.used[OVERLOAD] = value, overload
-    return True
-
-
-@step
-def _turn_sides(costs: RunningCosts) -> None:
-    for block in range(len(costs.side)):
-        costs.side[block] ^= costs.moved[block]
-
-
-@shared_step
-def _converge(now: ServiceState, minutes: float, rounds: int) -> None:
-    """Rounds on the moved blocks, until one more would change the ATT by less than `minutes`."""
-    costs = now.costs
-    for block in range(len(costs.side)):
-        side = costs.side[block]
-        for _ in range(rounds if costs.moved[block] else 0):
-            if costs.unrest[block] <= minutes / len(costs.side) + 1e-6 * min(costs.att[side, block], 1e4):
-                break
-            relax_block(now.demand, now.lines, costs, block, side, side)
-
-
-@shared_step
-def _recount(now: ServiceState, goal: ServiceGoal, minutes: float, rounds: int) -> None:
-    if goal.att or goal.by_riders:
-        for block in range(len(now.costs.side)):
-            now.costs.moved[block], now.costs.unrest[block] = True, math.inf
-        _converge(now, minutes, rounds)
-        follow_riders(now.demand, now.lines, now.costs, now.riders)
-        now.record.state[VALUE] = _value(now, goal)
-    now.record.state[UNCOUNTED] = 0
-
-
-@step
-def _value(now: ServiceState, goal: ServiceGoal) -> float:
-    value = 0.0
-    for block in range(len(now.costs.side)):
-        value += goal.att * now.costs.att[now.costs.side[block], block]
-    for share in range(len(goal.shares)):
-        value += goal.shares[share] * now.riders.shares[share]
-    return value
-
-
-@step
-def _missing_buses(now: ServiceState, row: int) -> float:
-    frequency = now.riders.peak[row] / now.rules.places - 1 / now.rules.headways[now.lines.headway[row]]
-    return float(max(frequency, 0.0) * (now.lines.driving[row] + now.rules.layovers + 1))
-
-
-@step
-def _overload(now: ServiceState) -> float:
-    missing = 0.0
-    for route in range(len(now.lines.rows) - CHANGES if now.rules.places else 0):
-        missing += _missing_buses(now, now.lines.rows[route])
-    return missing
 
 
 @shared_step

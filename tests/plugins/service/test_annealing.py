@@ -16,8 +16,8 @@ from framework import LinePlan, Metrics, Penalty, Rules, Service
 from framework.testing.networks import samples
 from framework_plugins.service.chain import ServiceChain, Stage
 from framework_plugins.service.chain_setup import ServiceSetup
+from framework_plugins.service.chain_state import BEST
 from framework_plugins.service.compiled import CompiledStrategies
-from framework_plugins.service.metropolis import BEST
 
 QUICK = {"workers": 1, "progress": False, "penalty": "standard"}
 MANDL_1980 = [(1, 2, 3, 6, 8, 10, 11, 13), (5, 4, 6, 8, 15, 7), (12, 4, 6, 15, 9), (13, 14, 10)]
