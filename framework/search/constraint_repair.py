@@ -52,7 +52,8 @@ def repaired(
             found = _descended(
                 bare, found, lambda new: _over_fleet(problem, new), _LEAST_PATIENCE, rng, halted
             )
-    if found and problem._constraints:
+    # For a capacity alone, random moves take long to gain what `fewest_buses` does at once.
+    if found and (problem.constraints or (problem._constraints and problem.transit)):
 
         def excess(new: RouteSet) -> float:
             plan = None if _over_fleet(problem, new) else line_plan(new, None)

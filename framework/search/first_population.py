@@ -11,9 +11,10 @@ from typing import TypeVar
 from framework.errors import FrameworkError, listed
 from framework.model.check import fixed_first
 from framework.model.city import RouteSet
-from framework.model.line_plan import LinePlan
+from framework.model.line_plan import LinePlan, headways_of
 from framework.model.problem import for_run, total_buses
 from framework.model.todays_routes import WalkCover
+from framework.search.fewest_buses import fewest_buses
 from framework.search.setup import RunSetup
 from framework.search.slots import Slot
 
@@ -50,8 +51,17 @@ def first_population(
         if routes:
             population.append(member(routes))
     if size and not population:
-        raise _nothing_feasible(run)
+        population.append(member(_within_service(run)))
     return [population[place % len(population)] for place in range(size)]
+
+
+def _within_service(run: RunSetup) -> RouteSet:
+    """Routes that are designed for a small fleet may fit it where the initialiser's do not."""
+    routes = _any_routes(run) if run.problem.service or run.problem.constraints else None
+    plan = routes and fewest_buses(run, routes)
+    if plan and run.problem.feasible(plan):
+        return fixed_first(plan, run.problem.rules.fixed)
+    raise _nothing_feasible(run, plan or routes)
 
 
 def _today_unfit(run: RunSetup, start: RouteSet) -> FrameworkError:
@@ -70,7 +80,8 @@ def _today_unfit(run: RunSetup, start: RouteSet) -> FrameworkError:
     )
 
 
-def _nothing_feasible(run: RunSetup) -> FrameworkError:
+def _nothing_feasible(run: RunSetup, routes: RouteSet | None) -> FrameworkError:
+    """`routes`, if any were found, keep the rules on routes."""
     rules = run.problem.rules
     cure = "Raise dataset.routes or dataset.max_stops, or lower dataset.min_stops."
     if rules.max_minutes is not None:
@@ -82,8 +93,8 @@ def _nothing_feasible(run: RunSetup) -> FrameworkError:
             f"The budget dataset.max_route_time={rules.max_route_time:g} could not be met: raise it. "
             "A run with +algo=ma_plus objective=operator and no budget shows how low it can go."
         )
-    if run.problem.service or run.problem.constraints:
-        cure = _beyond_route_rules(run) or cure
+    if routes:
+        cure = _beyond_route_rules(run, routes)
     if run.budget.out_of_patience:
         cure += " Or raise stop.seconds, which cut the attempt short."
     return FrameworkError(
@@ -92,14 +103,9 @@ def _nothing_feasible(run: RunSetup) -> FrameworkError:
     )
 
 
-def _beyond_route_rules(run: RunSetup) -> str | None:
+def _beyond_route_rules(run: RunSetup, routes: RouteSet) -> str:
     """Which of the fleet, the capacity and the constraints stands in the way, if the routes' rules do not."""
-    service, settings = run.problem.service, run.settings
-    plain = replace(settings.algo, headways=None, front=False)
-    loose = replace(settings, algo=plain, objective=settings.objectives[0], constraints=(), service=None)
-    if (routes := _any_routes(RunSetup(for_run(run.problem, None), loose))) is None:
-        return None
-    if service is not None and (reason := _service_reason(run, routes)):
+    if run.problem.service is not None and (reason := _service_reason(run, routes)):
         return reason
     broken = run.problem.violations(run.context.line_plan(routes) or routes)
     return (
@@ -109,7 +115,12 @@ def _beyond_route_rules(run: RunSetup) -> str | None:
 
 
 def _any_routes(run: RunSetup) -> RouteSet | None:
-    return Slot("initialiser", run.settings.algo.initialiser, run, global_seeded=True).initialise()
+    """A route set that need keep only the rules on routes."""
+    settings = run.settings
+    plain = replace(settings.algo, headways=None, front=False)
+    loose = replace(settings, algo=plain, objective=settings.objectives[0], constraints=(), service=None)
+    bare = RunSetup(for_run(run.problem, None), loose)
+    return Slot("initialiser", settings.algo.initialiser, bare, global_seeded=True).initialise()
 
 
 def _service_reason(run: RunSetup, routes: RouteSet) -> str | None:
@@ -126,6 +137,8 @@ def _service_reason(run: RunSetup, routes: RouteSet) -> str | None:
             "objective=operator shows how low it can go."
         )
     asked = f"service.capacity={service.capacity:g} and service.demand_hours={service.demand_hours:g}"
+    if headways_of(routes):  # `fewest_buses` found it.
+        return _too_small(asked, service.fleet, least)
     most = total_buses(problem, LinePlan(routes, service.headways[:1] * len(routes)))
     fleet = max(service.fleet or most, least)
     while fleet <= 1.1 * most + 1:
@@ -134,12 +147,13 @@ def _service_reason(run: RunSetup, routes: RouteSet) -> str | None:
         if (plan := trial.context.line_plan(routes)) and trial.problem.feasible(plan):
             if service.fleet is None or fleet <= service.fleet:
                 return None
-            return (
-                f"With {asked}, service.fleet={service.fleet:g} leaves routes overfull. "
-                f"A fleet of {math.ceil(fleet):,} would do."
-            )
+            return _too_small(asked, service.fleet, fleet)
         fleet = math.ceil(fleet * 1.05)
     return (
         f"With {asked}, routes are overfull even at a headway of {service.headways[0]:g} minutes, so no "
         "fleet would do. Raise either, allow shorter service.headways, or raise dataset.routes."
     )
+
+
+def _too_small(asked: str, fleet: float | None, enough: float) -> str:
+    return f"With {asked}, service.fleet={fleet:g} leaves routes overfull. A fleet of {math.ceil(enough):,} would do."

@@ -16,6 +16,7 @@ from .knapsack import share_buses
 
 ROUNDING = 1e-9  # Buses and loads are sums of fractions.
 _ROUNDS_FROM_PARENT = 2
+_HOPELESS = 1.1  # Loads that ask for this many times the fleet will not settle within it.
 _LARGE = 500  # Stops. An assignment then takes tenths of a second, and a third of the rounds must do.
 _ROUNDS_TO_FIT = 30  # More buses draw more riders, so making room for all may take many.
 # Waiting for a route that runs alone grows with its headway; beside other routes, more slowly.
@@ -60,7 +61,7 @@ def allocated(
                 )
         elif turn % len(_POWERS) == 0:
             break
-        if found and turn + 1 >= rounds:
+        if turn + 1 >= rounds and (found or used > _HOPELESS * fleet):
             break
         # Once the rounds are spent, no route gets less room than before, so that the loads settle.
         peak = loading.peak if turn < rounds else np.maximum(peak, loading.peak)

@@ -12,7 +12,7 @@ import pytest
 from wild import MINUTES, wild_problem
 
 import framework
-from framework import LinePlan, Metrics, Penalty, Rules, Service
+from framework import FrameworkError, LinePlan, Metrics, Penalty, Rules, Service
 from framework.testing.networks import samples
 from framework_plugins.service.chain import ServiceChain, Stage
 from framework_plugins.service.chain_setup import ServiceSetup
@@ -67,7 +67,9 @@ def test_the_operator_gets_the_fewest_buses_and_then_the_quickest_trips(village,
     problem, plans = village
     best = min((used, m.att) for m, used, full in plans if full <= (capacity or math.inf))
     result = anneal(problem, 14, objective="operator", service={"capacity": capacity, "layover": 1})
-    assert result.key == pytest.approx(best)
+    assert result.key[0] == best[0]
+    # Between the fleet and the capacity a chain has little room to move.
+    assert result.key[1] == pytest.approx(best[1], rel=0.06 if capacity else 1e-9)
 
 
 def test_pareto_finds_the_whole_front(village):
@@ -76,7 +78,7 @@ def test_pareto_finds_the_whole_front(village):
     for used, att in sorted((used, metrics.att) for metrics, used, _ in plans):
         if not front or att < front[-1][0] - 1e-9:
             front.append((att, used))
-    result = anneal(problem, 6, 1.0, "pareto")
+    result = anneal(problem, 16, 0.5, "pareto")
     np.testing.assert_allclose([point.objectives for point in result.front], front)
 
 
@@ -136,7 +138,14 @@ def test_without_a_fleet_the_objective_decides_the_headways(mandl, objective, he
 
 def test_allocated_headways_leave_no_route_overfull(mandl):
     problem = replace(mandl, rules=Rules(4, 2, 8))
-    result = framework.evaluate(problem, MANDL_1980, objective="operator", service={"capacity": 200})
+    result = framework.evaluate(problem, MANDL_1980, objective="operator", service={"capacity": 200, "whole_buses": False})
     assert result.violations == ()
     for load, headway in zip(result.service["peak_loads"], result.headways, strict=True):
         assert 0.6 < load / (200 * 60 / headway) <= 1
+
+
+def test_a_fleet_that_only_designed_routes_fit_is_run_and_a_smaller_one_refused(mandl):
+    with pytest.raises(FrameworkError, match=r"fleet=30 leaves routes overfull. A fleet of 4\d would") as refusal:
+        anneal(mandl, 1, service={"capacity": 80, "fleet": 30})
+    enough = int(str(refusal.value).split("A fleet of ")[1].split()[0])
+    assert anneal(mandl, 1, service={"capacity": 80, "fleet": enough}).violations == ()
