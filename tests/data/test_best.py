@@ -13,7 +13,7 @@ INDEX = json.loads((BEST / "index.json").read_text())
 
 
 def test_every_file_is_in_the_index():
-    assert {file.name for file in BEST.iterdir()} == {"index.json", *INDEX}
+    assert {file.name for file in BEST.iterdir()} == {"index.json", "services", *INDEX}
 
 
 @pytest.mark.parametrize("name", INDEX)
