@@ -9,21 +9,26 @@ from .full_evaluation_reason import reason_against_kernels
 
 _HEADINGS = 6  # Targets that a route may fail to get nearer to before it ends.
 _SHARE = 0.05  # Of the budget, after which further route sets are copies of the last.
+_LARGE_MESH = 2_500  # On larger ones `yen` takes many seconds, and does no better.
 _DRAWS, _DRAWING_SHARE = 20, 0.15
 
 
 @operator("initialiser")
 def direct_paths(context: Context) -> RouteSet | None:
-    """Grow routes along shortest roads, on streets as `yen` does. The first set is then improved briefly."""
+    """Grow routes along shortest roads. The first set is usually one of `yen`, briefly improved."""
     from framework.kernels import is_street_network
 
     problem, memory = context.problem, context.memory
     if "last" in memory:
         return problem.route_set(memory["last"])
-    routes = (yen(context) if is_street_network(problem.city) else None) or _from_unserved_stops(context)
+    first = not (problem.service or memory.get("improved"))
+    # Growing at random is quicker than `yen`, but on streets it misses the few stops that have trips.
+    by_demand = is_street_network(problem.city) or (first and problem.city.size <= _LARGE_MESH)
+    routes = yen(context) if by_demand else None
+    routes = routes or _from_unserved_stops(context)
     if routes is None:
         return None
-    if not (problem.service or memory.get("improved")):
+    if first:
         routes, memory["improved"] = _improved(routes, context), True
     if context.timed and context.progress() > _SHARE:
         memory["last"] = routes

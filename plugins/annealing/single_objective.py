@@ -79,7 +79,8 @@ def _for_passengers(
             pool.attempts, lambda done: cooling.temperature(pool.progress(own, done)), price.adaptation
         )
         submit(chain.best, own)
-        return ChainEnd(chain.latest, energy, chain.price, chain.moves)
+        # Once the budget is spent, scoring another route set would only delay the end.
+        return ChainEnd(chain.best if own.expired else chain.latest, energy, chain.price, chain.moves)
 
     ends = context.map(run, pool.starts)
     price.remember([end.price for end in ends])
