@@ -24,8 +24,8 @@ _FEW_PLACES = 100  # With fewer, a few short coolings find the best network soon
 _MOST_REPLICAS = 256
 _TRIAL = 0.01  # The share of the budget that shows how many attempts the whole has room for.
 _STAGES = 60
-# Shares of the budget, and of the cooling. Replicas spend most of it where the routes take shape: hotter, they
-# forget what was selected, and colder they all only polish one network.
+# Shares of the budget, and of the cooling. Replicas spend most of it where the routes take shape: hotter,
+# they forget what was selected, and colder they all only polish one network.
 _REPLICA_COOLING = (0.0, 0.9, 1.0), (0.33, 0.73, 1.0)
 
 
