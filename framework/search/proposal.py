@@ -114,7 +114,7 @@ def _departures(
     if not runs:
         return ()
     search = OffsetSearch(transit, plan, runs, penalty, random.Random(effort.seed))
-    most = min(effort.turns, search.useful_turns(hurried=effort.seconds == math.inf))
+    most = min(effort.turns, search.useful_turns(given_time=effort.seconds < math.inf))
 
     def progress(turns: int) -> float:
         if effort.interrupted():

@@ -14,6 +14,7 @@ from framework.model.todays_routes import WalkCover
 _ATTEMPTS = 6_000  # Of the first cooling. Each of the others has three times as many as the last.
 _COOLINGS = 3
 _HOT, _COLD = 1.5, 0.2  # In stops that are left out.
+_HOPELESS = 0.05  # A share of the stops or minutes that slower cooling would not make up.
 _U_TURN_STOPS = 3.0
 _STOPS_A_MINUTE = 0.02
 
@@ -49,7 +50,8 @@ def walk_repair(
             rise += sum(effort(new[row]) - effort(routes[row]) for row in change)
             if rise <= -_HOT * (_COLD / _HOT) ** (done / attempts) * math.log(1 - rng.random()):
                 routes[:], missed, over = new, now_missed, now_over
-        if missed.bit_count() > 0.05 * streets.required.bit_count():  # Slower cooling would not close that.
+        driving = sum(streets.drive(route).minutes for route in routes)
+        if max(missed.bit_count() / (streets.required.bit_count() or 1), over / driving) > _HOPELESS:
             break
     return tuple(routes)
 

@@ -9,23 +9,29 @@ from framework import Context, LinePlan, RouteSet
 
 from ..annealing.cooling import Cooling
 from .chain import RedesignChain
+from .pace import pace_of
 
-_ATTEMPTS = 300  # Of a generation, for all its chains together.
-_SMALL = 500  # Places.
 _FRONT_EFFORT = 0.6
 _TODAYS_SHARE = 0.3  # Of a front's chains.
 _LEAST_SHARE = 0.5  # Of today's fleet: where a front starts.
-_SCALE, _POWER = 4.0, 1.5
+_SCALE, _POWER = 4.0, 1.5  # From the operators' `hot` and `cold` to the chain's unit, over a wider range.
 
 
 def redesign(group: list[RouteSet], context: Context, cooling: Cooling, effort: float) -> list[RouteSet]:
     """Each line plan anneals on, at the temperature that the run has cooled to."""
     assert context.problem.service is not None
+    if not group:
+        return group
     fleet = 0.0 if context.objectives[0] == "operator" else context.problem.service.fleet
-    plans = [_line_plan(routes, context) for routes in group]
-    # In a small city the moves take the time, and threads cannot share that: equal plans are then one chain.
-    chains = {_key(plan) if context.problem.city.size < _SMALL else at: plan for at, plan in enumerate(plans)}
-    attempts = _attempts(context, effort, len(chains))
+    pace, plans = (
+        pace_of(context.problem, context.penalty, group[0]),
+        [_line_plan(one, context) for one in group],
+    )
+    if context.generation < context.memory.get("next", 0):
+        return group
+    context.memory["next"] = context.generation + pace.span
+    chains = {at if pace.parallel else _key(plan): plan for at, plan in enumerate(plans)}
+    attempts = math.ceil(effort * pace.span * pace.attempts * min((1 + pace.parallel) / len(chains), 1))
     # A chain that ended over the fleet gave its last plan within it, and goes on from where it was.
     went_on = {_key(_plan(given)): _plan(now) for given, now in context.memory.get("over_fleet", ())}
 
@@ -33,8 +39,8 @@ def redesign(group: list[RouteSet], context: Context, cooling: Cooling, effort: 
         if own.expired:
             return plan, plan
         chain = RedesignChain(went_on.get(_key(plan), plan), own, fleet)
-        chain.anneal(attempts, lambda done: _schedule(cooling, own.progress(done)))
-        if chain.best and own.progress(1.0) > 0.9 and own.evaluations_left > 1:
+        chain.anneal(attempts, lambda done: _schedule(cooling, own.progress(done * pace.span)))
+        if chain.best and own.progress(pace.span) > 0.9 and own.evaluations_left > 1:
             own.evaluate(chain.best)
         if chain.latest and own.evaluations_left > 0 and own.evaluate(chain.latest).feasible:
             plan = chain.latest
@@ -54,9 +60,13 @@ def redesign_front(
     problem, front = context.problem, context.front or ()
     assert problem.transit is not None
     assert problem.service is not None
+    if not group:
+        return group
     most = problem.service.fleet or math.inf
     today = min(problem.transit.fleet(problem.service.layover), most)
-    attempts = _attempts(context, effort * _FRONT_EFFORT, len(group))
+    attempts = math.ceil(
+        effort * _FRONT_EFFORT * pace_of(problem, context.penalty, group[0]).attempts / len(group)
+    )
 
     def anneal(task: tuple[int, RouteSet], own: Context) -> RouteSet:
         number, routes = task
@@ -83,10 +93,6 @@ def redesign_front(
 
 def _schedule(cooling: Cooling, progress: float) -> tuple[float, float]:
     return _SCALE * cooling.temperature(progress) ** _POWER, 0.1 + 0.9 * progress**3
-
-
-def _attempts(context: Context, effort: float, chains: int) -> int:
-    return max(math.ceil(effort * _ATTEMPTS / max(chains, 1)), 1)
 
 
 def _line_plan(routes: RouteSet, context: Context) -> LinePlan:

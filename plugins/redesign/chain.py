@@ -40,7 +40,7 @@ class RedesignChain:
         self._moves = PlanMoves(problem, self._headways, self._routes, self._steps, context.rng)
         self._drives = list(map(self._streets.drive, plan))
         self._buses = list(map(self._headways.buses, plan, self._steps))
-        self._usual_buses = sum(self._buses)
+        self._usual_buses = sum(self._buses) or 1.0
         self._estimate = Estimate(problem, context.penalty, plan, self.now.headways, context.rng)
         self._worth = max(self._estimate.worth_of_more_buses(), 1e-6 * self._estimate.att)
         self.latest: LinePlan | None = None
@@ -145,7 +145,7 @@ class RedesignChain:
     def _price(self, buses: float, firmness: float) -> float:
         """In minutes of ATT. At the fleet a bus costs about what it is worth: more above, and less below."""
         if not self._fleet:
-            return 0.0 if self._fleet is None else _FEWEST * self._worth * math.log(buses)
+            return 0.0 if self._fleet is None else _FEWEST * self._worth * buses / self._usual_buses
         over = buses / self._fleet - 1
         if over > 1e-12:
             return self._worth * (over * (1 + 3 * firmness) + over**2 / (2 * _SLACK) + 0.002 * firmness**2)

@@ -11,6 +11,7 @@ import numpy as np
 from framework import Penalty, Problem, Route
 from framework.kernels import Array, aligned, lane_count
 
+from .pace import pace_of
 from .warm_strategies import (
     NEVER,
     PlaceSums,
@@ -22,7 +23,6 @@ from .warm_strategies import (
 )
 
 _LANES = lane_count(np.float32)
-_BLOCKS = 9
 _NO_WAY = 1e4  # The minutes of a trip that cannot be made, where no one walks.
 _SETTLED = 1e-6  # Of the ATT.
 
@@ -40,7 +40,7 @@ class Estimate:
     ) -> None:
         assert problem.transit is not None
         self._problem, size, kept = problem, problem.city.size, problem.transit.kept_lines
-        self._demand = _sampled_demand(problem, penalty, rng)
+        self._demand = _sampled_demand(problem, penalty, pace_of(problem, penalty, tuple(routes)).blocks, rng)
         room = max([2 * size, *(len(running.line.stops) for running in kept)])
         rows = len(routes) + len(kept)
         kinds = (np.int32, np.float32, np.bool_, np.bool_, np.int32, np.bool_)
@@ -116,12 +116,14 @@ def _vectors(rows: int, fill: float) -> Array:
     return aligned((rows, _LANES), fill, np.float32)
 
 
-def _sampled_demand(problem: Problem, penalty: Penalty, rng: random.Random) -> SampledDemand:
+def _sampled_demand(
+    problem: Problem, penalty: Penalty, most_blocks: int, rng: random.Random
+) -> SampledDemand:
     transit, service, city = problem.transit, problem.service, problem.city
     assert transit is not None
     assert service is not None
     arriving = city.demand.sum(axis=0)
-    blocks = min(-(-np.count_nonzero(arriving) // _LANES), _BLOCKS)
+    blocks = min(-(-np.count_nonzero(arriving) // _LANES), most_blocks)
     chosen, factors = transit.sample_places(arriving, blocks * _LANES, blocks, rng)
     groups = np.array_split(np.arange(len(chosen)), blocks)
 

@@ -43,7 +43,8 @@ class HeadwaySteps:
         """With `on_pulse`, a neighbouring step that is on the pulse goes before one that is not."""
         above = min(bisect_left(self.minutes, headway), len(self.minutes) - 1)
         steps = sorted(
-            {max(above - 1, 0), above}, key=lambda step: abs(math.log(self.minutes[step] / headway))
+            {max(above - 1, 0), above},
+            key=lambda step: abs(self.minutes[step] - headway) / self.minutes[step] ** 0.5,
         )
         return min(steps, key=self.off_pulse) if on_pulse else steps[0]
 
