@@ -39,7 +39,7 @@ class TripCalls(NamedTuple):
 class ScanOrder(NamedTuple):
     """The rows of one choice of departures, and how they connect."""
 
-    count: Array  # Its one element is the number of rows.
+    rows: Array  # Its one element is the number of rows.
     by_second: Array  # Later departures are left out.
     latest: Array  # By stop: the row that was last added.
     call: Array
@@ -91,7 +91,7 @@ def _sort_rows(calls: TripCalls, shifts: Array, order: ScanOrder) -> None:
     rows = 1
     for second in range(seconds - 1, -1, -1):
         rows, counts[second] = rows + counts[second], rows
-    order.count[0] = rows
+    order.rows[0] = rows
     for call in range(len(calls.stop) - 2, -1, -1):  # Within a second, a trip's later calls come first.
         second = _second(calls, shifts, call, seconds)
         if second >= 0:
@@ -105,7 +105,7 @@ def _connect_rows(calls: TripCalls, shifts: Array, order: ScanOrder) -> None:
     for stop in range(len(latest)):
         latest[stop] = 0
     order.departure[0], order.change_end[0] = NEVER, 0
-    for row in range(1, order.count[0]):
+    for row in range(1, order.rows[0]):
         call = order.call[row]
         trip = order.trip[row] = calls.trip[call]
         order.departure[row] = calls.departure[call] + shifts[trip]
@@ -130,7 +130,7 @@ def _list_leaving_times(calls: TripCalls, order: ScanOrder) -> None:
     access, leave, leave_row = calls.access, order.leave, order.leave_row
     for origin in range(len(order.origin_end)):
         order.origin_end[origin] = calls.origin_first[origin]
-    for row in range(1, order.count[0]):
+    for row in range(1, order.rows[0]):
         if not calls.boards[order.call[row]]:
             continue
         stop = calls.stop[order.call[row]]
@@ -178,7 +178,7 @@ def _scan(
     never = load(best, 0, 0)
     for trip in range(len(labels.on_board)):
         store(labels.on_board, trip, 0, never)
-    for row in range(1, order.count[0]):
+    for row in range(1, order.rows[0]):
         changed = never
         for at in range(order.change_end[row - 1], order.change_end[row]):
             changed = minimum(changed, load(labels.best_after_change, order.change_row[at], 0))

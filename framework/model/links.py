@@ -100,11 +100,12 @@ class Links:
     def _new_seconds(self, start: int, end: int) -> float:
         a, b = self._place_of[start], self._place_of[end]
         if a == b:
-            seconds = np.ceil(metres(self._positions[start], self._positions[end]) / _METRES_A_SECOND)
+            apart = float(metres(self._positions[start], self._positions[end]))
+            seconds = float(math.ceil(apart / _METRES_A_SECOND))
         else:
             seconds = self._seconds[self._stops[a, b]]
-        self._seconds[start, end] = float(seconds)
-        return float(seconds)
+        self._seconds[start, end] = seconds
+        return seconds
 
 
 def _heading(positions: Matrix, start: int, end: int) -> complex:

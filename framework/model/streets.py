@@ -217,10 +217,9 @@ class Streets:
         if (tree := self._trees.get((origin, turning))) is None:
             from scipy.sparse import csgraph
 
+            dijkstra: Any = csgraph.dijkstra  # Its annotations allow no single index.
             graph = self._graph if turning else self._roads
-            tree = self._trees[origin, turning] = csgraph.dijkstra(
-                graph, indices=origin, return_predecessors=True
-            )
+            tree = self._trees[origin, turning] = dijkstra(graph, indices=origin, return_predecessors=True)
         return tree
 
     @staticmethod

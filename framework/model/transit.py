@@ -90,7 +90,7 @@ class Transit(Timetable):
         """All that decides a score, for a digest."""
         yield repr((self.period, self.walking, sorted(self.added_links.items()))).encode()
         for array in (self.positions, self.place_of, self.zones, *self.demand):
-            yield array.tobytes()
+            yield np.asarray(array).tobytes()
         for trip in self.trips:
             arrays = trip.stops, trip.arrivals, trip.departures, trip.pick_up, trip.drop_off
             yield b"".join(array.tobytes() for array in arrays) + bytes((trip.bus, trip.replaced))

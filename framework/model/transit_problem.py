@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -135,7 +136,7 @@ def _demand_by_place(transit: Transit) -> Matrix:
     zones = transit.zones
     blocks = (metres(zones[at : at + 256, None], transit.positions) for at in range(0, len(zones), 256))
     places = transit.place_of[np.concatenate([block.argmin(axis=1) for block in blocks])]
-    sums = csr_array(
+    sums: Any = csr_array(
         (np.ones(len(zones)), (places, np.arange(len(zones)))), shape=(len(transit.places), len(zones))
     )
     demand: Matrix = sums @ (sums @ transit.demand).T

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +37,7 @@ def walks_between(starts: Matrix, ends: Matrix, reach: float = WALK_METRES) -> W
     """The walks of at most `reach` metres from each of some (longitude, latitude) points to others."""
     from scipy.spatial import KDTree
 
-    near = KDTree(_in_space(ends)).query_ball_point(_in_space(starts), reach)
+    near: Any = KDTree(_in_space(ends)).query_ball_point(_in_space(starts), reach)
     a = np.repeat(np.arange(len(starts)), [len(found) for found in near])
     b = np.array([end for found in near for end in found], dtype=np.int32)
     minutes = metres(starts[a], ends[b]) * MINUTES_A_METRE
@@ -61,4 +61,5 @@ def minutes_on_foot(points: Matrix) -> Matrix:
 def _in_space(points: Matrix) -> Matrix:
     longitude, latitude = np.radians(points[..., 0]), np.radians(points[..., 1])
     axes = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)
-    return _EARTH_RADIUS * np.stack(axes, axis=-1)
+    in_space: Matrix = _EARTH_RADIUS * np.stack(axes, axis=-1)
+    return in_space

@@ -29,7 +29,7 @@ _SPREAD_TRIES, _FINALISTS = 6, 2
 _MARGIN = 45.0  # The minutes before and after the period in which people set out too.
 _MOST_SWEEPS, _USUAL_SWEEPS = 100, 30
 _USUAL_WORK = 1.2e7  # Turns times calls.
-_HOT = 0.02  # The first temperature, as a share of the mean trip's minutes for each line.
+_HOT = 0.03  # The first temperature, as a share of the mean trip's minutes for each line.
 
 
 class OffsetSearch:

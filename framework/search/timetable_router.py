@@ -44,7 +44,7 @@ class Destinations(NamedTuple):
 
 def timetable_costs(transit: Transit, trips: Sequence[VehicleTrip], penalty: Penalty) -> Matrix:
     """[zone, zone]: the least minutes to arrival plus penalties, as a mean over the whole period."""
-    zones = np.arange(len(transit.zones))
+    zones = np.arange(len(transit.zones), dtype=np.int32)
     router = Router(transit, [trip for trip in trips if usable(transit, trip)], penalty, np.float64)
     router.set_origins(zones)
     scan, costs = router.new_scan(), np.empty((len(zones), len(zones)))
@@ -80,10 +80,11 @@ class Router:
         self._transit, self._dtype, self._pruned, self.trips = transit, dtype, pruned, len(trips)
         self._penalties = float(penalty.p1), float(penalty.p2 - penalty.p1)
         self._patterns = {trip.stops.tobytes(): trip for trip in trips}
-        stop, arrival, departure, boards, alights = (
+        columns: list[Any] = [
             np.concatenate([np.zeros(0, kind), *(trip[field] for trip in trips)], dtype=kind)
             for field, kind in enumerate((np.int32, np.float64, np.float64, np.bool_, np.bool_))
-        )
+        ]
+        stop, arrival, departure, boards, alights = columns
         trip = np.repeat(np.arange(len(trips), dtype=np.int32), [len(trip.stops) for trip in trips])
         boards &= np.diff(trip, append=-1) == 0
         self._departures = np.bincount(stop[boards], minlength=len(transit.positions))
@@ -178,7 +179,7 @@ class Scan:
         self._calls, self._penalties, self._dtype = calls, penalties, dtype
         rows, leavings, lanes = len(calls.stop) + 1, int(calls.origin_first[-1]), lane_count(dtype)
         sizes = dict.fromkeys(ScanOrder._fields, rows) | {
-            "count": 1,
+            "rows": 1,
             "by_second": int(60 * (calls.period + horizon)) + 1,
             "latest": len(calls.access.first) - 1,
             "change_row": int(np.diff(calls.changes.first)[calls.onward].sum()) + 1,

@@ -58,9 +58,9 @@ def walk_repair(
 
 def _minutes_over(problem: Problem, routes: list[Route]) -> float:
     """What the routes drive beyond `max_route_time`, or beyond what the fleet can at the longest headway."""
-    service, streets = problem.service, problem.transit and problem.transit.streets
+    service, transit = problem.service, problem.transit
     assert service is not None
-    assert streets is not None
+    assert transit is not None
     most = (service.fleet or math.inf) * service.headways[-1] - 2 * service.layover * len(routes)
-    driving = math.fsum(streets.drive(route).minutes for route in routes)
+    driving = math.fsum(transit.streets.drive(route).minutes for route in routes)
     return max(driving - min(most, 2 * (problem.rules.max_route_time or math.inf)), 0.0)

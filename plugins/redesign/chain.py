@@ -15,7 +15,7 @@ from .moves import Change, PlanMoves
 from .shapes import Shapes
 
 _DRAWS = 30  # For one attempt: most changes break a rule, which is quickly seen.
-_MENDS = 1
+_MENDS = 3  # Detours to stops that a change leaves out, which may fail before it is dropped.
 _SLACK = 0.03  # The share over the fleet at which a bus costs double, and under it at which it is free.
 _OFF_PULSE = 0.08  # The share of their worth that buses lose if their headway does not divide two hours.
 _NEW_TERMINUS = 0.015  # What an end where no bus turns today costs, in the worth of one route's buses.

@@ -58,7 +58,7 @@ class Estimate:
             self.put(row, route, headway)
         blocks = len(self._demand.trips) // size
         self._kept, self._trial = (
-            WaitLabels(*(_vectors(blocks * size, NEVER) for _ in range(3)), np.zeros(blocks))
+            WaitLabels._make([*(_vectors(blocks * size, NEVER) for _ in range(3)), np.zeros(blocks)])
             for _ in range(2)
         )
         fills = ((size, 0), (size, 0), (size, NEVER), (size, NEVER), (room, NEVER), (1, 0))
@@ -107,7 +107,7 @@ class Estimate:
         alights: Sequence[bool] | bool,
     ) -> None:
         visits, count = self._visits, len(places)
-        visits.count[row], visits.place[row, :count], visits.minutes[row, :count] = count, places, minutes
+        visits.length[row], visits.place[row, :count], visits.minutes[row, :count] = count, places, minutes
         visits.boards[row, :count], visits.alights[row, :count] = boards, alights
         note_same_places(visits, row, self._seen)
 
@@ -123,7 +123,7 @@ def _sampled_demand(
     assert transit is not None
     assert service is not None
     arriving = city.demand.sum(axis=0)
-    blocks = min(-(-np.count_nonzero(arriving) // _LANES), most_blocks)
+    blocks = min(-(-int(np.count_nonzero(arriving)) // _LANES), most_blocks)
     chosen, factors = transit.sample_places(arriving, blocks * _LANES, blocks, rng)
     groups = np.array_split(np.arange(len(chosen)), blocks)
 

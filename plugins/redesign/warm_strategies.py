@@ -18,7 +18,7 @@ _SCREENING_ROUNDS, _MOST_ROUNDS = 2, 30
 class Visits(NamedTuple):
     """A row for each route and each kept line."""
 
-    count: Array
+    length: Array
     frequency: Array
     place: Array
     minutes: Array  # To the next visit.
@@ -63,14 +63,14 @@ class PlaceSums(NamedTuple):
 @kernel
 def note_same_places(visits: Visits, row: int, seen: Array) -> None:
     """`seen` is by place, and -1 before and after."""
-    for visit in range(visits.count[row] - 1, -1, -1):
+    for visit in range(visits.length[row] - 1, -1, -1):
         place, boards = visits.place[row, visit], visits.boards[row, visit]
         visits.same_place[row, visit], visits.counts[row, visit] = seen[place], boards
         if boards:
             if seen[place] >= 0:
                 visits.counts[row, seen[place]] = False
             seen[place] = visit
-    for visit in range(visits.count[row]):
+    for visit in range(visits.length[row]):
         seen[visits.place[row, visit]] = -1
 
 
@@ -120,7 +120,7 @@ def _round(
         for place in range(places):
             after = minimum(load(reach, base + place, 0) + penalty, load(demand.egress, base + place, 0))
             store(sums.after, place, 0, after)
-        for row in range(len(visits.count)):
+        for row in range(len(visits.length)):
             _scan(visits, row, sums, old, base, demand.half_wait)
         for place in range(places):
             _settle(sums, place, new, base, demand.half_wait)
@@ -146,7 +146,7 @@ def _scan(visits: Visits, row: int, sums: PlaceSums, wait: Array, base: int, hal
     frequency = visits.frequency[row]
     ride = load(sums.after, 0, 0)
     nothing, own_wait = ride - ride, half_wait / frequency
-    for visit in range(visits.count[row] - 1, -1, -1):
+    for visit in range(visits.length[row] - 1, -1, -1):
         place, same = visits.place[row, visit], visits.same_place[row, visit]
         ride = ride + visits.minutes[row, visit]
         best = minimum(ride, load(sums.ride, same, 0)) if same >= 0 else ride
