@@ -26,10 +26,11 @@ from framework.runs.notebook import problem_of_result, progress_observers, with_
 from framework.runs.pages import Outputs
 from framework.search.engine import Search
 from framework.search.individual import DeapIndividual, Individual
+from framework.search.named import keeping_operators
 from framework.search.outcome import evaluated, evaluated_today
 from framework.search.scorer import with_service
 from framework.search.setup import RunSetup
-from framework.search.toolbox import standalone_toolbox
+from framework.search.standalone_toolbox import StandaloneToolbox
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -70,6 +71,7 @@ def from_graph(
     return problem_of(city, {key: values[key] for key in SHARED_KEYS})
 
 
+@keeping_operators()
 def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]] | None = None, **settings: Any) -> Result:
     """Score routes of the user's stop ids, or an individual. Keywords are config keys: `penalty="standard"`.
 
@@ -89,6 +91,7 @@ def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]] | None = None,
     return with_view(evaluated(run, indices), problem)
 
 
+@keeping_operators()
 def toolbox(
     problem: Problem,
     algo: str | os.PathLike[str] = "ma",
@@ -107,13 +110,16 @@ def toolbox(
             raise FrameworkError(
                 f"{key} is about a whole run, and a toolbox leaves that to you. Use optimise."
             )
-    run = RunSetup(problem, _settings(problem, given))
-    refuse_impossible(run.problem)
+    if isinstance(objectives := given.get("objective"), list | tuple) and len(objectives) > 1:
+        given.setdefault("algo.front", True)
+    standalone = StandaloneToolbox(problem, _settings(problem, given))
+    refuse_impossible(standalone.run.problem)
     if "seed" in given:
-        random.seed(run.settings.seed)
-    return standalone_toolbox(run)
+        random.seed(standalone.run.settings.seed)
+    return standalone.toolbox
 
 
+@keeping_operators()
 def optimise(
     problem: Problem,
     algo: str | os.PathLike[str] = "ma",

@@ -43,8 +43,7 @@ def choice_of(registry: Registry, kind: str, slot: Any, key: str) -> Choice | No
             raise FrameworkError(f"{key}.{next(iter(given))} is set, but {key} is empty. Name an operator.")
         return None
     if not isinstance(name, str):
-        cure = "Call framework.register on it, and give its name." if callable(name) else "Name an operator."
-        raise FrameworkError(f"{key} cannot be {name!r:.60}. {cure}")
+        raise _no_name(key, name)
     found = registry.find(kind, name)
     # A keyword that the run would supply is a parameter like any other once it is given a value.
     taken = {n: Parameter(Any, REQUIRED) for n in found.requests if n in given and n not in found.positional}
@@ -61,13 +60,17 @@ def choices_of(registry: Registry, kind: str, slot: Any, key: str) -> Choice | N
     own = [] if kind == "objective" else ["weights"]
     listed = []
     for name in names:
-        below = given.get(name) if isinstance(name, str) and name not in own else None
+        if not isinstance(name, str):
+            raise _no_name(f"An item of {key}", name)
+        below = given.get(name) if name not in own else None
         if not isinstance(below, Mapping | None):
             raise FrameworkError(f"{key}.{name} cannot be {below!r}. It holds that operator's parameters.")
         if member := choice_of(registry, kind, {**(below or {}), "name": name}, f"{key}.{name}"):
             listed.append(member)
     known = [*(member.name for member in listed), *own]
-    if not names or len(set(known)) < len(names) + len(own):
+    if not names:
+        raise FrameworkError(f"{key}=[] names no operator. Name some, or write {key}=null.")
+    if len(set(known)) < len(names) + len(own):
         raise FrameworkError(f"{key}={list(names)} must list different operators, and none called weights.")
     for name in given.keys() - set(known):
         raise FrameworkError(
@@ -78,6 +81,17 @@ def choices_of(registry: Registry, kind: str, slot: Any, key: str) -> Choice | N
     if len(listed) == 1:
         return listed[0]
     return Choice("+".join(member.name for member in listed), parameters, tuple(listed))
+
+
+def _no_name(key: str, given: Any) -> FrameworkError:
+    cure = "Name an operator."
+    if callable(given):
+        cure = "Call framework.register on it, and give its name."
+    elif isinstance(given, list | tuple):
+        cure = "Name one operator: only a crossover, mutation or meme can be several."
+    elif isinstance(given, Mapping):
+        cure = "List the names alone, and put each one's parameters below its name."
+    return FrameworkError(f"{key} cannot be {given!r:.60}. {cure}")
 
 
 def _weights(given: Any, count: int, key: str) -> tuple[float, ...] | str:

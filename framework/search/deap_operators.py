@@ -8,6 +8,8 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from deap import tools
+
 from framework.errors import FrameworkError, suggestion
 from framework.extension.operator import ARGUMENTS, Kind, operator
 from framework.extension.parameters import plain
@@ -19,6 +21,7 @@ from framework.search.individual import DeapIndividual, Individual
 # How many arguments DEAP gives each kind. The function's others are its parameters.
 _GIVEN = {"initialiser": 0, "selection": 2, "crossover": 2, "mutation": 1, "meme": 1}
 _SUPPLIED = ("problem", "context")
+_PROPORTIONAL = ((tools.selRoulette, "roulette"), (tools.selStochasticUniversalSampling, "universal"))
 
 _one_at_a_time = threading.RLock()
 
@@ -35,6 +38,12 @@ def from_deap(
     """
     if kind not in _GIVEN:
         raise FrameworkError(f"from_deap cannot make a '{kind}'. {suggestion(str(kind), _GIVEN)}")
+    inner = getattr(function, "func", function)
+    if built_in := next((own for deaps, own in _PROPORTIONAL if inner is deaps), None):
+        raise FrameworkError(
+            f"DEAP's {inner.__name__} maximises a positive fitness, so here it would favour the worst. "
+            f"Use algo.selection={built_in}, which is that operator on each member's lead over the least fit."
+        )
     further = list(inspect.signature(function).parameters.values())[_GIVEN[kind] :]
     own = {p.name: p for p in further if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
     for unknown in parameters.keys() - own.keys():
@@ -57,7 +66,6 @@ def from_deap(
         if key not in fixed:  # `indpb=1` must not rule out 0.5.
             kind_of_value = int | float if type(default) is int else argument.empty
             signature.append(argument(key, argument.KEYWORD_ONLY, default=default, annotation=kind_of_value))
-    inner = getattr(function, "func", function)
     vars(adapted).update(__signature__=inspect.Signature(signature), __wrapped__=inner)
     adapted.__doc__, adapted.__module__ = inner.__doc__, getattr(inner, "__module__", __name__)
     adapted.__name__ = name or getattr(inner, "__name__", "")

@@ -99,3 +99,8 @@ class DeapIndividual(list[Any]):
         vars(twin).update(own, fitness=self.fitness.__deepcopy__())
         vars(twin).update({name: deepcopy(value) for name, value in vars(self).items() if name not in own})
         return twin
+
+
+def is_individual(candidate: object) -> bool:
+    """Whether it is one route set with a fitness, of any class."""
+    return hasattr(candidate, "fitness")

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -16,6 +17,16 @@ from framework.extension.registry import Registry
 running: ContextVar[Registry | None] = ContextVar("running", default=None)
 
 _bound: WeakKeyDictionary[Registry, dict[str, Any]] = WeakKeyDictionary()
+
+
+@contextmanager
+def keeping_operators() -> Iterator[None]:
+    """For a call that sets up a run of its own. A plugin that makes it still finds its run's operators."""
+    token = running.set(running.get())
+    try:
+        yield
+    finally:
+        running.reset(token)
 
 
 def named(kind: Kind, name: str, /, **parameters: Any) -> Callable[..., Any]:

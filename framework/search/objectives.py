@@ -48,6 +48,12 @@ class _Measure:
         self._order = positional if by_name else (*expected, *positional[len(expected) :])
         self._keywords = [name for name in self._requests if name not in self._order]
 
+    @property
+    def _hint(self) -> str:
+        """The likely cause of an answer that is not finite."""
+        cause = " A pair with no demand costs infinity: take trips.cost[problem.city.demand > 0]."
+        return cause if "trips" in self._requests else ""
+
     def _answer(self, routes: RouteSet, metrics: Metrics | None = None) -> Any:
         offered = {"metrics": metrics, "routes": routes, "problem": self._problem, "penalty": self._penalty}
         trips = {"trips": self._trips(routes)} if "trips" in self._requests else {}
@@ -64,7 +70,7 @@ class Objective(_Measure):
         value = _plain(self._answer(routes, metrics))
         values: Any = [*map(_plain, value)] if isinstance(value, tuple | list) else (value,)
         if not values or not all(isinstance(v, float | Real) and math.isfinite(v) for v in values):
-            raise OperatorError(f"{self.found} returned {value!r:.60}, not finite numbers.")
+            raise OperatorError(f"{self.found} returned {value!r:.60}, not finite numbers.{self._hint}")
         return tuple(map(float, values))
 
     def weights(self) -> Metrics | None:
@@ -101,10 +107,13 @@ class OwnConstraint(_Measure):
                 "Return how far it is broken, and 0 if it is kept."
             )
         if not isinstance(value, Real) or math.isnan(value):
-            raise OperatorError(f"{self.found} returned {value!r:.60}, not how far it is broken (0 if kept).")
+            raise OperatorError(
+                f"{self.found} returned {value!r:.60}, not how far it is broken (0 if kept).{self._hint}"
+            )
         self._last = routes, (excess := max(float(value), 0.0))
         return excess
 
     def violations(self, routes: RouteSet) -> list[str]:
         excess = self.excess(routes)
-        return [f"{self.found} is broken by {excess:g}."] if excess else []
+        hint = self._hint if excess == math.inf else ""
+        return [f"{self.found} is broken by {excess:g}.{hint}"] if excess else []

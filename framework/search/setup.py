@@ -20,13 +20,17 @@ TIMETABLE_SHARE = 0.3  # Of `stop.seconds` on a real network: the choice of depa
 class RunSetup:
     """The context that operators get, and the parts behind it that only the framework handles."""
 
-    def __init__(self, problem: Problem, settings: Settings, spent_seconds: float = 0.0) -> None:
+    def __init__(
+        self, problem: Problem, settings: Settings, spent_seconds: float = 0.0, endless: bool = False
+    ) -> None:
         self.settings, self.registry = settings, Registry(settings.plugins)
         self.scorer = Scorer(problem, settings, self.registry)
         stop = settings.stop
         if problem.has_timetable and stop.seconds is not None:
             stop = replace(stop, seconds=stop.seconds * (1 - TIMETABLE_SHARE))
         self.budget = Budget(stop, settings.algo.budget, spent_seconds)
+        if endless:
+            self.budget.lift_limits()
         self.evaluations = Evaluations(self.scorer, self.budget.evaluations_left(0))
         self.context = Context(self.scorer, self.budget, self.evaluations, random.Random(settings.seed))
         self.problem = self.context.problem

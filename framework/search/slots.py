@@ -41,6 +41,7 @@ class Slot:
         self.memory: dict[str, Any] = {}
         self._found, self._context = run.registry.find(kind, choice.name), run.context
         self._operator = self._found.bind(choice.parameters)
+        self.needs_partner = bool(getattr(self._found.target, "needs_partner", False))
         built_in = (
             getattr(self._found.target, "__module__", "").partition(".")[0].partition("_")[0] == "framework"
         )

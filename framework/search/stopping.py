@@ -27,6 +27,13 @@ class Budget:
         self._origin = clock.now() - spent_seconds
         self.interrupted = False
 
+    def lift_limits(self) -> None:
+        """Nothing runs out any more, and progress keeps its pace."""
+        self.stop = StoppingRules()
+
+    def restart(self) -> None:
+        self._origin = clock.now()
+
     @property
     def seconds(self) -> float:
         return clock.now() - self._origin

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import wraps
 from typing import Any
 
 from deap import base
@@ -14,8 +12,7 @@ from framework.config.settings import SLOTS
 from framework.errors import FrameworkError
 from framework.model.city import RouteSet
 from framework.search.first_population import first_population
-from framework.search.individual import DeapIndividual, Individual
-from framework.search.named import running
+from framework.search.individual import DeapIndividual, Individual, is_individual
 from framework.search.operator_choice import Roulette
 from framework.search.setup import RunSetup
 from framework.search.slots import Slot
@@ -25,17 +22,18 @@ class Breeding:
     """The bundle's slots under DEAP's conventions: variation works in place, and leaves no fitness.
 
     Variation yields only feasible route sets. `budgeted` keeps the run's budget for the caller: once it is
-    spent nothing varies, and an individual that cannot be scored any more turns back into its parent.
+    spent nothing varies, and an individual that cannot be scored any more turns back into its parent. One
+    that has no parent turns into the worst member.
     """
 
     def __init__(self, run: RunSetup, budgeted: bool = True) -> None:
         self._run, self._context, self._budgeted = run, run.context, budgeted
         self.slots: dict[str, Slot] = {}  # As `mutation`, or as `mutation.NAME` where there are several.
         self.roulettes: dict[str, Roulette] = {}
-        global_seeded = not budgeted or run.settings.algo.algorithm is not None
+        self._users_loop = not budgeted or run.settings.algo.algorithm is not None
         for name, kind in SLOTS.items():
             if choice := getattr(run.settings.algo, name):
-                slots = [Slot(kind, member, run, global_seeded) for member in choice.members]
+                slots = [Slot(kind, member, run, self._users_loop) for member in choice.members]
                 self.slots |= {f"{name}.{slot.tally.name}" if choice.listed else name: slot for slot in slots}
                 self.roulettes[name] = Roulette(slots, choice.parameters["weights"] if choice.listed else ())
 
@@ -69,33 +67,40 @@ class Breeding:
         """`k` of the individuals themselves, by `algo.survival`."""
         return self._chosen("survival", individuals, k)
 
-    def mate(self, ind1: Any, ind2: Any) -> tuple[DeapIndividual, DeapIndividual]:
+    def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
         """Cross each with the other."""
         first = self._routes(ind1)
         return self._varied("crossover", ind1, ind2), self._varied("crossover", ind2, first)
 
-    def cross(self, individual: Any, other: Any) -> tuple[DeapIndividual]:
+    def cross(self, individual: Any, other: Any) -> tuple[Any]:
         """Cross it with the other, which stays as it is."""
         return (self._varied("crossover", individual, other),)
 
-    def mutate(self, individual: Any) -> tuple[DeapIndividual]:
+    def mutate(self, individual: Any) -> tuple[Any]:
         return (self._varied("mutation", individual),)
 
-    def improve(self, group: Any) -> Sequence[DeapIndividual]:
+    def improve(self, group: Any) -> Sequence[Any]:
         """Give the meme a list of individuals, or one. They come back evaluated."""
-        if isinstance(group, DeapIndividual | Individual):
+        if is_individual(group):
             return tuple(self.improve([group]))
+        group = list(group)
         members, evaluations = [_mutable(member) for member in group], self._run.evaluations
         if members and not self._spent:
             slot, before = self.roulettes["meme"].draw(self._context.rng), self.members(members)
+            if len(before) == 1 and slot.needs_partner and self._users_loop:
+                before.append(self._partner(before[0]))
             # Scoring what the meme returns must fit in the budget too.
             with evaluations.reserving(max(min(len(members), evaluations.left - 1), 0)):
                 refined = slot.improve(before)
-            for member, routes in zip(members, refined, strict=True):
+            for member, routes in zip(members, refined, strict=False):
                 _change(member, routes, slot)
-        for member in members:
-            member.fitness.values = self.evaluate(member)
-        return members
+        for place, member in enumerate(members):
+            values = self.evaluate(member)
+            group[place] = given = _written_back(group[place], member)
+            if given is member or len(given.fitness.weights) == len(values):
+                given.fitness.values = values
+        improved: list[Any] = group
+        return improved
 
     def scored(self, individual: Any) -> Individual:
         """The individual in its immutable form, evaluated unless it has been."""
@@ -104,8 +109,9 @@ class Breeding:
             return routes
         own = _mutable(individual)
         plan = self._context.line_plan(routes, own.parent) or routes
-        if self._budgeted and own.parent is not None and not self._run.evaluations.affordable(plan):
-            member = own.parent
+        evaluations = self._run.evaluations
+        if self._budgeted and evaluations.population and not evaluations.affordable(plan):
+            member = own.parent or max(evaluations.population, key=lambda other: other.score)
         else:
             score = self._context.evaluate(plan)
             if not score.feasible:  # As many values as the others have, for DEAP's statistics and sorting.
@@ -139,16 +145,21 @@ class Breeding:
     def _spent(self) -> bool:
         return self._budgeted and self._context.expired
 
+    def _partner(self, lone: Individual) -> Individual:
+        """Another member of the last population, or else a new route set."""
+        others = [member for member in self._run.evaluations.population if member != lone]
+        return self._context.rng.choice(others) if others else self.scored(self.individual())
+
     def _routes(self, individual: Any) -> RouteSet:
         routes = individual.current if isinstance(individual, DeapIndividual) else individual
         return routes if isinstance(routes, Individual) else self._context.problem.route_set(routes)
 
-    def _varied(self, name: str, individual: Any, *others: Any) -> DeapIndividual:
+    def _varied(self, name: str, individual: Any, *others: Any) -> Any:
         own = _mutable(individual)
         if name in self.roulettes and not self._spent:
             slot = self.roulettes[name].draw(self._context.rng)
             _change(own, slot.vary(*map(self._routes, (own, *others))), slot)
-        return own
+        return _written_back(individual, own)
 
     def _chosen(self, name: str, individuals: Sequence[Any], count: int) -> list[Any]:
         members = self.members(individuals)
@@ -158,39 +169,22 @@ class Breeding:
         return [given[id(member)] for member in self.slots[name].select(members, count)]
 
 
-def standalone_toolbox(run: RunSetup) -> Any:
-    """For a loop of the user's own. All chance comes from the global `random`, as DEAP's users expect."""
-    breeding, context = Breeding(run, budgeted=False), run.context
-
-    def around(function: Callable[..., Any]) -> Callable[..., Any]:
-        @wraps(function)
-        def call(*arguments: Any, **keywords: Any) -> Any:
-            running.set(run.registry)
-            context.rng.seed(random.getrandbits(64))
-            if function == breeding.population:
-                context.generation = 0
-                run.evaluations.begin_generation(())
-                for slot in breeding.slots.values():
-                    slot.memory = {}
-            answer = function(*arguments, **keywords)
-            if function in (breeding.population, breeding.select):  # Memes cool by the generation.
-                context.generation += 1
-                run.evaluations.begin_generation(
-                    breeding.members(answer) if function == breeding.select else ()
-                )
-            return answer
-
-        return call
-
-    return breeding.toolbox(around)
-
-
 def _mutable(individual: Any) -> DeapIndividual:
     if isinstance(individual, DeapIndividual):
         return individual
     if not isinstance(individual, Iterable):
         raise FrameworkError(f"{individual!r:.60} is no individual. Make one with toolbox.individual().")
     return DeapIndividual(individual)
+
+
+def _written_back(given: Any, own: DeapIndividual) -> Any:
+    """An individual of the user's own class, as `creator` makes them, changes in place like any other."""
+    if given is own or not (isinstance(given, list) and is_individual(given)):
+        return own
+    if own.changed_by or own.parent is not None:
+        given[:] = map(list, own) if isinstance(given[0], list) else own
+        del given.fitness.values  # type: ignore[attr-defined]
+    return given
 
 
 def _change(individual: DeapIndividual, routes: RouteSet | None, slot: Slot) -> None:

@@ -39,7 +39,8 @@ def check_evaluator(trial: Trial) -> None:
             if not np.isclose(value, expected, rtol=1e-7, atol=1e-7, equal_nan=True):
                 trial.fail(
                     f"gives {name} {value}, but the reference evaluator {expected}, for the routes {routes} "
-                    f"with penalty={settings.penalty.name} and assignment={settings.assignment}"
+                    f"with penalty={settings.penalty.name} and assignment={settings.assignment}. "
+                    "This check is for the built-in trip model: test one of your own with framework.evaluate"
                 )
 
 

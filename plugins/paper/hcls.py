@@ -34,6 +34,9 @@ def hcls(
     return [climber.routes for climber in climbers]
 
 
+hcls.needs_partner = True  # type: ignore[attr-defined]
+
+
 class _Offer(NamedTuple):
     place: int
     route: Route

@@ -107,3 +107,19 @@ def outer(group, context):
     given = {"algo.meme": "outer", "stop.generations": 2}
     result = framework.optimise(mandl, "ma", given, plugins=[file], objective="quadruple", workers=2)
     assert result.fitness == 4 * result.metrics.att
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"algo__mutation": []}, "names no operator"),
+        (
+            {"algo__mutation": [{"name": "k_shortest_path"}]},
+            "An item of algo.mutation .* List the names alone",
+        ),
+        ({"algo__selection": ["best", "worst"]}, "only a crossover, mutation or meme can be several"),
+    ],
+)
+def test_a_list_of_the_wrong_shape_is_told_its_cure(search, given, message):
+    with pytest.raises(framework.FrameworkError, match=message):
+        search(**given)

@@ -151,3 +151,14 @@ def test_a_front_of_any_two_objectives_is_named_in_its_files(mandl, plug, tmp_pa
     assert [float(row["indirect"]) for row in rows] == [point.objectives[1] for point in result.front]
     stored = framework.read_result(tmp_path)
     assert (stored.objectives, stored.front[3].objectives) == (result.objectives, result.front[3].objectives)
+
+
+@pytest.mark.parametrize(("kind", "key"), [("objective", "objective"), ("constraint", "constraints")])
+@pytest.mark.filterwarnings("ignore:invalid value")
+def test_a_sum_over_pairs_without_demand_gets_a_hint(mandl, plug, kind, key):
+    @plug(kind)
+    def total(problem, trips):
+        return (trips.cost * problem.city.demand).sum()
+
+    with pytest.raises(OperatorError, match="no demand costs infinity"):
+        framework.evaluate(mandl, MANDL_1980, **{key: "total"})

@@ -1,6 +1,7 @@
 """A bundle as a DEAP toolbox, and DEAP's operators as plugins."""
 
 import copy
+import multiprocessing
 import pickle
 import random
 
@@ -38,7 +39,7 @@ def test_deaps_algorithms_run_unchanged_and_repeat_with_the_global_seed(mandl, l
 
     members, least = run(1)
     assert run(1) == (members, least) != run(2)
-    assert members[0].fitness.values[0] == min(least)
+    assert members[0].fitness.values[0] <= min(least)  # Selection may drop the best child.
     for member in members:
         result = framework.evaluate(mandl, member, objective=objective)
         assert (result.feasible, result.key, result.routes) == (
@@ -103,6 +104,120 @@ def test_individuals_and_populations_pickle(mandl, search):
 def test_what_a_toolbox_cannot_honour_is_refused(mandl, key):
     with pytest.raises(FrameworkError, match=f"{key} is about a whole run"):
         framework.toolbox(mandl, "ma", {key: "x"})
+
+
+def evolved(box, size=6):
+    random.seed(1)
+    last, _ = algorithms.eaSimple(box.population(n=size), box, 0.6, 0.8, 6, verbose=False)
+    return [(tuple(member), member.fitness.values) for member in last]
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="spawning is slow")
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_pool_of_processes_evaluates_and_changes_nothing(mandl):
+    box = framework.toolbox(mandl, "ga", objective="operator")
+    alone = evolved(box)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        box.register("map", pool.map)
+        assert evolved(box) == alone
+
+
+def test_a_toolbox_with_adaptive_weights_repeats(mandl, plug, redraw):
+    plug("mutation")(redraw)
+    mixed = {"algo.mutation": ["k_shortest_path", "change"], "algo.mutation.weights": "adaptive"}
+    box = framework.toolbox(mandl, "ga", mixed | {"algo.initialiser": "random"})
+    assert evolved(box, 12) == evolved(box, 12)
+
+
+def test_a_spent_stop_does_not_disable_the_toolbox(mandl):
+    box = framework.toolbox(mandl, "ma", {"algo.initialiser": "random"}, stop={"seconds": 1e-9}, seed=0)
+    population = box.population()
+    assert len(set(map(tuple, population))) == 20
+    assert box.improve(copy.deepcopy(population)) != population
+
+
+def test_memes_cool_under_a_selection_of_the_users_own(mandl, plug):
+    seen = []
+
+    @plug("meme")
+    def watch(group, context):
+        seen.append(context.progress())
+        return group
+
+    box = framework.toolbox(mandl, "ma", {"algo.meme": "watch"}, stop={"generations": 4})
+    for select in (box.select, tools.selRandom):
+        population = box.population(n=2)
+        for _ in range(3):
+            box.improve(select(population, 2))
+    assert seen == [0.25, 0.5, 0.75, 0, 0.25, 0.5]
+
+
+def test_improve_leaves_the_fitness_of_the_users_own_evaluation(mandl):
+    box = framework.toolbox(mandl, "ma", seed=0)
+    box.register("evaluate", lambda member: (sum(map(len, member)), 1.0))
+    assert all(member.fitness.values == box.evaluate(member) for member in box.improve(box.population(n=3)))
+
+
+def test_individuals_of_the_users_own_class_change_in_place(mandl):
+    class Least(base.Fitness):
+        weights = (-1.0,)
+
+    class Mine(list):
+        def __init__(self, routes):
+            super().__init__(map(list, routes))
+            self.fitness = Least()
+
+    box = framework.toolbox(mandl, "ma", {"algo.initialiser": "random"}, seed=0)
+    for vary in (lambda group: [box.mutate(member)[0] for member in group], box.improve):
+        population = [Mine(member) for member in box.population(n=6)]
+        before = copy.deepcopy(population)
+        assert list(map(id, vary(population))) == list(map(id, population))
+        assert population != before
+        assert all(type(member[0]) is list and mandl.feasible(member) for member in population)
+    assert all(member.fitness.values == box.evaluate(member) for member in population)
+
+
+def test_the_papers_meme_improves_an_individual_that_comes_alone(mandl):
+    box = framework.toolbox(mandl, "ma", {"algo.initialiser": "random"}, seed=0)
+    population = box.population(n=6)
+    for members in (population, box.select(population, 6)):
+        gains = [box.evaluate(one)[0] - box.improve(box.clone(one))[0].fitness.values[0] for one in members]
+        assert max(gains) > 0 <= min(gains)
+
+
+def test_any_bundle_gives_a_toolbox_for_two_objectives(mandl):
+    box = framework.toolbox(mandl, "ga", objective=["passenger", "operator"], seed=0)
+    metrics = framework.evaluate(mandl, member := box.individual()).metrics
+    assert box.evaluate(member) == (metrics.att, metrics.route_time)
+
+
+@pytest.mark.parametrize("select", [tools.selRoulette, tools.selStochasticUniversalSampling])
+def test_selections_that_would_favour_the_worst_are_not_wrapped(select):
+    with pytest.raises(FrameworkError, match=r"favour the worst. Use algo.selection=(roulette|universal)"):
+        framework.from_deap("selection", select)
+
+
+def test_an_algorithm_that_makes_new_individuals_keeps_the_budget(search, plug):
+    @plug("algorithm")
+    def restart(population, toolbox, context):
+        return toolbox.survive(population, 2) + toolbox.population(n=7)
+
+    assert search(algo__algorithm="restart", stop__evaluations=30).run().evaluations == 30
+
+
+def test_a_plugin_that_scores_by_the_api_still_finds_the_operators_of_its_file(search, tmp_path):
+    (file := tmp_path / "nested.py").write_text(
+        "import framework\n"
+        "@framework.operator('mutation')\n"
+        "def inner(routes, context):\n"
+        "    return routes\n"
+        "@framework.operator('mutation')\n"
+        "def outer(routes, context):\n"
+        "    framework.evaluate(context.problem, context.problem.city.ids(routes))\n"
+        "    return framework.named('mutation', 'inner')(routes, context)\n"
+    )
+    result = search(plugins=[str(file)], algo__mutation="outer", stop__generations=1).run()
+    assert result.operators["mutation"]["unchanged"] > 0
 
 
 def trim(individual, problem, indpb):

@@ -1,0 +1,99 @@
+"""The toolbox for a loop of the user's own, where no engine keeps the budget or counts the generations."""
+
+from __future__ import annotations
+
+import pickle
+import random
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+from framework.config.settings import Settings
+from framework.model.problem import Problem
+from framework.search.individual import is_individual
+from framework.search.named import running
+from framework.search.setup import RunSetup
+from framework.search.slots import Tally
+from framework.search.toolbox import Breeding
+
+
+class StandaloneToolbox:
+    """All chance comes from the global `random`, as DEAP's users expect. `stop` only paces the cooling."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.run, self._given = RunSetup(problem, settings, endless=True), (problem, settings)
+        self._breeding, self._selected = Breeding(self.run, budgeted=False), False
+        self.toolbox = self._breeding.toolbox(lambda function: _Tool(self, function.__name__))
+
+    @cached_property
+    def pickled(self) -> bytes:
+        """What another process needs to make the same toolbox."""
+        return pickle.dumps(self._given)
+
+    def call(self, name: str, *arguments: Any, **keywords: Any) -> Any:
+        token = running.set(self.run.registry)
+        try:
+            if name != "evaluate":  # It draws nothing, so a parallel `map` changes no later choice.
+                self.run.context.rng.seed(random.getrandbits(64))
+            own = {"population": self._population, "select": self._select, "improve": self._improve}
+            function: Callable[..., Any] = own.get(name) or getattr(self._breeding, name)
+            return function(*arguments, **keywords)
+        finally:
+            running.reset(token)
+
+    def _population(self, n: int | None = None) -> Any:
+        """A new population begins a new search, which owes nothing to those before it."""
+        run, breeding = self.run, self._breeding
+        run.context.generation = run.evaluations.count = 0
+        run.budget.restart()
+        run.evaluations.begin_generation(())
+        for slot in breeding.slots.values():
+            slot.memory, slot.tally = {}, Tally(slot.tally.name)
+        for roulette in breeding.roulettes.values():
+            roulette.memory = {}
+        population = breeding.population(run.settings.algo.population if n is None else n)
+        self._next_generation(())
+        self._selected = False
+        return population
+
+    def _select(self, individuals: Sequence[Any], k: int) -> Any:
+        chosen = self._breeding.select(individuals, k)
+        self._next_generation(chosen)
+        self._selected = True
+        return chosen
+
+    def _improve(self, group: Any) -> Any:
+        improved = self._breeding.improve(group)
+        for member in improved:  # The user's own `evaluate` may stand in the toolbox.
+            member.fitness.values = self.toolbox.evaluate(member)
+        if not self._selected and not is_individual(group):  # The loop has a selection of its own.
+            self._next_generation(improved)
+        return improved
+
+    def _next_generation(self, population: Sequence[Any]) -> None:
+        self.run.context.generation += 1
+        self.run.evaluations.begin_generation(self._breeding.members(population))
+
+
+class _Tool:
+    """One function of the toolbox. It can be pickled, as a pool's `map` needs."""
+
+    __slots__ = ("_name", "_owner")  # DEAP copies a function's `__dict__`, which would travel too.
+
+    def __init__(self, owner: StandaloneToolbox, name: str) -> None:
+        self._owner, self._name = owner, name
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self._owner.call(self._name, *arguments, **keywords)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled_tool, (self._owner.pickled, self._name)
+
+
+def _unpickled_tool(pickled: bytes, name: str) -> _Tool:
+    return _Tool(_unpickled_toolbox(pickled), name)
+
+
+@lru_cache(maxsize=4)
+def _unpickled_toolbox(pickled: bytes) -> StandaloneToolbox:
+    return StandaloneToolbox(*pickle.loads(pickled))
