@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 from statistics import fmean, median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,14 @@ Pair = tuple[int, int]
 Stops = tuple[int, ...]
 
 _METRES_A_SECOND = 4.0  # Of a bus that moves between two stops of one place, which none does today.
-_FEW_TRIPS = 4
 _U_TURN = -0.6  # The cosine of a turn by about 125 degrees.
+
+
+class Usual(NamedTuple):
+    """The median seconds of a link, from departure to departure."""
+
+    day: float
+    period: float
 
 
 class Links:
@@ -28,7 +35,7 @@ class Links:
     def __init__(self, today: Timetable) -> None:
         self._positions, self._place_of = today.positions, today.place_of.tolist()
         trips = [trip for trip in today.trips if trip.bus]
-        added = {link: 60 * minutes for link, minutes in today.added_links.items()}
+        added = {link: Usual(60 * minutes, 60 * minutes) for link, minutes in today.added_links.items()}
         self._seconds = {**added, **_usual_seconds(today, trips)}
         patterns: Counter[Stops] = Counter()
         for trip in trips:  # A choice between stops follows the period's trips, if there are any.
@@ -52,7 +59,7 @@ class Links:
         self._calls = {turn: choices.most_common(1)[0][0] for turn, choices in calls.items()}
         self._driven = frozenset(self._calls)
         self._u_turns: dict[Stops, bool] = {}
-        self.minutes = {link: self._seconds[stops] / 60 for link, stops in self._stops.items()}
+        self.minutes = {link: max(self._seconds[stops]) / 60 for link, stops in self._stops.items()}
         """Of each directed link between places."""
 
     def stops(self, places: Stops) -> list[Stops]:
@@ -66,16 +73,23 @@ class Links:
         return [first[0][:1], *inner, last[0][1:]]
 
     def seconds(self, stops: Stops) -> list[float]:
-        """From each stop to the next."""
+        """From each stop to the next. No link is quicker than over the day, nor all than in the period."""
         known = self._seconds
-        return [known[link] if link in known else self._new_seconds(*link) for link in pairwise(stops)]
+        usual = [known.get(link) or self._new_seconds(*link) for link in pairwise(stops)]
+        days, periods = zip(*usual, strict=True)
+        if (short := sum(periods) - sum(days)) <= 1e-6:
+            return list(days)
+        share = short / sum([period - day for day, period in usual if period > day])
+        return [
+            day + math.ceil(share * (period - day) - 1e-9) if period > day else day for day, period in usual
+        ]
 
     def least_minutes(self) -> dict[Pair, float]:
         """Of each directed link, between whichever stops of its places."""
         least = dict(self.minutes)
         for (start, end), seconds in list(self._seconds.items()):
             if (link := (self._place_of[start], self._place_of[end])) in least:
-                least[link] = min(least[link], seconds / 60)
+                least[link] = min(least[link], seconds.day / 60)
         return least
 
     def is_u_turn(self, turn: Stops) -> bool:
@@ -97,15 +111,16 @@ class Links:
         calls = self._calls[a, b, c] = tuple(dict.fromkeys((self._stops[a, b][1], self._stops[b, c][0])))
         return calls
 
-    def _new_seconds(self, start: int, end: int) -> float:
+    def _new_seconds(self, start: int, end: int) -> Usual:
         a, b = self._place_of[start], self._place_of[end]
         if a == b:
-            apart = float(metres(self._positions[start], self._positions[end]))
-            seconds = float(math.ceil(apart / _METRES_A_SECOND))
+            seconds = math.ceil(
+                float(metres(self._positions[start], self._positions[end])) / _METRES_A_SECOND
+            )
+            self._seconds[start, end] = Usual(seconds, seconds)
         else:
-            seconds = self._seconds[self._stops[a, b]]
-        self._seconds[start, end] = seconds
-        return seconds
+            self._seconds[start, end] = self._seconds[self._stops[a, b]]
+        return self._seconds[start, end]
 
 
 def _heading(positions: Matrix, start: int, end: int) -> complex:
@@ -124,30 +139,24 @@ def _bearings(positions: Matrix, links: set[Pair]) -> dict[int, complex]:
     return {stop: sum(each) / len(each) for stop, each in headings.items()}
 
 
-def _usual_seconds(today: Timetable, trips: list[VehicleTrip]) -> dict[Pair, float]:
-    """Whole seconds from departure to departure, in the period if a link is driven often then.
+def _usual_seconds(today: Timetable, trips: list[VehicleTrip]) -> dict[Pair, Usual]:
+    """Where times are rounded, the period's medians can add up to less than its trips take.
 
-    Each is at least the median. Where times are rounded, medians can add up to less than trips take, so they
-    then move towards the higher means until they do not.
+    They then move towards the higher means until they do not.
     """
+    all_day: dict[Pair, list[float]] = defaultdict(list)
     in_period: dict[Pair, list[float]] = defaultdict(list)
-    others: dict[Pair, list[float]] = defaultdict(list)
     for trip in trips:
-        samples = in_period if today.in_period(trip) else others
-        for link, seconds in _timed_links(trip):
-            samples[link].append(seconds)
-    samples = others | {
-        link: seconds if len(seconds) >= _FEW_TRIPS else seconds + others.get(link, [])
-        for link, seconds in in_period.items()
-    }
-    medians = {link: median(seconds) for link, seconds in samples.items()}
-    room = {link: max(fmean(seconds) - medians[link], 0.0) for link, seconds in samples.items()}
+        for samples in (all_day, in_period)[: 1 + today.in_period(trip)]:
+            for link, seconds in _timed_links(trip):
+                samples[link].append(seconds)
+    medians = {link: median(seconds) for link, seconds in in_period.items()}
+    room = {link: max(fmean(seconds) - medians[link], 0.0) for link, seconds in in_period.items()}
     short = sum(sum(seconds) - len(seconds) * medians[link] for link, seconds in in_period.items())
     share = max(short, 0.0) / (sum(len(seconds) * room[link] for link, seconds in in_period.items()) or 1.0)
-    return {
-        link: float(max(np.ceil(usual - 1e-6), round(usual + share * room[link])))
-        for link, usual in medians.items()
-    }
+    days = {link: float(math.ceil(median(seconds) - 1e-6)) for link, seconds in all_day.items()}
+    periods = {link: usual + share * room[link] for link, usual in medians.items()}
+    return {link: Usual(day, periods.get(link, day)) for link, day in days.items()}
 
 
 def _timed_links(trip: VehicleTrip) -> Iterator[tuple[Pair, float]]:

@@ -26,7 +26,7 @@ from framework.search.setup import TIMETABLE_SHARE, RunSetup, budget_fleet
 from framework.search.timetable_router import timetable_costs
 
 _log = logging.getLogger("framework")
-_EVALUATIONS_A_TURN = 20
+_EVALUATIONS_A_TURN, _LEAST_TURNS = 20, 20
 
 
 class Effort(NamedTuple):
@@ -45,7 +45,7 @@ def timetabled(run: RunSetup, result: Result) -> Result:
     assert problem.transit is not None
     assert problem.service is not None
     seconds = math.inf if settings.stop.seconds is None else TIMETABLE_SHARE * settings.stop.seconds
-    turns = max(result.evaluations / _EVALUATIONS_A_TURN, 1)
+    turns = max(result.evaluations / _EVALUATIONS_A_TURN, _LEAST_TURNS)
     effort = Effort(turns, seconds, settings.seed, run.context.workers, lambda: run.budget.interrupted)
     # Today's timetable is no answer to a user who asks for fewer hours.
     affordable = problem.transit.fleet(problem.service.layover) <= fleet * (1 + 1e-9)

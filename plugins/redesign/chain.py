@@ -18,7 +18,6 @@ _DRAWS = 30  # For one attempt: most changes break a rule, which is quickly seen
 _MENDS = 3  # Detours to stops that a change leaves out, which may fail before it is dropped.
 _SLACK = 0.03  # The share over the fleet at which a bus costs double, and under it at which it is free.
 _OFF_PULSE = 0.08  # The share of their worth that buses lose if their headway does not divide two hours.
-_NEW_TERMINUS = 0.015  # What an end where no bus turns today costs, in the worth of one route's buses.
 _FEWEST = 30  # What a bus costs, in its worth to passengers, where the aim is the fewest buses.
 
 
@@ -154,10 +153,10 @@ class RedesignChain:
         return self._worth * (over * slope + over**2 / (2 * _SLACK))
 
     def _unseen(self, route: Route, step: int) -> float:
-        """What the model does not see: poor connections, and ends that may lack room to turn."""
+        """What the model does not see: poor connections, and what a planner would find fault with."""
         share = self._headways.buses(route, step) / self._usual_buses
         lost = _OFF_PULSE * share * self._headways.off_pulse(step)
-        return self._worth * (lost + _NEW_TERMINUS * self._shapes.new_termini(route) / len(self._routes))
+        return self._worth * (lost + self._shapes.cost(route) / len(self._routes))
 
     def _note(self) -> None:
         if not self._fleet or sum(self._buses) <= self._fleet * (1 + 1e-12):

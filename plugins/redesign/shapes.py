@@ -14,6 +14,8 @@ _CIRCUITY = 2.2  # A stretch may be so many times as long as the straight line b
 _SPARE_KM = 1.0  # and this much more.
 _WINDING_KM = 1.0  # What any route may have, both ways together: a loop at an end, say.
 _STUB_KM, _STUB_MINUTES = 5.0, 20.0  # A route's least length, both ways together.
+_COSTS = (0.3, 0.002, 0.5)  # Of each of the `ShapeFaults`.
+_NEW_TERMINUS = 0.015
 _KM_A_DEGREE = 111.2
 
 
@@ -51,10 +53,15 @@ class Shapes:
             self._known[drive.key] = ShapeFaults(u_turns, max(winding - _WINDING_KM, 0.0), shortness)
         return self._known[drive.key]
 
-    def new_termini(self, route: Route) -> int:
-        """The ends at which no bus turns today."""
+    def cost(self, route: Route) -> float:
+        """Of its faults and its new ends, in the worth of one route's buses. It drives today's faults out."""
         if not self._judged:
-            return 0
+            return 0.0
+        faults = sum(cost * fault for cost, fault in zip(_COSTS, self.faults(route), strict=True))
+        return faults + _NEW_TERMINUS * self._new_termini(route)
+
+    def _new_termini(self, route: Route) -> int:
+        """The ends at which no bus turns today, and which may lack the room."""
         ways, known = self._streets.drive(route).ways, self._streets.termini
         ends = ((ways[0].line.stops[end], ways[-1].line.stops[-1 - end]) for end in (0, -1))
         return sum(map(known.isdisjoint, ends))

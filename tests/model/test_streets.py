@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from timetables import problem_of
+from timetables import network, problem_of, trip
 
 from framework import City, Problem, Rules, Service
 from framework.model.sampling import spread_sample
@@ -107,3 +107,20 @@ def test_a_sample_of_places_is_unbiased():
         counted[chosen] += factors / 1000
     assert counted == pytest.approx(np.sign(weights), abs=0.35)
     assert counted @ weights == pytest.approx(weights.sum())
+
+
+def test_no_link_is_quicker_than_over_the_day_and_no_line_than_in_the_period():
+    outside = [trip([0, 1, 2, 3], start, [1, 3, 2]) for start in (300, 360, 420)]
+    inside = [trip([0, 1, 2, 3], start, [4, 2, 2]) for start in (540, 600)]
+    links = network([(x, 0) for x in range(4)], outside + inside).streets.links
+    assert links.seconds((0, 1, 2, 3)) == [180, 180, 120]
+    assert links.seconds((1, 2, 3)) == [180, 120]
+    assert links.seconds((0, 1)) == [240]
+
+
+def test_a_rare_kept_line_does_not_stand_in_for_a_regular_bus():
+    regular = [trip([0, 1], start, replaced=True) for start in range(540, 900, 30)]
+    for kept_trips, required in ((2, 0b11), (3, 0b01)):
+        kept = [trip([1, 2], 540 + 120 * number) for number in range(kept_trips)]
+        transit = network([(0, 0), (1, 0), (2, 0)], regular + kept, period=(540.0, 900.0))
+        assert transit.streets.required == required
