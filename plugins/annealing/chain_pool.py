@@ -24,9 +24,10 @@ _FEW_PLACES = 100  # With fewer, a few short coolings find the best network soon
 _MOST_REPLICAS = 256
 _TRIAL = 0.01  # The share of the budget that shows how many attempts the whole has room for.
 _STAGES = 60
+_POLISHING = 0.9  # The share of the budget after which replicas are quenched.
 # Shares of the budget, and of the cooling. Replicas spend most of it where the routes take shape: hotter,
 # they forget what was selected, and colder they all only polish one network.
-_REPLICA_COOLING = (0.0, 0.9, 1.0), (0.33, 0.73, 1.0)
+_REPLICA_COOLING = (0.0, _POLISHING, 1.0), (0.33, 0.73, 1.0)
 
 
 def chain_starts(group: list[RouteSet], context: Context) -> list[RouteSet]:
@@ -47,6 +48,9 @@ class ChainPool:
         self.starts, self.attempts, self._group = chain_starts(group, context), attempts, len(group)
         self.progress = progress
 
+    def note_best(self, found: Sequence[RouteSet]) -> None:
+        """Take in the best route set of each chain, which only replicas have a use for."""
+
     def survivors(self, ends: Sequence[RouteSet], energies: Sequence[float]) -> list[RouteSet]:
         """The next group."""
         return best_ends(ends, energies, self._group)
@@ -63,8 +67,14 @@ class ReplicaPool(ChainPool):
         self._context, self._group, self._began = context, len(group), context.progress()
         self.starts = [*group, *map(context.problem.route_set, context.memory["replicas"])]
         self.attempts = context.memory["stage_attempts"]
+        self._best = context.problem.route_set(context.memory.get("best", group[0]))
+        if self._began > _POLISHING:  # The best so far was met while warm, and its copies may have died out.
+            self.starts[-1] = self._best
         # Replicas take turns on the workers. By the clock the later ones would be colder, and look better.
         self.progress = lambda _, done: float(np.interp(self._began + done / _STAGES, *_REPLICA_COOLING))
+
+    def note_best(self, found: Sequence[RouteSet]) -> None:
+        self._context.memory["best"] = min([self._best, *found], key=self._context.evaluate)
 
     def survivors(self, ends: Sequence[RouteSet], energies: Sequence[float]) -> list[RouteSet]:
         context, chains = self._context, range(len(ends))

@@ -61,6 +61,7 @@ class ChainEnd(NamedTuple):
     """What is kept of a chain, whose own arrays are large."""
 
     routes: RouteSet
+    best: RouteSet
     energy: float = math.inf
     price: float = 0.0
     moves: MoveChoice | None = None
@@ -73,18 +74,19 @@ def _for_passengers(
 
     def run(routes: RouteSet, own: Context) -> ChainEnd:
         if own.expired:
-            return ChainEnd(routes)
+            return ChainEnd(routes, routes)
         chain = Chain(setup, routes, own, budget, price.start)
         energy = chain.anneal(
             pool.attempts, lambda done: cooling.temperature(pool.progress(own, done)), price.adaptation
         )
-        submit(chain.best, own)
+        submit(best := chain.best, own)
         # Once the budget is spent, scoring another route set would only delay the end.
-        return ChainEnd(chain.best if own.expired else chain.latest, energy, chain.price, chain.moves)
+        return ChainEnd(best if own.expired else chain.latest, best, energy, chain.price, chain.moves)
 
     ends = context.map(run, pool.starts)
     price.remember([end.price for end in ends])
     remember_moves([end.moves for end in ends if end.moves], context)
+    pool.note_best([end.best for end in ends])
     return pool.survivors([end.routes for end in ends], [end.energy for end in ends])
 
 
