@@ -75,9 +75,10 @@ class Bundle:
     objective: str = "paper"  # Used unless the user names one.
 
     def __post_init__(self) -> None:
-        if self.elite > self.population:
+        # These are the default algorithm's numbers. Another may not read them, and have a population of one.
+        if self.algorithm is None and self.elite > self.population:
             raise FrameworkError(f"algo.elite={self.elite} is more than algo.population={self.population}.")
-        if self.elite + self.children < self.population:
+        if self.algorithm is None and self.elite + self.children < self.population:
             raise FrameworkError("algo.elite and algo.offspring together must fill algo.population.")
         if (self.budget.generations, self.budget.seconds, self.budget.evaluations) == (None, None, None):
             raise FrameworkError("algo.budget needs generations, seconds or evaluations.")
@@ -85,7 +86,7 @@ class Bundle:
     @property
     def children(self) -> int:
         """The number of offspring in a generation."""
-        return self.population - self.elite if self.offspring is None else self.offspring
+        return max(self.population - self.elite, 0) if self.offspring is None else self.offspring
 
 
 @dataclass(frozen=True)

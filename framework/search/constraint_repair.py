@@ -23,7 +23,12 @@ LinePlanOf = Callable[[RouteSet, RouteSet | None], RouteSet | None]
 _PATIENCE = 150  # Moves for each route, in a row, that may bring no new low.
 _LEAST_PATIENCE = 3_000
 _SERVICE_PATIENCE = 600  # Where each move needs new headways and a loading.
-_TEMPERATURE = 0.3  # Of the last gain.
+_WALK = 15  # Moves for each route that make another network of a repaired one.
+_TEMPERATURE = 0.15  # Of the last gain.
+# A count or a maximum is level over most moves. There the walk takes in turn only those that shorten the
+# routes, any, and only those that lengthen them, and keeps to a drift for as long as it brings new lows.
+_DRIFTS = (-1, 0, 1)
+_DRIFT_MOVES = 200
 
 
 def repaired(
@@ -65,6 +70,19 @@ def repaired(
     return plan if plan and problem.feasible(plan) else None
 
 
+def varied(problem: Problem, routes: RouteSet, rng: random.Random, halted: Callable[[], bool]) -> RouteSet:
+    """The end of a random walk over feasible route sets, which is far cheaper than another repair."""
+    from framework.kernels import RandomMoves
+
+    moves = RandomMoves(problem, rng)
+    for _ in range(_WALK * (len(routes) - len(problem.rules.fixed))):
+        if halted():
+            break
+        if (new := moves.neighbour(routes)) is not None and problem.feasible(new):
+            routes = new
+    return routes
+
+
 def _over_fleet(problem: Problem, routes: RouteSet) -> float:
     """The buses too many at the longest headway. Minutes count a little, to lead across whole buses."""
     service = problem.service
@@ -99,15 +117,31 @@ def _descended(
         return None
     from framework.kernels import RandomMoves
 
-    moves, least, gain, idle = RandomMoves(problem, rng), now, 0.0, 0
+    moves, least, best, gain = RandomMoves(problem, rng), now, routes, 0.0
+    idle = turns = 0
     while now and idle < patience and not halted():
-        new = moves.neighbour(routes)
         idle += 1
+        if idle % _DRIFT_MOVES == 0:
+            turns += 1
+            if now > least:
+                routes, now = best, least
+        new = moves.neighbour(routes)
         if new is None or not problem.feasible(new):
             continue
         then = excess(new)
+        if then == now and _DRIFTS[turns % len(_DRIFTS)] * _added_minutes(problem, routes, new) < 0:
+            continue
         if then <= now or then - now < -_TEMPERATURE * min(gain, now) * math.log(1 - rng.random()):
             routes, now = new, then
             if now < least:
                 least, gain, idle = now, least - now, 0
+            if now == least:
+                best = routes
     return None if now else routes
+
+
+def _added_minutes(problem: Problem, routes: RouteSet, new: RouteSet) -> float:
+    pairs = zip(routes, new, strict=True)
+    return sum(
+        problem._driving(after) - problem._driving(before) for before, after in pairs if after != before
+    )

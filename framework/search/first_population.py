@@ -15,6 +15,8 @@ from framework.model.line_plan import LinePlan, headways_of
 from framework.model.problem import for_run, total_buses
 from framework.model.todays_routes import WalkCover
 from framework.search.fewest_buses import fewest_buses
+from framework.search.constraint_repair import varied
+from framework.search.objectives import OwnConstraint
 from framework.search.setup import RunSetup
 from framework.search.slots import Slot
 
@@ -22,6 +24,8 @@ Member = TypeVar("Member")
 
 _log = logging.getLogger("framework")
 _ATTEMPTS = 3  # Calls of the initialiser, in a row, that may come to nothing.
+# What repairs for the user's constraints may take in all: their calls, and a share of a budget in seconds.
+_REPAIR_CALLS, _REPAIR_SHARE = 20_000, 0.1
 
 
 def first_population(
@@ -44,11 +48,21 @@ def first_population(
             raise _today_unfit(run, start)
         else:
             _log.warning("Today's network breaks rules that repair could not mend: starting without it.")
-    failures = 0
+    failures, made, calls = 0, list[RouteSet](), _constraint_calls(run)
     while len(population) < size and failures < _ATTEMPTS and not (population and context.expired):
-        routes = initialiser.initialise()
+        if made and _repair_is_dear(run, _constraint_calls(run) - calls):
+            context.announce(
+                "Repair for the constraints is slow, so the rest of the first population is varied from the "
+                "networks found. A constraint that adds up its excesses is met sooner than a maximum."
+            )
+            routes: RouteSet | None = varied(
+                context.problem, context.rng.choice(made), context.rng, lambda: context.expired
+            )
+        else:
+            routes = initialiser.initialise()
         failures = 0 if routes else failures + 1
         if routes:
+            made.append(routes)
             population.append(member(routes))
     if size and not population:
         population.append(member(_within_service(run)))
@@ -62,6 +76,16 @@ def _within_service(run: RunSetup) -> RouteSet:
     if plan and run.problem.feasible(plan):
         return fixed_first(plan, run.problem.rules.fixed)
     raise _nothing_feasible(run, plan or routes)
+
+
+def _constraint_calls(run: RunSetup) -> int:
+    return max((own.calls for own in run.scorer.constraints if isinstance(own, OwnConstraint)), default=0)
+
+
+def _repair_is_dear(run: RunSetup, calls: int) -> bool:
+    if not calls or run.problem.service:
+        return False
+    return calls > _REPAIR_CALLS or (run.context.timed and run.context.progress() > _REPAIR_SHARE)
 
 
 def _today_unfit(run: RunSetup, start: RouteSet) -> FrameworkError:
@@ -110,7 +134,8 @@ def _beyond_route_rules(run: RunSetup, routes: RouteSet) -> str:
     broken = run.problem.violations(run.context.line_plan(routes) or routes)
     return (
         f"Repair could not meet constraints=[{','.join(run.problem.constraints)}]. In a route set that keeps "
-        f"the other rules: {listed(broken, 3)} Loosen that, or give dataset.start a network that keeps it."
+        f"the other rules: {listed(broken, 3)} Loosen that, or give dataset.start a network that keeps it. "
+        "Repair follows a sum of excesses better than a maximum or a count."
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 from collections.abc import Callable
+from copy import deepcopy
 from numbers import Real
 from typing import Any
 
@@ -51,12 +52,13 @@ class _Measure:
     @property
     def _hint(self) -> str:
         """The likely cause of an answer that is not finite."""
-        cause = " A pair with no demand costs infinity: take trips.cost[problem.city.demand > 0]."
+        cause = " A pair with no demand or no way costs infinity: see trips.cost[problem.city.demand > 0]."
         return cause if "trips" in self._requests else ""
 
     def _answer(self, routes: RouteSet, metrics: Metrics | None = None) -> Any:
         offered = {"metrics": metrics, "routes": routes, "problem": self._problem, "penalty": self._penalty}
-        trips = {"trips": self._trips(routes)} if "trips" in self._requests else {}
+        # A copy, since the objectives and constraints share them, and may sort or fill them in place.
+        trips = {"trips": deepcopy(self._trips(routes))} if "trips" in self._requests else {}
         arguments: dict[str, Any] = offered | trips
         try:
             return self._bound(*map(arguments.get, self._order), **{n: arguments[n] for n in self._keywords})
@@ -96,8 +98,10 @@ class OwnConstraint(_Measure):
     """A user's constraint. A route set is often asked about twice in a row, so the last answer is kept."""
 
     _last: tuple[RouteSet, float] | None = None
+    calls = 0
 
     def excess(self, routes: RouteSet) -> float:
+        self.calls += 1
         if (last := self._last) and last[0] is routes:
             return last[1]
         value = _plain(self._answer(routes))

@@ -39,6 +39,30 @@ def test_every_bundle_keeps_a_rule_that_its_first_networks_break(search, algo, r
     assert max(problem.city.route_time(route) for routes in networks for route in routes) <= 20
 
 
+@pytest.mark.usefixtures("short_routes")
+def test_a_slow_repair_is_not_repeated_for_each_member(search, monkeypatch, caplog):
+    monkeypatch.setattr("framework.search.first_population._REPAIR_CALLS", 10)
+    members = []
+    given = {"constraints": ["mine"], "constraints__mine__limit": 22, "stop__generations": 0}
+    result = search(lambda state: members.extend(state.population), **given).run()
+    assert result.operators["initialiser"]["calls"] < 4
+    assert len(set(members)) == 20
+    assert all(member.score.feasible for member in members)
+    assert "the rest of the first population is varied" in caplog.text
+
+
+def test_repair_crosses_the_level_ground_of_a_maximum(plug, shared):
+    @plug("constraint")
+    def longest(routes, problem):
+        return max(map(problem.city.route_time, routes)) - 40
+
+    problem = framework.load("mumford0")
+    start, context = make_context(problem), make_context(problem, constraints=["longest"])
+    for _ in range(4):
+        routes = framework.named("initialiser", "yen")(start)
+        assert longest(context.repair(routes), problem) <= 0 < longest(routes, problem)
+
+
 def test_it_counts_in_an_evaluation(short_routes):
     problem = framework.load("mandl", routes=4)
     assert framework.evaluate(problem, MANDL_1980, constraints=["mine"]).feasible
@@ -160,5 +184,20 @@ def test_a_sum_over_pairs_without_demand_gets_a_hint(mandl, plug, kind, key):
     def total(problem, trips):
         return (trips.cost * problem.city.demand).sum()
 
-    with pytest.raises(OperatorError, match="no demand costs infinity"):
+    with pytest.raises(OperatorError, match="no demand or no way costs infinity"):
         framework.evaluate(mandl, MANDL_1980, **{key: "total"})
+
+
+def test_an_objective_that_changes_its_trips_spoils_no_others(mandl, plug):
+    @plug("objective")
+    def clearing(trips):
+        trips.link_loads[:] = 0
+        return 0
+
+    @plug("objective")
+    def busiest(trips):
+        return trips.link_loads.max()
+
+    routes = framework.toolbox(mandl, seed=0).individual()
+    box = framework.toolbox(mandl, objective=["clearing", "busiest"])
+    assert box.evaluate(routes)[1] == framework.evaluate(mandl, routes, objective="busiest").fitness > 0

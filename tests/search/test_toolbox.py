@@ -205,6 +205,14 @@ def test_an_algorithm_that_makes_new_individuals_keeps_the_budget(search, plug):
     assert search(algo__algorithm="restart", stop__evaluations=30).run().evaluations == 30
 
 
+def test_an_algorithm_may_have_fewer_members_than_the_bundles_elite(search, plug):
+    @plug("algorithm")
+    def walk(population, toolbox, context):
+        return toolbox.mutate(toolbox.clone(population[0]))
+
+    assert search(algo__algorithm="walk", algo__population=1, stop__generations=3).run().generations == 3
+
+
 def test_a_plugin_that_scores_by_the_api_still_finds_the_operators_of_its_file(search, tmp_path):
     (file := tmp_path / "nested.py").write_text(
         "import framework\n"
