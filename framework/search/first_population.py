@@ -14,8 +14,8 @@ from framework.model.city import RouteSet
 from framework.model.line_plan import LinePlan, headways_of
 from framework.model.problem import for_run, total_buses
 from framework.model.todays_routes import WalkCover
-from framework.search.fewest_buses import fewest_buses
 from framework.search.constraint_repair import varied
+from framework.search.fewest_buses import fewest_buses
 from framework.search.objectives import OwnConstraint
 from framework.search.setup import RunSetup
 from framework.search.slots import Slot
