@@ -32,8 +32,8 @@ def as_files(stops: int, folder: Path) -> dict[str, object]:
     """A generated city as tables, which the release can read too. Its zones become plain dead ends."""
     problem = framework.load("synthetic", kind="streets", stops=stops)
     city, rules = problem.city, problem.rules
-    links = [f"{a},{b},{city.times[a, b]}" for a, row in enumerate(city.neighbours) for b in row]
-    trips = [f"{a},{b},{city.demand[a, b]}" for a, b in zip(*city.demand.nonzero(), strict=True)]
+    links = [f"s{a},s{b},{city.times[a, b]}" for a, row in enumerate(city.neighbours) for b in row]
+    trips = [f"s{a},s{b},{city.demand[a, b]}" for a, b in zip(*city.demand.nonzero(), strict=True)]
     folder.mkdir()
     (folder / "links.csv").write_text("\n".join(["from,to,time", *links]))
     (folder / "demand.csv").write_text("\n".join(["from,to,trips", *trips]))
