@@ -44,7 +44,9 @@ def timetabled(run: RunSetup, result: Result) -> Result:
     problem, settings, fleet = run.problem, run.settings, budget_fleet(run)
     assert problem.transit is not None
     assert problem.service is not None
-    seconds = math.inf if settings.stop.seconds is None else TIMETABLE_SHARE * settings.stop.seconds
+    seconds = math.inf
+    if (limit := settings.stop.seconds) is not None:  # Scoring the result has taken some.
+        seconds = min(max(limit - run.budget.seconds, TIMETABLE_SHARE * limit / 2), TIMETABLE_SHARE * limit)
     turns = max(result.evaluations / _EVALUATIONS_A_TURN, _LEAST_TURNS)
     effort = Effort(turns, seconds, settings.seed, run.context.workers, lambda: run.budget.interrupted)
     # Today's timetable is no answer to a user who asks for fewer hours.

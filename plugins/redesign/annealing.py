@@ -11,9 +11,9 @@ from ..annealing.cooling import Cooling
 from .chain import RedesignChain
 from .pace import pace_of
 
-_FRONT_EFFORT = 0.6
+_FRONT_EFFORT = 0.4
 _TODAYS_SHARE = 0.3  # Of a front's chains.
-_LEAST_SHARE = 0.5  # Of today's fleet: where a front starts.
+_LEAST_SHARE = 0.6  # Of today's fleet: where a front starts.
 _SCALE, _POWER = 4.0, 1.5  # From the operators' `hot` and `cold` to the chain's unit, over a wider range.
 
 
@@ -68,12 +68,15 @@ def redesign_front(
         effort * _FRONT_EFFORT * pace_of(problem, context.penalty, group[0]).attempts / len(group)
     )
 
+    low, high = 0.9 * front[0].objectives[1] or 1.0, min(1.2 * front[-1].objectives[1] or 1.0, most)
+    if today and most < math.inf:
+        low, high = _LEAST_SHARE * today, most
+
     def anneal(task: tuple[int, RouteSet], own: Context) -> RouteSet:
         number, routes = task
         if own.expired:
             return routes
-        low, high = front[0].objectives[1], front[-1].objectives[1]
-        fleet = min(max(low * 0.9, today * _LEAST_SHARE) * (high * 1.2 / low) ** own.rng.random(), most)
+        fleet = low * (high / low) ** own.rng.random()
         fleet = today if today and number < len(group) * _TODAYS_SHARE else fleet
         # What was learnt at today's fleet serves the others too.
         near = today if today and own.rng.random() < 0.5 else fleet
