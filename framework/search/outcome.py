@@ -79,7 +79,10 @@ def result_of(run: RunSetup, routes: RouteSet, score: Score, hurried: bool = Fal
     try:
         penalties = {} if hurried and problem.city.size > _QUICK_STOPS else PENALTIES
         service, before = _service(run, routes), _before(run)
-        by_penalty = {name: evaluator.metrics(routes, penalty).att for name, penalty in penalties.items()}
+        by_penalty = {
+            name: (score.metrics if penalty == settings.penalty else evaluator.metrics(routes, penalty)).att
+            for name, penalty in penalties.items()
+        }
     except OperatorError:  # An evaluator that has failed must not cost the best route set so far.
         by_penalty, before = {}, None
     return Result(
