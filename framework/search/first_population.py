@@ -181,4 +181,7 @@ def _service_reason(run: RunSetup, routes: RouteSet) -> str | None:
 
 
 def _too_small(asked: str, fleet: float | None, enough: float) -> str:
-    return f"With {asked}, service.fleet={fleet:g} leaves routes overfull. A fleet of {math.ceil(enough):,} would do."
+    return (
+        f"With {asked}, service.fleet={fleet:g} leaves routes overfull. "
+        f"A fleet of {math.ceil(enough):,} would do."
+    )

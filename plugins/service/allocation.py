@@ -76,8 +76,10 @@ def allocated(
 
 def bus_table(service: Service, driving: Array) -> Array:
     """`service.buses` for every route and allowed headway."""
-    buses = (driving[:, None] + 2 * service.layover) / np.array(service.headways)
-    return np.maximum(np.ceil(buses - ROUNDING), 1) if service.whole_buses else buses
+    buses: Array = (driving[:, None] + 2 * service.layover) / np.array(service.headways)
+    if service.whole_buses:
+        buses = np.maximum(np.ceil(buses - ROUNDING), 1)
+    return buses
 
 
 def _shared(costs: Array, buses: Array, budget: float) -> Array:

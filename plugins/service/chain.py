@@ -132,7 +132,7 @@ class ServiceChain:
         """The plans that `watch` kept, less those that a cheaper one has since beaten."""
         front = self._now.record.front
         standing = (front < np.append(math.inf, front[:-1])) & (front < self._known)
-        return map(self._kept, FIRST_BAND + np.flatnonzero(standing))
+        return map(self._kept, (FIRST_BAND + np.flatnonzero(standing)).tolist())
 
     def _scales(self, weights: Metrics) -> tuple[float, Array]:
         """The unit of temperature, and first guesses at the prices.

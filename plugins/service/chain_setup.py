@@ -82,7 +82,8 @@ def _demand(city: City, service: Service, penalty: Penalty) -> Demand:
 
 def _in_neighbourhoods(city: City) -> Array:
     """The destinations, with near ones in one vector: a move then leaves more vectors as they are."""
-    left, order = np.flatnonzero(city.demand.any(axis=0)), []
+    left = np.flatnonzero(city.demand.any(axis=0))
+    order: list[int] = []
     centre = left[0]
     while len(left):
         edge = left[city.shortest_times[centre, left].argmax()]

@@ -60,7 +60,7 @@ class _Packed(NamedTuple):
 
     lines: list[DirectedLine]
     visits: bytes
-    count: int
+    length: int
     starts: list[int]  # Where each of `lines` begins among the visits.
     route_time: float
 
@@ -173,7 +173,7 @@ class CompiledStrategies:
         packed = [self._packed.get(route) or self._remember(route) for route in routes] + self._kept
         visits = np.frombuffer(bytearray().join([one.visits for one in packed]), _VISIT)
         spans, stops = np.zeros((len(packed), 2), np.int64), self._problem.city.size + 1
-        spans[:, 1] = np.cumsum([one.count for one in packed])
+        spans[:, 1] = np.cumsum([one.length for one in packed])
         spans[1:, 0] = spans[:-1, 1]
         rows = len(visits) + FIRST_CALL
         table = LineTable(
