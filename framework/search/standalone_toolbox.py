@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pickle
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -31,12 +31,12 @@ class StandaloneToolbox:
         return pickle.dumps(self._given)
 
     def call(self, name: str, *arguments: Any, **keywords: Any) -> Any:
+        """The function of that name in `Breeding`, unless this class has its own below."""
         token = running.set(self.run.registry)
         try:
             if name != "evaluate":  # It draws nothing, so a parallel `map` changes no later choice.
                 self.run.context.rng.seed(random.getrandbits(64))
-            own = {"population": self._population, "select": self._select, "improve": self._improve}
-            function: Callable[..., Any] = own.get(name) or getattr(self._breeding, name)
+            function = getattr(self, f"_{name}", None) or getattr(self._breeding, name)
             return function(*arguments, **keywords)
         finally:
             running.reset(token)
