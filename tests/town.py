@@ -64,7 +64,7 @@ registry = cache(Registry)
 
 
 def read(folder, files=None, **settings):
-    """The city in a folder, after saving these files there. It is quicker than `load`, which composes configs."""
+    """The city in a folder, after saving these files there. Unlike `load`, it composes no configs."""
     save(folder, files or {})
     return read_city(Options(path=folder, **settings), registry()).city
 

@@ -18,8 +18,9 @@ from framework.model.failures import OperatorError
 from framework.model.feed_summary import feed_facts
 from framework.model.front import FrontPoint
 from framework.model.line_plan import LinePlan, headways_of
+from framework.model.network import Network
 from framework.model.problem import Problem, total_buses
-from framework.model.result import Network, Result
+from framework.model.result import Result
 from framework.model.scoring import PENALTIES, Metrics, Score
 from framework.model.transit_problem import as_it_runs, least_att
 from framework.search.capacity import peak_loads

@@ -36,7 +36,7 @@ class StandaloneToolbox:
         try:
             if name != "evaluate":  # It draws nothing, so a parallel `map` changes no later choice.
                 self.run.context.rng.seed(random.getrandbits(64))
-            function = getattr(self, f"_{name}", None) or getattr(self._breeding, name)
+            function: Any = getattr(self, f"_{name}", None) or getattr(self._breeding, name)
             return function(*arguments, **keywords)
         finally:
             running.reset(token)

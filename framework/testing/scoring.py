@@ -74,7 +74,10 @@ def check_headways(trial: Trial) -> None:
     for place, routes in enumerate(trial.route_sets[:4]):
         service = Service(headways=(4, 7.5, 10, 20, 30), whole_buses=place % 2 == 0, layover=place)
         fleet = 2 * total_buses(for_run(trial.problem, service), routes)
-        contexts = [trial.context(service=asdict(replace(service, fleet=fleet))) for _ in range(2)]
+        contexts = [
+            trial.context(assignment="fastest", service=asdict(replace(service, fleet=fleet)))
+            for _ in range(2)
+        ]
         found, again = (trial.call(operator, routes, parent, context) for context in contexts)
         if found is None:
             trial.fail(f"found no headways for {fleet:g} buses, twice what the longest headway needs")

@@ -7,6 +7,7 @@ import pytest
 
 import framework
 from framework.readers.route_files import read_route_sets
+from framework.testing import make_context
 
 BEST = files("framework_data") / "best"
 INDEX = json.loads((BEST / "index.json").read_text())
@@ -23,7 +24,7 @@ def test_the_reference_evaluator_confirms_a_best_route_set(name, request):
         request.getfixturevalue("shared")
     problem = framework.load(entry["dataset"], routes=entry["routes"], max_route_time=entry["max_route_time"])
     ((_, routes),) = read_route_sets(BEST / name, problem.city)
-    result = framework.evaluate(problem, problem.city.ids(routes), penalty="standard", evaluator="reference")
-    assert result.violations == ()
-    assert result.metrics.att == pytest.approx(entry["att"], abs=1e-6)
-    assert result.metrics.route_time == entry["route_time"]
+    metrics = make_context(problem, penalty="standard", evaluator="reference").evaluate(routes).metrics
+    assert problem.violations(routes) == []
+    assert metrics.att == pytest.approx(entry["att"], abs=1e-6)
+    assert metrics.route_time == entry["route_time"]
