@@ -70,12 +70,17 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
     parser.add_argument("--release", default=sys.executable)
     parser.add_argument("--seeds", type=int, default=10, help="leave out the seeds from this one on")
+    parser.add_argument("--only", default="", help="make only the runs whose settings hold this text")
     given = parser.parse_args()
     print("| Settings | ATT | Route time |\n|---|---|---|")
     for part in given.parts or PARTS:
         for settings in PARTS[part]:
             home, seed = Path(given.folder, part, folder_name(settings)), settings.partition("seed=")[2]
-            if int(seed or 0) < given.seeds and not (home / "result.json").exists():
+            if (
+                given.only in settings
+                and int(seed or 0) < given.seeds
+                and not (home / "result.json").exists()
+            ):
                 run(home, *settings.split(), python=given.release)
                 metrics = json.loads((home / "result.json").read_text())["metrics"]
                 print(f"| `{settings}` | {metrics['att']:.4f} | {metrics['route_time']:g} |", flush=True)

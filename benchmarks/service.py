@@ -1,6 +1,6 @@
 """Measures the service model and its search, and prints the tables of docs/service.md.
 
-    python benchmarks/service.py PART [--seconds S] [--seeds N] [--keep] [--published FILE]
+    python benchmarks/service.py PART [--seconds S] [--seeds N] [--datasets D ...] [--keep] [--published FILE]
 
 | Part | Runs | Default |
 |---|---|---|
@@ -91,6 +91,7 @@ def instances(options):
     cases = [
         (f"{dataset}_{fleet}", dataset, {"penalty": "standard", "service": {"fleet": fleet}})
         for dataset, fleet in FLEETS.items()
+        if dataset in options.datasets
     ]
     compare(cases, options.seconds or 60, options.seeds or 5, options)
 
@@ -171,6 +172,7 @@ if __name__ == "__main__":
     parser.add_argument("part", choices=parts)
     parser.add_argument("--seconds", type=float)
     parser.add_argument("--seeds", type=int)
+    parser.add_argument("--datasets", nargs="+", choices=FLEETS, default=list(FLEETS))
     parser.add_argument("--keep", action="store_true")
     parser.add_argument("--published", type=Path)
     chosen = parser.parse_args()
