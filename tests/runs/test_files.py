@@ -107,6 +107,21 @@ def test_a_folder_of_format_1_still_opens_and_resumes(name, mandl, tmp_path):
     assert new.history[: len(old.history)] == old.history  # With their seconds: they were not run again.
 
 
+@pytest.mark.parametrize("name", ["finished", "front", "interrupted"])
+def test_a_folder_of_format_2_still_opens_and_resumes(name, mandl, tmp_path):
+    folder = shutil.copytree(FORMAT_1.with_name("format_2") / name, tmp_path / name)
+    old = framework.read_result(folder)
+    for found in (old, *old.front):
+        again = framework.evaluate(mandl, found.routes, service={"fleet": 30})
+        assert (again.headways, again.service["buses"]) == (found.headways, found.service["buses"])
+        assert again.metrics == pytest.approx(found.metrics)
+    assert old.objectives == (() if name == "finished" else ("paper", "buses"))
+    assert command(f"resume={folder}", "report=false") == 0
+    new = framework.read_result(folder)
+    assert (new.status, new.generations) == ("finished", 4)
+    assert new.history[: len(old.history)] == old.history
+
+
 def test_a_finished_run_has_not_failed_whatever_an_observer_said_afterwards(mandl, tmp_path):
     framework.optimise(mandl, stop={"generations": 1}, folder=tmp_path)
     RunFolder(tmp_path).note_failure("An observer failed in on_finish.")
