@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import platform
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
@@ -21,7 +23,7 @@ from framework.model.line_plan import LinePlan, headways_of
 from framework.model.network import Network
 from framework.model.problem import Problem, total_buses
 from framework.model.result import Result
-from framework.model.scoring import PENALTIES, Metrics, Score
+from framework.model.scoring import PENALTIES, Metrics, Penalty, Score
 from framework.model.transit_problem import as_it_runs, least_att
 from framework.search.capacity import peak_loads
 from framework.search.evaluator import Evaluator
@@ -73,17 +75,15 @@ def evaluated_today(run: RunSetup) -> Result:
 
 def result_of(run: RunSetup, routes: RouteSet, score: Score, hurried: bool = False) -> Result:
     """The part of a result that one route set and the settings decide."""
-    problem, settings, evaluator = run.problem, run.settings, run.scorer.evaluator
+    problem, settings = run.problem, run.settings
     # The best of a search was feasible when it was scored, and a constraint may be what has failed since.
     violations = [] if run.scorer.best else problem.violations(routes)
     service = {"buses": total_buses(problem, routes)} if headways_of(routes) else None
     try:
-        penalties = {} if hurried and problem.city.size > _QUICK_STOPS else PENALTIES
         service, before = _service(run, routes), _before(run)
-        by_penalty = {
-            name: (score.metrics if penalty == settings.penalty else evaluator.metrics(routes, penalty)).att
-            for name, penalty in penalties.items()
-        }
+        by_penalty = (
+            {} if hurried and problem.city.size > _QUICK_STOPS else _att_by_penalty(run, routes, score)
+        )
     except OperatorError:  # An evaluator that has failed must not cost the best route set so far.
         by_penalty, before = {}, None
     return Result(
@@ -102,6 +102,18 @@ def result_of(run: RunSetup, routes: RouteSet, score: Score, hurried: bool = Fal
         key=score.key,
         service=service,
     )
+
+
+def _att_by_penalty(run: RunSetup, routes: RouteSet, score: Score) -> dict[str, float]:
+    def att(penalty: Penalty) -> float:
+        own = penalty == run.settings.penalty
+        return (score.metrics if own else run.scorer.evaluator.metrics(routes, penalty)).att
+
+    if run.problem.city.size <= _QUICK_STOPS or run.context.workers == 1:
+        return {name: att(penalty) for name, penalty in PENALTIES.items()}
+    with ThreadPoolExecutor(2) as pool:  # No more, since each holds large arrays.
+        futures = {name: pool.submit(copy_context().run, att, penalty) for name, penalty in PENALTIES.items()}
+    return {name: future.result() for name, future in futures.items()}
 
 
 def front_of(problem: Problem, points: Iterable[FrontPoint]) -> tuple[Network, ...]:

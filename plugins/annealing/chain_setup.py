@@ -77,7 +77,7 @@ class ChainSetup:
             calls = self.problem.rules.routes * self.roads.max_stops * np.sqrt(self.tables.blocks)
             in_all = int(np.clip(20_000_000 / calls, 1_000, 20_000))
             return in_all, int(np.clip(2_000_000 / calls, 10, 2_000))
-        in_all = max(min(60 * self.places, 40_000_000 // size), 20_000)
+        in_all = max(min(60 * self.places, 40_000_000 // size), 20_000, size**2 // 300)
         return in_all, int(np.clip(600_000 // size, 100, 10_000))
 
 

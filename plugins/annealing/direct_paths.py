@@ -9,7 +9,7 @@ from .full_evaluation_reason import reason_against_kernels
 
 _HEADINGS = 6  # Targets that a route may fail to get nearer to before it ends.
 _SHARE = 0.05  # Of the budget, after which further route sets are copies of the last.
-_LARGE_MESH = 2_500  # On larger ones `yen` takes many seconds, and does no better.
+_LARGE_MESH = 2_500  # On larger ones `yen` does no better, and it and a descent take many seconds.
 _DRAWS, _DRAWING_SHARE = 20, 0.15
 
 
@@ -21,10 +21,10 @@ def direct_paths(context: Context) -> RouteSet | None:
     problem, memory = context.problem, context.memory
     if "last" in memory:
         return problem.route_set(memory["last"])
-    first = not (problem.service or memory.get("improved"))
+    streets = is_street_network(problem.city)
+    first = not (problem.service or memory.get("improved")) and (streets or problem.city.size <= _LARGE_MESH)
     # Growing at random is quicker than `yen`, but on streets it misses the few stops that have trips.
-    by_demand = is_street_network(problem.city) or (first and problem.city.size <= _LARGE_MESH)
-    routes = yen(context) if by_demand else None
+    routes = yen(context) if streets or first else None
     routes = routes or _from_unserved_stops(context)
     if routes is None:
         return None

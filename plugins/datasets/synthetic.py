@@ -36,7 +36,7 @@ def synthetic(
     times = np.full((stops, stops), np.inf)
     for a, b in _links(points):
         times[a, b] = times[b, a] = max(1, round(math.dist(points[a], points[b])))
-    demand = np.triu(rng.randint(1, 161, (stops, stops), dtype=np.int16), 1).astype(np.float64) * 5
+    demand = np.triu(rng.randint(1, 161, (stops, stops), dtype=np.int16), 1) * np.int16(5)
     city = City(f"synthetic-{stops}-{seed}", tuple(range(1, stops + 1)), times, demand + demand.T, points)
     rules = Rules(
         routes=min(round(stops * _ROUTES_A_STOP), _MOST_ROUTES),
