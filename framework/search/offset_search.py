@@ -76,8 +76,8 @@ class OffsetSearch:
                     if (done := progress(turns)) >= 1:
                         break
                     # Only a search of many sweeps can afford to get worse.
-                    heat = (1 - done) ** 2 if turns > 5 * len(lines) * done else 0.0
-                    self._turn(line, done, _HOT * heat / len(lines), pool.map if workers > 1 else map)
+                    temperature = (1 - done) ** 2 if turns > 5 * len(lines) * done else 0.0
+                    self._turn(line, done, _HOT * temperature / len(lines), pool.map if workers > 1 else map)
                     turns += 1
         return self._lines(self._offsets)
 
