@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .compiled_trips import CompiledTrips
 
 _REMEMBERED_ROUTES = 30_000
+_END = 0xFFFF  # The kernel reads it as -1.
 _FEW_STOPS = 64  # Up to here 8-bit labels save less time than their kernel takes to compile.
 _UNCOMPILED_CALLS = 4  # A report asks for the trips once or twice, which is not worth a compilation.
 
@@ -45,10 +46,13 @@ class _Packed(dict[Route, bytes]):
     def __missing__(self, route: Route) -> bytes:
         if len(self) >= _REMEMBERED_ROUTES:
             self.clear()
-        if min(route, default=-1) < 0:  # It would pass for an end mark.
+        if not route or _END in route:
             raise struct.error
-        parts = stretches(route, self._centroids)
-        packed = self[route] = b"".join([struct.pack(f"{len(part) + 1}h", *part, -1) for part in parts])
+        if self._centroids and len(parts := stretches(route, self._centroids)) > 1:
+            packed = b"".join(map(self.__getitem__, parts))
+        else:  # Unsigned, so that a negative stop is refused and cannot pass for the end mark.
+            packed = struct.pack(f"{len(route) + 1}H", *route, _END)
+        self[route] = packed
         return packed
 
 
