@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import framework
-from framework.readers.gtfs.demand import estimated
+from framework.feeds.gtfs.demand import estimated
 
 
 def overlap(counted, estimate):

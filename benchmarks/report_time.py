@@ -19,6 +19,7 @@ from scipy.sparse.csgraph import floyd_warshall
 import framework
 from framework import City, Problem, Result, Route
 from framework.model.network import Network
+from framework.variants import presentation_of
 from framework_plugins.evaluators import compiled
 
 CASES = ("mumford3", "mumford3, front of 3,000", "1,270 stops", "1,270 stops, no coordinates")
@@ -64,7 +65,7 @@ def measure(case: str) -> str:
         from framework.report.page import write_report
 
         evaluator = compiled(problem, framework.Penalty.named("standard"), "fastest")
-        write_report(problem, result, Path(folder), "python -m framework", evaluator.trips)
+        write_report(problem, presentation_of(result), Path(folder), "python -m framework", evaluator.trips)
         seconds, cpu = time.perf_counter() - started, time.process_time() - cpu
         size = (Path(folder) / "report.html").stat().st_size / 1e6
     return f"{case:<30}{len(routes):>7}{seconds:>9.2f}{cpu:>8.2f}{seconds / yardstick:>18.0f}{size:>7.2f}"

@@ -9,7 +9,7 @@ import framework
 def islands(population, toolbox, context, *, count: int = 4, interval: int = 5, migrants: int = 1):
     """An island model: each part of the population breeds alone, and sends its best round a ring."""
     size, algo = len(population), context.algo
-    demes = [population[size * place // count : size * (place + 1) // count] for place in range(count)]
+    demes = [population[size * index // count : size * (index + 1) // count] for index in range(count)]
     for deme in demes:
         parents = toolbox.select(deme, len(deme))
         offspring = algorithms.varAnd(parents, toolbox, algo.crossover_rate, algo.mutation_rate)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from framework.extension.hooks import hookimpl as hookimpl
     from framework.extension.operator import operator as operator
     from framework.extension.registry import register as register
+    from framework.feeds.network.transit import Transit as Transit
     from framework.model.city import City as City
     from framework.model.city import Route as Route
     from framework.model.city import RouteSet as RouteSet
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
     from framework.model.scoring import Score as Score
     from framework.model.service import Service as Service
     from framework.model.ticks import ticks_per_minute as ticks_per_minute
-    from framework.model.transit import Transit as Transit
     from framework.model.trips import TripParts as TripParts
     from framework.model.trips import Trips as Trips
     from framework.readers.data_folders import data_folders as data_folders
@@ -61,7 +61,7 @@ _HOMES = {
     "model.scoring": ("Assignment", "Metrics", "Penalty", "Score"),
     "model.line_plan": ("LinePlan",),
     "model.service": ("Service",),
-    "model.transit": ("Transit",),
+    "feeds.network.transit": ("Transit",),
     "model.trips": ("TripParts", "Trips"),
     "model.ticks": ("ticks_per_minute",),
     "readers.data_folders": ("data_folders",),

@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from framework.config.compose import composed, options
-from framework.config.dataset import SHARED_KEYS, load_problem, problem_of
+from framework.config.dataset import SHARED_KEYS, absolute, load_problem
 from framework.config.overrides import settings_from
-from framework.config.settings import Settings
+from framework.custom import problem_of
 from framework.errors import FrameworkError
 from framework.extension.parameters import declared, validated
 from framework.extension.registry import Registry
 from framework.model.city import StopId
-from framework.model.impossible import refuse_impossible
 from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.readers.graph import GRAPH_OPTIONS, city_of
@@ -27,10 +26,11 @@ from framework.runs.pages import Outputs
 from framework.search.engine import Search
 from framework.search.individual import DeapIndividual, Individual
 from framework.search.named import keeping_operators
-from framework.search.outcome import evaluated, evaluated_today
-from framework.search.scorer import with_service
+from framework.search.outcome import evaluated
 from framework.search.setup import RunSetup
 from framework.search.standalone_toolbox import StandaloneToolbox
+from framework.search.variant import Variant
+from framework.variants import prepared, presentation_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -68,7 +68,7 @@ def from_graph(
     own = {key: parameter for key, parameter in declared(Options).items() if key in GRAPH_OPTIONS}
     values = validated({**SHARED_KEYS, **own}, settings, "dataset")
     city = city_of(graph, demand, weight, order, Options(**{key: values[key] for key in own}))
-    return problem_of(city, {key: values[key] for key in SHARED_KEYS})
+    return problem_of(city, absolute(values))
 
 
 @keeping_operators()
@@ -78,11 +78,9 @@ def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]] | None = None,
     Under a service a `LinePlan`, such as a result's `routes`, keeps its headways. Other routes get some.
     Without routes, a feed is scored as it runs.
     """
-    run = RunSetup(problem, _settings(problem, settings))
+    run = RunSetup(_prepared(problem, settings))
     if routes is None:
-        if not problem.has_timetable:
-            raise FrameworkError("Give the routes to score. Only a feed is scored without any, as it runs.")
-        return with_view(evaluated_today(run), problem)
+        return with_view(run.variant.without_routes(run), problem)
     indices = (
         problem.route_set(routes)
         if isinstance(routes, Individual | DeapIndividual)
@@ -112,8 +110,8 @@ def toolbox(
             )
     if isinstance(objectives := given.get("objective"), list | tuple) and len(objectives) > 1:
         given.setdefault("algo.front", True)
-    standalone = StandaloneToolbox(problem, _settings(problem, given))
-    refuse_impossible(standalone.run.problem)
+    standalone = StandaloneToolbox(_prepared(problem, given))
+    standalone.run.variant.refuse_impossible()
     if "seed" in given:
         random.seed(standalone.run.settings.seed)
     return standalone.toolbox
@@ -138,20 +136,20 @@ def optimise(
     """
     given = {"algo": algo, **settings, **(overrides or {})}
     outputs = {key: given.pop(key) for key in declared(Outputs) if key in given}
-    chosen = _settings(problem, given)
+    variant = _prepared(problem, given)
     observers = progress_observers() if progress else []
     if folder is None:
         if outputs:
             raise FrameworkError(f"{next(iter(outputs))} is about the run folder. Give folder= too.")
-        return with_view(Search(problem, chosen, observers).run(), problem)
+        return with_view(Search(variant, observers).run(), problem)
 
     from framework.runs.folder import locked_folder
     from framework.runs.recorded import RecordedRun
 
     checked = Outputs(**validated(declared(Outputs), outputs, ""))
-    refuse_impossible(with_service(problem, chosen))
+    variant.refuse_impossible()
     with locked_folder(Path(folder).expanduser()) as run_folder:
-        return with_view(RecordedRun(problem, chosen, run_folder, checked).run(True, observers), problem)
+        return with_view(RecordedRun(variant, run_folder, checked).run(True, observers), problem)
 
 
 def plot(
@@ -171,7 +169,7 @@ def plot(
         raise FrameworkError(
             f"{result!r:.60} is no result. For a route set, call plot(evaluate(problem, routes))."
         )
-    return figure_of(problem_of_result(result, problem), result, kind)
+    return figure_of(problem_of_result(result, problem), presentation_of(result), kind)
 
 
 def summarise(
@@ -197,10 +195,10 @@ def summarise(
     return summary
 
 
-def _settings(problem: Problem, given: Mapping[str, Any]) -> Settings:
+def _prepared(problem: Problem, given: Mapping[str, Any]) -> Variant:
     if not isinstance(problem, Problem):
         raise FrameworkError(f"{problem!r:.60} is no problem. Make one with framework.load().")
     if keys := [key for key in given if key.partition(".")[0] == "dataset"]:
         raise FrameworkError(f"{keys[0]} belongs to the problem. Give it to framework.load().")
     settings = settings_from(given, problem._dataset)
-    return replace(settings, dataset=None if problem._dataset is None else dict(problem._dataset))
+    return prepared(problem, replace(settings, dataset=dict(problem._dataset or {}) or None))

@@ -45,6 +45,10 @@ class Passenger:
 
     weights = Metrics(att=1.0, d0=0.0, d1=0.0, d2=0.0, dun=0.0, route_time=0.0)
 
+    @staticmethod
+    def framework_measure(problem: Problem) -> str:
+        return "att"
+
     def __call__(self, metrics: Metrics, routes: RouteSet, problem: Problem) -> float:
         return metrics.att
 
@@ -52,6 +56,10 @@ class Passenger:
 @operator("objective", "operator")
 class OperatorCost:
     """The route time, or under a service the buses; of equal ones, the lower average travel time."""
+
+    @staticmethod
+    def framework_measure(problem: Problem) -> str:
+        return "buses" if problem.service else "route_time"
 
     def weights(self, problem: Problem) -> Metrics | None:
         return None if problem.service else Metrics(att=0.0, d0=0.0, d1=0.0, d2=0.0, dun=0.0, route_time=1.0)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import random
-import threading
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
@@ -12,10 +10,9 @@ from deap import tools
 from pydantic import PositiveInt
 
 from framework import Context, Individual, operator
+from framework.search.global_random import seeded_globally
 
 Population = list[Individual]
-
-_global_generator = threading.Lock()
 
 
 @operator("selection")
@@ -74,18 +71,12 @@ def spea2(population: Population, count: int, context: Context) -> Population:
 
 def _filled(chosen: Population, count: int) -> Population:
     """Operators that choose no one twice go round again when more are wanted than there are."""
-    return [chosen[place % len(chosen)] for place in range(count)]
+    return [chosen[index % len(chosen)] for index in range(count)]
 
 
 def _seeded(context: Context, select: Callable[..., Any], *arguments: Any) -> list[Any]:
-    """DEAP draws from the global generator: seed it from the run's, and leave it as it was."""
-    with _global_generator:
-        saved = random.getstate()
-        random.seed(context.rng.getrandbits(64))
-        try:
-            return list(select(*arguments))
-        finally:
-            random.setstate(saved)
+    with seeded_globally(context):
+        return list(select(*arguments))
 
 
 def _by_lead(context: Context, select: Callable[..., Any], population: Population, count: int) -> Population:

@@ -1,6 +1,7 @@
 """What may import what, and what goes into the wheel."""
 
 import ast
+import re
 import tomllib
 from collections import Counter
 from fnmatch import fnmatch
@@ -11,6 +12,7 @@ import networkx as nx
 
 import framework
 from framework import kernels
+from framework.extension.registry import Registry
 
 ROOT = Path(__file__).parents[1]
 SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
@@ -44,8 +46,11 @@ LAYERS = [
     ["readers"],
     ["config"],
     ["search"],
-    ["report", "testing"],
-    ["runs"],
+    ["report"],
+    ["service"],
+    ["feeds"],
+    ["variants", "custom"],
+    ["runs", "testing"],
     ["summary"],
     ["api"],
     ["sweeps", "study"],
@@ -95,16 +100,72 @@ def test_the_framework_never_imports_the_plugins():
     assert found == []
 
 
-def test_plugins_import_only_the_public_api_and_each_other_relatively():
-    public = {*framework.__all__, "kernels"}
-    found = []
-    for place, node in nodes("plugins", "examples/tabu_plugin/src"):
-        for top, *rest in (name.split(".") for name in named(node)):
-            if top in ("plugins", "framework_plugins") or (top == "framework" and {*rest[:1]} - public):
-                found.append((place, top, *rest))
-            if [top, *rest[:1]] == ["framework", "kernels"] and {*rest[1:2]} - {*kernels.__all__}:
-                found.append((place, top, *rest))
+def plugin_imports():
+    """Every (module, imported module) within plugins/, also within functions."""
+    modules = {module_name(place) for place, _ in nodes("plugins")}
+    for place, node in nodes("plugins"):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            package = ".".join([*Path(place).parts[: -node.level], *filter(None, [node.module])])
+            for name in (f"{package}.{alias.name}" for alias in node.names):
+                yield module_name(place), name if name in modules else package
+
+
+def test_no_plugins_import_each_other_in_a_circle():
+    packages = {tuple(module.split(".")[1] for module in pair) for pair in plugin_imports()}
+    assert ("service", "annealing") in packages
+    assert list(nx.simple_cycles(nx.DiGraph(pair for pair in packages if pair[0] != pair[1]))) == []
+    assert list(nx.simple_cycles(nx.DiGraph(plugin_imports()))) == []
+
+
+# The private parts of the framework that a built-in plugin may import. The paper's use none.
+PRIVATE_PARTS = {
+    "plugins/evaluators": ("framework.compiling",),
+    "plugins/annealing": ("framework.compiling",),
+    "plugins/service": ("framework.compiling", "framework.model.service"),
+    "plugins/redesign": ("framework.compiling", "framework.feeds"),
+    "plugins/selection.py": ("framework.search.global_random",),
+}
+
+
+def test_plugins_import_only_the_public_api_their_private_parts_and_each_other_relatively():
+    public = {"framework", "framework.kernels", *(f"framework.{name}" for name in framework.__all__)}
+    public |= {f"framework.kernels.{name}" for name in kernels.__all__}
+    found = [
+        (place, name)
+        for place, node in nodes("plugins", "examples/tabu_plugin/src")
+        for name in named(node)
+        if name.startswith(("plugins", "framework")) and name not in public
+        if not name.startswith(PRIVATE_PARTS.get("/".join(Path(place).parts[:2]), ()))
+    ]
     assert found == []
+
+
+def test_the_framework_knows_no_operator_by_name():
+    """But for the study and the conformance check, which are users, and what reads older results."""
+    names = {known.name for known in Registry().operators if known.built_in} | {"gtfs"}
+    names -= {"best", "worst", "random", "table", "matrix", "mandl"}  # Also plain words, and a default city.
+    found = {
+        (place, node.value)
+        for place, node in nodes("framework")
+        if isinstance(node, ast.Constant) and isinstance(node.value, str) and node.value in names
+        if not place.startswith(tuple(f"framework/{part}" for part in ("study", "testing", "summary")))
+    }
+    assert found == {
+        ("framework/__init__.py", "operator"),  # The decorator.
+        ("framework/feeds/dataset.py", "gtfs"),  # The plugin itself.
+        ("framework/feeds/gtfs/reading.py", "gtfs"),  # A name that files have.
+        ("framework/search/deap_operators.py", "roulette"),  # Advice in an error.
+        ("framework/search/deap_operators.py", "universal"),
+    }
+
+
+def test_the_papers_path_meets_no_feed():
+    files = [
+        file
+        for part in ("framework/model", "framework/search", "plugins/paper")
+        for file in (ROOT / part).glob("*.py")
+    ]
+    assert [file.name for file in files if re.search(r"(?i)\bfeeds?\b|gtfs", file.read_text("utf-8"))] == []
 
 
 def test_plugins_touch_no_private_attribute_but_their_own():

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from framework import Service
-from framework.model.timetable import VehicleTrip
-from framework.model.transit import Transit
-from framework.model.transit_problem import transit_problem
+from framework.feeds.network.problem import transit_problem
+from framework.feeds.network.transit import Transit
+from framework.feeds.network.vehicle_trips import VehicleTrip
 
 DEGREES_A_KM = 180 / math.pi / 6371
 SERVICE = Service(headways=tuple(range(2, 121)), whole_buses=False)

@@ -6,10 +6,8 @@ import json
 import shutil
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from framework.config.compose import composed, options, plugin_folders
-from framework.config.dataset import CUSTOM, GTFS
 from framework.config.settings import SLOTS
 from framework.errors import FrameworkError
 from framework.extension.operator import ARGUMENTS, Operator
@@ -27,10 +25,8 @@ def list_plugins(files: Sequence[str]) -> None:
             print(_bundle(name))
         except FrameworkError as error:
             faults.append(str(error))
-    own = [replace(dataset, source=built_in_source()) for dataset in (CUSTOM, GTFS)]
-    operators = sorted([*registry.operators, *own], key=lambda o: o.name)
     for kind in ARGUMENTS:
-        entries = [_operator(known) for known in operators if known.kind == kind]
+        entries = [_operator(known) for known in sorted(registry.of_kind(kind), key=lambda o: o.name)]
         print(f"\n{kind}", *(entries or ["  (none)"]), sep="\n")
     print(
         f"\nconfig groups\n  dataset={','.join(options('dataset'))}\n  penalty={','.join(options('penalty'))}"

@@ -18,7 +18,6 @@ from framework.config.overrides import override
 from framework.config.settings import Settings
 from framework.errors import FrameworkError, listed
 from framework.model.failures import OperatorError
-from framework.model.impossible import refuse_impossible
 from framework.model.problem import Problem
 from framework.runs.folder import RunFolder, locked_folder
 from framework.runs.job import Job
@@ -28,16 +27,16 @@ from framework.runs.quoting import argument, command_line, value_text
 from framework.runs.record import changed_settings
 from framework.runs.recorded import Stopped, Unsaved
 from framework.runs.scores import score_file, write_scores
-from framework.search.scorer import with_service
+from framework.variants import prepared
 
 _log = logging.getLogger("framework")
 
 
 def evaluate(job: Job, problem: Problem, settings: Settings, routes: Path | None, path: Path) -> float:
     """Score a file of route sets, or a real network as it runs. Returns the fitness of the first."""
-    scores = score_file(problem, settings, routes)
+    scores = score_file(prepared(problem, settings), routes)
     with locked_folder(path) as folder:
-        write_scores(problem, scores, folder, job.outputs, again=False)
+        write_scores(scores, folder, job.outputs, again=False)
         save_log(path)
     if len(scores.results) > 1:
         print_scores(scores.titles, scores.results)
@@ -71,9 +70,9 @@ def resumed_job(job: Job, groups: Mapping[str, Any], values: Mapping[str, Any]) 
 
 def optimise(job: Job, problem: Problem, settings: Settings, path: Path, repeated: Sequence[str]) -> float:
     """Search, and return the fitness. The arguments `repeated` belong in the command that carries on."""
-    resume = bool(job.request.resume)
+    resume, variant = bool(job.request.resume), prepared(problem, settings)
     if not resume:
-        refuse_impossible(with_service(problem, settings))
+        variant.refuse_impossible()
     elif (record := RunFolder(path).record) and (
         changes := changed_settings(record.settings, settings.as_dict())
     ):
@@ -98,7 +97,7 @@ def optimise(job: Job, problem: Problem, settings: Settings, path: Path, repeate
 
     try:
         with locked_folder(path) as folder:
-            result = search_with_progress(problem, settings, folder, job.outputs, resume, exit_now)
+            result = search_with_progress(variant, folder, job.outputs, resume, exit_now)
     except Stopped as stopped:
         close(stopped)
         raise

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
 from functools import cache
-from importlib.metadata import entry_points
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -28,6 +27,7 @@ from yaml import YAMLError
 
 from framework.config.bundle_file import is_bundle_file, read_bundle
 from framework.errors import FrameworkError, suggestion
+from framework.extension.registry import all_entry_points
 
 CONFIG_PATH = "pkg://framework_conf"
 GROUPS = ("algo", "dataset", "penalty")
@@ -37,7 +37,7 @@ GROUPS = ("algo", "dataset", "penalty")
 def plugin_folders() -> dict[str, Path]:
     """The config folders of installed plugins, by package. They are found without importing the packages."""
     folders = {}
-    for entry in entry_points(group="framework.configs"):
+    for entry in all_entry_points().select(group="framework.configs"):
         top, *rest = entry.module.split(".")
         spec = find_spec(top)
         for location in (spec and spec.submodule_search_locations) or ():
@@ -76,14 +76,14 @@ def options(group: str) -> list[str]:
 
 
 def check_option(group: str, name: str, loader: ConfigLoader | None = None) -> None:
-    """Refuse a name that the group lacks, or that two places offer: Hydra would silently take the first."""
+    """Refuse a name that the group lacks, or that two packages offer: Hydra would silently take the first."""
     loader = loader or _loader()
     sources = [source for source in loader.get_sources() if source.is_config(f"{group}/{name}")]
     if not sources:
         raise FrameworkError(f"Unknown {group} '{name}'. {suggestion(name, loader.get_group_options(group))}")
     if len(sources) > 1 and not group.startswith("hydra/"):
-        places = " and ".join(source.path for source in sources)
-        raise FrameworkError(f"Two packages have a {group} called '{name}': {places}. Rename one.")
+        paths = " and ".join(source.path for source in sources)
+        raise FrameworkError(f"Two packages have a {group} called '{name}': {paths}. Rename one.")
 
 
 def composed(choices: Mapping[str, str], resolve: bool = True) -> dict[str, Any]:

@@ -6,21 +6,14 @@ import json
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
-from framework.config.city_feed import check_feed_settings, with_streets
-from framework.config.feed import FEED_KEYS, feed_problem, feed_rules
 from framework.errors import FrameworkError, listed
-from framework.extension.operator import Operator
 from framework.extension.parameters import Parameter, plain, validated
 from framework.extension.registry import Registry
 from framework.model.city import City, RouteSet, StopId
-from framework.model.problem import Problem
+from framework.model.problem import Problem, with_dataset
 from framework.model.rules import Rules
-from framework.readers.assembly import Assembled
-from framework.readers.folder import read_city
-from framework.readers.gtfs.options import FeedOptions
-from framework.readers.options import Options
 from framework.readers.route_files import read_route_sets
 from framework.readers.text import log
 from framework.readers.workbook import book_and_sheet
@@ -41,47 +34,45 @@ SHARED_KEYS = {
     "start": Parameter(Path | list[list[StopId]] | None, None),
     "fixed": Parameter(int | list[int] | Path | list[list[StopId]] | None, None),
 }
-# Not plugins, since they need the registry to find the readers.
-CUSTOM, GTFS = Operator("dataset", "custom", Options), Operator("dataset", "gtfs", FeedOptions)
+
+
+class FileDataset:
+    """A dataset that reads the user's files. It needs the readers, and some of the `SHARED_KEYS`."""
+
+    own_keys: ClassVar[dict[str, Parameter]] = {}  # Those of the `SHARED_KEYS` that it reads in its own way.
+
+    def problem(self, values: Mapping[str, Any], name: str | None, registry: Registry) -> Problem:
+        """The problem under all the `dataset` settings. `name` replaces its own."""
+        raise NotImplementedError
+
+    def __call__(self) -> Problem:
+        return self.problem(dict.fromkeys(SHARED_KEYS), None, Registry())
 
 
 def load_problem(dataset: Mapping[str, Any], registry: Registry) -> Problem:
     """Call the dataset plugin (`source`, by default `name`) and apply the rules that the settings give."""
     given = dict(dataset)
     name = given.pop("name")
-    source = given.pop("source", name)
-    plugin = {CUSTOM.name: CUSTOM, GTFS.name: GTFS}.get(source) or registry.find("dataset", source)
+    plugin = registry.find("dataset", given.pop("source", name))
     if "path" in given and "path" not in plugin.parameters:
         raise FrameworkError(f"dataset={name} has no dataset.path. For your own files, add dataset=custom.")
-    values = validated(
-        {**SHARED_KEYS, **plugin.parameters, **(FEED_KEYS if plugin is GTFS else {})}, given, "dataset"
-    )
-    values = _absolute(values, values["path"] if plugin in (CUSTOM, GTFS) else None)
+    of_files = isinstance(plugin.target, type) and issubclass(plugin.target, FileDataset)
+    own_keys = vars(plugin.target).get("own_keys", {}) if of_files else {}
+    values = validated({**SHARED_KEYS, **plugin.parameters, **own_keys}, given, "dataset")
+    values = absolute(values, values["path"] if of_files else None)
     bound = plugin.bind({key: values[key] for key in plugin.parameters})
-    title = name if source != name else None
-    if plugin is GTFS:
-        problem = feed_problem(bound, values, registry)
-        problem = _with_rules(problem, feed_rules(problem, values), title)
-    elif plugin is CUSTOM:
-        city, directed = read_city(bound, registry, values["centroids"])
-        check_feed_settings(city, bound)
-        problem = with_streets(_with_rules(city, values, title), directed)
+    title = name if plugin.name != name else None
+    if of_files:
+        problem = bound.problem(values, title, registry)
     elif isinstance(loaded := bound(), City | Problem):
-        problem = _with_rules(loaded, values, title)
+        problem = with_rules(loaded, values, title)
     else:
-        raise FrameworkError(f"The dataset '{source}' must return a City or a Problem, not {loaded!r:.60}.")
+        raise FrameworkError(f"{plugin} must return a City or a Problem, not {loaded!r:.60}.")
     recorded = {**dataset, **{key: values[key] for key in given}}
-    object.__setattr__(problem, "_dataset", json.loads(json.dumps(recorded, default=plain)))
-    return problem
+    return with_dataset(problem, json.loads(json.dumps(recorded, default=plain)))
 
 
-def problem_of(assembled: Assembled, settings: Mapping[str, Any]) -> Problem:
-    """A problem from a city that was built in Python, and the keys that every dataset has."""
-    values = _absolute(validated(SHARED_KEYS, settings, "dataset"))
-    return with_streets(_with_rules(assembled.city, values, None), assembled.directed)
-
-
-def _absolute(values: dict[str, Any], folder: Path | None = None) -> dict[str, Any]:
+def absolute(values: dict[str, Any], folder: Path | None = None) -> dict[str, Any]:
     """Paths with which a run can be repeated from anywhere. A file may be named within `folder`."""
 
     def found(path: Path) -> Path:
@@ -95,7 +86,7 @@ def _absolute(values: dict[str, Any], folder: Path | None = None) -> dict[str, A
     return {key: found(value) if isinstance(value, Path) else value for key, value in values.items()}
 
 
-def _with_rules(loaded: City | Problem, values: Mapping[str, Any], name: str | None) -> Problem:
+def with_rules(loaded: City | Problem, values: Mapping[str, Any], name: str | None) -> Problem:
     city = loaded.city if isinstance(loaded, Problem) else loaded
     changes: dict[str, Any] = {"name": name} if name not in (None, city.name) else {}
     for key in ("terminals", "centroids"):

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
 from framework.config.choice import Choice, as_mapping, choice_of, choices_of
+from framework.config.defaults import DEFAULT_OPERATORS
 from framework.errors import FrameworkError
 from framework.extension.parameters import checked, declared, plain, refuse_unknown, validated
 from framework.extension.registry import Registry
@@ -30,7 +31,7 @@ SLOTS = {
 
 
 # Slots that every bundle has filled, each with an operator of the kind of that name, and their defaults.
-DEFAULT_SLOTS = {"algorithm": "memetic", "headways": "allocate"}
+DEFAULT_SLOTS = {slot: DEFAULT_OPERATORS[slot] for slot in ("algorithm", "headways")}
 # The keys that take operators' names, and the kind of each.
 OPERATOR_KINDS = {f"algo.{slot}": SLOTS.get(slot, slot) for slot in (*SLOTS, *DEFAULT_SLOTS)} | {
     key: key.removesuffix("s") for key in ("objective", "evaluator", "observers", "constraints")
@@ -72,7 +73,7 @@ class Bundle:
     meme_size: PositiveInt | None = None  # By default all that `meme_on` admits.
     meme_on: Literal["all", "offspring"] = "all"
     front: bool = False  # Search for the trade-off between two objectives.
-    objective: str = "paper"  # Used unless the user names one.
+    objective: str = DEFAULT_OPERATORS["objective"]  # Used unless the user names one.
 
     def __post_init__(self) -> None:
         # These are the default algorithm's numbers. Another may not read them, and have a population of one.
@@ -126,7 +127,8 @@ class Settings:
     def objectives(self) -> tuple[Choice, ...]:
         """One, or the two of a front: a lone one is traded against the operator's cost."""
         members = self.objective.members
-        return (*members, Choice("operator")) if self.algo.front and len(members) == 1 else members
+        lone = self.algo.front and len(members) == 1
+        return (*members, Choice(DEFAULT_OPERATORS["cost"])) if lone else members
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data in the shape of the config, with every default filled in. `from_dict` reads it back.
@@ -154,14 +156,9 @@ class Settings:
         registry = Registry(checked(tuple[str, ...], tree.get("plugins", ()), "plugins"))
         bundle = _bundle(registry, _section(tree, "algo"))
         objective = as_mapping(tree.get("objective"))
-        feed = (
-            isinstance(dataset := tree.get("dataset"), Mapping)
-            and dataset.get("source", dataset.get("name")) == "gtfs"
-        )
-        default = "passenger" if feed and bundle.objective == "paper" else bundle.objective
-        objective["name"] = objective.get("name") or default
+        objective["name"] = objective.get("name") or _default_objective(registry, bundle, tree.get("dataset"))
         evaluator = as_mapping(tree.get("evaluator"))
-        evaluator["name"] = evaluator.get("name") or "compiled"
+        evaluator["name"] = evaluator.get("name") or DEFAULT_OPERATORS["evaluator"]
         settings: Settings = _built(
             Settings,
             tree,
@@ -176,6 +173,17 @@ class Settings:
             service=_service(_section(tree, "service")),
         )
         return settings
+
+
+def dataset_source(dataset: Any) -> str | None:
+    """The dataset plugin that the `dataset` settings call."""
+    return dataset.get("source", dataset.get("name")) if isinstance(dataset, Mapping) else None
+
+
+def _default_objective(registry: Registry, bundle: Bundle, dataset: Any) -> str:
+    """The bundle's. Where that is the usual one, a dataset may declare another."""
+    declared = registry.declared_by("dataset", str(dataset_source(dataset)), "framework_objective")
+    return str(declared) if declared and bundle.objective == Bundle.objective else bundle.objective
 
 
 def _bundle(registry: Registry, algo: Mapping[str, Any]) -> Bundle:

@@ -20,8 +20,8 @@ def event_hooks(observers: Iterable[Any]) -> pluggy.HookRelay:
     """Hooks that call the observers in their order. A plain callable listens to `on_generation`."""
     manager = pluggy.PluginManager("framework")
     manager.add_hookspecs(EventHooks)
-    for place, observer in reversed(list(enumerate(observers))):  # pluggy calls the last one first.
-        manager.register(_listeners(observer), name=str(place))
+    for index, observer in reversed(list(enumerate(observers))):  # pluggy calls the last one first.
+        manager.register(_listeners(observer), name=str(index))
     return manager.hook
 
 

@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeVar
 
 from framework.errors import FrameworkError, suggestion
 from framework.extension.hooks import EventHooks, check_hooks
+from framework.extension.package_code import FRAMEWORK_PACKAGE
 from framework.extension.parameters import Parameter, declared
 from framework.extension.tracebacks import describe
 
@@ -69,6 +70,10 @@ class Operator:
         return f"The {self.kind} '{self.name}'"
 
     @property
+    def built_in(self) -> bool:
+        return is_built_in(self.source)
+
+    @property
     def description(self) -> str:
         return inspect.cleandoc(self.target.__doc__ or "").partition("\n")[0]
 
@@ -111,6 +116,10 @@ class Operator:
             return self.target(**values)
         except Exception as error:
             raise FrameworkError(f"{self} cannot be set up: {describe(error)}") from error
+
+
+def is_built_in(source: str) -> bool:
+    return source.startswith(f"{FRAMEWORK_PACKAGE} ")
 
 
 def operator(kind: Kind, name: str | None = None) -> Callable[[Target], Target]:

@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import EntryPoint
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,7 +18,12 @@ _CODE = (".py", ".so", ".pyd")
 
 def package_digest(entry: EntryPoint) -> str | None:
     """The SHA-256 of the code behind a loaded entry point, the same wherever it is installed."""
-    files = sorted({pair for module in _modules(entry) for pair in _code_files(module)})
+    return _digest(frozenset(_modules(entry)))
+
+
+@cache
+def _digest(modules: frozenset[str]) -> str | None:
+    files = sorted({pair for module in modules for pair in _code_files(module)})
     digest = hashlib.sha256()
     for name, file in files:
         with suppress(OSError):  # Python cannot have read it either.
@@ -27,8 +33,8 @@ def package_digest(entry: EntryPoint) -> str | None:
 
 
 def _modules(entry: EntryPoint) -> Iterable[str]:
-    """All of a package counts, since an operator may call any of it. Built-in plugins count one by one."""
-    if entry.dist is None or entry.dist.name == FRAMEWORK_PACKAGE:
+    """All of a package counts, since an operator may call any of it."""
+    if entry.dist is None:
         return [entry.module]
     parts = entry.module.split(".")
     parents = (".".join(parts[:depth]) for depth in range(1, len(parts)))
@@ -49,5 +55,6 @@ def _code_files(module: str) -> Iterator[tuple[str, Path]]:
     for location in (spec and spec.submodule_search_locations) or ():
         for folder, subfolders, names in os.walk(location):
             subfolders[:] = [name for name in subfolders if name.isidentifier() and name != "__pycache__"]
-            for file in (Path(folder, name) for name in names if name.endswith(_CODE) and name[0] != "."):
-                yield f"{module}/{file.relative_to(location).as_posix()}", file
+            inner = folder[len(location) :].replace(os.sep, "/")
+            for name in (name for name in names if name.endswith(_CODE) and name[0] != "."):
+                yield f"{module}{inner}/{name}", Path(folder, name)

@@ -24,6 +24,8 @@ from framework.extension.package_code import FRAMEWORK_PACKAGE, package_digest
 from framework.extension.tracebacks import describe
 
 ENTRY_POINTS = "framework.plugins"
+# Each of these is named after a built-in dataset that is slow to import. Only a run that uses it loads it.
+_DATASET_ENTRY_POINTS = "framework.datasets"
 
 _registered: dict[tuple[str, str], Operator] = {}
 
@@ -54,7 +56,7 @@ class Registry:
     """The operators that one run can use. `failures` says why some installed plugins are missing."""
 
     def __init__(self, files: Iterable[str] = ()) -> None:
-        installed, self.failures = _installed()
+        installed, self.failures = _installed(_entries(ENTRY_POINTS))
         paths = dict.fromkeys(Path(file).expanduser().resolve() for file in files)
         from_files = [found for path in paths for found in _from_file(path)]
         # One operator that arrives by two ways is no clash.
@@ -73,8 +75,12 @@ class Registry:
         hints += others or ["One of your own needs plugins=[FILE.py], or framework.register in Python."]
         raise FrameworkError(" ".join([f"Unknown {kind} '{name}'.", *hints, *self.failures]))
 
+    def declared_by(self, kind: str, name: str, attribute: str) -> Any:
+        """An attribute of an operator; None if it has none, or is unknown."""
+        return next((getattr(found.target, attribute, None) for found in self._named(kind, name)), None)
+
     def of_kind(self, kind: str) -> list[Operator]:
-        return [known for known in self.operators if known.kind == kind]
+        return [known for known in self.operators if known.kind == kind] + _on_demand(kind)
 
     def clashes(self) -> list[str]:
         """A message for each name that several operators of one kind have."""
@@ -82,13 +88,13 @@ class Registry:
         return [clash for kind, name in names if (clash := self._clash(kind, name))]
 
     def _named(self, kind: str, name: str) -> list[Operator]:
-        return [known for known in self.of_kind(kind) if known.name == name]
+        return _on_demand(kind, name) or [o for o in self.operators if o.kind == kind and o.name == name]
 
     def _clash(self, kind: str, name: str) -> str | None:
         if len(found := self._named(kind, name)) < 2:
             return None
-        places = " and ".join(f"{getattr(o.target, '__name__', name)} ({o.source})" for o in found)
-        return f"Two plugins have the {kind} '{name}': {places}. Rename one."
+        sources = " and ".join(f"{getattr(o.target, '__name__', name)} ({o.source})" for o in found)
+        return f"Two plugins have the {kind} '{name}': {sources}. Rename one."
 
 
 def operator_of(target: object) -> Operator:
@@ -101,15 +107,26 @@ def built_in_source() -> str:
     return f"{FRAMEWORK_PACKAGE} {version(FRAMEWORK_PACKAGE)}"
 
 
-@cache
-def _entries() -> list[EntryPoint]:
-    return sorted(entry_points(group=ENTRY_POINTS), key=lambda entry: entry.value)
+def _on_demand(kind: str, name: str | None = None) -> list[Operator]:
+    entries = _entries(_DATASET_ENTRY_POINTS) if kind == "dataset" else ()
+    return [found for entry in entries if name in (None, entry.name) for found in _installed((entry,))[0]]
 
 
 @cache
-def _installed() -> tuple[list[Operator], list[str]]:
+def all_entry_points() -> Any:
+    """Finding them reads every installed package's metadata, so it is done once."""
+    return entry_points()
+
+
+@cache
+def _entries(group: str) -> tuple[EntryPoint, ...]:
+    return tuple(sorted(all_entry_points().select(group=group), key=lambda entry: entry.value))
+
+
+@cache
+def _installed(entries: tuple[EntryPoint, ...]) -> tuple[list[Operator], list[str]]:
     operators, failures = [], []
-    for entry in _entries():
+    for entry in entries:
         source = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
         try:
             if not isinstance(module := entry.load(), ModuleType):
@@ -172,7 +189,7 @@ def _offered(module: ModuleType) -> list[Operator]:
 def _marked_in(module: ModuleType) -> list[Any]:
     """The operators that a module holds, less those that it borrows from another installed plugin."""
     home = module.__name__.partition(".")[0]
-    others = {entry.module.partition(".")[0] for entry in _entries()} - {home}
+    others = {entry.module.partition(".")[0] for entry in _entries(ENTRY_POINTS)} - {home}
     targets = [value for value in vars(module).values() if marked(value)]
     return [target for target in targets if target.__module__.partition(".")[0] not in others]
 

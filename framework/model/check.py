@@ -6,15 +6,14 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Set
 from functools import reduce
-from itertools import pairwise
 from operator import index, is_, itemgetter, or_
 from typing import Any, NamedTuple
 
 from framework.errors import FrameworkError, listed
-from framework.model.city import City, Route, RouteSet
+from framework.model.city import Route, RouteSet
 from framework.model.line_plan import LinePlan, headways_of
+from framework.model.route_model import RouteModel
 from framework.model.rules import Rules
-from framework.model.transit import Transit
 
 _REMEMBERED_ROUTES = 30_000
 _ROUTE = itemgetter(0)
@@ -23,7 +22,7 @@ TIME_TOLERANCE = 1e-9  # Relative: a sum of fractional minutes may miss a budget
 
 class _Facts(NamedTuple):
     route: Route
-    stops: int  # One bit a stop; where people walk, one for each real stop that it comes near.
+    stops: int  # Those that it serves, with one bit a stop.
     changes: int  # The same without the centroids, where no passenger can change.
     minutes: float
     drivable: bool
@@ -41,20 +40,10 @@ class _Checked(NamedTuple):
 class RuleCheck:
     """Checks route sets against one problem."""
 
-    def __init__(
-        self, city: City, rules: Rules, required: frozenset[int], transit: Transit | None = None
-    ) -> None:
-        self._city, self._rules, self._transit = city, rules, transit
-        self._walking = transit is not None and transit.walking
-        self._required = sum(1 << stop for stop in required)
-        if transit is not None and transit.walking:
-            self._required = transit.streets.required
-        self._centroids = sum(1 << stop for stop in city.centroids)
-        both_ways = (city.times[a, row] + city.times[row, a] for a, row in enumerate(city.neighbours))
-        self._links = [
-            dict(zip(row, (minutes / 2).tolist(), strict=True))
-            for row, minutes in zip(city.neighbours, both_ways, strict=True)
-        ]
+    def __init__(self, model: RouteModel, rules: Rules) -> None:
+        self._city, self._rules, self._model = model.city, rules, model
+        self._required, self._walking = model.to_reach, model.walking
+        self._centroids = sum(1 << stop for stop in model.city.centroids)
         self._known: dict[Route, _Facts] = {}
         self._by_identity: dict[int, _Facts] = {}  # The same, for Python hashes a tuple anew each time.
         self._last = _Checked((), (), [])  # It often comes straight back.
@@ -105,13 +94,7 @@ class RuleCheck:
             for fault in fact.faults:
                 yield f"Route {number} {fault}."
         if missed := self._required & ~served:
-            names = self._transit.stop_ids if self._transit else ids
-            serves = (
-                "stops within a walk of these, which are served today"
-                if self._walking
-                else "serves these stops"
-            )
-            yield f"No route {serves}: {listed(s for i, s in enumerate(names) if missed >> i & 1)}."
+            yield self._model.why_unserved(missed)
         if not self._walking and (parts := _parts([fact.changes for fact in facts])) > 1:
             but = " but zone centroids, where no one can change" if self._centroids else ""
             yield f"The routes fall into {parts} parts that share no stop{but}."
@@ -154,13 +137,8 @@ class RuleCheck:
         if len(self._known) >= _REMEMBERED_ROUTES:
             self._known.clear()
             self._by_identity.clear()
-        gaps = [(a, b) for a, b in pairwise(route) if b not in self._links[a]]
-        minutes = math.inf if gaps else math.fsum([self._links[a][b] for a, b in pairwise(route)])
-        stops = sum([1 << stop for stop in set(route)])
-        if self._transit is not None:
-            drive = self._transit.streets.drive(route)
-            stops, minutes = drive.reached, drive.minutes / 2
-        faults, changes = tuple(self._faults(route, gaps)), stops & ~self._centroids
+        stops, minutes = self._model.driven(route)
+        faults, changes = tuple(self._faults(route, minutes < math.inf)), stops & ~self._centroids
         facts = self._known[route] = _Facts(route, stops, changes, minutes, minutes < math.inf, faults)
         self._by_identity[id(route)] = facts
         return facts
@@ -181,23 +159,17 @@ class RuleCheck:
             )
         return route
 
-    def _faults(self, route: Route, gaps: list[tuple[int, int]]) -> Iterator[str]:
+    def _faults(self, route: Route, drivable: bool) -> Iterator[str]:
         city, rules, ids = self._city, self._rules, self._city.stops
-        if gaps:
-            yield f"runs where there is no link: {listed(f'{ids[a]} to {ids[b]}' for a, b in gaps)}"
-        ways = self._transit and self._transit.streets.drive(route).ways
-        if self._transit and not ways and not gaps:
-            yield "cannot be driven on the one-way links"
-        loop = self._transit and route[0] == route[-1] and route in rules.fixed
+        if not drivable:
+            yield self._model.why_undrivable(route)
+        loop = not self._model.two_way and route[0] == route[-1] and route in rules.fixed
         if len(set(route)) < len(route) and not loop:
             yield f"revisits stop {listed(ids[stop] for stop, n in Counter(route).items() if n > 1)}"
         if not rules.min_stops <= len(route) <= rules.max_stops:
             yield f"has {len(route)} stops, outside {rules.min_stops} to {rules.max_stops}"
-        if rules.max_minutes is not None and not gaps:
-            a, b = route[:-1], route[1:]
-            longest = max(math.fsum(city.times[a, b].tolist()), math.fsum(city.times[b, a].tolist()))
-            if ways:
-                longest = max(way.seconds[-1] for way in ways) / 60
+        if rules.max_minutes is not None and drivable:
+            longest = max(math.fsum(line.minutes) for line in self._model.lines(route))
             if longest > rules.max_minutes * (1 + TIME_TOLERANCE):
                 yield f"takes {longest:g} minutes one way, over dataset.max_minutes={rules.max_minutes:g}"
         if city.terminals is not None and (ends := {route[0], route[-1]} - city.terminals):
@@ -210,14 +182,14 @@ def fixed_first(routes: RouteSet, fixed: RouteSet) -> RouteSet:
     """The fixed routes as the user gave them, then the other routes in their order."""
     if routes[: len(fixed)] == fixed:
         return routes
-    others, places = list(range(len(routes))), []
+    others, rows = list(range(len(routes))), []
     for route in fixed:
-        places.append(next((at for at in others if _undirected(routes[at]) == _undirected(route)), None))
-        others = [at for at in others if at != places[-1]]
+        rows.append(next((at for at in others if _undirected(routes[at]) == _undirected(route)), None))
+        others = [at for at in others if at != rows[-1]]
     ordered, headways = (*fixed, *(routes[at] for at in others)), headways_of(routes)
-    if headways is None or None in places:
+    if headways is None or None in rows:
         return ordered
-    return LinePlan(ordered, [headways[at] for at in (*places, *others) if at is not None])
+    return LinePlan(ordered, [headways[at] for at in (*rows, *others) if at is not None])
 
 
 def _undirected(route: Route) -> Route:

@@ -45,7 +45,7 @@ class City:
     stop_names: tuple[str, ...] | None = None
     terminals: frozenset[int] | None = None
     centroids: frozenset[int] = frozenset()
-    in_parts: bool = False  # Whether the roads may fall into parts, as those of a real network do.
+    in_parts: bool = False  # Whether the roads may fall into parts that no link joins.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stops", tuple(self.stops))

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from framework.model.city import RouteSet
 from framework.model.line_plan import headways_of
+from framework.model.network import Network
 from framework.model.scoring import Metrics
 
 
@@ -25,6 +26,9 @@ class FrontPoint(_Point):
         point = super().__new__(cls, routes, metrics)
         point.objectives = tuple(objectives) or (metrics.att, metrics.route_time)
         return point
+
+
+Point = TypeVar("Point", FrontPoint, Network)
 
 
 class Archive:
@@ -49,7 +53,7 @@ class Archive:
         points[start:end] = [new]
 
 
-def knee(points: Sequence[FrontPoint]) -> FrontPoint:
+def knee(points: Sequence[Point]) -> Point:
     """The point furthest below the line between the front's two ends."""
     left, right = points[0].objectives, points[-1].objectives
     fall, span = left[0] - right[0], right[1] - left[1]
@@ -57,4 +61,4 @@ def knee(points: Sequence[FrontPoint]) -> FrontPoint:
 
 
 def _rank(point: FrontPoint) -> tuple[object, ...]:
-    return point.objectives[0], point.routes, headways_of(point.routes) or ()
+    return point.objectives[0], tuple(point.routes), headways_of(point.routes) or ()

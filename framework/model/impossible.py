@@ -26,14 +26,9 @@ _CURES = {
 
 def refuse_impossible(problem: Problem) -> None:
     """Raise with the reason if the rules provably cannot be met. Passing does not prove that they can."""
-    if (transit := problem.transit) and transit.trips and not any(trip.bus for trip in transit.trips):
-        raise FrameworkError(
-            f"There is nothing to redesign in {problem.city.name}: on that date it has no buses, and other "
-            "modes are kept as they are. task=evaluate scores the feed as it runs."
-        )
     proofs = (_counts, _fixed_routes, _route_ends, _centroids, _longest_route, _budget, _fleet)
-    # On a real network, walks and return trips reach stops that are on no route.
-    for reasons in (_fixed_routes, _fleet) if problem.transit else proofs:
+    # In another route model, buses may serve stops that are on no route.
+    for reasons in proofs if problem._route_model.two_way else (_fixed_routes, _fleet):
         for reason in reasons(problem):
             raise FrameworkError(f"No route set can meet the rules of {problem.city.name}: {reason}")
 
@@ -74,7 +69,7 @@ def _cure_for_a_loop(problem: Problem, route: Route) -> str:
     cure += (
         f": 'dataset.fixed={setting}'." if len(setting) < 200 and "'" not in setting else " in a route file."
     )
-    if route[0] != route[-1] or problem.transit:
+    if route[0] != route[-1] or not problem._route_model.two_way:
         return cure
     return f"{cure} To keep it as a circular line, set a service.fleet."
 
@@ -109,7 +104,7 @@ def _centroids(problem: Problem) -> Iterator[str]:
     if city.centroids and len(
         pairs := np.argwhere(np.isinf(city.shortest_times[np.ix_(required, required)]))
     ):
-        a, b = (city.stops[required[place]] for place in pairs[0])
+        a, b = (city.stops[required[index]] for index in pairs[0])
         yield (
             f"every way from {a} to {b} passes through a zone centroid, which no trip may. "
             "Add a link around it, or name the true centroids with dataset.centroids."

@@ -12,7 +12,23 @@ _Route = tuple[int, ...]
 _Routes = TypeVar("_Routes", bound=tuple[object, ...])
 
 
-class LinePlan(tuple[_Route, ...]):
+class RoutesWithHeadways(tuple[_Route, ...]):
+    """Two of these are equal only if their headways are. Each equals the bare tuple of its routes."""
+
+    headways: tuple[float, ...] | None = None
+    __hash__ = tuple.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        same = tuple.__eq__(self, other)
+        if same is True and self.headways and (headways := headways_of(other)):
+            return self.headways == headways
+        return same
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+
+class LinePlan(RoutesWithHeadways):
     """A route set with the minutes between the buses of each route.
 
     It is a tuple of routes, so every operator can take it. Whatever is made from it is a plain tuple again.
@@ -48,9 +64,3 @@ def with_headways_of(source: object, routes: _Routes) -> _Routes:
     """The routes, with the source's headways if it has any."""
     headways = headways_of(source)
     return routes if headways is None else cast(_Routes, LinePlan(cast(Iterable[_Route], routes), headways))
-
-
-def identity(routes: tuple[_Route, ...]) -> tuple[object, ...]:
-    """A key that, unlike `==`, tells line plans with the same routes apart."""
-    headways = headways_of(routes)
-    return routes if headways is None else (routes, headways)

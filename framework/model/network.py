@@ -61,8 +61,8 @@ def _row_type(objectives: tuple[str, ...], served: bool) -> type[Network]:
     def metric(name: str) -> Callable[[Network], Any]:
         return lambda point: getattr(point.metrics, name)
 
-    def objective(place: int) -> Callable[[Network], Any]:
-        return lambda point: point.objectives[place]
+    def objective(index: int) -> Callable[[Network], Any]:
+        return lambda point: point.objectives[index]
 
     def pickled(point: Network) -> tuple[Any, ...]:
         return front_row, (Network(*point, point.service, point.objectives), objectives)
@@ -70,10 +70,10 @@ def _row_type(objectives: tuple[str, ...], served: bool) -> type[Network]:
     readers = {name: metric(name) for name in Metrics._fields}
     if served:
         readers["buses"] = lambda point: (point.service or {})["buses"]
-    for place, name in enumerate(objectives):
+    for index, name in enumerate(objectives):
         word = re.sub(r"\W|^(?=\d)", "_", name)
         readers.setdefault(
-            f"{word}_objective" if hasattr(Network, word) or iskeyword(word) else word, objective(place)
+            f"{word}_objective" if hasattr(Network, word) or iskeyword(word) else word, objective(index)
         )
     columns = [*readers, "routes", *["headways"] * served]
     row = make_dataclass(

@@ -24,12 +24,12 @@ _MARGINS = (0.0, 0.03, 0.15, 0.75, math.inf)  # Over the least that the paths ca
 class _Path(NamedTuple):
     minutes: float
     stops: Route
-    spur: int  # The place at which it leaves the path that it came from.
+    spur: int  # The position at which it leaves the path that it came from.
 
 
 class _Spur(NamedTuple):
     least: float  # No path that leaves here takes less.
-    place: int
+    position: int
     minutes: float  # From the origin to here.
     taken: set[int]  # The next stops of the paths that run this way already.
 
@@ -93,32 +93,32 @@ class ShortestPaths:
         return waiting
 
     def _spurs(self, found: list[_Path], left: Sequence[float]) -> Iterator[_Spur]:
-        """The places where a path can leave the last one, from its end back to where that left its own."""
+        """The positions where a path can leave the last one, from its end back to where that left its own."""
         (minutes, stops, first), arcs, centroids = found[-1], self._graph.arcs, self._graph.centroids
         passed = set(stops[:-1])
-        for place in range(len(stops) - 2, first - 1, -1):
-            minutes -= arcs[stops[place]][stops[place + 1]]
-            taken, least = {stops[place + 1]}, math.inf
-            if place == first:
-                root = stops[: place + 1]
-                taken = {path.stops[place + 1] for path in found if path.stops[: place + 1] == root}
-            for onward, link in arcs[stops[place]].items():
+        for position in range(len(stops) - 2, first - 1, -1):
+            minutes -= arcs[stops[position]][stops[position + 1]]
+            taken, least = {stops[position + 1]}, math.inf
+            if position == first:
+                root = stops[: position + 1]
+                taken = {path.stops[position + 1] for path in found if path.stops[: position + 1] == root}
+            for onward, link in arcs[stops[position]].items():
                 if link + left[onward] >= least or onward in passed or onward in taken:
                     continue
                 if onward not in centroids or onward == stops[-1]:
                     least = link + left[onward]
-            passed.remove(stops[place])
+            passed.remove(stops[position])
             if least < math.inf:
-                yield _Spur(minutes + least, place, minutes, taken)
+                yield _Spur(minutes + least, position, minutes, taken)
 
     def _deviation(self, stops: Route, spur: _Spur, left: Sequence[float], limit: float) -> _Path | None:
-        start, goal = stops[spur.place], stops[-1]
+        start, goal = stops[spur.position], stops[-1]
         free = {onward: link for onward, link in self._graph.arcs[start].items() if onward not in spur.taken}
-        closed, room = dict.fromkeys(stops[: spur.place], 0.0), limit * (1 + self._rounding) - spur.minutes
+        closed, room = dict.fromkeys(stops[: spur.position], 0.0), limit * (1 + self._rounding) - spur.minutes
         minutes, previous = self._graph.search(start, free, closed, left, room, goal)
         if goal not in previous:
             return None
         rest = [goal]
         while rest[-1] != start:
             rest.append(previous[rest[-1]])
-        return _Path(minutes[goal] + spur.minutes, (*stops[: spur.place], *rest[::-1]), spur.place)
+        return _Path(minutes[goal] + spur.minutes, (*stops[: spur.position], *rest[::-1]), spur.position)

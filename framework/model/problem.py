@@ -10,17 +10,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from framework.model.check import RuleCheck
 from framework.model.city import City, Route, RouteSet
 from framework.model.constraint import Constraint, RunEvaluator
 from framework.model.line_plan import headways_of, with_headways_of
 from framework.model.path_trees import PathTrees, path_trees
 from framework.model.paths import ShortestPaths
+from framework.model.route_model import Line, RouteModel
 from framework.model.rules import Rules
-from framework.model.service import Line, Service, fleet_violation, headway_violations
-from framework.model.transit import Transit
+from framework.model.service import Service, fleet_violation, headway_violations
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +29,7 @@ class Problem:
     rules: Rules
     start: RouteSet | None = None
     service: Service | None = None
-    transit: Transit | None = None
+    transit: Any = None  # A `framework.Transit`, which has a route model of its own.
     # The `dataset` settings that loaded it, so that a result can say how to repeat the run.
     _dataset: Mapping[str, Any] | None = field(default=None, init=False, repr=False)
     # What a run has added: see `for_run`.
@@ -39,20 +37,15 @@ class Problem:
     _evaluator: RunEvaluator | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        fixed = RuleCheck(self.city, self.rules, self.required, self.transit).normalised(self.rules.fixed)
+        fixed = RuleCheck(self._route_model, self.rules).normalised(self.rules.fixed)
         object.__setattr__(self, "rules", replace(self.rules, fixed=fixed))
         if self.start is not None:
             object.__setattr__(self, "start", self.route_set(self.start))
 
-    @cached_property
+    @property
     def required(self) -> frozenset[int]:
-        """The stops that some route must serve. Where people walk, a route need only come near them."""
-        if self.has_timetable:
-            return frozenset()
-        if self.rules.cover == "all":
-            return frozenset(range(self.city.size))
-        demand = self.city.demand
-        return frozenset(np.flatnonzero(demand.sum(axis=0) + demand.sum(axis=1)).tolist())
+        """The stops that must be on some route."""
+        return self._route_model.required
 
     @cached_property
     def fingerprint(self) -> str:
@@ -72,7 +65,7 @@ class Problem:
             *([] if rules.max_minutes is None else [float(rules.max_minutes)]),
         )
         digest.update(repr(([*map(str, city.stops)], ends, sorted(map(int, city.centroids)), facts)).encode())
-        for part in self.transit.contents() if self.transit else ():
+        for part in self._route_model.contents():
             digest.update(part)
         return digest.hexdigest()[:16]
 
@@ -104,7 +97,7 @@ class Problem:
     @property
     def has_timetable(self) -> bool:
         """Whether it is a real network, with today's timetable to beat."""
-        return self.transit is not None and self.transit.walking
+        return self._route_model.walking
 
     def faults(self, route: Route) -> tuple[str, ...]:
         """The rules on single routes that one route breaks, each as the end of a sentence."""
@@ -121,10 +114,7 @@ class Problem:
 
     def lines(self, route: Route) -> tuple[Line, ...]:
         """What the buses of a route drive: the way there, and the way back. A loop has only the first."""
-        if self.transit:
-            return tuple(way.line for way in self.transit.streets.drive(tuple(route)).ways)
-        times = self.city.times
-        return tuple(Line(way, tuple(times[way[:-1], way[1:]].tolist())) for way in (route, route[::-1]))
+        return self._route_model.lines(tuple(route))
 
     def buses(self, route: Route, headway: float) -> float:
         """The buses that a route needs under the problem's `service`."""
@@ -146,8 +136,13 @@ class Problem:
         return 2 * self._check.minutes(route)
 
     @cached_property
+    def _route_model(self) -> RouteModel:
+        make = self.transit.route_model if self.transit else RouteModel
+        return make(self.city, self.rules.cover)
+
+    @cached_property
     def _check(self) -> RuleCheck:
-        return RuleCheck(self.city, self.rules, self.required, self.transit)
+        return RuleCheck(self._route_model, self.rules)
 
     @cached_property
     def _paths(self) -> ShortestPaths:
@@ -173,3 +168,9 @@ def for_run(
     changed = copy(problem)
     vars(changed).update(added)
     return changed
+
+
+def with_dataset(problem: Problem, dataset: Mapping[str, Any] | None) -> Problem:
+    """The problem, once it knows the settings that loaded it."""
+    object.__setattr__(problem, "_dataset", dataset)
+    return problem

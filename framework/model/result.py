@@ -9,7 +9,6 @@ from framework.errors import counted
 from framework.model.city import StopId
 from framework.model.line_plan import headways_of
 from framework.model.network import DEFAULT_OBJECTIVES, Network, front_row
-from framework.model.proposal import Proposal
 from framework.model.scoring import Metrics
 
 Status = Literal["finished", "interrupted", "failed", "evaluated"]
@@ -45,7 +44,7 @@ class Result:
     # route, `route_buses` and `peak_loads`. The points of a front have only `buses`.
     service: dict[str, Any] | None = None
     timetable: dict[str, Any] | None = None  # On a real network.
-    proposal: Proposal | None = field(default=None, compare=False)  # Never stored.
+    proposal: Any = field(default=None, compare=False)  # What `timetable` sums up. Never stored.
 
     def __post_init__(self) -> None:
         if self.front:

@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from framework.errors import FrameworkError
-from framework.model.city import MAX_MINUTES, Route
+from framework.model.city import MAX_MINUTES
 
 BUS_TOLERANCE = 1e-9  # A sum of fractions may pass a whole bus by rounding alone.
 
@@ -50,13 +49,6 @@ class Service:
     def places(self, headway: float) -> float:
         """The trips that a route can carry over one link, in the hours that the demand covers."""
         return (self.capacity or math.inf) * self.demand_hours * 60 / headway
-
-
-class Line(NamedTuple):
-    """What a bus drives in one direction."""
-
-    stops: Route
-    minutes: tuple[float, ...]  # From each stop to the next.
 
 
 def fleet_violation(service: Service, buses: float, least: bool) -> str | None:

@@ -86,7 +86,7 @@ def _trips(
     centroids: frozenset[int],
     options: Options,
 ) -> Matrix:
-    place = "stop" if zones is None else "zone"
+    noun = "stop" if zones is None else "zone"
     if zones is None:
         stops = matching.indices("demand")
         if -1 not in stops:
@@ -94,7 +94,7 @@ def _trips(
         zones = {
             name: [stop] * (stop >= 0) for name, stop in zip(matching.shifted("demand"), stops, strict=True)
         }
-    trips = trip_matrix(demand.entries(range(len(zones)), list(zones)), options, place)
+    trips = trip_matrix(demand.entries(range(len(zones)), list(zones)), options, noun)
     check_empty_zones(zones, trips, demand, matching, options)
     return shared_trips(zones, trips, inside, centroids, demand)
 
@@ -115,7 +115,7 @@ def _city(
     stops, ids = [matching.stops[stop] for stop in kept if nodes], matching.ids
     coordinates, geographic = coordinates_of(nodes, stops, options) if nodes else (None, False)
     names = tuple(stop.name or str(ids[index]) for stop, index in zip(stops, kept, strict=False))
-    terminals = frozenset(place for place, stop in enumerate(stops) if stop.terminal)
+    terminals = frozenset(index for index, stop in enumerate(stops) if stop.terminal)
     limited = len(terminals) < len(kept) and any(stop.terminal is not None for stop in stops)
     return City(
         name,
@@ -126,5 +126,5 @@ def _city(
         geographic,
         stop_names=names if any(stop.name for stop in stops) else None,
         terminals=terminals if limited else None,
-        centroids=frozenset(place for place, stop in enumerate(kept) if stop in centroids),
+        centroids=frozenset(index for index, stop in enumerate(kept) if stop in centroids),
     )

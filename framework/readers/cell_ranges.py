@@ -31,4 +31,4 @@ def cell_range(text: str, key: str) -> CellRange:
 
 
 def _column_number(letters: str) -> int:
-    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+    return sum((ord(letter) - ord("A") + 1) * 26**index for index, letter in enumerate(reversed(letters)))

@@ -77,7 +77,7 @@ def split_rows(lines: Iterator[tuple[int, str]], delimiter: str, label: str) -> 
             yield number, cells
 
 
-def _quoted_cells(line: str, rest: Iterator[tuple[int, str]], delimiter: str, place: str) -> list[str]:
+def _quoted_cells(line: str, rest: Iterator[tuple[int, str]], delimiter: str, where: str) -> list[str]:
     for _ in range(_LINES_IN_A_CELL):
         csv.field_size_limit(max(csv.field_size_limit(), len(line)))  # A zone's outline may be that long.
         tidy = " ".join(line.split()) if delimiter == _SPACES else line
@@ -91,4 +91,4 @@ def _quoted_cells(line: str, rest: Iterator[tuple[int, str]], delimiter: str, pl
             if "end of data" not in str(error) or (more := next(rest, None)) is None:
                 break
             line += " " + more[1]
-    raise FrameworkError(f'{place}: a quotation mark is out of place. Inside a quoted cell, write it as "".')
+    raise FrameworkError(f'{where}: a quotation mark is out of place. Inside a quoted cell, write it as "".')

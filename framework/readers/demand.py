@@ -11,8 +11,8 @@ from framework.readers.options import Options
 from framework.readers.text import log
 
 
-def trip_matrix(entries: Entries, options: Options, place: str = "stop") -> Matrix:
-    """The trips between different stops, or whatever `place` calls them."""
+def trip_matrix(entries: Entries, options: Options, noun: str = "stop") -> Matrix:
+    """The trips between different stops, or whatever `noun` calls them."""
     name, between = entries.file.name, entries.where(entries.a != entries.b)
     empty = np.isnan(between.values)
     if options.no_trips is None:
@@ -24,12 +24,12 @@ def trip_matrix(entries: Entries, options: Options, place: str = "stop") -> Matr
     between.refuse(between.values > 1e15, "demand", "is no number of trips", "Correct it.")
     trips = _matrix(between, options)
     if not trips.any():
-        raise entries.file.error(0, f"there is no demand between different {place}s.")
+        raise entries.file.error(0, f"there is no demand between different {noun}s.")
     within = entries.values[entries.a == entries.b]
     if count := within[(within > 0) & (within <= 1e15)].sum():
-        log.info(f"{name}: {count:,.10g} trips from a {place} to itself are left out.")
+        log.info(f"{name}: {count:,.10g} trips from a {noun} to itself are left out.")
     if not ((trips > 0) & (trips.T > 0)).any():
-        log.info(f"{name}: no pair of {place}s has trips both ways. They are used as given, one way.")
+        log.info(f"{name}: no pair of {noun}s has trips both ways. They are used as given, one way.")
     return trips
 
 

@@ -20,7 +20,12 @@ _WORDS: dict[Role, str] = {
 }
 # Beside these stand a traffic model's other files, such as link_performance.csv and demand_period.csv.
 _GMNS_NAMES = ("node.csv", "link.csv", "demand.csv")
-_GMNS_PLACES = ("zone.csv", "syn_zone.csv", "poi.csv", "location.csv")  # They have positions, but no stops.
+_GMNS_LOCATIONS = (
+    "zone.csv",
+    "syn_zone.csv",
+    "poi.csv",
+    "location.csv",
+)  # They have positions, but no stops.
 
 
 class Candidate(NamedTuple):
@@ -68,8 +73,8 @@ def folder_candidates(path: Path) -> list[list[Candidate]]:
     if "link.csv" not in (file.name.lower() for file in files):
         return [candidates]
     first = [candidate for candidate in candidates if candidate.name.lower() in _GMNS_NAMES]
-    places = [candidate for candidate in candidates if candidate.name.lower() in _GMNS_PLACES]
-    return [first, [candidate for candidate in candidates if candidate not in first + places]]
+    spots = [candidate for candidate in candidates if candidate.name.lower() in _GMNS_LOCATIONS]
+    return [first, [candidate for candidate in candidates if candidate not in first + spots]]
 
 
 def _sheets(file: Path, role: Role | None) -> Iterator[Candidate]:
@@ -110,5 +115,5 @@ def _words(name: str) -> str:
 
 def _role_by_words(words: str) -> Role | None:
     """The role of the last telling word in a name: `od_times` holds links, and `network_nodes` nodes."""
-    places = {role: match.end() for role, telling in _WORDS.items() for match in re.finditer(telling, words)}
-    return max(places, key=lambda role: places[role], default=None)
+    spots = {role: match.end() for role, telling in _WORDS.items() for match in re.finditer(telling, words)}
+    return max(spots, key=lambda role: spots[role], default=None)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 from framework.errors import FrameworkError, listed
 from framework.extension.registry import Registry
@@ -34,9 +35,9 @@ def read_city(options: Options, registry: Registry, centroids: Sequence[StopId] 
     if options.path is not None:
         files.search(options.path)
     found = files.finished()
-    place = options.path or found["links"].path.parent
+    home = options.path or found["links"].path.parent
     nodes = found["nodes"]._nodes if "nodes" in found else None
-    name = (place.name if place.is_dir() else place.stem) or "custom"
+    name = (home.name if home.is_dir() else home.stem) or "custom"
     demand = found["demand"]._demand if "demand" in found else None
     city, directed = assembled(name, nodes, found["links"]._links, demand, options, centroids)
     if options.weights is not None:
@@ -44,11 +45,12 @@ def read_city(options: Options, registry: Registry, centroids: Sequence[StopId] 
     return Assembled(city, directed)
 
 
-def read_demand(file: Path, options: Options, registry: Registry) -> Pairs:
-    """The demand in one file, in any format that a reader knows."""
-    files = _CityFiles(options, registry, ["demand"])
-    files.take(file, "demand")
-    return files.finished()["demand"]._demand
+def read_pairs(file: Path, role: Literal["links", "demand"], options: Options, registry: Registry) -> Pairs:
+    """The links or the demand in one file, in any format that a reader knows."""
+    files = _CityFiles(options, registry, [role])
+    files.take(file, role)
+    source = files.finished()[role]
+    return source._links if role == "links" else source._demand
 
 
 class _CityFiles:

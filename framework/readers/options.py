@@ -25,19 +25,32 @@ DEMAND_KEYS = (
     *(f"columns.{key}" for key in COLUMNS["demand"]),
     *("cells.demand", "no_trips", "repeated_trips", "totals", "shift_demand"),
 )
+# Those that are about a file of links alone.
+LINK_KEYS = (
+    *(f"columns.{key}" for key in COLUMNS["links"]),
+    *(
+        "cells.links",
+        "time_unit",
+        "speed",
+        "length_unit",
+        "speed_unit",
+        "no_link",
+        "zero_time",
+        "parallel_links",
+    ),
+)
+TIMETABLE_KEYS = ("date", "period", "timezone")  # Of the timetable that a city's service is written as.
 _MINUTES = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 
 
 @dataclass(frozen=True)
-class Options:
-    """Your own city, from a folder or from files named one by one."""
+class TableOptions:
+    """The files of links and demand, and how to read a table. A feed has these settings too."""
 
     path: Path | None = None
-    nodes: Literal["none"] | Path | None = None
     links: Path | None = None
     demand: Path | None = None
     weights: Path | None = None
-    decay_minutes: PositiveFloat | None = None
     reader: str | None = None
     columns: dict[str, str | int] | None = None  # A header, a number from 1, or "none".
     cells: dict[str, str] | None = None
@@ -50,17 +63,24 @@ class Options:
     no_link: float | Literal["empty", "none"] | None = None
     zero_time: Literal["no_link", "link"] | None = None
     parallel_links: Literal["quickest"] | None = None
-    one_way: Literal["drop", "two_way", "detour"] | None = None
-    cut_off: Literal["drop"] | None = None
     no_trips: Literal["empty"] | None = None
     repeated_trips: Literal["add", "once"] | None = None
     totals: Literal["ignore"] | None = None
+    date: str | None = None
+    period: str | None = None
+
+
+@dataclass(frozen=True)
+class Options(TableOptions):
+    """With the settings that are about a whole city."""
+
+    nodes: Literal["none"] | Path | None = None
+    decay_minutes: PositiveFloat | None = None
+    one_way: Literal["drop", "two_way", "detour"] | None = None
+    cut_off: Literal["drop"] | None = None
     shift_links: int | None = None
     shift_demand: int | None = None
     coordinates: Literal["xy", "lat_lon", "lon_lat", "none"] | None = None
-    # Of the feed that a service is written as.
-    date: str | None = None
-    period: str | None = None
     timezone: str | None = None
 
     @property

@@ -27,7 +27,7 @@ _COMMENT = re.compile(r"#(?!REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")  # A spr
 
 
 class _Route(NamedTuple):
-    place: str
+    where: str
     names: list[str]
     headway: float | None = None
 
@@ -76,10 +76,10 @@ def read_route_sets(
         if not routes:
             raise FrameworkError(f"{file}: the set '{title}' has no routes.")
         _check_count(file, len(routes))
-        for place, names, _ in routes:
+        for where, names, _ in routes:
             if unknown := [repr(name[:40]) for name in names if name not in index]:
                 raise FrameworkError(
-                    f"{file}, {place}: {city.name} has no stop {listed(unknown)}. Its stops are "
+                    f"{file}, {where}: {city.name} has no stop {listed(unknown)}. Its stops are "
                     f"{listed(city.stops)}. Check that dataset= names the routes' city, and that each "
                     "route is its stop ids with dashes between."
                 )
@@ -90,7 +90,7 @@ def _route_set(file: Path, routes: list[_Route], index: dict[str, int]) -> Route
     stops = tuple(tuple(index[name] for name in route.names) for route in routes)
     if all(route.headway is None for route in routes):
         return stops
-    if lacking := [route.place for route in routes if not 0 < (route.headway or 0) < math.inf]:
+    if lacking := [route.where for route in routes if not 0 < (route.headway or 0) < math.inf]:
         log.warning(
             f"{file.name}, {listed(lacking)}: no frequency above 0, so those of the set are left out."
         )

@@ -42,7 +42,7 @@ def table_routes(
                 (int(m[1]), n) for n, cell in enumerate(cells) if (m := _STOP_HEADER.fullmatch(cell))
             )
             columns = [column for _, column in found]
-            counting = len(found) > 1 and [place for place, _ in found] == [*range(1, len(found) + 1)]
+            counting = len(found) > 1 and [index for index, _ in found] == [*range(1, len(found) + 1)]
             if counting and not any(cells[column] in stops for column in columns):
                 log.info(f"{path.name}: each row is taken as a route, from the columns of numbered stops.")
                 width = max(n for n, cell in enumerate(cells, 1) if cell)

@@ -76,7 +76,7 @@ class NamedTable:
             raise self.lacks(f"dataset.columns.{key} is '{name!s:.40}', but there is no such column.")
         return column
 
-    def places(self) -> tuple[int | None, tuple[int, int] | None]:
+    def id_and_position(self) -> tuple[int | None, tuple[int, int] | None]:
         """The columns of the ids and of the positions. Without either, the first column has the ids."""
         ids, lon, lat = (
             next((c for c in (*map(self.named, keys), self.find(usual)) if c is not None), None)

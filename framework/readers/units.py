@@ -30,8 +30,8 @@ def unit_in(text: str, spellings: Mapping[str, str]) -> str | None:
     """The first unit that stands in a text such as `Length (km)`."""
     words = _spaced(text)
     found = {unit: re.search(rf"\b({spelt})\b", words) for unit, spelt in spellings.items()}
-    places = {unit: match.start() for unit, match in found.items() if match}
-    return min(places, key=places.__getitem__, default=None)
+    starts = {unit: match.start() for unit, match in found.items() if match}
+    return min(starts, key=starts.__getitem__, default=None)
 
 
 def unit_named(text: str | None, spellings: Mapping[str, str], key: str) -> str | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from framework.errors import counted
 from framework.model.city import City, Matrix
-from framework.model.walking import WALK_METRES, metres
+from framework.readers.distances import WALK_METRES, metres
 from framework.readers.findings import canonical
 from framework.readers.gravity import default_decay, gravity_trips
 from framework.readers.options import Options
@@ -44,7 +44,7 @@ class Weights(NamedTuple):
 
 def read_weights(file: Path, options: Options) -> Weights:
     table = NamedTable(file, "weights", options)
-    ids, axes = table.places()
+    ids, axes = table.id_and_position()
     start, end = _weight_columns(table, {ids, *(axes or ())})
     if ids in (start, end):
         raise table.lacks("no column has stop ids or positions. Set dataset.columns.id, or .lon and .lat.")

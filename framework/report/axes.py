@@ -42,4 +42,4 @@ class Axes:
         if series.style in ("dots", "rings"):
             return "".join(f"M{x:g} {y:g}h0" for x, y in dict.fromkeys(pixels))
         step = "H{:g}V{:g}" if series.style == "steps" else "L{:g} {:g}"
-        return "".join((step if place else "M{:g} {:g}").format(*pixel) for place, pixel in enumerate(pixels))
+        return "".join((step if index else "M{:g} {:g}").format(*pixel) for index, pixel in enumerate(pixels))

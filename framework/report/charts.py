@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from framework.model.front import knee
 from framework.model.network import Network
 from framework.model.problem import Problem
 from framework.model.result import Result
@@ -58,9 +59,8 @@ def objective_name(result: Result) -> str:
     return name if isinstance(name, str) else f"[{','.join(name)}]"
 
 
-def chosen_name(problem: Problem) -> str:
-    """A feed's result is the best point within today's hours, and any other is the front's knee."""
-    return "Chosen network" if problem.transit else "Knee"
+def chosen_name(result: Result) -> str:
+    return "Knee" if result.front and chosen_point(result) is knee(result.front) else "Chosen network"
 
 
 def chosen_point(result: Result) -> Network | None:
@@ -81,12 +81,9 @@ def convergence(result: Result) -> list[Chart]:
     named = result.settings["objective"]["name"]
     objective = named if isinstance(named, str) else named[0]
     fitness = [series("Population mean", "mean", _FAINT, "line"), series("Best", "best", _OURS, "steps")]
-    column = "route_time" if objective == "passenger" else "att"
-    best = (
-        f"Network with the lowest {'ATT' if objective == 'passenger' else objective}"
-        if result.front
-        else "Best network"
-    )
+    by_att = all(row["best"] == row["att"] for row in result.history)
+    column = "route_time" if by_att else "att"
+    best = f"Network with the lowest {'ATT' if by_att else objective}" if result.front else "Best network"
     charts = [
         Chart("Generation", f"Fitness (objective={objective})", fitness),
         Chart("Generation", AXIS_LABELS[column], [series(best, column, _OURS, "steps")]),
@@ -104,18 +101,18 @@ def trade_off(problem: Problem, result: Result) -> Chart | None:
         Series(source, _finite(points), _THEIRS[number % len(_THEIRS)], "dots")
         for number, (source, points) in enumerate(sorted(known.items(), key=lambda item: -len(item[1])))
     ]
-    series.append(Series("This run", _places(result.front), _OURS, "dots"))
-    series.append(Series(chosen_name(problem), _places(filter(None, [chosen_point(result)])), _INK, "rings"))
+    series.append(Series("This run", _points(result.front), _OURS, "dots"))
+    series.append(Series(chosen_name(result), _points(filter(None, [chosen_point(result)])), _INK, "rings"))
     if before := result.before:
         figures = before.metrics._asdict() | {"buses": (before.service or {}).get("buses", math.nan)}
-        place = figures.get(across, math.nan), figures.get(up, math.nan)
-        series.append(Series("Today", _finite([place]), "#c8402f", "rings"))
+        point = figures.get(across, math.nan), figures.get(up, math.nan)
+        series.append(Series("Today", _finite([point]), "#c8402f", "rings"))
     return Chart(
         AXIS_LABELS.get(across, across), AXIS_LABELS.get(up, up), [one for one in series if one.points]
     )
 
 
-def _places(front: Iterable[Network]) -> list[tuple[float, float]]:
+def _points(front: Iterable[Network]) -> list[tuple[float, float]]:
     return _finite((point.objectives[1], point.objectives[0]) for point in front)
 
 

@@ -71,7 +71,7 @@ class Drawing:
         return [[next(lines) for _ in route.ways] for route in routes]
 
     def _labels_beside(self, city: City) -> Iterator[Label]:
-        """Names beside their stops, busiest stop first. One that finds no free place is left out."""
+        """Names beside their stops, busiest stop first. One that finds no room is left out."""
         taken: dict[tuple[int, int], list[tuple[complex, complex]]] = defaultdict(list)
         radius, side = self.sizes.radius, 4 * self.font
 

@@ -22,26 +22,27 @@ from framework.files import write_atomically
 from framework.model.city import City
 from framework.model.problem import Problem
 from framework.model.result import Result
-from framework.report import charts, service
+from framework.report import charts
 from framework.report.drawing import Drawing, colours
 from framework.report.figure_style import NotebookFigure, figure_style, fonts_for
+from framework.report.presentation import Presentation
 from framework.report.shown_routes import ShownRoute, shown_network, widths
 
 # Each format, with the metadata that would make two figures of one result differ.
 _FORMATS: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "png": {}, "svg": {"Date": None}}
-_WIDTH = 6.5  # Inches: the text of a page.
+PAGE_WIDTH = 6.5  # Inches: the text of a page.
 _INK = "#1c2733"
 _STYLE = {"font.size": 9, "svg.hashsalt": "report", "axes.spines.top": False, "axes.spines.right": False}
 
 
-def write_figures(problem: Problem, result: Result, folder: Path, formats: Sequence[str]) -> None:
+def write_figures(problem: Problem, shown: Presentation, folder: Path, formats: Sequence[str]) -> None:
     """Write the map, and each plot that the result has the data for, into `folder/figures`."""
     for kind in formats:
         if kind not in _FORMATS:
             raise FrameworkError(f"figures holds the unknown format '{kind}'. {suggestion(kind, _FORMATS)}")
     if not formats:
         return
-    with _figures(problem, result) as figures:
+    with _figures(problem, shown) as figures:
         for name, draw in figures.items():
             figure = draw()
             for kind in formats:
@@ -50,17 +51,17 @@ def write_figures(problem: Problem, result: Result, folder: Path, formats: Seque
                 write_atomically(folder / "figures" / f"{name}.{kind}", content.getvalue())
 
 
-def figure_of(problem: Problem, result: Result, name: str) -> Figure:
-    with _figures(problem, result) as figures:
+def figure_of(problem: Problem, shown: Presentation, name: str) -> Figure:
+    with _figures(problem, shown) as figures:
         if not isinstance(name, str) or name not in figures:
             raise FrameworkError(f"This result has no plot {name!r:.60}. It has {', '.join(figures)}.")
         return figures[name]()
 
 
 @contextmanager
-def _figures(problem: Problem, result: Result) -> Iterator[dict[str, Callable[[], Figure]]]:
+def _figures(problem: Problem, shown: Presentation) -> Iterator[dict[str, Callable[[], Figure]]]:
     """What draws each figure that the result has the data for, while the style is in force."""
-    city = problem.city
+    city, result = problem.city, shown.result
     routes = shown_network(problem, result)
     drawing = Drawing(city, tuple(route.ways[0] for route in routes))
     figures: dict[str, Callable[[], Figure]] = {"map": partial(_map, city, drawing, routes)}
@@ -68,8 +69,7 @@ def _figures(problem: Problem, result: Result) -> Iterator[dict[str, Callable[[]
         figures["map_before"] = partial(_map, city, drawing, shown_network(problem, result.before))
     if math.isfinite(result.metrics.d0):
         figures["transfers"] = partial(_transfers, result)
-    if means := service.mean_trips(result):
-        figures["mean_trip"] = partial(_mean_trips, means)
+    figures |= shown.figures()
     if convergence := charts.convergence(result):
         figures["convergence"] = partial(_plots, convergence, height=2.7)
     if front := charts.trade_off(problem, result):
@@ -80,7 +80,7 @@ def _figures(problem: Problem, result: Result) -> Iterator[dict[str, Callable[[]
 
 def _map(city: City, drawing: Drawing, routes: Sequence[ShownRoute]) -> Figure:
     left, top, width, height = drawing.frame
-    inches = _WIDTH / max(width, height)
+    inches = PAGE_WIDTH / max(width, height)
     figure, unit = (
         NotebookFigure(figsize=(width * inches, height * inches)),
         72 * inches,
@@ -145,39 +145,24 @@ def _map(city: City, drawing: Drawing, routes: Sequence[ShownRoute]) -> Figure:
 
 
 def _transfers(result: Result) -> Figure:
-    figure = NotebookFigure(figsize=(_WIDTH * 0.7, 2.5), layout="constrained")
+    figure = NotebookFigure(figsize=(PAGE_WIDTH * 0.7, 2.5), layout="constrained")
     axes = figure.add_subplot(ylabel="Trips (%)")
     bars = [("This run", result.metrics, "#1565c0")]
     if result.before and math.isfinite(result.before.metrics.d0):
         bars.insert(0, ("Today", result.before.metrics, "#9aa7b4"))
     width = 0.76 / len(bars)
     for number, (name, metrics, colour) in enumerate(bars):
-        places = [place + width * (number - (len(bars) - 1) / 2) for place in range(4)]
+        lefts = [index + width * (number - (len(bars) - 1) / 2) for index in range(4)]
         percents = [share.percent for share in charts.shares(metrics)]
-        axes.bar_label(axes.bar(places, percents, width, color=colour, label=name), fmt="%.1f", padding=2)
+        axes.bar_label(axes.bar(lefts, percents, width, color=colour, label=name), fmt="%.1f", padding=2)
     axes.set_xticks(range(4), [share.label for share in charts.shares(result.metrics)])
     if len(bars) > 1:
         axes.legend(frameon=False)
     return figure
 
 
-def _mean_trips(means: Sequence[service.MeanTrip]) -> Figure:
-    figure = NotebookFigure(figsize=(_WIDTH, 1 + 0.45 * len(means)), layout="constrained")
-    axes = figure.add_subplot(xlabel="Minutes of the mean trip")
-    names, left = [trip.name for trip in means], [0.0] * len(means)
-    for part in means[0].parts:
-        minutes = [trip.parts[part] for trip in means]
-        bars = axes.barh(names, minutes, left=left, color=service.PART_COLOURS[part], label=part)
-        labels = [f"{value:.1f}" if value > means[0].att / 20 else "" for value in minutes]
-        axes.bar_label(bars, labels, label_type="center", color="white")
-        left = [start + value for start, value in zip(left, minutes, strict=True)]
-    axes.invert_yaxis()
-    figure.legend(loc="outside upper center", ncols=4, frameon=False)
-    return figure
-
-
 def _plots(plots: Sequence[charts.Chart], height: float) -> Figure:
-    figure = NotebookFigure(figsize=(_WIDTH, height), layout="constrained")
+    figure = NotebookFigure(figsize=(PAGE_WIDTH, height), layout="constrained")
     for number, chart in enumerate(plots, 1):
         _plot(figure.add_subplot(1, len(plots), number, xlabel=chart.x_label, ylabel=chart.y_label), chart)
     return figure

@@ -96,18 +96,18 @@ def _pivot_scaling(apart: Matrix) -> Points:
 
 
 def _spacing(points: Points) -> float:
-    places, _ = np.unique(points.round(1), return_counts=True)
-    sample = places[:: len(places) // 256 + 1]
-    return percentile(np.partition(np.abs(sample[:, None] - places), 1, axis=1)[:, 1], 30)
+    spots, _ = np.unique(points.round(1), return_counts=True)
+    sample = spots[:: len(spots) // 256 + 1]
+    return percentile(np.partition(np.abs(sample[:, None] - spots), 1, axis=1)[:, 1], 30)
 
 
 def _parted(points: Points, gap: float) -> Points:
-    """Nudge apart the stops that are nearer than `gap`, such as those that share a place. Others stay."""
-    _, place, counts = np.unique(points.round(1), return_inverse=True, return_counts=True)
+    """Nudge apart the stops that are nearer than `gap`, such as those that share a position. Others stay."""
+    _, spot, counts = np.unique(points.round(1), return_inverse=True, return_counts=True)
     points = points.copy()
     for shared in np.flatnonzero(counts > 1):
         turn = np.arange(counts[shared])
-        points[place == shared] += 0.5 * gap * np.sqrt(turn + 0.5) * np.exp(2.4j * turn)  # A sunflower.
+        points[spot == shared] += 0.5 * gap * np.sqrt(turn + 0.5) * np.exp(2.4j * turn)  # A sunflower.
     near = [
         np.abs(part[:, None] - points) < 2 * gap for part in np.array_split(points, len(points) // 256 + 1)
     ]

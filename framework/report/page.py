@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup, escape
 
+from framework.config.defaults import DEFAULT_OPERATORS
 from framework.files import write_atomically
 from framework.model.city import RouteSet
 from framework.model.failures import OperatorError
@@ -18,16 +19,15 @@ from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.model.scoring import Metrics, Penalty
 from framework.model.trips import Trips
-from framework.report import charts, published, service
+from framework.report import charts, published
 from framework.report.axes import Axes
 from framework.report.drawing import Drawing, colours
 from framework.report.geojson import routes_geojson
 from framework.report.pairs import worst_served
+from framework.report.presentation import Presentation, TripsOrNone
 from framework.report.script_data import script_data
 from framework.report.shown_routes import ShownRoute, shown_network, widths
 from framework.report.templates import rendered
-
-TripsOf = Callable[[RouteSet], Trips | None]
 
 # Stops times route stops. Beyond this, assigning the trips would keep an interrupted run from ending at once.
 _HURRIED_WORK = 2_000_000
@@ -35,32 +35,31 @@ _HURRIED_WORK = 2_000_000
 _LARGE_WORK = 60_000_000
 
 
-def write_report(problem: Problem, result: Result, folder: Path, command: str, trips_of: TripsOf) -> None:
+def write_report(
+    problem: Problem, presentation: Presentation, folder: Path, command: str, trips_of: TripsOrNone
+) -> None:
     """Write `report.html`, and `routes.geojson` where the coordinates are geographic.
 
     `problem` has the run's service and constraints, and `trips_of` is its evaluator's.
     """
+    result = presentation.result
     routes, shown = problem.city.indices(result.routes), shown_network(problem, result)
     drawing = Drawing(problem.city, tuple(route.ways[0] for route in shown))
     trips, no_trips = _trips(problem, result, routes, trips_of)
     front = Axes(chart, 520, 380) if (chart := charts.trade_off(problem, result)) else None
-    profiles = service.load_profiles(problem, routes, trips)
-    today = problem.city.indices(result.before.routes) if profiles and result.before else ()
-    profiles_before = service.load_profiles(problem, today, trips_of(today) if today else None)
     html = rendered(
         "report.html",
         **_figures(problem, result),
         **_map(problem, drawing, shown),
         command=command,
-        colours=colours(max(len(shown), len(today))),
+        colours=colours(max(len(shown), len(result.before.routes) if result.before else 0)),
         trips=trips,
         no_trips=no_trips,
         flows=_flows(trips) if trips else [],
-        pairs=worst_served(problem.city, trips) if trips and not problem.transit else None,
-        profiles=profiles,
-        profiles_before=profiles_before,
+        pairs=worst_served(problem.city, trips) if trips and problem._route_model.two_way else None,
+        sections=presentation.sections(problem, trips, trips_of),
         front=front,
-        data=script_data(problem, result, drawing, shown, profiles + profiles_before, front),
+        data=script_data(problem, result, drawing, shown, front),
     )
     write_atomically(folder / "report.html", html)
     if geojson := routes_geojson(problem.city, shown, trips.boardings if trips else None):
@@ -77,16 +76,16 @@ def _figures(problem: Problem, result: Result) -> dict[str, Any]:
         "result": result,
         "objective": charts.objective_name(result),
         "penalty": Penalty(**result.settings["penalty"]),
-        # On a real network people also walk and take trains, so the roads bound nothing.
-        "bound": city.bound if not problem.transit and math.isfinite(city.bound) else None,
-        "feed": _feed_section(problem, result),
+        # In another route model people may walk or take trains, so the roads bound nothing.
+        "bound": city.bound if problem._route_model.two_way and math.isfinite(city.bound) else None,
+        "route_model": problem._route_model,
+        "default_evaluator": DEFAULT_OPERATORS["evaluator"],
         "shares": charts.shares(result.metrics),
         "shares_before": before and charts.shares(before.metrics),
         "change": before and _change(before.metrics, result.metrics),
         "published": published.comparison(problem, result),
-        "service": service,
         "convergence": [Axes(chart) for chart in charts.convergence(result)],
-        "chosen": charts.chosen_name(problem),
+        "chosen": charts.chosen_name(result),
     }
 
 
@@ -107,9 +106,11 @@ def _map(problem: Problem, drawing: Drawing, shown: Sequence[ShownRoute]) -> dic
     }
 
 
-def _trips(problem: Problem, result: Result, routes: RouteSet, trips_of: TripsOf) -> tuple[Trips | None, str]:
+def _trips(
+    problem: Problem, result: Result, routes: RouteSet, trips_of: TripsOrNone
+) -> tuple[Trips | None, str]:
     """The trips, or the reason why the page has none."""
-    if problem.transit and not routes:
+    if not routes:
         return None, ""
     if not math.isfinite(result.metrics.d0):
         return None, "the network cannot be scored"
@@ -126,14 +127,6 @@ def _trips(problem: Problem, result: Result, routes: RouteSet, trips_of: TripsOf
     return trips, "" if trips else f"the evaluator '{name}' gives no trips: it has no method trips(routes)"
 
 
-def _feed_section(problem: Problem, result: Result) -> dict[str, Any] | None:
-    if problem.transit is None:
-        return None
-    from framework.report.feed import feed_section
-
-    return feed_section(problem, result)
-
-
 def _change(before: Metrics, after: Metrics) -> dict[str, float]:
     return {name: value - getattr(before, name) for name, value in after._asdict().items()}
 
@@ -145,8 +138,8 @@ def _calls(drawing: Drawing, routes: Sequence[ShownRoute]) -> list[Markup]:
 
 
 def _kept_links(problem: Problem) -> list[tuple[int, int]]:
-    """The links of the lines that a real network keeps as they are."""
-    lines = problem.transit.kept_lines if problem.transit else ()
+    """The links of the lines that run beside any route set."""
+    lines = problem._route_model.running_lines(kept=True)
     return sorted({(min(link), max(link)) for kept in lines for link in pairwise(kept.line.stops)})
 
 

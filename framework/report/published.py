@@ -11,6 +11,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
+from framework.extension.operator import is_built_in
 from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.model.scoring import Metrics, Penalty
@@ -18,7 +19,6 @@ from framework.readers.data_folders import data_folders
 
 log = logging.getLogger(__name__)
 
-BUILT_IN_EVALUATORS = ("compiled", "reference")
 _PAPER = "The memetic algorithm paper"
 
 
@@ -100,10 +100,14 @@ def _difference(problem: Problem, result: Result) -> str:
     differences = {
         "have no waiting time or fleet": problem.service or "service" in result.problem,
         "keep none of this run's own constraints": settings.get("constraints"),
-        "hold for the built-in evaluators": settings["evaluator"]["name"] not in BUILT_IN_EVALUATORS,
+        "hold for the built-in evaluators": not has_built_in_evaluator(result),
         "hold for assignment=fastest": settings["assignment"] != "fastest",
     }
     return next((words for words, differs in differences.items() if differs), "")
+
+
+def has_built_in_evaluator(result: Result) -> bool:
+    return all(is_built_in(used["source"]) for used in result.plugins if used["kind"] == "evaluator")
 
 
 def _records(dataset: str, routes: int) -> list[PublishedResult]:

@@ -29,10 +29,10 @@ def route_lines(
     users: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
     for number, route in enumerate(routes):
         scores = _turn_scores([points[stop] for stop in route])
-        for place, (a, b) in enumerate(pairwise(route)):
+        for index, (a, b) in enumerate(pairwise(route)):
             # Routes that never part keep their order, whichever way each is written.
-            side = round(scores[place] * 1e6) * 4096 + (number if route[0] < route[-1] else -number)
-            users[(a, b) if a < b else (b, a)].append((side if a < b else -side, number, place))
+            side = round(scores[index] * 1e6) * 4096 + (number if route[0] < route[-1] else -number)
+            users[(a, b) if a < b else (b, a)].append((side if a < b else -side, number, index))
 
     lines = [[points[route[0]]] * max(2 * len(route) - 2, 2) for route in routes]
     for (a, b), sharing in users.items():
@@ -41,10 +41,10 @@ def route_lines(
         inset = along * min(0.6 * sizes.radius, length / 3)
         total = sum(widths[number] for _, number, _ in sharing)
         across, edge = 1j * along * min(sizes.line, sizes.road / total), -total / 2
-        for _, number, place in sorted(sharing):
+        for _, number, index in sorted(sharing):
             shift, edge = across * (edge + widths[number] / 2), edge + widths[number]
             ends = [points[a] + inset + shift, points[b] - inset + shift]
-            lines[number][2 * place : 2 * place + 2] = ends if routes[number][place] == a else ends[::-1]
+            lines[number][2 * index : 2 * index + 2] = ends if routes[number][index] == a else ends[::-1]
     return lines
 
 

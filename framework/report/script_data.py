@@ -12,7 +12,6 @@ from framework.report import charts
 from framework.report.axes import Axes
 from framework.report.drawing import Drawing, colours
 from framework.report.packing import held_points, packed
-from framework.report.service import LoadProfile
 from framework.report.shown_routes import ShownRoute
 from framework.report.templates import amount, number
 
@@ -22,21 +21,16 @@ def script_data(
     result: Result,
     drawing: Drawing,
     routes: Sequence[ShownRoute],
-    profiles: Sequence[LoadProfile],
     front: Axes | None,
 ) -> dict[str, Any]:
-    loads = [
-        [(stops, list(map(amount, line))) for stops, line in zip(profile.stops, profile.loads, strict=True)]
-        for profile in profiles
-    ]
-    own = {"routes": [route.ways for route in routes], "names": drawing.names, "loads": loads}
+    own = {"routes": [route.ways for route in routes], "names": drawing.names}
     return own | _other_networks(problem, result, drawing, front)
 
 
 def _other_networks(problem: Problem, result: Result, drawing: Drawing, front: Axes | None) -> dict[str, Any]:
     """What the page's scripts need to show the networks of the front, and then today's."""
     held = held_points(result.front)
-    points = [result.front[place] for place in held]
+    points = [result.front[index] for index in held]
     others = [*points, *([result.before] if result.before else [])]
     if not others:
         return {}
@@ -45,15 +39,15 @@ def _other_networks(problem: Problem, result: Result, drawing: Drawing, front: A
     return {
         "points": [(point.real, point.imag) for point in drawing.points],
         "sizes": drawing.sizes._asdict(),
-        "colours": colours(max(most_routes, len(problem.transit.replaced_lines) if problem.transit else 0)),
+        "colours": colours(max(most_routes, len(problem._route_model.running_lines(kept=False)))),
         "packed": packed(problem, points, result.before),
         "captions": [_caption(result, network) for network in others],
         "front": [
-            (place + 1, front.x.pixel(point.objectives[1]), front.y.pixel(point.objectives[0]))
-            for place, point in zip(held, points, strict=True)
+            (index + 1, front.x.pixel(point.objectives[1]), front.y.pixel(point.objectives[0]))
+            for index, point in zip(held, points, strict=True)
             if front
         ],
-        "knee": next((place for place, point in enumerate(points) if point is knee), -1),
+        "knee": next((index for index, point in enumerate(points) if point is knee), -1),
     }
 
 

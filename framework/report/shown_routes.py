@@ -13,7 +13,7 @@ from framework.model.line_plan import headways_of
 from framework.model.network import Network
 from framework.model.problem import Problem
 from framework.model.result import Result
-from framework.model.transit import RunningLine
+from framework.model.route_model import RunningLine
 
 _WIDEST, _THINNEST = 2.5, 0.2  # Against a line without a headway.
 
@@ -34,7 +34,7 @@ def shown_routes(
     headways = headways or headways_of(routes) or [None] * len(routes)
     return [
         ShownRoute(
-            _ways(problem, route) if problem.transit else (route,),
+            (route,) if problem._route_model.two_way else _ways(problem, route),
             minutes,
             headway,
             headway and problem.buses(route, headway),
@@ -44,9 +44,9 @@ def shown_routes(
 
 
 def shown_network(problem: Problem, network: Network | Result) -> list[ShownRoute]:
-    """Today's network of a feed has no routes. It is shown as its lines run, each in one direction."""
-    if problem.transit and not network.routes:
-        return list(map(_running, problem.transit.replaced_lines))
+    """A network without routes stands for today's lines, which are shown each in its one direction."""
+    if not network.routes:
+        return list(map(_running, problem._route_model.running_lines(kept=False)))
     return shown_routes(problem, problem.city.indices(network.routes))
 
 
@@ -58,7 +58,7 @@ def widths(routes: Sequence[ShownRoute]) -> list[float]:
 
 
 def _minutes(problem: Problem, routes: RouteSet) -> list[float]:
-    if problem.transit or not routes:
+    if not (routes and problem._route_model.two_way):
         return [problem._driving(route) / 2 for route in routes]
     # All at once, because a front has tens of thousands of routes.
     stops, ends = np.fromiter(chain.from_iterable(routes), np.intp), np.cumsum(list(map(len, routes)))

@@ -6,10 +6,11 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, FunctionLoader, StrictUndefined
 from jinja2.bccache import Bucket
 from markupsafe import Markup
 from platformdirs import user_cache_path
@@ -42,6 +43,12 @@ def segments(links: Iterable[Sequence[int]], points: Sequence[complex]) -> Marku
     return Markup("".join([polyline((points[a], points[b])) for a, b in links]))
 
 
+def _asset(name: str) -> str:
+    """One of the report's own, or another package's as `PACKAGE/NAME`."""
+    package, _, file = name.rpartition("/")
+    return files(package or __package__).joinpath("assets", file).read_text("utf-8")
+
+
 class _CompiledTemplates(FileSystemBytecodeCache):
     """Compiling the templates takes longer than the rest of a small report. A bad cache costs only that."""
 
@@ -57,7 +64,7 @@ class _CompiledTemplates(FileSystemBytecodeCache):
 
 @cache
 def _environment() -> Environment:
-    loader = PackageLoader("framework.report", "assets")
+    loader = FunctionLoader(_asset)
     templates = Environment(
         loader=loader,
         autoescape=True,
@@ -68,5 +75,5 @@ def _environment() -> Environment:
     )
     templates.filters.update(number=number, amount=amount, polyline=polyline, segments=segments)
     templates.tests["finite"] = math.isfinite
-    templates.globals["asset"] = lambda name: Markup(loader.get_source(templates, name)[0])
+    templates.globals["asset"] = lambda name: Markup(_asset(name))
     return templates

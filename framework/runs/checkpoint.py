@@ -52,7 +52,7 @@ def _plain(state: State, run: str) -> dict[str, Any]:
 
     # Breeding tells a member that stands twice from two equal members, so that is kept too.
     members = {id(member): member for member in state.population}
-    places = {identity: place for place, identity in enumerate(members)}
+    indices = {identity: index for index, identity in enumerate(members)}
 
     def scored(routes: RouteSet, score: Score) -> list[Any]:
         return [numbered(routes), score.key, score.metrics, score.objectives, headways_of(routes)]
@@ -63,7 +63,7 @@ def _plain(state: State, run: str) -> dict[str, Any]:
         **{name: getattr(state, name) for name in _COUNTERS},
         **{name: getattr(engine, name) for name in _ENGINE},
         "members": [scored(member, member.score) for member in members.values()],
-        "population": [places[id(member)] for member in state.population],
+        "population": [indices[id(member)] for member in state.population],
         "best": scored(state.best, state.best_score),
         "front": state.front
         and [[numbered(p.routes), p.metrics, p.objectives, headways_of(p.routes)] for p in state.front],
@@ -100,7 +100,7 @@ def _state(stored: dict[str, Any]) -> State:
     )
     return State(
         **{name: stored[name] for name in _COUNTERS},
-        population=tuple(members[place] for place in stored["population"]),
+        population=tuple(members[index] for index in stored["population"]),
         best=best,
         best_score=best_score,
         front=None if front is None else tuple(point(*fields) for fields in front),

@@ -15,7 +15,7 @@ from framework.config.settings import Settings
 from framework.errors import FrameworkError, suggestion
 from framework.extension.parameters import declared, refuse_unknown, validated
 from framework.extension.registry import Registry
-from framework.model.problem import Problem
+from framework.model.problem import Problem, with_dataset
 from framework.runs.pages import Outputs
 
 TASKS = ("optimise", "evaluate", "summarise", "plugins", "reproduce")
@@ -61,11 +61,7 @@ class Job:
             _refuse_misplaced(key, tree)
         refuse_unknown(tree, known)
         own = {field.name: tree[field.name] for field in fields(Settings) if field.name in tree}
-        request, dataset = _part(Request, tree), tree.get("dataset")
-        feed = isinstance(dataset, Mapping) and dataset.get("source", dataset.get("name")) == "gtfs"
-        if request.task == "evaluate" and not request.routes and not feed:  # A feed is scored as it runs.
-            raise FrameworkError("task=evaluate needs routes=FILE.")
-        return Job(request, _part(Outputs, tree), own)
+        return Job(_part(Request, tree), _part(Outputs, tree), own)
 
     def settings(self) -> Settings:
         return settings_of(self.tree)
@@ -77,8 +73,7 @@ class Job:
             raise FrameworkError("The dataset has no name. Choose one, as in dataset=mandl.")
         shared = _problem(json.dumps(settings.dataset), settings.plugins)
         # A problem of its own, or a job's time would profit from the paths that earlier jobs found.
-        problem = replace(shared)
-        object.__setattr__(problem, "_dataset", shared._dataset)
+        problem = with_dataset(replace(shared), shared._dataset)
         return problem, replace(settings, dataset=dict(shared._dataset or settings.dataset))
 
     @property

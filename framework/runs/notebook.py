@@ -9,15 +9,13 @@ from html import escape
 from importlib import import_module
 from typing import Any
 
-from framework.config.city_feed import for_any_service
 from framework.config.dataset import load_problem
-from framework.config.feed import for_service
 from framework.errors import FrameworkError
 from framework.extension.registry import Registry
-from framework.model.problem import Problem, for_run
+from framework.model.problem import Problem
 from framework.model.result import Result
-from framework.model.service import Service
 from framework.search.state import State
+from framework.variants import settled_as_in
 
 _UPDATE_SECONDS = 0.2
 
@@ -49,13 +47,11 @@ def problem_of_result(result: Result, given: Problem | None = None) -> Problem:
     """The problem that the result is for, with its service."""
     view = vars(result).get("_view")
     problem = given or (view and view.problem) or _loaded(result)
-    service = Service(**result.problem["service"]) if "service" in result.problem else None
-    if isinstance(problem, Problem) and service:
-        problem = for_any_service(for_service(problem, service.headways, service.layover))
+    problem = settled_as_in(result, problem) if isinstance(problem, Problem) else problem
     if not isinstance(problem, Problem) or problem.fingerprint != result.problem["fingerprint"]:
         which = "The problem given" if given else "The dataset, as its files are now,"
         raise FrameworkError(f"{which} is not that of the result. Give the run's own as problem=.")
-    return for_run(problem, service)
+    return problem
 
 
 def _loaded(result: Result) -> Problem:

@@ -1,4 +1,4 @@
-"""Adds the feed, the report and the figures to a run folder. Their failure never costs the result."""
+"""Adds the report, the figures and a variant's files to a run folder. Their failure costs no result."""
 
 from __future__ import annotations
 
@@ -11,13 +11,11 @@ from typing import Literal
 
 from pydantic import NonNegativeFloat
 
-from framework.config.settings import Settings
 from framework.errors import FrameworkError
-from framework.extension.registry import Registry
-from framework.model.problem import Problem
 from framework.model.result import Result
-from framework.runs.feed_output import FEED_FILE, has_feed, with_proposal, write_feed_of
-from framework.search.scorer import Scorer, with_service
+from framework.search.scorer import Scorer
+from framework.search.variant import Variant
+from framework.variants import presentation_of
 
 _log = logging.getLogger("framework")
 
@@ -36,31 +34,22 @@ class Outputs:
 
 
 def write_pages(
-    problem: Problem,
-    settings: Settings,
-    result: Result,
-    folder: Path,
-    command: str,
-    report: bool,
-    formats: Sequence[str],
+    variant: Variant, result: Result, folder: Path, command: str, report: bool, formats: Sequence[str]
 ) -> None:
-    feed = has_feed(problem, result) and (result.proposal or not (folder / FEED_FILE).exists())
-    with _survived(f"feed {FEED_FILE}"):
-        if feed or report:
-            result = with_proposal(problem, settings, result)
-        if feed:
-            write_feed_of(problem, settings, result, folder)
+    for what, write in variant.files(result, folder).items():
+        with _survived(what):
+            write()
     if report:
         with _survived("report"):
             from framework.report.page import write_report
 
-            scorer = Scorer(problem, settings, Registry(settings.plugins))
-            write_report(scorer.problem, result, folder, command, scorer.trips)
+            scorer = Scorer(variant)
+            write_report(scorer.problem, presentation_of(result), folder, command, scorer.trips)
     if formats:
         with _survived("figures"):
             from framework.report.figures import write_figures
 
-            write_figures(with_service(problem, settings), result, folder, formats)
+            write_figures(variant.problem, presentation_of(result), folder, formats)
 
 
 @contextmanager

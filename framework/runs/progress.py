@@ -20,6 +20,7 @@ from framework.runs.notebook import progress_words
 from framework.runs.pages import Outputs
 from framework.runs.recorded import RecordedRun, Stopped
 from framework.search.state import State
+from framework.search.variant import Variant
 
 _log = logging.getLogger("framework")
 
@@ -88,8 +89,7 @@ class SearchProgress:
 
 
 def search_with_progress(
-    problem: Problem,
-    settings: Settings,
+    variant: Variant,
     folder: RunFolder,
     outputs: Outputs,
     resume: bool,
@@ -100,7 +100,7 @@ def search_with_progress(
     with ExitStack() as display:
         observer = SearchProgress(display.enter_context(progress(bar)), folder.path, display.close)
         try:
-            return RecordedRun(problem, settings, folder, outputs).run(resume, [observer], exit_now)
+            return RecordedRun(variant, folder, outputs).run(resume, [observer], exit_now)
         finally:
             if observer.started:
                 save_log(folder.path)

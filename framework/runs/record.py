@@ -44,7 +44,7 @@ class RunRecord:
     def of(
         problem: Problem, settings: Settings, routes: Path | None = None, task: str = "optimise"
     ) -> RunRecord:
-        """The record of a search, or of scoring the file `routes`. A feed is scored without a file."""
+        """The record of a search, or of scoring the file `routes`. Today's network needs no file."""
         sources = plugin_sources(settings, Registry(settings.plugins), problem)
         packaged = [source for source in sources if _is_packaged(source)]
         files = {s["source"]: s["sha256"] for s in sources if s["sha256"] and s not in packaged}

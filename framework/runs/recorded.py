@@ -9,10 +9,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from framework.config.settings import Settings
 from framework.errors import FrameworkError
 from framework.model.failures import Interrupted, OperatorError
-from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.runs.checkpoint import read_checkpoint, write_checkpoint
 from framework.runs.folder import PAGES, RunFolder
@@ -23,6 +21,7 @@ from framework.runs.result_file import read_result, write_result
 from framework.runs.signals import StopRequest
 from framework.search.engine import Search
 from framework.search.state import State
+from framework.search.variant import Variant
 
 _log = logging.getLogger("framework")
 
@@ -45,8 +44,8 @@ class Stopped(Interrupted):
 class RecordedRun:
     """One search and its folder, which the caller has locked."""
 
-    def __init__(self, problem: Problem, settings: Settings, folder: RunFolder, outputs: Outputs) -> None:
-        self._problem, self._settings, self._folder, self._outputs = problem, settings, folder, outputs
+    def __init__(self, variant: Variant, folder: RunFolder, outputs: Outputs) -> None:
+        self._variant, self._folder, self._outputs = variant, folder, outputs
         self._result: Result | None = None
         self._due = 0.0
         self._warned = False
@@ -59,7 +58,7 @@ class RecordedRun:
 
         If an operator cannot be stopped, the best so far is saved and `exit_now` ends the process.
         """
-        folder, record = self._folder, RunRecord.of(self._problem, self._settings)
+        folder, record = self._folder, RunRecord.of(self._variant.given, self._variant.settings)
         self._record = folder.begin(replace(record, figures=self._outputs.formats), resume)
         if folder.status == "finished":
             return self._finished_earlier()
@@ -72,7 +71,7 @@ class RecordedRun:
             )
             if state:
                 _log.info(f"Resuming after generation {state.generation}.")
-            self._search = Search(self._problem, self._settings, [_Checkpointer(self), *observers], state)
+            self._search = Search(self._variant, [_Checkpointer(self), *observers], state)
             self._stop = StopRequest(self._search.interrupt)
             with self._stop.listening(exit_now and (lambda: self._save_and_exit(exit_now))):
                 return self._searched()
@@ -84,15 +83,7 @@ class RecordedRun:
         _log.info(f"The run in {self._folder.path} has already finished.")
         result, outputs = read_result(self._folder.path), self._outputs
         report = outputs.report is not False and "report.html" not in self._folder.result_files
-        write_pages(
-            self._problem,
-            self._settings,
-            result,
-            self._folder.path,
-            self._record.command,
-            report,
-            outputs.formats,
-        )
+        write_pages(self._variant, result, self._folder.path, self._record.command, report, outputs.formats)
         return result
 
     def _searched(self) -> Result:
@@ -155,15 +146,8 @@ class RecordedRun:
     def _write_pages(self, result: Result) -> None:
         # Figures do not say that they show an unfinished run, so only a finished one gets them.
         formats = (self._outputs.formats or self._record.figures) if result.status == "finished" else ()
-        arguments = (
-            self._problem,
-            self._settings,
-            result,
-            self._folder.path,
-            self._record.command,
-            self._outputs.report is not False,
-            formats,
-        )
+        report = self._outputs.report is not False
+        arguments = self._variant, result, self._folder.path, self._record.command, report, formats
         pages = threading.Thread(target=write_pages, args=arguments, daemon=True)
         pages.start()
         while pages.is_alive():

@@ -108,10 +108,10 @@ def _front(path: Path) -> tuple[Network, ...]:
 
 
 def _plain_front(front: Sequence[Network]) -> dict[str, Any]:
-    """Each route once, with the points referring to it by its place: Ctrl-C waits for this file."""
-    places: dict[tuple[StopId, ...], int] = defaultdict(count().__next__)
-    points = [_plain(point) | {"routes": [places[route] for route in point.routes]} for point in front]
-    return {"routes": list(places), "front": points}
+    """Each route once, with the points referring to it by its number: Ctrl-C waits for this file."""
+    numbers: dict[tuple[StopId, ...], int] = defaultdict(count().__next__)
+    points = [_plain(point) | {"routes": [numbers[route] for route in point.routes]} for point in front]
+    return {"routes": list(numbers), "front": points}
 
 
 def _plain(network: Network) -> dict[str, Any]:

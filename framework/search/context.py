@@ -16,12 +16,11 @@ from framework.config.settings import Bundle
 from framework.errors import FrameworkError
 from framework.model.city import RouteSet
 from framework.model.front import FrontPoint
-from framework.model.line_plan import LinePlan, headways_of
 from framework.model.problem import Problem, for_run
 from framework.model.scoring import UNDEFINED, Assignment, Metrics, Penalty, Score
 from framework.model.trips import TripModel, Trips
 from framework.search.evaluations import Evaluations
-from framework.search.headways import HeadwaySetter
+from framework.search.global_random import GlobalRandom
 from framework.search.scorer import Scorer
 from framework.search.stopping import Budget
 
@@ -59,10 +58,9 @@ class Context:
         self.algo, self.penalty, self.assignment = settings.algo, settings.penalty, settings.assignment
         self.rng, self.generation, self.memory = rng, 0, {}
         self._scorer, self._budget, self._evaluations = scorer, budget, evaluations
-        self._workers, self._set_headways = settings.workers or available_cores(), HeadwaySetter(scorer)
+        self._workers, self._global_random = settings.workers or available_cores(), GlobalRandom()
         self._said: set[str] = set()
-        built_in = settings.evaluator.name in ("compiled", "reference") and problem.service is None
-        model = None if built_in else _RunEvaluator(self)
+        model = None if scorer.evaluator.found.built_in and problem.service is None else _RunEvaluator(self)
         self.problem = for_run(problem, problem.service, tuple(scorer.constraints), model)
 
     @property
@@ -133,21 +131,7 @@ class Context:
         Bare routes get theirs from `algo.headways`, which starts from `parent` or the nearest member of the
         population. Where it finds none that fit they get the longest, and break a rule.
         """
-        checked, service, known = self.problem.route_set(routes), self.problem.service, self._evaluations
-        if service is None:
-            return tuple(checked)
-        if headways_of(checked) is not None:
-            return checked
-        if checked not in known.line_plans:
-            plan = None
-            if self.problem._check.drivable(checked):
-                # It draws nothing from the caller's generator, so asking again changes no later choice.
-                own = copy(self)
-                own.rng, own.memory = random.Random(hash(checked)), {}
-                plan = self._set_headways(checked, known.population if parent is None else [parent], own)
-                plan = plan or LinePlan(checked, service.headways[-1:] * len(checked))
-            known.note_line_plan(checked, plan)
-        return known.line_plans[checked]
+        return self._scorer.variant.line_plan(self, self.problem.route_set(routes), parent)
 
     def count(self, evaluations: int = 1) -> None:
         """Charge the budget for candidates that the operator scored by other means."""
@@ -161,12 +145,11 @@ class Context:
 
     def repair(self, routes: Iterable[Iterable[int]]) -> RouteSet | None:
         """A feasible route set close to this one, or None if a bounded search finds none."""
-        from framework.search.constraint_repair import repaired
 
         def halted() -> bool:
             return self._budget.out_of_time if self._scorer.best else self._budget.out_of_patience
 
-        return repaired(self.problem, self.problem.route_set(routes), self.line_plan, self.rng, halted)
+        return self._scorer.variant.repair(self, self.problem.route_set(routes), halted)
 
     def map(self, task: Callable[[Item, Context], Answer], items: Iterable[Item]) -> list[Answer]:
         """Call `task(item, context)` for each item, on the run's worker threads.
@@ -175,7 +158,7 @@ class Context:
         depend on the number of workers. Tasks must not read `front` or write `memory`.
         """
         items = list(items)
-        shares = [self._evaluations.share(place, len(items)) for place in range(len(items))]
+        shares = [self._evaluations.share(index, len(items)) for index in range(len(items))]
         forks = [self._fork(share) for share in shares]
         try:
             if self._workers == 1 or len(items) < 2:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import inspect
 import json
-import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -22,8 +21,6 @@ from framework.search.individual import DeapIndividual, Individual
 _GIVEN = {"initialiser": 0, "selection": 2, "crossover": 2, "mutation": 1, "meme": 1}
 _SUPPLIED = ("problem", "context")
 _PROPORTIONAL = ((tools.selRoulette, "roulette"), (tools.selStochasticUniversalSampling, "universal"))
-
-_one_at_a_time = threading.RLock()
 
 
 def from_deap(
@@ -57,7 +54,7 @@ def from_deap(
         *given, context = arguments
         offered = {"problem": context.problem, "context": context}
         keywords = {**defaults, **values, **{key: offered[key] for key in supplied}}
-        with _one_at_a_time, seeded_globally(context.rng.getrandbits(64)):
+        with seeded_globally(context):
             return _called(kind, lambda *individuals: function(*individuals, **keywords), given, context)
 
     argument = inspect.Parameter

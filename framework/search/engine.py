@@ -8,22 +8,19 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
-from framework.config.settings import Settings
 from framework.errors import FrameworkError, counted
 from framework.extension.events import event_hooks
 from framework.extension.tracebacks import describe
 from framework.model.failures import Interrupted, OperatorError
-from framework.model.front import FrontPoint, knee
-from framework.model.impossible import refuse_impossible
-from framework.model.problem import Problem, total_buses
 from framework.model.result import Result, Status
 from framework.model.scoring import Score
 from framework.search.generation import Breeder
 from framework.search.individual import Individual
 from framework.search.named import running
-from framework.search.outcome import evaluated_today, front_columns, front_of, operator_records, result_of
-from framework.search.setup import RunSetup, budget_fleet
+from framework.search.outcome import front_columns, front_of, operator_records, result_of
+from framework.search.setup import RunSetup
 from framework.search.state import EngineState, State
+from framework.search.variant import Variant
 
 _LEAST_EFFORT = 3  # Evaluations for each route.
 
@@ -31,11 +28,10 @@ _LEAST_EFFORT = 3  # Evaluations for each route.
 class Search:
     """One run. `state` is the last whole generation: resuming from it gives the result of an unbroken run."""
 
-    def __init__(
-        self, problem: Problem, settings: Settings, observers: Iterable[Any] = (), state: State | None = None
-    ) -> None:
-        self._run = run = RunSetup(problem, settings, state.seconds if state else 0.0)
-        refuse_impossible(run.problem)
+    def __init__(self, variant: Variant, observers: Iterable[Any] = (), state: State | None = None) -> None:
+        self._run = run = RunSetup(variant, state.seconds if state else 0.0)
+        variant.refuse_impossible()
+        self._variant, settings = variant, variant.settings
         self.problem, self.settings, self.state = run.problem, settings, state
         self._scorer, self._budget, self._context = run.scorer, run.budget, run.context
         named = [run.registry.find("observer", o.name).bind(o.parameters) for o in settings.observers]
@@ -54,13 +50,7 @@ class Search:
         running.set(self._run.registry)
         try:
             self._notify("on_start", problem=self.problem, settings=self.settings)
-            if self.problem.has_timetable and self.problem.start is None:
-                return self._finish(self._nothing_to_redesign())
-            reason = self._evolve()
-            self._say_if_cut_short(reason)
-            result = self._result("finished", reason)
-            if self.problem.has_timetable:
-                result = self._with_timetable(result)
+            result = self._variant.begin(self._run) or self._searched()
         except KeyboardInterrupt:
             self.interrupt()
             interrupted = Interrupted()
@@ -80,21 +70,12 @@ class Search:
             raise
         return result
 
-    def _nothing_to_redesign(self) -> Result:
-        self._context.announce(
-            "No line of the period can be redesigned, so today's timetable is kept. "
-            "Try another dataset.period, or allow longer service.headways."
-        )
-        return replace(evaluated_today(self._run), status="finished", stopped_by="nothing to redesign")
-
-    def _with_timetable(self, result: Result) -> Result:
-        from framework.search.proposal import timetabled
-
-        result = timetabled(self._run, result)
-        return replace(result, search_seconds=self._budget.seconds)
+    def _searched(self) -> Result:
+        reason = self._evolve()
+        self._say_if_cut_short(reason)
+        return self._variant.finish(self._run, self._result("finished", reason))
 
     def _evolve(self) -> str:
-        self._announce()
         state = self.state or self._close(self._breeder.first_population)
         while not (
             reason := self._budget.reached(
@@ -109,23 +90,6 @@ class Search:
             self._run.evaluations.begin_generation(state.population)
             state = self._close(self._breeder.next_population, state.population)
         return reason
-
-    def _announce(self) -> None:
-        service, context = self.problem.service, self._context
-        if (
-            service
-            and service.fleet is None
-            and len(service.headways) > 1
-            and context.objectives in (("paper",), ("passenger",))
-        ):
-            context.announce(
-                "Without service.fleet nothing limits the buses, so routes get the shortest headway."
-            )
-        if service and context.trip_model is None:
-            context.announce(
-                f"{self._scorer.evaluator.found} is not the built-in service model. "
-                "Waiting counts only as far as it reads `routes.headways`."
-            )
 
     def _say_if_cut_short(self, reason: str) -> None:
         rules, first = self.problem.rules, self._history[0]
@@ -155,7 +119,7 @@ class Search:
                 "mean": fmean(fitnesses),
                 "worst": max(fitnesses),
                 **state.best_score.metrics._asdict(),
-                **({"buses": total_buses(self.problem, state.best)} if self.problem.service else {}),
+                **(self._variant.service_figures(state.best) or {}),
             }
         )
         self.state = state
@@ -212,20 +176,12 @@ class Search:
             self._notify("on_finish", result=result)
         return result
 
-    def _affordable(self, front: tuple[FrontPoint, ...]) -> tuple[FrontPoint, ...]:
-        """On a real network the result is the quickest point that today's hours, or the user's, can run."""
-        if not self.problem.has_timetable:
-            return front
-        fleet = budget_fleet(self._run) * (1 + 1e-9)
-        within = [point for point in front if total_buses(self.problem, point.routes) <= fleet]
-        return (min(within or front[:1], key=lambda point: point.metrics.att),)
-
     def _result(self, status: Status, reason: str) -> Result:
         assert self._scorer.best is not None
         seconds, front = self._budget.seconds, self._context.front
         score, routes = self._scorer.best
         if front:
-            point = knee(self._affordable(front))
+            point = self._variant.chosen(front)
             routes, score = point.routes, Score(point.objectives[:1], point.metrics, point.objectives)
         result = result_of(self._run, routes, score, hurried=status == "interrupted")
         if self._budget.stop.seconds is not None:  # Against the clock, the cores decide a result too.
@@ -239,6 +195,6 @@ class Search:
             search_seconds=seconds,
             operators=operator_records(self._breeder.tallies()),
             history=tuple(self._history),
-            front=front_of(self.problem, front or ()),
+            front=front_of(self._variant, front or ()),
             objectives=front_columns(self._run) if front else (),
         )

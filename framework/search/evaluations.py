@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from copy import copy
 
 from framework.model.city import RouteSet
-from framework.model.line_plan import identity
 from framework.model.scoring import Score
 from framework.search.individual import Individual
 from framework.search.scorer import Scorer
@@ -24,7 +23,7 @@ class Evaluations:
         self.population: tuple[Individual, ...] = ()
         self.line_plans: dict[RouteSet, RouteSet | None] = {}  # What became of bare routes, under a service.
         self._scorer = scorer
-        self._scores: dict[tuple[object, ...], Score] = {}
+        self._scores: dict[RouteSet, Score] = {}
         self._before, self._siblings = 0.0, 1
 
     @property
@@ -39,19 +38,18 @@ class Evaluations:
     def begin_generation(self, population: Iterable[Individual]) -> None:
         """Forget all but the population, which keeps the count the same in a resumed run."""
         self.population = tuple(population)
-        self._scores = {identity(member): member.score for member in self.population}
-        self.line_plans = {member: member for member in reversed(self.population) if member.headways}
+        self._scores = {member: member.score for member in self.population}
+        self.line_plans = {tuple(member): member for member in reversed(self.population) if member.headways}
 
     def affordable(self, routes: RouteSet) -> bool:
-        return self.left > 0 or identity(routes) in self._scores
+        return self.left > 0 or routes in self._scores
 
     def score(self, routes: RouteSet) -> Score:
-        key = identity(routes)
-        if (score := self._scores.get(key)) is None:
+        if (score := self._scores.get(routes)) is None:
             score = self._scorer.score(routes)
             self.count += 1
             if len(self._scores) < _REMEMBERED:
-                self._scores[key] = score
+                self._scores[routes] = score
         return score
 
     def note_line_plan(self, routes: RouteSet, plan: RouteSet | None) -> None:
@@ -67,12 +65,12 @@ class Evaluations:
         finally:
             self.limit += count
 
-    def share(self, place: int, tasks: int) -> Evaluations:
+    def share(self, index: int, tasks: int) -> Evaluations:
         """The part of what is left that falls to one of several tasks."""
         share = copy(self)
         share.count, share.limit = (
             0,
-            self.left if self.left == math.inf else (self.left + tasks - 1 - place) // tasks,
+            self.left if self.left == math.inf else (self.left + tasks - 1 - index) // tasks,
         )
         share._scores, share.line_plans = dict(self._scores), dict(self.line_plans)
         share._before, share._siblings = self.of_the_run, self._siblings * tasks

@@ -11,7 +11,6 @@ from framework.extension.registry import Registry
 from framework.extension.tracebacks import describe
 from framework.model.city import RouteSet
 from framework.model.failures import OperatorError
-from framework.model.line_plan import identity
 from framework.model.problem import Problem
 from framework.model.scoring import UNDEFINED, Assignment, Metrics, Penalty
 from framework.model.trips import TripModel, Trips
@@ -51,14 +50,14 @@ class Evaluator:
 
     def trips(self, routes: RouteSet) -> Trips | None:
         """None if the evaluator gives none, or a route leaves the links."""
-        if getattr(self._latest, "routes", None) == identity(routes):  # Objective and constraints share them.
+        if getattr(self._latest, "routes", None) == routes:  # Objective and constraints share them.
             latest: Trips = self._latest.trips
             return latest
         assign = getattr(self._for(*self._own), "trips", None)
         if assign is None or not self._problem._check.drivable(routes):
             return None
         trips: Trips = self._checked(assign, routes, Trips)
-        self._latest.routes, self._latest.trips = identity(routes), trips
+        self._latest.routes, self._latest.trips = routes, trips
         return trips
 
     def required_trips(self, routes: RouteSet) -> Trips:

@@ -14,7 +14,6 @@ from framework.errors import FrameworkError
 from framework.model.check import fixed_first
 from framework.model.failures import OperatorError
 from framework.search.first_population import first_population
-from framework.search.global_random import seeded_globally
 from framework.search.individual import DeapIndividual, Individual
 from framework.search.setup import RunSetup
 from framework.search.slots import Slot, Tally
@@ -41,7 +40,7 @@ class Breeder:
         mutable = {id(member): DeapIndividual(member) for member in population}
         # A user's algorithm may call DEAP's, which draw from the global generator.
         seed = hash((context.generation, context.rng.getstate()[1])) if context.algo.algorithm else None
-        with nullcontext() if seed is None else seeded_globally(seed):
+        with nullcontext() if seed is None else context._global_random.seeded_for_all_threads(seed):
             returned = self._algorithm.call([mutable[id(member)] for member in population], self._toolbox)
         individuals = self._algorithm.sequence(returned)
         try:
@@ -51,7 +50,7 @@ class Breeder:
         except FrameworkError as error:
             raise self._algorithm.fault(f"returned a malformed route set. {error}") from None
         return [
-            self._kept(member, population[place % len(population)]) for place, member in enumerate(members)
+            self._kept(member, population[index % len(population)]) for index, member in enumerate(members)
         ]
 
     def _kept(self, member: Individual, former: Individual) -> Individual:

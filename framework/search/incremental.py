@@ -10,6 +10,7 @@ from typing import get_args
 
 import numpy as np
 
+from framework.config.defaults import DEFAULT_OPERATORS
 from framework.errors import FrameworkError
 from framework.extension.registry import Registry
 from framework.model.city import Route, RouteSet
@@ -66,7 +67,7 @@ class IncrementalEvaluator:
         if run is not None:
             self._full = lambda routes: run.metrics(routes, penalty, assignment)
         elif self._compiled is None or problem.city.centroids:
-            name = "compiled" if COMPILING else "reference"
+            name = DEFAULT_OPERATORS["evaluator" if COMPILING else "uncompiled_evaluator"]
             self._full = Registry().find("evaluator", name).target(problem, penalty, assignment)
         self.evaluations, self.incremental = 0, self._compiled is not None
         self._undone: deque[tuple[dict[int, Route], Metrics]] = deque(maxlen=100_000)
@@ -81,11 +82,11 @@ class IncrementalEvaluator:
         return self._metrics
 
     def apply(self, changes: Changes) -> Metrics:
-        """Replace routes, given by their places in the set, and return the new metrics."""
+        """Replace routes, given by their indices in the set, and return the new metrics."""
         if not isinstance(changes, Mapping):
-            raise FrameworkError(f"Give changes as {{place: route}}, not {changes!r:.60}.")
-        new = {self._place(place): self._checked(route) for place, route in changes.items()}
-        self._undone.append(({place: self._routes[place] for place in new}, self._metrics))
+            raise FrameworkError(f"Give changes as {{index: route}}, not {changes!r:.60}.")
+        new = {self._row(row): self._checked(route) for row, route in changes.items()}
+        self._undone.append(({row: self._routes[row] for row in new}, self._metrics))
         self.evaluations += 1
         Scored.in_all += 1
         self._metrics = self._replace(new)
@@ -121,16 +122,14 @@ class IncrementalEvaluator:
 
     def _store(self, new: dict[int, Route]) -> None:
         routes = list(self._routes)
-        for place, route in new.items():
-            routes[place], self._minutes[place] = route, self._problem._check.minutes(route)
+        for row, route in new.items():
+            routes[row], self._minutes[row] = route, self._problem._check.minutes(route)
         self._routes = tuple(routes)
 
-    def _place(self, place: int) -> int:
-        if not (isinstance(place, int | np.integer) and 0 <= place < len(self._routes)):
-            raise FrameworkError(
-                f"There is no route {place!r}. Places run from 0 to {len(self._routes) - 1}."
-            )
-        return index(place)
+    def _row(self, row: int) -> int:
+        if not (isinstance(row, int | np.integer) and 0 <= row < len(self._routes)):
+            raise FrameworkError(f"There is no route {row!r}. Indices run from 0 to {len(self._routes) - 1}.")
+        return index(row)
 
     def _checked(self, given: Iterable[int]) -> Route:
         (route,) = routes = self._problem.route_set([given])

@@ -8,8 +8,8 @@ from typing import Any
 
 from deap import base
 
-from framework.model.city import Route, RouteSet
-from framework.model.line_plan import headways_of
+from framework.model.city import RouteSet
+from framework.model.line_plan import RoutesWithHeadways, headways_of
 from framework.model.scoring import Score
 
 
@@ -29,23 +29,19 @@ class Fitness(base.Fitness):  # type: ignore[misc]
         return twin
 
 
-class Individual(tuple[Route, ...]):
+class Individual(RoutesWithHeadways):
     """An immutable route set with its `score`, a DEAP `fitness` that minimises, and any `headways`."""
 
     score: Score
     fitness: Any
-    headways: tuple[float, ...] | None = None
 
     @staticmethod
     def of(routes: RouteSet, score: Score, front: bool = False) -> Individual:
-        """The fitness is the two objectives of a front, by default ATT and route time, or else the key."""
+        """The fitness is a front's objectives, or else the key. `front` is for callers of version 0.1."""
         individual = Individual(routes)
         values = score.objectives or ((score.metrics.att, score.metrics.route_time) if front else score.key)
-        individual.score, individual.fitness, individual.headways = (
-            score,
-            Fitness(values),
-            headways_of(routes),
-        )
+        individual.score, individual.fitness = score, Fitness(values)
+        individual.headways = headways_of(routes)
         return individual
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -38,10 +38,10 @@ def named(kind: Kind, name: str, /, **parameters: Any) -> Callable[..., Any]:
     """
     if kind not in ARGUMENTS:
         raise FrameworkError(f"Unknown operator kind '{kind}'. {suggestion(str(kind), ARGUMENTS)}")
-    label = f"{kind} {name} {sorted(parameters.items()) or ''}".strip()
+    label = _label(kind, name, parameters)
 
     def call(*arguments: Any, **keywords: Any) -> Any:
-        operator = _operator(kind, name, parameters, label)
+        operator = bound(_registry_with(kind, name), kind, name, parameters)
         if ARGUMENTS[kind][-1:] != ("context",):
             return operator(*arguments, **keywords)
         if len(arguments) != len(ARGUMENTS[kind]):
@@ -58,12 +58,21 @@ def named(kind: Kind, name: str, /, **parameters: Any) -> Callable[..., Any]:
     return call
 
 
-def _operator(kind: str, name: str, parameters: dict[str, Any], label: str) -> Any:
-    registry = running.get()
-    if registry is None or name not in (known.name for known in registry.of_kind(kind)):
-        registry = Registry()  # Outside a run, or registered since.
-    known = _bound.setdefault(registry, {})
+def bound(registry: Registry, kind: str, name: str, parameters: Mapping[str, Any]) -> Any:
+    """The operator with its parameters set. It is made once for a registry."""
+    known, label = _bound.setdefault(registry, {}), _label(kind, name, parameters)
     if label not in known:
         choice = choice_of(registry, kind, {**parameters, "name": name}, name)
         known[label] = registry.find(kind, name).bind(choice.parameters if choice else {})
     return known[label]
+
+
+def _registry_with(kind: str, name: str) -> Registry:
+    registry = running.get()
+    if registry is None or name not in (known.name for known in registry.of_kind(kind)):
+        return Registry()  # Outside a run, or registered since.
+    return registry
+
+
+def _label(kind: str, name: str, parameters: Mapping[str, Any]) -> str:
+    return f"{kind} {name} {sorted(parameters.items()) or ''}".strip()

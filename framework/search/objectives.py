@@ -75,6 +75,12 @@ class Objective(_Measure):
             raise OperatorError(f"{self.found} returned {value!r:.60}, not finite numbers.{self._hint}")
         return tuple(map(float, values))
 
+    @property
+    def measure(self) -> str | None:
+        """The figure of a result that it declares itself equal to, such as `att`."""
+        declared = getattr(self.found.target, "framework_measure", None)
+        return declared and str(declared(self._problem))
+
     def weights(self) -> Metrics | None:
         """What it declares: `Metrics`, or a function of the problem and of any parameters that it names."""
         weights = getattr(

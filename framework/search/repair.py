@@ -60,15 +60,15 @@ def _with_valid_routes(
 def _longest_stretch(problem: Problem, route: Route) -> Route:
     """The longest part of a route that follows links, repeats no stop and crosses no centroid."""
     city, best, start = problem.city, route[:1], 0
-    for place in range(1, len(route)):
-        stop, last = route[place], route[place - 1]
+    for index in range(1, len(route)):
+        stop, last = route[index], route[index - 1]
         if stop not in city.neighbours[last]:
-            start = place
+            start = index
         elif last in city.centroids:
-            start = place - 1
-        elif stop in route[start:place]:
+            start = index - 1
+        elif stop in route[start:index]:
             start = route.index(stop, start) + 1
-        best = max(best, route[start : place + 1], key=len)
+        best = max(best, route[start : index + 1], key=len)
     return best
 
 

@@ -4,61 +4,33 @@ from __future__ import annotations
 
 import math
 import threading
-from dataclasses import replace
 from functools import cached_property
 
-from framework.config.city_feed import for_any_service, refuse_feed_settings
-from framework.config.feed import for_service
-from framework.config.settings import Settings
-from framework.errors import FrameworkError
 from framework.extension.registry import Registry
 from framework.model.check import fixed_first
 from framework.model.city import RouteSet
 from framework.model.constraint import Constraint
 from framework.model.front import Archive, FrontPoint
 from framework.model.line_plan import headways_of
-from framework.model.problem import Problem, for_run
+from framework.model.problem import for_run
 from framework.model.scoring import Metrics, Score
-from framework.model.service import Service
 from framework.model.trips import Trips
-from framework.search.capacity import Capacity
 from framework.search.evaluator import Evaluator
 from framework.search.named import running
 from framework.search.objectives import Objective, OwnConstraint
-
-_FRONT_FLEET = 1.5  # On a real network a front reaches so many times today's hours.
-
-
-def with_service(problem: Problem, settings: Settings) -> Problem:
-    """The problem with the `service.*` keys laid over its own service."""
-    if (own := problem.service) and problem.transit and (keys := settings.service):
-        problem = for_service(
-            problem, tuple(keys.get("headways", own.headways)), keys.get("layover", own.layover)
-        )
-    service = (
-        replace(problem.service or Service(), **settings.service) if settings.service else problem.service
-    )
-    if service is None and problem.transit:
-        raise FrameworkError("dataset.one_way=detour and fixed loops are for a service. Set service.fleet.")
-    if service and problem.transit and problem.has_timetable and settings.algo.front:
-        wider = _FRONT_FLEET * problem.transit.fleet(service.layover) or None
-        service = replace(service, fleet=(settings.service or {}).get("fleet", wider))
-    if service is None and settings.algo.headways:
-        raise FrameworkError("algo.headways is for a service. Set service.fleet, or leave it out.")
-    if service is None:
-        refuse_feed_settings(problem)
-    return for_run(for_any_service(problem) if service else problem, service)
+from framework.search.variant import Variant
 
 
 class Scorer:
     """A run's evaluator, objectives and constraints. What it keeps does not depend on the order of calls.
 
-    `problem` is the one given with the run's service and constraints. Under a service it takes line plans.
+    `problem` is the variant's, with the run's constraints. Under a service it takes line plans.
     """
 
-    def __init__(self, problem: Problem, settings: Settings, registry: Registry) -> None:
+    def __init__(self, variant: Variant) -> None:
+        problem, settings, registry = variant.problem, variant.settings, Registry(variant.settings.plugins)
         running.set(registry)
-        self.settings, self.registry, problem = settings, registry, with_service(problem, settings)
+        self.variant, self.settings, self.registry = variant, settings, registry
         self.evaluator = Evaluator(problem, settings, registry)
         trips = self.evaluator.required_trips
         self.objectives = [
@@ -69,8 +41,7 @@ class Scorer:
             OwnConstraint(registry.find("constraint", choice.name), choice, problem, settings.penalty, trips)
             for choice in settings.constraints
         ]
-        if problem.service and problem.service.capacity is not None:
-            self.constraints.append(Capacity(problem.service, trips))
+        self.constraints += variant.constraints(trips)
         self.problem = for_run(problem, problem.service, tuple(self.constraints))
         self.best: tuple[Score, RouteSet] | None = None
         self.archive = Archive() if settings.algo.front else None
@@ -108,4 +79,4 @@ class Scorer:
 
 def _rank(score: Score, routes: RouteSet) -> tuple[object, ...]:
     """Where there is a front, the best route set is its end: of those that tie, the cheapest."""
-    return score.key, score.objectives, routes, headways_of(routes) or ()
+    return score.key, score.objectives, tuple(routes), headways_of(routes) or ()

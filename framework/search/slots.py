@@ -41,11 +41,10 @@ class Slot:
         self.memory: dict[str, Any] = {}
         self._found, self._context = run.registry.find(kind, choice.name), run.context
         self._operator = self._found.bind(choice.parameters)
-        self.needs_partner = bool(getattr(self._found.target, "needs_partner", False))
-        built_in = (
-            getattr(self._found.target, "__module__", "").partition(".")[0].partition("_")[0] == "framework"
-        )
-        self._may_draw_unseeded = not (global_seeded or built_in)
+        self._may_draw_unseeded = not (global_seeded or self._found.built_in)
+
+    def declares(self, attribute: str) -> bool:
+        return bool(getattr(self._found.target, attribute, False))
 
     def initialise(self) -> RouteSet | None:
         """A new feasible route set, or None. One that breaks only the fleet or a constraint is repaired."""

@@ -8,27 +8,26 @@ from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
-from framework.config.settings import Settings
-from framework.model.problem import Problem
 from framework.search.individual import is_individual
 from framework.search.named import running
 from framework.search.setup import RunSetup
 from framework.search.slots import Tally
 from framework.search.toolbox import Breeding
+from framework.search.variant import Variant
 
 
 class StandaloneToolbox:
     """All chance comes from the global `random`, as DEAP's users expect. `stop` only paces the cooling."""
 
-    def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.run, self._given = RunSetup(problem, settings, endless=True), (problem, settings)
+    def __init__(self, variant: Variant) -> None:
+        self.run = RunSetup(variant, endless=True)
         self._breeding, self._selected = Breeding(self.run, budgeted=False), False
         self.toolbox = self._breeding.toolbox(lambda function: _Tool(self, function.__name__))
 
     @cached_property
     def pickled(self) -> bytes:
         """What another process needs to make the same toolbox."""
-        return pickle.dumps(self._given)
+        return pickle.dumps(self.run.variant)
 
     def call(self, name: str, *arguments: Any, **keywords: Any) -> Any:
         """The function of that name in `Breeding`, unless this class has its own below."""
@@ -96,4 +95,4 @@ def _unpickled_tool(pickled: bytes, name: str) -> _Tool:
 
 @lru_cache(maxsize=4)
 def _unpickled_toolbox(pickled: bytes) -> StandaloneToolbox:
-    return StandaloneToolbox(*pickle.loads(pickled))
+    return StandaloneToolbox(pickle.loads(pickled))

@@ -87,16 +87,16 @@ class Breeding:
         members, evaluations = [_mutable(member) for member in group], self._run.evaluations
         if members and not self._spent:
             slot, before = self.roulettes["meme"].draw(self._context.rng), self.members(members)
-            if len(before) == 1 and slot.needs_partner and self._users_loop:
+            if len(before) == 1 and slot.declares("needs_partner") and self._users_loop:
                 before.append(self._partner(before[0]))
             # Scoring what the meme returns must fit in the budget too.
             with evaluations.reserving(max(min(len(members), evaluations.left - 1), 0)):
                 refined = slot.improve(before)
             for member, routes in zip(members, refined, strict=False):
                 _change(member, routes, slot)
-        for place, member in enumerate(members):
+        for index, member in enumerate(members):
             values = self.evaluate(member)
-            group[place] = given = _written_back(group[place], member)
+            group[index] = given = _written_back(group[index], member)
             if given is member or len(given.fitness.weights) == len(values):
                 given.fitness.values = values
         improved: list[Any] = group

@@ -39,10 +39,10 @@ def box_plot(case: Case) -> Figure | None:
             manage_ticks=False,
             medianprops={"color": "black", "linewidth": 1.8},
         )
-        for place, values in enumerate(samples):
+        for index, values in enumerate(samples):
             # Spread over the box's height, or equal values would hide each other.
-            heights = place + np.linspace(-0.25, 0.25, len(values) + 2)[1:-1]
-            axes.plot(values, heights, "o", color=COLOURS[place % len(COLOURS)], markersize=3.5, alpha=0.7)
+            heights = index + np.linspace(-0.25, 0.25, len(values) + 2)[1:-1]
+            axes.plot(values, heights, "o", color=COLOURS[index % len(COLOURS)], markersize=3.5, alpha=0.7)
         axes.set_xlabel(f"{measure.caption}\n{'higher' if measure.higher_is_better else 'lower'} is better")
         axes.locator_params(axis="x", nbins=3)
         axes.grid(axis="x", alpha=0.25)

@@ -64,12 +64,12 @@ class Run:
 
 
 def runs_of(results: Iterable[Result]) -> list[Run]:
-    """Results that have no folders, named by their places from 0."""
+    """Results that have no folders, named by their indices from 0."""
     runs = []
-    for place, result in enumerate(results):
+    for index, result in enumerate(results):
         if not isinstance(result, Result):
             raise FrameworkError(f"{result!r:.60} is no result. Give a folder of runs, or a list of results.")
-        runs.append(Run(str(place)))
+        runs.append(Run(str(index)))
         try:
             _take(runs[-1], result)
         except ValueError as error:
@@ -95,7 +95,7 @@ def collect(root: Path) -> list[Run]:
 def natural(text: str) -> list[Any]:
     """A sort key that puts seed=2 before seed=10."""
     parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", text)
-    return [float(part) if place % 2 else part for place, part in enumerate(parts)]
+    return [float(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def _folders(root: Path) -> Iterator[Path]:

@@ -22,20 +22,20 @@ _LOG_RATIO = 20  # Groups whose budgets differ by more than this need a logarith
 
 
 def mean_curve(curves: Sequence[Array], column: int) -> tuple[Array, Array, Array]:
-    """Places along the axis, and the mean and standard deviation there of each run's best so far.
+    """Points along the axis, and the mean and standard deviation there of each run's best so far.
 
     It starts where every run has a value. A run that has ended keeps its last, so no run ever drops out.
     """
-    places = np.unique(np.concatenate([curve[:, column] for curve in curves]))
-    places = places[places >= max(curve[0, column] for curve in curves)]
-    if len(places) > _MOST_STEPS:
+    steps = np.unique(np.concatenate([curve[:, column] for curve in curves]))
+    steps = steps[steps >= max(curve[0, column] for curve in curves)]
+    if len(steps) > _MOST_STEPS:
         # Dense at the start too, where most happens.
         kept = np.r_[
-            np.geomspace(1, len(places), _MOST_STEPS // 2), np.linspace(1, len(places), _MOST_STEPS // 2)
+            np.geomspace(1, len(steps), _MOST_STEPS // 2), np.linspace(1, len(steps), _MOST_STEPS // 2)
         ]
-        places = places[np.unique(kept.round().astype(int)) - 1]
-    best = np.array([curve[np.searchsorted(curve[:, column], places, "right") - 1, 2] for curve in curves])
-    return places, best.mean(axis=0), best.std(axis=0, ddof=1) if len(curves) > 1 else np.zeros(len(places))
+        steps = steps[np.unique(kept.round().astype(int)) - 1]
+    best = np.array([curve[np.searchsorted(curve[:, column], steps, "right") - 1, 2] for curve in curves])
+    return steps, best.mean(axis=0), best.std(axis=0, ddof=1) if len(curves) > 1 else np.zeros(len(steps))
 
 
 def convergence_plot(case: Case) -> Figure | None:
@@ -68,16 +68,16 @@ def _draw(axes: Axes, means: dict[str, tuple[Array, Array, Array]], labels: Sequ
     from matplotlib.ticker import EngFormatter, MaxNLocator
 
     for label, colour in zip(labels, COLOURS, strict=False):
-        places, mean, sd = means[label]
-        axes.step(places, mean, where="post", color=colour, marker="o", markersize=4, markevery=[-1])
-        axes.fill_between(places, mean - sd, mean + sd, step="post", color=colour, alpha=0.13, linewidth=0)
-    for label, (places, mean, _) in means.items():
+        steps, mean, sd = means[label]
+        axes.step(steps, mean, where="post", color=colour, marker="o", markersize=4, markevery=[-1])
+        axes.fill_between(steps, mean - sd, mean + sd, step="post", color=colour, alpha=0.13, linewidth=0)
+    for label, (steps, mean, _) in means.items():
         if label not in labels:
-            axes.step(places, mean, where="post", color="0.82", linewidth=0.6, zorder=0)
-    ends = [max(places[-1], 1) for places, _, _ in means.values()]
+            axes.step(steps, mean, where="post", color="0.82", linewidth=0.6, zorder=0)
+    ends = [max(steps[-1], 1) for steps, _, _ in means.values()]
     if max(ends) > _LOG_RATIO * min(ends):
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
-        start = min(places[0] for places, _, _ in means.values())
+        start = min(steps[0] for steps, _, _ in means.values())
         if max(ends) < 300 * max(start, 1):  # Powers of ten alone would leave one or two ticks.
             axes.set_xticks([0, *(digit * 10**power for power in range(12) for digit in (1, 2, 5))])
         axes.set_xlim(0.8 * start, 1.3 * max(ends))

@@ -25,7 +25,7 @@ _LATEX = {
 
 
 class Table(NamedTuple):
-    """Cells of text in sections. The columns at the places in `numbers` are set flush right."""
+    """Cells of text in sections. The columns whose indices are in `numbers` are set flush right."""
 
     header: Sequence[str]
     sections: Sequence[Sequence[Sequence[str]]]
@@ -39,8 +39,8 @@ def one_line(text: str) -> str:
 
 def print_table(console: Console, table: Table) -> None:
     grid = Grid(box=box.HORIZONTALS, pad_edge=False, collapse_padding=True)
-    for place, name in enumerate(table.header):
-        number = place in table.numbers
+    for column, name in enumerate(table.header):
+        number = column in table.numbers
         grid.add_column(name, justify="right" if number else "left", no_wrap=number, overflow="fold")
     for section in table.sections:
         for row in section:
@@ -55,7 +55,7 @@ def markdown_text(text: str) -> str:
 
 
 def markdown_table(table: Table) -> str:
-    rule = ["---:" if place in table.numbers else "---" for place in range(len(table.header))]
+    rule = ["---:" if column in table.numbers else "---" for column in range(len(table.header))]
     rows = (map(markdown_text, row) for section in table.sections for row in section)
     return "\n".join(f"| {' | '.join(row)} |" for row in (table.header, rule, *rows))
 
@@ -67,10 +67,10 @@ def latex_text(text: str) -> str:
 def latex_table(table: Table, caption: str) -> str:
     """A booktabs table that may run over several pages. Long labels fold, so that it fits the page."""
     rows = [row for section in table.sections for row in section]
-    columns = ["r" if place in table.numbers else "l" for place in range(len(table.header))]
-    for place in range(table.numbers.start):
-        if any(len(row[place]) > _LONG_LABEL for row in rows):
-            columns[place] = r"p{0.24\linewidth}"
+    columns = ["r" if column in table.numbers else "l" for column in range(len(table.header))]
+    for column in range(table.numbers.start):
+        if any(len(row[column]) > _LONG_LABEL for row in rows):
+            columns[column] = r"p{0.24\linewidth}"
 
     def cell(text: str, column: str) -> str:
         if column == "r":

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from framework.config.defaults import DEFAULT_OPERATORS
 from framework.model.service import Service
 from framework.summary.collect import Run
 from framework.summary.keys import (
@@ -90,12 +91,12 @@ def rule_words(run: Run) -> list[str]:
 
 def objective_names(runs: Sequence[Run]) -> dict[str, str]:
     """By `objective_key`."""
-    objectives = {}
+    objectives, usual = {}, [DEFAULT_OPERATORS[role] for role in ("travel_time", "cost")]
     for key, (run, *_) in grouped(runs, objective_key).items():
         name = run.settings["objective.name"]
         if run.settings.get("algo.front"):
-            pair = [name, "operator"] if isinstance(name, str) else name
-            name = "front" if pair == ["passenger", "operator"] else f"front of {' and '.join(pair)}"
+            pair = [name, usual[1]] if isinstance(name, str) else name
+            name = "front" if pair == usual else f"front of {' and '.join(pair)}"
         objectives[key] = str(name), section(run, "objective")
     return _distinct_names(objectives)
 

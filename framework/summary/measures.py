@@ -117,7 +117,7 @@ def tested_figures(case: Case) -> list[str]:
     """The tested measure, and after the fitness the objective's later values that all runs have."""
     if (name := tested(case).name) != "fitness" or not (runs := case.finished):
         return [name]
-    later = (f"fitness_{place}" for place in count(2))
+    later = (f"fitness_{index}" for index in count(2))
     return [name, *takewhile(lambda figure: all(figure in run.figures for run in runs), later)]
 
 

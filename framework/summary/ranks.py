@@ -60,12 +60,12 @@ def rank_test(a: Sequence[Cost], b: Sequence[Cost]) -> tuple[float, float]:
     ours, theirs = (
         [tuple(map(significant, v if isinstance(v, tuple) else [v])) for v in side] for side in (a, b)
     )
-    place = {value: place for place, value in enumerate(sorted({*ours, *theirs}))}
-    return _test_places(tuple(sorted(place[v] for v in ours)), tuple(sorted(place[v] for v in theirs)))
+    rank = {value: rank for rank, value in enumerate(sorted({*ours, *theirs}))}
+    return _test_ranks(tuple(sorted(rank[v] for v in ours)), tuple(sorted(rank[v] for v in theirs)))
 
 
 @lru_cache(maxsize=4096)
-def _test_places(a: tuple[int, ...], b: tuple[int, ...]) -> tuple[float, float]:
+def _test_ranks(a: tuple[int, ...], b: tuple[int, ...]) -> tuple[float, float]:
     from scipy import stats
 
     distinct, runs = len({*a, *b}), len(a) + len(b)
@@ -83,8 +83,8 @@ def _test_places(a: tuple[int, ...], b: tuple[int, ...]) -> tuple[float, float]:
 def holm(p_values: Sequence[float]) -> list[float]:
     """Holm's step-down adjustment, in the order given. SciPy has only false-discovery control."""
     adjusted, floor = [1.0] * len(p_values), 0.0
-    for done, place in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
-        adjusted[place] = floor = min(1.0, max(floor, (len(p_values) - done) * p_values[place]))
+    for done, rank in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        adjusted[rank] = floor = min(1.0, max(floor, (len(p_values) - done) * p_values[rank]))
     return adjusted
 
 

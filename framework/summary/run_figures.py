@@ -18,7 +18,7 @@ def figures_of(result: Result) -> dict[str, float]:
         "generations": int(result.generations),
         "evaluations": int(result.evaluations),
         "search_seconds": float(result.search_seconds),
-        **{f"fitness_{place}": value for place, value in enumerate(_later_values(result), 2)},
+        **{f"fitness_{index}": value for index, value in enumerate(_later_values(result), 2)},
         **{name: service[name] for name in _OF_A_SERVICE if name in service},
     }
     if result.timetable:

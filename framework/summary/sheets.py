@@ -28,7 +28,7 @@ class Sheet(NamedTuple):
 
 def runs_sheet(runs: Sequence[Run], cases: Iterable[Case]) -> Sheet:
     """One row a run, with a column for each setting that varied."""
-    places = {run.folder: (*c.names, group.label) for c in cases for group in c.groups for run in group.runs}
+    labels = {run.folder: (*c.names, group.label) for c in cases for group in c.groups for run in group.runs}
     figures = list(dict.fromkeys([*_FIGURES, *_EFFORT, *(name for run in runs for name in run.figures)]))
     keys = sorted(key for key in varied(r.settings for r in runs if r.settings) if key not in _SHOWN_ANYWAY)
     header = ("run", "status", *_CASE, "group", "algo", "seed", *figures, "stopped_by", "fingerprint", "note")
@@ -36,7 +36,7 @@ def runs_sheet(runs: Sequence[Run], cases: Iterable[Case]) -> Sheet:
         (
             run.folder,
             run.status,
-            *places.get(run.folder, (None,) * 5),
+            *labels.get(run.folder, (None,) * 5),
             run.settings.get("algo.name"),
             run.settings.get("seed"),
             *map(run.figures.get, figures),

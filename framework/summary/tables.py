@@ -8,7 +8,6 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from framework.errors import listed
-from framework.report.published import BUILT_IN_EVALUATORS
 from framework.summary.collect import Run
 from framework.summary.formats import Table
 from framework.summary.groups import Case, Group
@@ -136,7 +135,7 @@ def case_notes(case: Case) -> list[str]:
     if unimproved := [group.label for group in case.sampled if _never_improved(group)]:
         notes.append(f"No run improved on its starting fitness in: {listed(unimproved)}.")
     evaluators = sorted({str(run.settings.get("evaluator.name")) for run in case.finished})
-    if len(evaluators) > 1 and {*evaluators} - {*BUILT_IN_EVALUATORS}:
+    if len(evaluators) > 1 and any(run.digests("evaluator") for run in case.finished):
         notes.append(
             f"Each run is scored by its own evaluator ({listed(evaluators)}), whose models may differ."
         )

@@ -30,8 +30,8 @@ def trade_off_plot(trade_off: TradeOff) -> Figure:
         lines[group.label].append((value, group.values(trade_off.cost), group.values("att")))
     named: set[str] = set()
     first_words = {value.partition(" ")[0] for value, _ in trade_off.cases}
-    for place, (label, points) in enumerate(lines.items()):
-        colour, marker = COLOURS[place % len(COLOURS)], _MARKERS[place // len(COLOURS) % len(_MARKERS)]
+    for index, (label, points) in enumerate(lines.items()):
+        colour, marker = COLOURS[index % len(COLOURS)], _MARKERS[index // len(COLOURS) % len(_MARKERS)]
         means = [(fmean(xs), fmean(ys)) for _, xs, ys in points]
         axes.plot(*zip(*means, strict=True), color=colour, marker=marker, linewidth=1, label=wrapped(label))
         for (value, xs, ys), mean in zip(points, means, strict=True):

@@ -37,6 +37,7 @@ from framework.runs.scores import score_file, write_scores
 from framework.runs.signals import interrupt_main_thread, preemption_signals, stop_signals
 from framework.sweeps.job_status import Outcome
 from framework.sweeps.worker_job import WorkerJob
+from framework.variants import prepared
 
 _log = logging.getLogger("framework")
 
@@ -134,16 +135,16 @@ class Worker:
         job = Job.of(given.tree)
         (problem, settings), routes = job.loaded(), job.routes
         settings = replace(settings, workers=settings.workers or given.workers)
-        outputs = replace(job.outputs, report=bool(job.outputs.report))
+        outputs, variant = replace(job.outputs, report=bool(job.outputs.report)), prepared(problem, settings)
         with chdir(folder.path if HydraConfig.get().job.chdir else os.curdir):
             if job.request.task == "evaluate":
-                scores = score_file(problem, settings, routes)
-                write_scores(problem, scores, folder, outputs, again=True)
+                scores = score_file(variant, routes)
+                write_scores(scores, folder, outputs, again=True)
                 return "finished", "", scores.results[0].fitness
             _clear_if_changed(folder, problem, settings)
             outcome: Outcome = "skipped" if folder.status == "finished" else "finished"
             try:
-                result = search_with_progress(problem, settings, folder, outputs, True, self._exit, bar=False)
+                result = search_with_progress(variant, folder, outputs, True, self._exit, bar=False)
             except Stopped as stopped:
                 if given.local or stopped.number is not None or self._stopping:
                     raise

@@ -42,7 +42,7 @@ def _generations(trial: Trial, workers: int, resumed: bool = False) -> list[tupl
     """What is new after each call, and the evaluations spent so far."""
     run, operator = trial.setup(workers=workers), trial.instance()
     context = run.context
-    population = [Individual.of(r, context.evaluate(r), trial.settings.algo.front) for r in trial.route_sets]
+    population = [Individual.of(r, context.evaluate(r)) for r in trial.route_sets]
 
     def call(*arguments: Any) -> Any:
         nonlocal operator
@@ -96,10 +96,10 @@ def _selection(trial: Trial, call: Call, population: Population, run: RunSetup) 
     converged = [population[0]] * size
     for members, count in ((population, 1), (population, size - 2), (population, size), (converged, 3)):
         chosen = _counted(trial, call(list(members), count), count)
-        places = {id(member): place for place, member in enumerate(members)}
-        if not all(id(member) in places for member in chosen):
+        indices = {id(member): index for index, member in enumerate(members)}
+        if not all(id(member) in indices for member in chosen):
             trial.fail("returned something that is no member of the population. Return no copies")
-        yield [places[id(member)] for member in chosen]
+        yield [indices[id(member)] for member in chosen]
 
 
 def _crossover(trial: Trial, call: Call, population: Population, run: RunSetup) -> Iterator[Any]:
@@ -122,8 +122,8 @@ def _meme(trial: Trial, call: Call, population: Population, run: RunSetup) -> It
         run.evaluations.limit = run.evaluations.count + (trial.settings.stop.evaluations or 0) // 3
         children = zip(_counted(trial, call(list(group)), len(group)), group, strict=True)
         yield [
-            (place, child)
-            for place, (returned, parent) in enumerate(children)
+            (index, child)
+            for index, (returned, parent) in enumerate(children)
             if (child := _offspring(trial, returned, parent))
         ]
 

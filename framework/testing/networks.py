@@ -112,8 +112,8 @@ def _city(recipe: _Recipe, rng: random.Random) -> City:
             times[a, b], times[b, a] = times[a, b] + rng.randint(0, 99) / 100, times[b, a] + rng.random()
     demand = np.array([[rng.choice((0, 5, 10, 40)) for _ in range(size)] for _ in range(size)], dtype=float)
     stops = [f"stop {size - stop}" if recipe.uneven else stop + 1 for stop in range(size)]
-    places = np.array([divmod(stop, columns) for stop in range(size)], dtype=float)
-    return City(recipe.name, tuple(stops), times, demand / 3 if recipe.uneven else demand + demand.T, places)
+    points = np.array([divmod(stop, columns) for stop in range(size)], dtype=float)
+    return City(recipe.name, tuple(stops), times, demand / 3 if recipe.uneven else demand + demand.T, points)
 
 
 def _laid(problem: Problem, rng: random.Random) -> RouteSet | None:
@@ -154,8 +154,8 @@ def _tightened(recipe: _Recipe, loose: Problem, routes: RouteSet, rng: random.Ra
 
 def _drifted(problem: Problem, routes: RouteSet, rng: random.Random) -> RouteSet:
     for _ in range(_WALKS_A_SET):
-        place = rng.randrange(len(problem.rules.fixed), len(routes))
-        changed = (*routes[:place], _walk(problem, rng), *routes[place + 1 :])
+        row = rng.randrange(len(problem.rules.fixed), len(routes))
+        changed = (*routes[:row], _walk(problem, rng), *routes[row + 1 :])
         routes = changed if problem.feasible(changed) else routes
     return routes
 

@@ -21,6 +21,7 @@ from framework.search.engine import Search
 from framework.search.objectives import Objective, OwnConstraint
 from framework.search.state import State
 from framework.testing.trial import Trial
+from framework.variants import prepared
 
 __tracebackhide__ = True
 
@@ -71,8 +72,8 @@ def check_constraint(trial: Trial) -> None:
 def check_headways(trial: Trial) -> None:
     """It must keep the fleet and the allowed headways, with a parent and without, and repeat."""
     operator, parent = trial.instance(), None
-    for place, routes in enumerate(trial.route_sets[:4]):
-        service = Service(headways=(4, 7.5, 10, 20, 30), whole_buses=place % 2 == 0, layover=place)
+    for index, routes in enumerate(trial.route_sets[:4]):
+        service = Service(headways=(4, 7.5, 10, 20, 30), whole_buses=index % 2 == 0, layover=index)
         fleet = 2 * total_buses(for_run(trial.problem, service), routes)
         contexts = [
             trial.context(assignment="fastest", service=asdict(replace(service, fleet=fleet)))
@@ -98,14 +99,16 @@ def check_algorithm(trial: Trial) -> None:
     settings = replace(trial.settings, stop=StoppingRules(generations=4, evaluations=150), algo=algo)
     states: list[State] = []
     with registered_for_now(trial.operator):
-        whole = trial.call(Search(trial.problem, settings, [lambda state: states.append(state)]).run)
+        whole = trial.call(
+            Search(prepared(trial.problem, settings), [lambda state: states.append(state)]).run
+        )
         if whole.evaluations > 150:
             trial.fail(
                 "spent more than stop.evaluations. Score with toolbox.evaluate, and check context.expired"
             )
-        if _outcome(trial.call(Search(trial.problem, settings).run)) != _outcome(whole):
+        if _outcome(trial.call(Search(prepared(trial.problem, settings)).run)) != _outcome(whole):
             trial.fail("does not repeat with its seed. Keep no state in globals")
-        resumed = Search(trial.problem, settings, state=states[len(states) // 2])
+        resumed = Search(prepared(trial.problem, settings), state=states[len(states) // 2])
         if _outcome(trial.call(resumed.run)) != _outcome(whole):
             trial.fail(
                 "does not repeat in a resumed run. Keep what it learns in context.memory, not on the instance"
@@ -124,8 +127,8 @@ def check_observer(trial: Trial) -> None:
         stop=StoppingRules(generations=3),
         algo=replace(trial.settings.algo, population=6, elite=2),
     )
-    alone = Search(trial.problem, settings).run()
-    watched = trial.call(Search(trial.problem, settings, [trial.instance()]).run)
+    alone = Search(prepared(trial.problem, settings)).run()
+    watched = trial.call(Search(prepared(trial.problem, settings), [trial.instance()]).run)
     if _outcome(watched) != _outcome(alone):
         trial.fail("changed its input: the run ended otherwise than without it")
 

@@ -18,6 +18,7 @@ from framework.model.failures import OperatorError
 from framework.model.problem import Problem
 from framework.search.context import Context
 from framework.search.setup import RunSetup
+from framework.variants import prepared
 
 __tracebackhide__ = True
 
@@ -28,7 +29,7 @@ def make_context(problem: Problem, **settings: Any) -> Context:
 
 
 def setup_for(problem: Problem, settings: Settings) -> RunSetup:
-    run = RunSetup(problem, settings)
+    run = RunSetup(prepared(problem, settings))
     run.context.generation = 1
     return run
 

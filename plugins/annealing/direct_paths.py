@@ -76,3 +76,6 @@ def _grown(start: int, context: Context) -> Route:
             route.append(min(nearer, key=lambda stop: city.times[tail, stop] + left[stop]))
         failures += len(route) == before
     return tuple(route)
+
+
+direct_paths.yields_to_today = True  # type: ignore[attr-defined]

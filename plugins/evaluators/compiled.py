@@ -145,8 +145,8 @@ class _Layout:
         floor, demand = aligned(shape, never, dtype), aligned(shape, 0, np.float64)
         for block, first in enumerate(range(0, len(origins), lanes)):
             chosen = origins[first : first + lanes]
-            place = np.s_[block * city.size : (block + 1) * city.size, : len(chosen)]
-            floor[place], demand[place] = _floor(model, chosen, never).T, city.demand[chosen].T
+            part = np.s_[block * city.size : (block + 1) * city.size, : len(chosen)]
+            floor[part], demand[part] = _floor(model, chosen, never).T, city.demand[chosen].T
         links, barred = model.links(np.promote_types(dtype, np.int16)), model.barred(never, dtype)
         self.never, self._score, self._local = never, score, threading.local()
         self._problem: tuple[Any, ...] = (

@@ -138,10 +138,10 @@ def share_rides(
 def _offer(
     stops: Array, ways: Array, board: int, last: int, back: int, quickest: Array, rivals: Array
 ) -> None:
-    """Enter the rides from the place `board` to each up to `last`, where none is quicker."""
+    """Enter the rides from the position `board` to each up to `last`, where none is quicker."""
     ticks, a, onward = 0, stops[board], 1 - 2 * back
-    for place in range(board + onward, last + onward, onward):
-        ticks, b = ticks + ways[back, place + back], stops[place]
+    for at in range(board + onward, last + onward, onward):
+        ticks, b = ticks + ways[back, at + back], stops[at]
         if not rivals[a, b] or ticks < quickest[a, b]:
             quickest[a, b], rivals[a, b] = ticks, 1
         elif ticks == quickest[a, b]:
@@ -161,14 +161,14 @@ def _load(
     rivals: Array,
     loads: Array,
 ) -> float:
-    """Put those who board at the place `board` on the links towards `last`, and return their number."""
+    """Put those who board at the position `board` on the links towards `last`, and return their number."""
     ticks, aboard, a, onward = 0, 0.0, stops[board], 1 - 2 * back
-    for place in range(board + onward, last + onward, onward):
-        ticks += ways[back, place + back]
-    for place in range(last, board, -onward):
-        b = stops[place]
+    for at in range(board + onward, last + onward, onward):
+        ticks += ways[back, at + back]
+    for at in range(last, board, -onward):
+        b = stops[at]
         if rides[a, b] and ticks == quickest[a, b]:
             aboard += np.rint(rides[a, b] / rivals[a, b] / unit) * unit
-        loads[stops[place - onward], b] += aboard
-        ticks -= ways[back, place + back]
+        loads[stops[at - onward], b] += aboard
+        ticks -= ways[back, at + back]
     return aboard

@@ -18,7 +18,7 @@ def stretches(route: Route, centroids: frozenset[int]) -> list[Route]:
     """The route, cut at each centroid within it: nobody stays on board through one."""
     if centroids.isdisjoint(route[1:-1]):
         return [route]
-    cuts = [0, *(place for place in range(1, len(route) - 1) if route[place] in centroids), len(route) - 1]
+    cuts = [0, *(index for index in range(1, len(route) - 1) if route[index] in centroids), len(route) - 1]
     return [route[first : last + 1] for first, last in pairwise(cuts)]
 
 

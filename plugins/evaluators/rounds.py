@@ -31,7 +31,7 @@ from framework.kernels import (
 
 Array = NDArray[Any]
 END = -1  # Stands after each route.
-# The places in `sums`: ticks on board; trips with 0, 1, 2 and more transfers; transfers after the second;
+# The entries of `sums`: ticks on board; trips with 0, 1, 2 and more transfers; transfers after the second;
 # trips that cannot be made; the ticks to drive all routes both ways, and a number
 # that no chosen trip's cost or transfers exceed.
 RIDING, DIRECT, ONE, TWO, MORE, BEYOND, STRANDED, DRIVING, DEAREST = range(9)
@@ -57,8 +57,8 @@ def score(
     `floor` is the least that any ride can take. `first` and `further` are the ticks that a transfer adds.
     """
     size = links.shape[0]
-    for place in range(len(sums)):
-        sums[place] = 0.0
+    for at in range(len(sums)):
+        sums[at] = 0.0
     sums[DRIVING] = time_routes(stops, links, ways)
     if sums[DRIVING] < 0:
         return False
@@ -82,15 +82,15 @@ def score(
 def time_routes(stops: Array, links: Array, ways: Array) -> float:
     """Put each link's ticks, there and back, beside its later stop. Gives their sum; -1 off the links."""
     previous, driving = END, 0.0
-    for place in range(len(stops)):
-        stop = stops[place]
+    for at in range(len(stops)):
+        stop = stops[at]
         if stop >= links.shape[0]:
             return -1.0
         if previous != END and stop != END:
             there, back = links[previous, stop], links[stop, previous]
             if there < 0:
                 return -1.0
-            ways[0, place], ways[1, place] = there, back
+            ways[0, at], ways[1, at] = there, back
             driving += there + back
         previous = stop
     return driving
@@ -111,16 +111,16 @@ def scan(stops: Array, ways: Array, before: Array, label: Array) -> None:
     """Ride every route there and back, boarding wherever the last round arrived sooner."""
     start = 0
     while start < len(stops):
-        aboard, place = load(before, stops[start], 0), start + 1
-        while stops[place] != END:
-            aboard = _call_at(stops[place], aboard + ways[0, numba.uintp(place)], before, label)
-            place += 1
-        aboard = load(before, stops[place - 1], 0)
-        for back in range(place - 1, start, -1):
+        aboard, at = load(before, stops[start], 0), start + 1
+        while stops[at] != END:
+            aboard = _call_at(stops[at], aboard + ways[0, numba.uintp(at)], before, label)
+            at += 1
+        aboard = load(before, stops[at - 1], 0)
+        for back in range(at - 1, start, -1):
             aboard = _call_at(
                 stops[numba.uintp(back - 1)], aboard + ways[1, numba.uintp(back)], before, label
             )
-        start = place + 1
+        start = at + 1
 
 
 @step

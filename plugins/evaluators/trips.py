@@ -87,7 +87,7 @@ def _neighbourhoods(model: TickModel) -> Iterator[Array]:
 
 
 class _Rounds:
-    """All routes, both ways, as [place, way]: one array operation moves every bus on by one stop."""
+    """All routes, both ways, as [position, way]: one array operation moves every bus on by one stop."""
 
     def __init__(self, model: TickModel, routes: RouteSet) -> None:
         self._size, self._bits = model.city.size, model.city.size.bit_length()
@@ -131,10 +131,10 @@ class _Rounds:
         called, running = stops[calling], calling.sum(axis=1).tolist()
         arrivals = self._space[: len(called) * label.shape[1]].reshape(len(called), label.shape[1])
         start, aboard = 0, arrivals
-        for place, count in enumerate(running):
-            here = marked.take(stops[place, :count], 0, arrivals[start : start + count], mode="clip")
-            if place:
-                np.minimum(here, aboard[:count] + links[place - 1, :count], out=here)
+        for index, count in enumerate(running):
+            here = marked.take(stops[index, :count], 0, arrivals[start : start + count], mode="clip")
+            if index:
+                np.minimum(here, aboard[:count] + links[index - 1, :count], out=here)
             start, aboard = start + count, here
 
         # Take each stop's first call, then its second, and so on: no step names a stop twice.

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from framework.kernels import Array, deferred_kernel, step
 
-ROUTE, BEST, WAY_BACK = range(3)  # The rows of `stops`. The last place of `BEST` holds its length.
+ROUTE, BEST, WAY_BACK = range(3)  # The rows of `stops`. The last entry of `BEST` holds its length.
 
 
 class Chaining(NamedTuple):
@@ -37,16 +37,16 @@ def extend_route(fields: Any, length: int) -> int:
     chaining, best = Chaining(*fields), -1.0
     stops = chaining.stops
     stops[BEST, -1] = 0
-    for place in range(length):
-        chaining.on_route[stops[ROUTE, place]] = True
+    for at in range(length):
+        chaining.on_route[stops[ROUTE, at]] = True
     for side in range(2):
         if chaining.draws[side, 0] >= 0:
             best = _extend_tail(chaining, length, side, best)
-        for place in range(length // 2):
-            last = length - 1 - place
-            stops[ROUTE, place], stops[ROUTE, last] = stops[ROUTE, last], stops[ROUTE, place]
-    for place in range(length):
-        chaining.on_route[stops[ROUTE, place]] = False
+        for at in range(length // 2):
+            last = length - 1 - at
+            stops[ROUTE, at], stops[ROUTE, last] = stops[ROUTE, last], stops[ROUTE, at]
+    for at in range(length):
+        chaining.on_route[stops[ROUTE, at]] = False
     return stops[BEST, -1]  # type: ignore[no-any-return]
 
 
@@ -78,15 +78,15 @@ def _find_gains(chaining: Chaining, length: int) -> None:
     stops, minutes, waiting, ride = chaining.stops, chaining.minutes, chaining.waiting, chaining.ride
     end, gains, along = stops[ROUTE, length - 1], chaining.gains, chaining.totals
     along[0] = 0.0
-    for place in range(1, length):
-        a, b = stops[ROUTE, place - 1], stops[ROUTE, place]
-        along[place] = along[place - 1] + (chaining.times[a, b] + chaining.times[b, a]) / 2
+    for at in range(1, length):
+        a, b = stops[ROUTE, at - 1], stops[ROUTE, at]
+        along[at] = along[at - 1] + (chaining.times[a, b] + chaining.times[b, a]) / 2
     for stop in range(len(gains)):
         gains[stop] = 0.0
-    for place in range(length):
+    for at in range(length):
         # Going through `ride` rounds to single precision, compiled or not.
-        ride[0] = along[length - 1] - along[place] - chaining.detour
-        origin, to_end = stops[ROUTE, place], ride[0]
+        ride[0] = along[length - 1] - along[at] - chaining.detour
+        origin, to_end = stops[ROUTE, at], ride[0]
         for stop in range(len(gains)):
             ride[stop] = to_end + minutes[end, stop]
             if ride[stop] <= minutes[origin, stop]:
@@ -111,30 +111,30 @@ def _follow(chaining: Chaining, length: int, count: int, best: float) -> tuple[b
     stops, times = chaining.stops, chaining.times
     gained = worth = there = back = 0.0
     kept = 0
-    for place in range(1 if chaining.max_minutes < math.inf else length, length + count):
-        if place >= length:
-            stops[ROUTE, place] = stops[WAY_BACK, length + count - 1 - place]
-        before, stop = stops[ROUTE, place - 1], stops[ROUTE, place]
+    for at in range(1 if chaining.max_minutes < math.inf else length, length + count):
+        if at >= length:
+            stops[ROUTE, at] = stops[WAY_BACK, length + count - 1 - at]
+        before, stop = stops[ROUTE, at - 1], stops[ROUTE, at]
         there, back = there + times[before, stop], back + times[stop, before]
-        if place >= length:
+        if at >= length:
             late = there > chaining.max_minutes or back > chaining.max_minutes
-            if late or place >= chaining.max_stops or chaining.on_route[stop]:
+            if late or at >= chaining.max_stops or chaining.on_route[stop]:
                 break
             gained += chaining.gains[stop]
             if chaining.may_end[stop]:
-                kept, worth = place + 1, gained / (place + 1 - length)
+                kept, worth = at + 1, gained / (at + 1 - length)
     if kept and (worth > best or (worth == best and _is_greater(stops, kept))):
-        for place in range(kept):
-            stops[BEST, place] = stops[ROUTE, place]
+        for at in range(kept):
+            stops[BEST, at] = stops[ROUTE, at]
         stops[BEST, -1], best = kept, worth
     return kept > 0, best
 
 
 @step
 def _is_greater(stops: Array, length: int) -> bool:
-    for place in range(length):
-        if place == stops[BEST, -1]:
+    for at in range(length):
+        if at == stops[BEST, -1]:
             return True
-        if stops[ROUTE, place] != stops[BEST, place]:
-            return stops[ROUTE, place] > stops[BEST, place]  # type: ignore[no-any-return]
+        if stops[ROUTE, at] != stops[BEST, at]:
+            return stops[ROUTE, at] > stops[BEST, at]  # type: ignore[no-any-return]
     return False

@@ -29,8 +29,8 @@ def hcls(
             if context.expired:
                 return [climber.routes for climber in climbers]
             mine, yours = one.offer(other), other.offer(one)
-            one.try_route(mine.place, yours)
-            other.try_route(yours.place, mine)
+            one.try_route(mine.row, yours)
+            other.try_route(yours.row, mine)
     return [climber.routes for climber in climbers]
 
 
@@ -38,7 +38,7 @@ hcls.needs_partner = True  # type: ignore[attr-defined]
 
 
 class _Offer(NamedTuple):
-    place: int
+    row: int
     route: Route
     number: int
 
@@ -55,17 +55,17 @@ class _Climber:
         """A route to give away: if possible one that the taker lacks, and not a fixed one."""
         numbers, held = self.numbers, set(taker.numbers)
         free = range(len(self._context.problem.rules.fixed), len(numbers))
-        lacking = [place for place in free if numbers[place] not in held]
-        place = self._context.rng.choice(lacking or free or [0])
-        return _Offer(place, self.routes[place], numbers[place])
+        lacking = [row for row in free if numbers[row] not in held]
+        row = self._context.rng.choice(lacking or free or [0])
+        return _Offer(row, self.routes[row], numbers[row])
 
-    def try_route(self, place: int, offer: _Offer) -> None:
-        """Put the route in this place, if that keeps the rules and improves the set."""
+    def try_route(self, row: int, offer: _Offer) -> None:
+        """Put the route in this row, if that keeps the rules and improves the set."""
         context = self._context
-        if offer.number == self.numbers[place] or context.expired:
+        if offer.number == self.numbers[row] or context.expired:
             return
-        changed = (*self.routes[:place], offer.route, *self.routes[place + 1 :])
+        changed = (*self.routes[:row], offer.route, *self.routes[row + 1 :])
         if context.problem.feasible(changed):
             score, self._score = context.evaluate(changed), self._score or context.evaluate(self.routes)
             if score < self._score:
-                self.routes, self.numbers[place], self._score = changed, offer.number, score
+                self.routes, self.numbers[row], self._score = changed, offer.number, score

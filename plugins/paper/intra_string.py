@@ -35,10 +35,10 @@ def intra_string(
 @lru_cache(maxsize=4_096)  # A population soon shares most of its routes.
 def _swaps(first: Route, second: Route, least: int, most: int) -> tuple[tuple[Route, Route], ...]:
     """Every swap of tails that gives two new routes within the bounds."""
-    places, swaps = {stop: place for place, stop in enumerate(first)}, []
+    positions, swaps = {stop: position for position, stop in enumerate(first)}, []
     for way in (second, second[::-1]):  # Routes run both ways, so either end may be the tail.
         for b, stop in enumerate(way):
-            a = places.get(stop)
+            a = positions.get(stop)
             if a is not None and least <= a + len(way) - b <= most and least <= b + len(first) - a <= most:
                 one, two = first[:a] + way[b:], way[:b] + first[a:]
                 if one not in (first, way) and len(set(one)) + len(set(two)) == len(first) + len(way):

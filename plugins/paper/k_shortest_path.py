@@ -27,22 +27,22 @@ def k_shortest_path(
     for _ in range(attempts if free else 0):
         if context.expired:
             break
-        place = rng.choice(free)
-        route = routes[place]
+        row = rng.choice(free)
+        route = routes[row]
         a, b = _stretch(route, context)
         paths = problem.paths(route[a], route[b], rng.randint(min(min_k, max_k), max_k))
         for path in rng.sample(paths, len(paths)):
             changed = route[:a] + path + route[b + 1 :]
             way = 1 if rng.random() < 0.5 else -1
             changed = in_time(changed[::way][: problem.rules.max_stops], problem)[::way]
-            mutant = (*routes[:place], changed, *routes[place + 1 :])
+            mutant = (*routes[:row], changed, *routes[row + 1 :])
             if changed != route and len(set(changed)) == len(changed) and problem.feasible(mutant):
                 return mutant
     return routes
 
 
 def _stretch(route: Route, context: Context) -> tuple[int, int]:
-    """Two places on the route. The paper asks for slight changes, and a big jump only now and then."""
+    """Two positions on the route. The paper asks for slight changes, and a big jump only now and then."""
     spans = range(1, len(route))
     (links,) = context.rng.choices(spans, [1 / span for span in spans])
     first = context.rng.randrange(len(route) - links)

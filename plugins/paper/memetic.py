@@ -18,11 +18,11 @@ def memetic(population: Population, toolbox: Any, context: Context) -> Populatio
     pool: Population = elite + [_child(parent, population, toolbox, context) for parent in parents]
     if algo.meme and not context.expired:
         eligible = range(len(elite) if algo.meme_on == "offspring" else 0, len(pool))
-        places = sorted(context.rng.sample(eligible, min(algo.meme_size or len(eligible), len(eligible))))
-        improved = toolbox.improve([toolbox.clone(pool[place]) for place in places])
-        for place, member in zip(places, improved, strict=True):
-            if member != pool[place]:
-                pool[place] = member
+        group = sorted(context.rng.sample(eligible, min(algo.meme_size or len(eligible), len(eligible))))
+        improved = toolbox.improve([toolbox.clone(pool[index]) for index in group])
+        for index, member in zip(group, improved, strict=True):
+            if member != pool[index]:
+                pool[index] = member
     return pool if len(pool) == algo.population else list(toolbox.survive(pool, algo.population))
 
 

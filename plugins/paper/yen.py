@@ -34,3 +34,6 @@ def yen(context: Context, *, k: PositiveInt = 3, draws: PositiveInt = 8) -> Rout
         add_route(draft.origin())
     # Stage 3: the route set, under the rules.
     return context.repair(draft.routes)
+
+
+yen.yields_to_today = True  # type: ignore[attr-defined]

@@ -44,35 +44,35 @@ class ColumnTable:
             self._assume_the_rest()
 
     def has(self, key: str) -> bool:
-        return key in self._keys or key in self._places
+        return key in self._keys or key in self._columns
 
     def is_named(self, key: str) -> bool:
         """Whether a setting names this column, or says that there is none."""
-        return key in self._places or self._named.get(key) == "none"
+        return key in self._columns or self._named.get(key) == "none"
 
     def find(self, *keys: str) -> int | None:
-        """The place of the first of these columns that the table has. It is logged under the first key."""
+        """The index of the first of these columns that the table has. It is logged under the first key."""
         if self.is_named(keys[0]):
-            place = self._places.get(keys[0])
+            column = self._columns.get(keys[0])
         else:
-            place = next((at for key in keys if (at := self._recognised(key, keys[0])) is not None), None)
-        return place if place is None else self.use(keys[0], place)
+            column = next((at for key in keys if (at := self._recognised(key, keys[0])) is not None), None)
+        return column if column is None else self.use(keys[0], column)
 
     def has_names(self, keys: Iterable[str]) -> bool:
         """Whether the header or the user says which columns these are, so that their order is no guess."""
         return self._recognised_header or all(map(self.is_named, keys))
 
-    def caption(self, place: int | None) -> str:
+    def caption(self, column: int | None) -> str:
         """A column's header with the unit that may stand below it."""
-        return "" if place is None else " ".join([self.header[place], *self._units[1][place : place + 1]])
+        return "" if column is None else " ".join([self.header[column], *self._units[1][column : column + 1]])
 
-    def place(self, key: str) -> int | None:
+    def column(self, key: str) -> int | None:
         """Where a column is that has been found."""
         return self._used.get(key)
 
-    def use(self, key: str, place: int) -> int:
-        self._used[key] = place
-        return place
+    def use(self, key: str, column: int) -> int:
+        self._used[key] = column
+        return column
 
     def release(self, key: str) -> None:
         """Take back a column that turned out to be of no use."""
@@ -117,7 +117,7 @@ class ColumnTable:
         """The rows of data, each as wide as the header."""
         source, width, skipped = self._source, len(self.header), []
         previous: Row | None = None
-        last = max(at for at, cell in enumerate(self.header) if cell or at in self._places.values()) + 1
+        last = max(at for at, cell in enumerate(self.header) if cell or at in self._columns.values()) + 1
         for line, cells in source.rows():
             if line <= self.line:
                 if line < self.line and self.headed and not is_comment(cells):
@@ -163,23 +163,23 @@ class ColumnTable:
         )
 
     def _recognised(self, key: str, purpose: str) -> int | None:
-        places = [at for at, found in enumerate(self._keys) if found == key]
-        letters = {at: "".join(filter(str.isalpha, self.header[at].lower())) for at in places}
-        places = [at for at in places if re.fullmatch(_PREFERRED.get(key, ""), letters[at])] or places
-        if len(places) > 1:
-            names = " and ".join(quoted(self.header[at]) for at in places[:8])
+        columns = [at for at, found in enumerate(self._keys) if found == key]
+        letters = {at: "".join(filter(str.isalpha, self.header[at].lower())) for at in columns}
+        columns = [at for at in columns if re.fullmatch(_PREFERRED.get(key, ""), letters[at])] or columns
+        if len(columns) > 1:
+            names = " and ".join(quoted(self.header[at]) for at in columns[:8])
             raise self._source.error(
                 self.line,
                 f"{names} could each be the {purpose} column. Name one, by its header or its number: "
-                f"{self.setting(purpose)}={places[0] + 1} is the first.",
+                f"{self.setting(purpose)}={columns[0] + 1} is the first.",
             )
-        return places[0] if places else None
+        return columns[0] if columns else None
 
     def _apply_settings(self) -> None:
-        self._places: dict[str, int] = {}
+        self._columns: dict[str, int] = {}
         for key in self._named:
             if (at := place_of(self._source, key, (self.line, self.header))) is not None:
-                self._places[key], self._keys[at] = at, None
+                self._columns[key], self._keys[at] = at, None
         self._keys = [None if key and self.is_named(key) else key for key in self._keys]
 
     def _first_row(self) -> Row:
@@ -200,20 +200,20 @@ class ColumnTable:
     def _assume_the_rest(self) -> None:
         """Give the columns that no setting names their usual order."""
         if self.headed:
-            known = [column_of(cell) if self._places else None for cell in self.header]
+            known = [column_of(cell) if self._columns else None for cell in self.header]
             self._keys = [
-                None if at in self._places.values() or (key and self.is_named(key)) else key
+                None if at in self._columns.values() or (key and self.is_named(key)) else key
                 for at, key in enumerate(known)
             ]
-        free = [at for at, cell in enumerate(self.header) if cell and at not in self._places.values()]
+        free = [at for at, cell in enumerate(self.header) if cell and at not in self._columns.values()]
         if self.role == "nodes":
-            usual = [] if self._places else {2: ["x", "y"], 3: ["id", "x", "y"]}.get(len(free))
+            usual = [] if self._columns else {2: ["x", "y"], 3: ["id", "x", "y"]}.get(len(free))
         else:
             value = (
                 "trips" if self.role == "demand" else "length" if self._source.settings.by_length else "time"
             )
             usual = [key for key in ("from", "to", value) if not self.has(key)]
-            usual = [key for key in usual if key != value] if self.headed and self._places else usual
+            usual = [key for key in usual if key != value] if self.headed and self._columns else usual
         # Two unknown names can only be a position; more could stand in any order.
         if usual is None or (self.headed and usual not in ([], ["x", "y"])):
             raise self._unclear(self.line + (not self.headed), trimmed(self.header))

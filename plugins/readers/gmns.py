@@ -79,7 +79,7 @@ def _config(source: Source) -> dict[str, str]:
 
 def _add_zones(source: Source, table: ColumnTable) -> None:
     """Zones that node.csv does not have may be in a file of their own, with their nodes or a position."""
-    zone = table.place("zone")
+    zone = table.column("zone")
     if table.is_named("zone") or (zone is not None and any(row[zone].strip("0.") for _, row in table.rows())):
         return
     for file in filter(None, map(source.beside, _ZONE_FILES)):
@@ -106,7 +106,7 @@ def _add_nearest_nodes(
     source: Source, table: ColumnTable, file: Source, zones: list[tuple[int, dict[str, str]]]
 ) -> bool:
     axes = next((axes for axes in _ZONE_POSITIONS if zones and zones[0][1].keys() >= {*axes}), None)
-    stop, x, y = map(table.place, ("id", "x", "y"))
+    stop, x, y = map(table.column, ("id", "x", "y"))
     if axes is None or stop is None or x is None or y is None:
         return False
     rows = list(table.rows())

@@ -106,20 +106,20 @@ class _Costs:
                 a, b, self._amount(cells, self.length, line), self._amount(cells, self.speed, line), line
             )
 
-    def suffix(self, place: int | None) -> str:
+    def suffix(self, column: int | None) -> str:
         """The unit that stands beside the numbers of a column, as in `1.5 km`."""
-        if place not in self._suffixes:
-            first = next(self._table.rows())[1][place or 0]
+        if column not in self._suffixes:
+            first = next(self._table.rows())[1][column or 0]
             unit = re.fullmatch(r"[\d.,]+ ?([a-zA-Z/]{1,12})", first)
-            self._suffixes[place] = unit[1] if unit and is_unit(unit[1]) else ""
-        return self._suffixes[place]
+            self._suffixes[column] = unit[1] if unit and is_unit(unit[1]) else ""
+        return self._suffixes[column]
 
-    def _amount(self, cells: list[str], place: int | None, line: int) -> float:
-        if place is None:
+    def _amount(self, cells: list[str], column: int | None, line: int) -> float:
+        if column is None:
             return math.nan
-        if place == self.length and cells[place].lower() in NO_LINK:
+        if column == self.length and cells[column].lower() in NO_LINK:
             return math.inf
-        cell, suffix = cells[place], self.suffix(place)
+        cell, suffix = cells[column], self.suffix(column)
         return self._source.number(cell.removesuffix(suffix).strip() if suffix else cell, line)
 
     def _check_times(self, time: int) -> None:
@@ -170,14 +170,14 @@ class _Directions:
         keys = [key for key in ("one_way", "two_way") if table.is_named(key)]
         keys = keys or [key for key in ("one_way", "two_way") if table.has(key)][:1]
         keys = keys or ["directed", "dir_flag"]
-        self._places = {key: at for key in keys if (at := table.find(key)) is not None}
-        self.stated = bool(self._places)
-        if self._places.keys() & {"directed", "dir_flag"}:
-            self.stated = any(row[at] for _, row in table.rows() for at in self._places.values())
+        self._columns = {key: at for key in keys if (at := table.find(key)) is not None}
+        self.stated = bool(self._columns)
+        if self._columns.keys() & {"directed", "dir_flag"}:
+            self.stated = any(row[at] for _, row in table.rows() for at in self._columns.values())
 
     def of(self, cells: list[str], line: int) -> tuple[bool, bool]:
         """Whether the link runs forwards, and whether backwards."""
-        found = {key: cells[at] for key, at in self._places.items()}
+        found = {key: cells[at] for key, at in self._columns.items()}
         for key in ("one_way", "two_way"):
             if key in found:
                 return True, yes_or_no(self._source, found[key], line, key) == (key == "two_way")

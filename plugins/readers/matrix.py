@@ -104,8 +104,8 @@ def _read(source: Source) -> None:
         values[at] = [*map(known.__getitem__, (cells[left:] + [""] * size)[:size])]
         lines.append(line)
     if top is not None and side is not None and top != side:
-        place = {name: at for at, name in enumerate(top)}
-        values = values[:, [place[name] for name in side]]
+        column = {name: at for at, name in enumerate(top)}
+        values = values[:, [column[name] for name in side]]
     if known.signs:
         source.note(f"{' or '.join(sorted(known.signs))} means no link.", doubtful=len(known.signs) > 1)
     source.add_matrix("links" if source.role == "links" else "demand", values, side or top, lines)

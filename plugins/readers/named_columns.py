@@ -45,34 +45,34 @@ def place_of(source: Source, key: str, header: tuple[int, list[str]]) -> int | N
         return None
     if isinstance(name, int) and 0 < name <= len(cells):
         return name - 1
-    places = [at for at, cell in enumerate(cells) if cell == str(name)]
-    places = places or [at for at, cell in enumerate(cells) if cell.casefold() == str(name).casefold()]
-    if len(places) == 1:
-        return places[0]
-    if not places and source.role is None:
+    columns = [at for at, cell in enumerate(cells) if cell == str(name)]
+    columns = columns or [at for at, cell in enumerate(cells) if cell.casefold() == str(name).casefold()]
+    if len(columns) == 1:
+        return columns[0]
+    if not columns and source.role is None:
         return None
     known = ", ".join([f"{at} {quoted(cell)}" for at, cell in enumerate(cells, 1) if cell][:30])
     raise source.error(
         line,
         f"dataset.columns.{setting_of(key, source.role)} is {quoted(str(name))}, but there are "
-        f"{'several such columns' if places else 'no such columns'}. Give a header or a number: {known}.",
+        f"{'several such columns' if columns else 'no such columns'}. Give a header or a number: {known}.",
     )
 
 
 def link_columns(
     source: Source, header: tuple[int, list[str]], usual: dict[str, int]
 ) -> tuple[int, int, int | None, int | None, int | None]:
-    """The places of from, to, time, length and speed: the format's `usual` ones, or the user's."""
+    """The columns of from, to, time, length and speed: the format's `usual` ones, or the user's."""
     settings, named = source.settings, named_columns(source)
     keys = ["from", "to", "time"]
     if settings.by_length or named.get("time") == "none":
         keys[2:] = ["length", "speed"] if settings.speed is None or "speed" in named else ["length"]
     found = {key: place_of(source, key, header) if key in named else usual.get(key) for key in keys}
-    places = {key: at for key, at in found.items() if at is not None}
-    if lacking := [key for key in keys[:3] if key not in places]:
+    columns = {key: at for key, at in found.items() if at is not None}
+    if lacking := [key for key in keys[:3] if key not in columns]:
         raise source.error(0, f"dataset.columns.{lacking[0]} cannot be none. Leave it out.")
-    source.note_columns({key: quoted(header[1][at]) for key, at in places.items()})
-    return places["from"], places["to"], places.get("time"), places.get("length"), places.get("speed")
+    source.note_columns({key: quoted(header[1][at]) for key, at in columns.items()})
+    return columns["from"], columns["to"], columns.get("time"), columns.get("length"), columns.get("speed")
 
 
 def advice_to_name(role: str | None) -> str:

@@ -51,8 +51,8 @@ def read_nodes(source: Source, table: ColumnTable, axes: Literal["xy", "lon_lat"
 def _zone_column(table: ColumnTable) -> int | None:
     if table.is_named("zone"):
         return table.find("zone")
-    places = [at for at in table.unused() if is_zone(table.header[at])]
-    return table.use("zone", places[0]) if places else None
+    columns = [at for at in table.unused() if is_zone(table.header[at])]
+    return table.use("zone", columns[0]) if columns else None
 
 
 def _is_centroid(kind: str) -> bool:

@@ -75,8 +75,8 @@ def _links(source: Source, tags: dict[str, tuple[int, str]]) -> None:
     header = _header(source)
     usual = {"from": 0, "to": 1}
     for key, pattern in {"time": _FREE_FLOW, "length": "length", "speed": "speed"}.items():
-        if places := [at for at, name in enumerate(header[1]) if at and re.search(pattern, name, re.I)]:
-            usual[key] = places[-1 if key == "time" else 0]
+        if columns := [at for at, name in enumerate(header[1]) if at and re.search(pattern, name, re.I)]:
+            usual[key] = columns[-1 if key == "time" else 0]
     a, b, time, length, speed = link_columns(source, header, usual)
     last = max(at for at in (a, b, time, length, speed) if at is not None)
     count, stops = 0, set()

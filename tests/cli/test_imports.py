@@ -17,3 +17,4 @@ def test_a_plain_run_on_a_small_city_leaves_the_large_libraries_alone(tmp_path):
     modules = set(output.splitlines()[-1].split())
     assert "framework.report.page" in modules
     assert modules & {"matplotlib", "networkx", "openpyxl", "pandas", "scipy.sparse"} == set()
+    assert [name for name in modules if name.startswith(("framework.feeds", "framework.service"))] == []

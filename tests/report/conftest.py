@@ -9,6 +9,7 @@ import framework
 from framework import City, LinePlan, Penalty, Problem, Rules, Service
 from framework.model.network import Network
 from framework.report.page import write_report
+from framework.variants import presentation_of
 from framework_plugins.evaluators import reference
 
 NAMES = ("<script>window.ran = true</script>", "=1+1", '</script><b id="loose">', "محطة", "Вокзал & $a^$")
@@ -60,7 +61,7 @@ def write(tmp_path):
 
     def written(problem, result, command="python -m framework"):
         evaluator = reference(problem, Penalty(**result.settings["penalty"]), result.settings["assignment"])
-        write_report(problem, result, tmp_path, command, evaluator.trips)
+        write_report(problem, presentation_of(result), tmp_path, command, evaluator.trips)
         return tmp_path / "report.html"
 
     return written

@@ -12,6 +12,7 @@ import framework
 from framework.model.network import Network
 from framework.report import charts, packing, page
 from framework.report.axes import Axis
+from framework.variants import presentation_of
 from framework_plugins.evaluators import reference
 
 
@@ -82,7 +83,7 @@ def test_an_evaluator_that_fails_costs_only_the_passengers(mandl, searched, tmp_
     def broken(routes):
         raise framework.OperatorError("The evaluator 'mine' failed: no trips today.")
 
-    page.write_report(mandl, searched, tmp_path, "", broken)
+    page.write_report(mandl, presentation_of(searched), tmp_path, "", broken)
     assert "no trips today" in (tmp_path / "report.html").read_text("utf-8")
 
 

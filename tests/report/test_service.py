@@ -8,9 +8,10 @@ import pytest
 
 import framework
 from framework import LinePlan, Service
-from framework.model.service import Line
-from framework.report import service, shown_routes
+from framework.model.route_model import Line
+from framework.report import shown_routes
 from framework.report.shown_routes import ShownRoute, widths
+from framework.service import report as service
 
 
 def test_the_mean_trip_splits_into_parts_that_add_up(served):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from processes import command
 
-from framework.extension import registry
+from framework.extension import package_code, registry
 
 OPERATOR = """
 import framework
@@ -31,8 +31,13 @@ def install(tmp_path, monkeypatch):
     """Puts a package in place, and forgets the one before, as a new process does."""
 
     def forget():
-        registry._entries.cache_clear()
-        registry._installed.cache_clear()
+        for cached in (
+            registry.all_entry_points,
+            registry._entries,
+            registry._installed,
+            package_code._digest,
+        ):
+            cached.cache_clear()
         for name in [name for name in sys.modules if name.partition(".")[0] == "lab"]:
             del sys.modules[name]
 
@@ -88,3 +93,12 @@ def test_a_summary_keeps_old_and_new_code_apart(install, monkeypatch):
     with Path("runs/runs.csv").open(encoding="utf-8-sig") as file:
         first, second, edited = (row["group"] for row in csv.DictReader(file))
     assert first == second != edited
+
+
+@pytest.mark.parametrize("file", ["plugins/redesign/chain.py", "framework/kernels/moves.py"])
+def test_a_built_in_operators_digest_covers_all_that_it_may_call(file, monkeypatch):
+    (entry,) = (entry for entry in registry._entries(registry.ENTRY_POINTS) if entry.name == "annealing")
+    before, read = package_code.package_digest(entry), Path.read_bytes
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * path.as_posix().endswith(file))
+    package_code._digest.cache_clear()
+    assert package_code.package_digest(entry) != before

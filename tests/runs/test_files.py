@@ -19,6 +19,7 @@ from framework.runs.checkpoint import read_checkpoint, write_checkpoint
 from framework.runs.folder import RunFolder
 from framework.runs.result_file import write_result
 from framework.search.engine import Search
+from framework.variants import prepared
 
 FORMAT_1 = Path(__file__).parent / "format_1"
 FRONT = {"algo.front": True, "objective": "passenger", "stop.generations": 3}
@@ -62,7 +63,7 @@ def test_a_front_is_written_in_one_order(mandl, tmp_path):
 
 @pytest.mark.parametrize("given", [{"stop.generations": 3}, FRONT])
 def test_a_checkpoint_gives_back_the_state(given, mandl, tmp_path):
-    search = Search(mandl, settings_from(given))
+    search = Search(prepared(mandl, settings_from(given)))
     search.run()
     first, *rest = search.state.population
     state = replace(

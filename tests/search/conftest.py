@@ -7,6 +7,7 @@ from framework.config.overrides import settings_from
 from framework.extension import registry
 from framework.search.engine import Search
 from framework.search.scorer import Scorer
+from framework.variants import prepared
 
 
 @pytest.fixture
@@ -30,7 +31,7 @@ def search(mandl):
 
     def make(*observers, problem=mandl, state=None, **settings):
         given = {"algo": "ma", "workers": 1} | {key.replace("__", "."): v for key, v in settings.items()}
-        return Search(problem, settings_from(given), observers, state)
+        return Search(prepared(problem, settings_from(given)), observers, state)
 
     return make
 
@@ -74,7 +75,7 @@ def scored(plug):
 @pytest.fixture
 def score(mandl):
     """Scores routes of indices outside any search."""
-    return Scorer(mandl, settings_from({}), registry.Registry()).score
+    return Scorer(prepared(mandl, settings_from({}))).score
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import json
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 from processes import BUNDLES, command
 
@@ -177,3 +178,18 @@ def test_a_headways_operator_of_ones_own(search, plug):
 def test_mistakes_are_named(search, service, message):
     with pytest.raises(FrameworkError, match=message):
         search(service=service)
+
+
+@pytest.mark.parametrize("extra", [{"timezone": "Europe/Zurich"}, {"one_way": "detour"}])
+def test_a_start_for_a_tight_fleet_is_found_whatever_else_needs_a_service(mandl, tmp_path, extra):
+    city = mandl.city
+    for name, values in {"links": city.times, "demand": city.demand / 10}.items():
+        pairs = np.argwhere(np.isfinite(values) & (values > 0))
+        rows = "".join(f"{a},{b},{values[a, b]}\n" for a, b in pairs)
+        (tmp_path / f"{name}.csv").write_text(f"from,to,value\n{rows}")
+    points = "".join(f"{stop},{8 + stop % 4 / 100},{47 + stop // 4 / 100}\n" for stop in range(city.size))
+    (tmp_path / "nodes.csv").write_text(f"id,lon,lat\n{points}")
+    problem = framework.load("custom", path=tmp_path, routes=4, min_stops=2, max_stops=8, **extra)
+    result = framework.optimise(problem, service={"fleet": 7, "capacity": 60}, stop={"generations": 0})
+    tally = result.operators["initialiser"]
+    assert (result.feasible, result.service["buses"], tally["infeasible"]) == (True, 7, tally["calls"])

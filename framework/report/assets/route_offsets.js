@@ -14,12 +14,12 @@ function routeLines(points, routes, sizes, widths) {
   const users = new Map();
   routes.forEach((route, number) => {
     const sides = turnScores(route.map((stop) => points[stop]));
-    route.slice(1).forEach((b, place) => {
-      const a = route[place];
+    route.slice(1).forEach((b, at) => {
+      const a = route[at];
       const link = Math.min(a, b) * points.length + Math.max(a, b);
-      const side = Math.round(sides[place] * 1e6) * 4096 + (route[0] < route.at(-1) ? number : -number);
+      const side = Math.round(sides[at] * 1e6) * 4096 + (route[0] < route.at(-1) ? number : -number);
       if (!users.has(link)) users.set(link, []);
-      users.get(link).push({ side: a < b ? side : -side, number, place });
+      users.get(link).push({ side: a < b ? side : -side, number, at });
     });
   });
 
@@ -33,14 +33,14 @@ function routeLines(points, routes, sizes, widths) {
     const total = sharing.reduce((sum, { number }) => sum + widths[number], 0);
     const across = Math.min(sizes.line, sizes.road / total);
     let edge = -total / 2;
-    sharing.sort((one, other) => one.side - other.side).forEach(({ number, place }) => {
+    sharing.sort((one, other) => one.side - other.side).forEach(({ number, at }) => {
       const shift = across * (edge + widths[number] / 2);
       edge += widths[number];
       const ends = [
         [ax + x * inset - y * shift, ay + y * inset + x * shift],
         [bx - x * inset - y * shift, by - y * inset + x * shift],
       ];
-      [lines[number][2 * place], lines[number][2 * place + 1]] = routes[number][place] === a ? ends : ends.reverse();
+      [lines[number][2 * at], lines[number][2 * at + 1]] = routes[number][at] === a ? ends : ends.reverse();
     });
   }
   return lines;

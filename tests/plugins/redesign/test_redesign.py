@@ -4,12 +4,12 @@ import random
 from dataclasses import replace
 
 import pytest
-from feeds import ELMFORD
+from feed_files import ELMFORD
 from timetables import problem_of
 
 import framework
 from framework import FrameworkError, LinePlan, Penalty
-from framework.api import _settings
+from framework.api import _prepared
 from framework.model.problem import total_buses
 from framework.search.engine import Search
 from framework.search.setup import RunSetup
@@ -36,7 +36,7 @@ def result(elmford):
 @pytest.mark.parametrize("penalty", ["standard", "scenario1", "scenario2"])
 def test_the_estimate_follows_the_evaluator_through_changes(elmford, result, penalty):
     service = {"wait_weight": 1.5, "walk_weight": 2}
-    context = RunSetup(elmford, _settings(elmford, {"penalty": penalty, "service": service})).context
+    context = RunSetup(_prepared(elmford, {"penalty": penalty, "service": service})).context
     routes, headways = list(elmford.start), list(elmford.start.headways)
     estimate = Estimate(context.problem, Penalty.named(penalty), routes, headways, random.Random(0))
     for row, route in enumerate(elmford.city.indices(result.routes)):
@@ -75,10 +75,10 @@ def test_the_seed_decides_whatever_the_workers_and_a_break(elmford, result):
         def on_generation(self, state):
             states.append(state)
 
-    settings = _settings(elmford, {"algo": "ma_plus", **SHORT, "workers": 2})
+    variant = _prepared(elmford, {"algo": "ma_plus", **SHORT, "workers": 2})
     for run in (
-        lambda: Search(elmford, settings, [Keeper()]),
-        lambda: Search(elmford, settings, state=states[1]),
+        lambda: Search(variant, [Keeper()]),
+        lambda: Search(variant, state=states[1]),
     ):
         again = run().run()
         assert (again.routes, again.headways, again.evaluations) == (

@@ -13,7 +13,7 @@ from wild import MINUTES, walk_on, wild_problem
 
 import framework
 from framework import City, FrameworkError, LinePlan, Penalty, Problem, Rules, Service
-from framework.model.transit import Transit, VehicleTrip
+from framework.feeds.network.transit import Transit, VehicleTrip
 from framework_plugins.service.compiled import CompiledStrategies
 from framework_plugins.service.reference import ReferenceStrategies
 

@@ -1,0 +1,1 @@
+"""Reads and writes GTFS, the format in which agencies publish their timetables."""

@@ -1,0 +1,161 @@
+"""From a feed and its settings to a real network: today's trips, its places and its demand."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from framework.errors import FrameworkError, counted
+from framework.extension.registry import Registry
+from framework.feeds.gtfs import demand
+from framework.feeds.gtfs.added_links import read_added_links
+from framework.feeds.gtfs.day import Day, read_day
+from framework.feeds.gtfs.feed import Feed, TripLabels
+from framework.feeds.gtfs.files import FeedFiles
+from framework.feeds.gtfs.names import routes_named
+from framework.feeds.gtfs.options import FeedOptions
+from framework.feeds.gtfs.period import chosen_period, partly_served, period_of, period_text
+from framework.feeds.gtfs.tables import is_bus, position
+from framework.feeds.network.places import places_of
+from framework.feeds.network.transit import Transit, VehicleTrip
+from framework.feeds.network.walking import Indices
+from framework.model.city import MAX_STOPS, Matrix
+from framework.readers.text import log
+
+
+class RealNetwork(NamedTuple):
+    name: str
+    transit: Transit
+    place_ids: tuple[str, ...]
+    place_names: tuple[str, ...]
+
+
+def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Registry) -> RealNetwork:
+    """`fixed` names the routes that stay as they are."""
+    files = FeedFiles(_checked(options), options.encoding)
+    day = read_day(files, options)
+    links = {} if options.links is None else read_added_links(options.links, day, options, registry)
+    stops = tuple(dict.fromkeys((*day.served, *(stop for link in links for stop in link))))
+    positions = np.array([position(day.stops[stop]) for stop in stops])
+    place_of = _places(day, stops, positions)
+    trips = _vehicle_trips(day)
+    starts = [float(trip.departures[0]) for trip in trips]
+    period = chosen_period(options.period, starts)
+    guess = {} if options.demand or options.weights else _guess(trips, period, stops, place_of)
+    zones, between = _demand(day, guess, options, registry)
+    labels = tuple(TripLabels(record, *calls[3:]) for record, calls in day.trips)
+    feed = Feed(
+        *(day.date, day.agencies, day.stops, day.routes, labels, files.path, options.encoding),
+        demand="guessed" if guess else "estimated" if options.weights else "given",
+        tables=tuple(files),
+        guess=guess,
+        fixed=frozenset(routes_named(fixed, day.routes, "fixed")),
+    )
+    facts = {
+        "period": period_text(period),
+        "partly_served": partly_served(period, starts),
+        "places": int(place_of.max()) + 1,
+        "demand": feed.demand,
+    }
+    index = {stop: number for number, stop in enumerate(stops)}
+    transit = Transit(
+        *(stops, positions, place_of, trips, period, zones, between),
+        added_links={(index[a], index[b]): minutes for (a, b), minutes in links.items()},
+        feed=replace(feed, facts=day.facts | facts),
+    )
+    _warn_of_far_demand(transit)
+    first = [day.stops[stops[stop]] for stop in np.unique(place_of, return_index=True)[1]]
+    names = (
+        day.stops.get(s["parent_station"], s)["stop_name"] or s["stop_name"] or s["stop_id"] for s in first
+    )
+    return RealNetwork(
+        _name(files.path, day), transit, tuple(stop["stop_id"] for stop in first), tuple(names)
+    )
+
+
+def _name(path: Path, day: Day) -> str:
+    """The file's, unless that is one which every feed has."""
+    name = path.name if path.is_dir() else path.stem
+    agency = next((agency["agency_name"] for agency in day.agencies.values()), "")
+    return (agency[:60] if name.lower() in ("gtfs", "google_transit") else name) or name or "gtfs"
+
+
+def _checked(options: FeedOptions) -> Path:
+    """Mistakes in the settings are found before the feed is read."""
+    if options.path is None:
+        raise FrameworkError("dataset=gtfs needs dataset.path=FEED: a GTFS zip, or its folder.")
+    options.check()
+    if options.period is not None:
+        period_of(options.period)
+    return options.path
+
+
+def _places(day: Day, stops: Sequence[str], positions: Matrix) -> Indices:
+    cure = "Choose a part with dataset.agencies or dataset.lines."
+    if len(stops) > 8 * MAX_STOPS:
+        raise FrameworkError(f"The feed serves {len(stops):,} stops. The limit is {8 * MAX_STOPS:,}. {cure}")
+    stations = [day.stops[stop]["parent_station"] for stop in stops]
+    place_of = places_of(positions, stations)
+    count = int(place_of.max()) + 1
+    if count > MAX_STOPS:
+        raise FrameworkError(f"The feed's stops form {count:,} places. The limit is {MAX_STOPS:,}. {cure}")
+    if count < 2:
+        raise FrameworkError("All stops of the feed lie at one place. Check the positions in stops.txt.")
+    log.info(f"Its {len(stops):,} stops form {counted(count, 'place')}.")
+    return place_of
+
+
+def _vehicle_trips(day: Day) -> tuple[VehicleTrip, ...]:
+    buses = {name for name, route in day.routes.items() if is_bus(route)}
+    return tuple(
+        VehicleTrip(
+            *(calls.stops, calls.arrivals / 60, calls.departures / 60),
+            pick_up=np.frombuffer(calls.pickup_types, np.uint8) != 1,
+            drop_off=np.frombuffer(calls.drop_off_types, np.uint8) != 1,
+            route=record["route_id"],
+            bus=record["route_id"] in buses,
+        )
+        for record, calls in day.trips
+    )
+
+
+def _guess(
+    trips: Iterable[VehicleTrip], period: tuple[float, float], stops: Sequence[str], place_of: Indices
+) -> dict[str, float]:
+    """The calls at each place in the period, as the weight of its busiest stop."""
+    running = [trip.stops for trip in trips if period[0] <= trip.departures[0] < period[1]]
+    calls = Counter(np.concatenate(running).tolist())
+    busiest: dict[int, int] = {}
+    weights: dict[str, float] = {}
+    for stop, count in calls.most_common():
+        name = stops[busiest.setdefault(int(place_of[stop]), stop)]
+        weights[name] = weights.get(name, 0.0) + count
+    return weights
+
+
+def _demand(day: Day, guess: dict[str, float], options: FeedOptions, registry: Registry) -> demand.ZoneDemand:
+    if options.demand is not None:
+        return demand.given_demand(options.demand, day.stops, options, registry)
+    if options.weights is not None:
+        return demand.weighted_demand(options.weights, day.stops, options)
+    log.warning(
+        "The demand is a guess: trips start and end where today's vehicles call most often. "
+        "Give dataset.demand or dataset.weights before you rely on the result."
+    )
+    return demand.guessed_demand(guess, day.stops, options.decay_km)
+
+
+def _warn_of_far_demand(transit: Transit) -> None:
+    near = demand.within_a_walk(transit.zones, transit.positions)
+    if not near.all() and (share := 1 - near @ transit.demand @ near / transit.demand.sum()) > 1e-9:
+        text = f"{100 * share:.3g}% of the trips start or end beyond a walk from the stops of that date."
+        if share > 1 - 1e-9:
+            raise FrameworkError(
+                f"{text} Check that the positions are longitude and latitude, in that order."
+            )
+        log.warning(f"{text} They count as walked, whatever the routes.")

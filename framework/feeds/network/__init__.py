@@ -1,0 +1,1 @@
+"""The network that a feed's buses drive: places, links, streets, walks and today's routes."""

@@ -1,0 +1,67 @@
+"""Today's timetable on a real network.
+
+A *stop* here is a real one, on one side of a street: an index of `stop_ids`. A *place* is a group of them,
+and is what the problem's `City` calls a stop. Routes and lines run over places; timetables run over stops.
+Times are minutes after the midnight that starts the service date.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from framework.feeds.network.walking import Indices
+from framework.model.city import Matrix
+
+
+class VehicleTrip(NamedTuple):
+    """One trip of one vehicle. The arrays have an entry for each call, and no time is before the last."""
+
+    stops: Indices
+    arrivals: Matrix
+    departures: Matrix
+    pick_up: NDArray[np.bool_]
+    drop_off: NDArray[np.bool_]
+    route: str = ""  # The id of its route in the feed.
+    bus: bool = True  # New routes may use the streets of a bus trip, at whatever time it runs.
+    replaced: bool = False  # A bus trip that starts in the period, and whose hours the redesign may spend.
+
+    @property
+    def minutes(self) -> float:
+        """From the first departure to the last arrival."""
+        return float(self.arrivals[-1] - self.departures[0])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Timetable:
+    """Stops and the trips between them. Positions are (longitude, latitude)."""
+
+    stop_ids: tuple[str, ...]
+    positions: Matrix
+    place_of: Indices  # For each stop. Every place has a stop.
+    trips: tuple[VehicleTrip, ...]  # Of the whole date, and of every mode.
+    period: tuple[float, float]
+    # Minutes from stop to stop, where no bus drives today.
+    added_links: Mapping[tuple[int, int], float] = field(default_factory=dict, kw_only=True)
+    # If not, places and zones are the stops, and the rules on cover and connection hold.
+    walking: bool = field(default=True, kw_only=True)
+
+    @property
+    def minutes(self) -> float:
+        """The length of the period."""
+        return self.period[1] - self.period[0]
+
+    def in_period(self, trip: VehicleTrip) -> bool:
+        return bool(self.period[0] <= trip.departures[0] < self.period[1])
+
+    @cached_property
+    def places(self) -> Matrix:
+        """The position of each place: the mean of its stops."""
+        sums = [np.bincount(self.place_of, self.positions[:, axis]) for axis in range(2)]
+        centres: Matrix = np.stack(sums, axis=1) / np.bincount(self.place_of)[:, None]
+        return centres

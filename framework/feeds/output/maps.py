@@ -1,0 +1,102 @@
+"""The maps of a real network: today's routes, the proposal's, and the minutes gained at each place."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Set
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from framework.feeds.network.transit import Transit, VehicleTrip
+from framework.feeds.timetable.proposal import Comparison
+from framework.model.city import Matrix
+from framework.readers.distances import metres
+
+_SIZE = 1000.0  # Of the map's longer side.
+_KM_A_DEGREE = 111.2
+# From a loss to a gain. Orange against blue can be told apart by most who cannot tell red from green.
+GAIN_CLASSES = (
+    (-10.0, "#a63603", "loses over 10"),
+    (-5.0, "#e6701d", "5 to 10"),
+    (-1.0, "#f7bd85", "1 to 5"),
+    (1.0, "#c4cad1", "within a minute"),
+    (5.0, "#93c3e6", "gains 1 to 5"),
+    (10.0, "#3d8bcc", "5 to 10"),
+    (math.inf, "#0b4a94", "over 10"),
+)
+
+
+class DrawnRoute(NamedTuple):
+    route: str
+    path: str  # In SVG's notation.
+    width: float
+
+
+class PlaceGain(NamedTuple):
+    place: int
+    trips: float  # That start or end there.
+    minutes: float
+    radius: float
+    colour: str
+
+
+class FeedMap:
+    """One projection for all three maps."""
+
+    def __init__(self, transit: Transit) -> None:
+        self._transit = transit
+        lon, lat = transit.places.T
+        east = ((lon - lon[0] + 180) % 360 - 180) * math.cos(math.radians(lat.mean()))
+        km = np.stack([east - east.min(), lat.max() - lat], axis=1) * _KM_A_DEGREE
+        across = max(float(km.max()), 0.1)
+        self.points: list[list[float]] = (km * _SIZE / across).round(1).tolist()
+        width, height = km.max(axis=0) * _SIZE / across
+        wide, high = max(width, 0.6 * _SIZE) + 60, max(height, 0.55 * _SIZE) + 60
+        self.frame = [round(float(side), 1) for side in ((width - wide) / 2, (height - high) / 2, wide, high)]
+        self.km_a_unit = across / _SIZE
+
+    def routes(self, trips: Mapping[str, Iterable[VehicleTrip]], kept: Set[str]) -> list[DrawnRoute]:
+        """The streets of each route, wider where it runs more often. The kept and the widest lie below."""
+        widths: dict[tuple[str, float], list[tuple[int, int]]] = defaultdict(list)
+        for route, own in trips.items():
+            places = (self._transit.place_of[trip.stops].tolist() for trip in own)
+            driven = Counter(link for stops in places for link in pairwise(stops) if link[0] != link[1])
+            for (a, b), count in driven.items():
+                if (count, a) > (driven[b, a], b):
+                    an_hour = count * 60 / self._transit.minutes
+                    widths[route, min(round(3 * math.sqrt(an_hour)) / 2 + 0.5, 6.0)].append((a, b))
+        drawn = (DrawnRoute(route, self._path(links), width) for (route, width), links in widths.items())
+        return sorted(drawn, key=lambda line: (line.route not in kept, -line.width))
+
+    def gains(self, comparison: Comparison) -> list[PlaceGain]:
+        """Each zone counts at its nearest place. The busiest places come first, to lie below."""
+        zones, places = self._transit.zones, self._transit.places
+        nearest = np.concatenate(
+            [metres(zones[at : at + 256, None], places).argmin(axis=1) for at in range(0, len(zones), 256)]
+        )
+        by_zone, minutes = comparison.by_zone()
+        trips: Matrix = np.bincount(nearest, by_zone).astype(np.float64)
+        gained = np.bincount(nearest, by_zone * minutes)
+        used = np.flatnonzero(trips > 0)
+        usual = min(
+            12.0, max(5.0, 130 / math.sqrt(len(used)))
+        )  # The radius of a place with the mean number of trips.
+        found = []
+        for place in used[np.argsort(-trips[used], kind="stable")].tolist():
+            gain = float(gained[place] / trips[place])
+            radius = usual * float(np.clip(np.sqrt(trips[place] / trips[used].mean()), 0.7, 3.0))
+            colour = next(colour for limit, colour, _ in GAIN_CLASSES if gain < limit)
+            found.append(PlaceGain(place, float(trips[place]), gain, round(radius, 1), colour))
+        return found
+
+    def _path(self, links: list[tuple[int, int]]) -> str:
+        parts, last = [], -1
+        for a, b in links:
+            parts.append(
+                ("" if a == last else "M{},{}".format(*self.points[a])) + " {},{}".format(*self.points[b])
+            )
+            last = b
+        return "".join(parts)

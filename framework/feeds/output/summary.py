@@ -1,0 +1,73 @@
+"""What a proposal changes, as the plain data of a result's `timetable`. Both sides are counted one way."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from framework.feeds.network.transit import Transit, VehicleTrip
+from framework.feeds.output.route_changes import route_changes
+from framework.feeds.timetable.proposal import Proposal
+
+THRESHOLDS = (5, 10)  # Minutes gained or lost.
+
+
+_KEPT = {
+    "other_modes": "other modes",
+    "fixed": "fixed routes",
+    "irregular": "lines that are too rare, or that no two-way route can stand in for",
+}
+
+
+def period_hours(transit: Transit) -> dict[str, float]:
+    """The hours of the trips that start in the period: those to redesign, and the others by their reason."""
+    hours = dict.fromkeys(("redesigned", *_KEPT), 0.0)
+    for trip in filter(transit.in_period, transit.trips):
+        kept = "fixed" if trip.route in transit.feed.fixed else "irregular"
+        hours["redesigned" if trip.replaced else kept if trip.bus else "other_modes"] += trip.minutes / 60
+    return hours
+
+
+def kept_hours(hours: Mapping[str, float]) -> str:
+    return "; ".join(f"{hours[kind]:,.1f} hours of {words}" for kind, words in _KEPT.items() if hours[kind])
+
+
+def feed_facts(transit: Transit) -> dict[str, Any]:
+    """`problem.feed` of a result."""
+    trips = sum(map(transit.in_period, transit.trips))
+    return {**transit.feed.facts, "period_trips": trips, "period_hours": period_hours(transit)}
+
+
+def proposed_trips(transit: Transit, proposal: Proposal) -> list[VehicleTrip]:
+    """All trips of the new timetable."""
+    kept = [trip for trip in transit.trips if proposal.kept_today or not trip.replaced]
+    return kept + [trip for line in proposal.lines for trip in line.trips]
+
+
+def feed_summary(transit: Transit, proposal: Proposal) -> dict[str, Any]:
+    sides = {"before": transit.trips, "after": proposed_trips(transit, proposal)}
+    buses = {side: [trip for trip in trips if trip.bus] for side, trips in sides.items()}
+    share = proposal.comparison.share
+    return {
+        "bus_hours": {side: _hours(transit, trips) for side, trips in buses.items()},
+        "peak_buses": {side: _peak(transit, trips) for side, trips in buses.items()},
+        "gain_over": {str(minutes): share(minutes) for minutes in THRESHOLDS},
+        "lose_over": {str(minutes): share(-minutes) for minutes in THRESHOLDS},
+        "changes": route_changes(transit, proposal.lines, proposal.kept_today),
+    }
+
+
+def _hours(transit: Transit, trips: Sequence[VehicleTrip]) -> float:
+    """Of the trips that start in the period."""
+    return sum(trip.minutes for trip in trips if transit.in_period(trip)) / 60
+
+
+def _peak(transit: Transit, trips: Sequence[VehicleTrip]) -> int:
+    """The most trips that are under way at one moment of the period."""
+    starts = np.sort([round(60 * trip.departures[0]) for trip in trips])
+    ends = np.sort([round(60 * trip.arrivals[-1]) for trip in trips])
+    first, last = (60 * minutes for minutes in transit.period)
+    moments = np.append(starts[(first <= starts) & (starts < last)], first)
+    return int((np.searchsorted(starts, moments, "right") - np.searchsorted(ends, moments, "right")).max())

@@ -1,0 +1,1 @@
+"""Gives a line plan its departures, and routes passengers through a timetable."""

@@ -1,0 +1,25 @@
+"""Distances on the globe."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from framework.model.city import Matrix
+
+WALK_METRES = 400.0  # The longest walk, in a straight line: to, from and between stops.
+_EARTH_RADIUS = 6_371_000.0
+
+
+def metres(a: Matrix, b: Matrix) -> Matrix:
+    """The great-circle distance between (longitude, latitude) points. The other axes broadcast."""
+    start, end = in_space(a), in_space(b)
+    chord = np.sqrt(sum((start[..., axis] - end[..., axis]) ** 2 for axis in range(3)))
+    distance: Matrix = 2 * _EARTH_RADIUS * np.arcsin(np.minimum(chord / (2 * _EARTH_RADIUS), 1.0))
+    return distance
+
+
+def in_space(points: Matrix) -> Matrix:
+    longitude, latitude = np.radians(points[..., 0]), np.radians(points[..., 1])
+    axes = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)
+    points_in_metres: Matrix = _EARTH_RADIUS * np.stack(axes, axis=-1)
+    return points_in_metres

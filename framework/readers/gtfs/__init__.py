@@ -1,1 +1,0 @@
-"""Reads one day of a GTFS feed as a problem."""
