@@ -97,7 +97,7 @@ def test_given_headways_are_scored_as_they_are_and_what_they_break_is_named(four
         "The routes need 22 buses, over service.fleet=15.",
     )
     tight = framework.evaluate(four, LinePlan(ROUTES, [10] * 4), service={"capacity": 50})
-    assert "for 300.0 places" in tight.violations[0]
+    assert "room for 300.0" in tight.violations[0]
 
 
 @pytest.mark.parametrize(
