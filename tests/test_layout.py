@@ -39,7 +39,7 @@ def named(node):
 LAYERS = [
     ["errors", "clock"],
     ["files"],
-    ["model"],
+    ["model", "compiling"],
     ["kernels", "extension"],
     ["readers"],
     ["config"],
@@ -99,8 +99,9 @@ def test_plugins_import_only_the_public_api_and_each_other_relatively():
     public = {*framework.__all__, "kernels"}
     found = []
     for place, node in nodes("plugins", "examples/tabu_plugin/src"):
+        allowed = public | ({"compiling"} if place.startswith("plugins") else set())
         for top, *rest in (name.split(".") for name in named(node)):
-            if top in ("plugins", "framework_plugins") or (top == "framework" and {*rest[:1]} - public):
+            if top in ("plugins", "framework_plugins") or (top == "framework" and {*rest[:1]} - allowed):
                 found.append((place, top, *rest))
             if [top, *rest[:1]] == ["framework", "kernels"] and {*rest[1:2]} - {*kernels.__all__}:
                 found.append((place, top, *rest))

@@ -3,7 +3,21 @@
 Nothing here checks its arguments: pass only routes that were checked. The submodules are private.
 """
 
-from framework.kernels import jit  # noqa: F401  It imports Numba while the search clock stands.
+from framework.compiling.jit import COMPILING, deferred_kernel, kernel, reordering_step, shared_step, step
+from framework.compiling.vectors import (
+    aligned,
+    equal,
+    lane_count,
+    less,
+    load,
+    lowest_bit,
+    maximum,
+    minimum,
+    smallest,
+    store,
+    where,
+    width,
+)
 from framework.kernels.aliases import (
     Cover,
     Desk,
@@ -29,30 +43,16 @@ from framework.kernels.aliases import (
     uniform,
     update,
 )
+from framework.kernels.city_kind import is_street_network, zones_of
 from framework.kernels.encoding import TripTables, compact_encoding
 from framework.kernels.feasibility import FeasibilitySearch, count_components
 from framework.kernels.full_costing import cost_all_trips
-from framework.kernels.jit import COMPILING, deferred_kernel, kernel, reordering_step, shared_step, step
 from framework.kernels.legs import TripCosts, changed_legs
 from framework.kernels.moves import MoveMix, propose_move
 from framework.kernels.path_moves import PATH_MOVES, PathTables, path_tables, propose_path_move
 from framework.kernels.random_moves import RandomMoves
 from framework.kernels.random_numbers import random_below, random_uniform
 from framework.kernels.route_edits import Workspace, workspace_for
-from framework.kernels.simd import (
-    aligned,
-    equal,
-    lane_count,
-    less,
-    load,
-    lowest_bit,
-    maximum,
-    minimum,
-    smallest,
-    store,
-    where,
-    width,
-)
 from framework.kernels.solution import (
     Array,
     Roads,
@@ -66,7 +66,6 @@ from framework.kernels.solution import (
     save_snapshot,
     solution_of,
 )
-from framework.kernels.streets import is_street_network, zones_of
 from framework.kernels.trip_costs import (
     cost_direct_trips,
     cost_transfer_trips,

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import random
 
+from framework.compiling.jit import kernel, step
 from framework.kernels import encoding, feasibility, legs, moves, random_numbers, route_edits, trip_costs
 from framework.kernels import solution as arrays
-from framework.kernels.jit import kernel, step
 from framework.kernels.solution import Array, Roads
 from framework.model.city import RouteSet
 

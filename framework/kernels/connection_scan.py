@@ -11,8 +11,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from framework.kernels.jit import kernel, step
-from framework.kernels.simd import load, maximum, minimum, store, width
+from framework.compiling.jit import kernel, step
+from framework.compiling.vectors import load, maximum, minimum, store, width
 from framework.kernels.solution import Array
 from framework.model.walking import Walks
 

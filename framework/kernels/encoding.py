@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from framework.compiling.vectors import aligned, lane_count
 from framework.kernels.legs import TripCosts
 from framework.kernels.route_scans import boarding_rows
-from framework.kernels.simd import aligned, lane_count
 from framework.kernels.solution import Array, typical_link
 from framework.model.city import City
 from framework.model.scoring import Assignment, Metrics, Penalty

@@ -11,7 +11,7 @@ import random
 
 import numpy as np
 
-from framework.kernels.jit import deferred_kernel, step
+from framework.compiling.jit import deferred_kernel, step
 from framework.kernels.moves import MoveMix, propose_move
 from framework.kernels.random_numbers import random_uniform
 from framework.kernels.route_edits import Workspace, workspace_for

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from framework.kernels.jit import kernel
+from framework.compiling.jit import kernel
+from framework.compiling.vectors import aligned, lane_count, load, store, width
 from framework.kernels.legs import TripCosts, place_route
 from framework.kernels.route_scans import ALIGHT, BACKWARDS, BOARD, FORWARDS, scan_routes
-from framework.kernels.simd import aligned, lane_count, load, store, width
 from framework.kernels.solution import Array, Solution, count_routes
 
 _CALLS_A_SLICE = 1_000_000

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from numba import uintp
 
-from framework.kernels.jit import step
-from framework.kernels.simd import (
+from framework.compiling.jit import step
+from framework.compiling.vectors import (
     bit_count,
     bit_of,
     equal,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from framework.kernels.jit import kernel, step
+from framework.compiling.jit import kernel, step
 from framework.kernels.legs import TripCosts, changed_legs
 from framework.kernels.solution import Array, Roads, Solution, exchange_drafts
 from framework.kernels.trip_costs import restore_costs, update_costs

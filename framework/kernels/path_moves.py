@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from framework.kernels.jit import shared_step, step
+from framework.compiling.jit import shared_step, step
 from framework.kernels.random_numbers import random_below, random_uniform
 from framework.kernels.route_edits import (
     Workspace,

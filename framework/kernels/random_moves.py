@@ -5,14 +5,14 @@ from __future__ import annotations
 import random
 from typing import Any
 
+from framework.compiling.jit import kernel
 from framework.errors import FrameworkError
-from framework.kernels.jit import kernel
+from framework.kernels.city_kind import is_street_network
 from framework.kernels.moves import MoveMix, propose_move
 from framework.kernels.path_moves import PATH_MOVES, PathTables, path_tables, propose_path_move
 from framework.kernels.random_numbers import random_below
 from framework.kernels.route_edits import Workspace, workspace_for
 from framework.kernels.solution import Array, Roads, Solution, exchange_drafts, roads_of, solution_of
-from framework.kernels.streets import is_street_network
 from framework.model.city import RouteSet
 from framework.model.problem import Problem
 

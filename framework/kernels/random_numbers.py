@@ -7,7 +7,7 @@ import random
 import numpy as np
 from numpy.typing import NDArray
 
-from framework.kernels.jit import step
+from framework.compiling.jit import step
 
 Generator = NDArray[np.uint64]
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from framework.kernels.jit import step
+from framework.compiling.jit import step
 from framework.kernels.random_numbers import Generator, generator, random_below
 from framework.kernels.solution import TERMINAL, THROUGH, Array, Roads, Solution
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from framework.kernels.jit import deferred_kernel
+from framework.compiling.jit import deferred_kernel
 from framework.kernels.random_numbers import random_below
 from framework.kernels.route_edits import Workspace, copy_route, extend, reverse_from, settle
 from framework.kernels.solution import Roads, Solution, count_routes

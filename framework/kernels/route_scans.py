@@ -11,8 +11,8 @@ from __future__ import annotations
 import numpy as np
 from numba import uintp
 
-from framework.kernels.jit import step
-from framework.kernels.simd import less, load, maximum, minimum, store
+from framework.compiling.jit import step
+from framework.compiling.vectors import less, load, maximum, minimum, store
 from framework.kernels.solution import Array
 from framework.model.city import City
 

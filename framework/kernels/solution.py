@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from framework.kernels.jit import step
+from framework.compiling.jit import step
 from framework.model.check import TIME_TOLERANCE
 from framework.model.city import City, RouteSet
 from framework.model.problem import Problem

@@ -11,9 +11,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from framework.kernels.jit import kernel, step
-from framework.kernels.legs import TripCosts, best_leg, place_route, replace_routes
-from framework.kernels.simd import (
+from framework.compiling.jit import kernel, step
+from framework.compiling.vectors import (
     less,
     load,
     lowest_bit,
@@ -23,6 +22,7 @@ from framework.kernels.simd import (
     store,
     width,
 )
+from framework.kernels.legs import TripCosts, best_leg, place_route, replace_routes
 from framework.kernels.solution import Solution, count_routes
 
 

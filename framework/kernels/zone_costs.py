@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from numba import uintp
 
-from framework.kernels.jit import kernel, shared_step, step
+from framework.compiling.jit import kernel, shared_step, step
+from framework.compiling.vectors import equal, load, lowest_bit, store
 from framework.kernels.route_scans import ALIGHT, BACKWARDS, BOARD, FORWARDS, scan_routes
-from framework.kernels.simd import equal, load, lowest_bit, store
 from framework.kernels.solution import Array, Solution, count_routes
 from framework.kernels.trip_costs import value
 

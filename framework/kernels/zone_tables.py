@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from framework.compiling.vectors import aligned, lane_count
+from framework.kernels.city_kind import zones_of
 from framework.kernels.encoding import Encoding, link_ticks, trip_values
 from framework.kernels.route_scans import boarding_rows
-from framework.kernels.simd import aligned, lane_count
-from framework.kernels.streets import zones_of
 from framework.kernels.zone_costs import NEVER, ZoneCosts
 from framework.model.city import City
 from framework.model.scoring import Metrics, Penalty

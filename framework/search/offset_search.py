@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from framework.kernels.simd import lane_count
+from framework.compiling.vectors import lane_count
 from framework.model.city import RouteSet
 from framework.model.proposal import NewLine
 from framework.model.sampling import spread_sample

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from framework.compiling.vectors import aligned, lane_count
 from framework.kernels.connection_scan import (
     NEVER,
     ScanLabels,
@@ -16,7 +17,6 @@ from framework.kernels.connection_scan import (
     mean_costs,
     order_rows,
 )
-from framework.kernels.simd import aligned, lane_count
 from framework.model.city import Matrix
 from framework.model.scoring import Penalty
 from framework.model.timetable import VehicleTrip

@@ -20,12 +20,12 @@ from filelock import FileLock
 from numba.core import compiler, serialize
 from platformdirs import user_cache_path
 
+from framework.compiling.fingerprint import file_digest, fingerprint
 from framework.files import write_atomically
-from framework.kernels.fingerprint import file_digest, fingerprint
 
 _LOCK_SECONDS = 180  # After which a process that holds a lock is taken to be stuck.
 _SETTINGS = ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
-_OWN_FILES = ("cache.py", "jit.py", "linking.py", "lowering.py", "simd.py")
+_OWN_FILES = ("cache.py", "jit.py", "linking.py", "lowering.py", "vectors.py")
 
 
 class CacheEntry:

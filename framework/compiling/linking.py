@@ -13,7 +13,7 @@ import llvmlite.binding as llvm
 from llvmlite import ir
 from numba.core import codegen, compiler, typed_passes
 
-from framework.kernels.lowering import ShortLowering
+from framework.compiling.lowering import ShortLowering
 
 _REPLACED = {typed_passes.NativeLowering: ShortLowering}
 _ENVIRONMENT = "_ZN08NumbaEnv"  # Begins the name of a variable that Numba sets for every function.

@@ -20,9 +20,9 @@ with clock.stopped():
     from numba.core import compiler, compiler_lock, errors, event, registry, sigutils, types
     from numba.core.types.misc import unliteral
 
-    from framework.kernels.cache import CacheEntry
-    from framework.kernels.fingerprint import note_compilation
-    from framework.kernels.linking import KernelLibrary, Pipeline, StepLibrary, call_by_name
+    from framework.compiling.cache import CacheEntry
+    from framework.compiling.fingerprint import note_compilation
+    from framework.compiling.linking import KernelLibrary, Pipeline, StepLibrary, call_by_name
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

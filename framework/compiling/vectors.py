@@ -18,8 +18,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
+from framework.compiling.jit import COMPILING
 from framework.errors import FrameworkError
-from framework.kernels.jit import COMPILING
 
 
 def lane_count(dtype: DTypeLike) -> int:
