@@ -3,6 +3,11 @@
 Numba widens small integers and keeps loop-carried arrays in memory; these values do neither.
 `+`, `-` and `*` wrap like the element type, and `/` is for floats. A comparison gives an integer with one bit
 a lane.
+
+`load` takes `lane_count` numbers from anywhere in a row. `load_row` takes a whole row, of an array whose rows
+hold `ROW_LANES` numbers whatever their type. All other operations serve both.
+
+This file has no fallback, so it keeps to `numba.extending` and imports nothing from `numba.core`.
 """
 
 from __future__ import annotations
@@ -14,12 +19,17 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
 from framework.compiling.jit import COMPILING
 from framework.errors import FrameworkError
+
+ROW_LANES = 16
+
+Vector = Any
+
+_INT = ir.IntType(32)
 
 
 def lane_count(dtype: DTypeLike) -> int:
@@ -37,13 +47,13 @@ def aligned(shape: tuple[int, ...], fill: float, dtype: DTypeLike) -> NDArray[An
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
-    def __init__(self, element: Any) -> None:
-        self.element, self.count = element, lane_count(str(element))
+    def __init__(self, element: Any, count: int | None = None) -> None:
+        self.element, self.count = element, count or lane_count(str(element))
         self.real = isinstance(element, types.Float)
         reals = {32: ir.FloatType(), 64: ir.DoubleType()}
         item = reals[element.bitwidth] if self.real else ir.IntType(element.bitwidth)
         self.vector = ir.VectorType(item, self.count)
-        super().__init__(f"Lanes({element})")
+        super().__init__(f"Lanes({self.count} x {element})")
 
 
 @register_model(_Lanes)
@@ -53,8 +63,8 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 
 def _primitive(define: Callable[..., Any]) -> Callable[..., Any]:
-    compiled: Callable[..., Any] = intrinsic(define)
-    return compiled if COMPILING else _refuse
+    primitive: Callable[..., Any] = intrinsic(define) if COMPILING else _refuse
+    return primitive
 
 
 def _refuse(*_: Any) -> None:
@@ -66,9 +76,29 @@ def _refuse(*_: Any) -> None:
 def _pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, values[0])
-    index = [context.cast(builder, values[i], signature.args[i], types.intp) for i in (1, 2)]
-    item = cgutils.get_item_pointer(context, builder, kind, array, index)
-    return builder.bitcast(item, _Lanes(kind.dtype).vector.as_pointer())
+    row, column = (context.cast(builder, values[i], signature.args[i], types.intp) for i in (1, 2))
+    if kind.layout == "C" and kind.ndim == 2:
+        data = array.data
+        offset = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), column)
+    else:
+        down, across = (builder.extract_value(array.strides, axis) for axis in range(2))
+        data = builder.bitcast(array.data, ir.IntType(8).as_pointer())
+        offset = builder.add(builder.mul(row, down), builder.mul(column, across))
+    return builder.bitcast(builder.gep(data, [offset]), _Lanes(kind.dtype).vector.as_pointer())
+
+
+def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """The rows' length is a constant, which spares the inner loops a multiplication."""
+    array, row = signature.args[:2]
+    data = context.make_array(array)(context, builder, values[0]).data
+    rows = builder.bitcast(data, _Lanes(array.dtype, ROW_LANES).vector.as_pointer())
+    return builder.gep(rows, [context.cast(builder, values[1], row, types.intp)])
+
+
+def _call_llvm(builder: Any, name: str, result: Any, values: Any, **options: Any) -> Any:
+    kind = ir.FunctionType(result, [value.type for value in values])
+    function = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
+    return builder.call(function, values, **options)
 
 
 def _spread(context: Any, builder: Any, lanes: _Lanes, value: Any, kind: Any) -> Any:
@@ -76,10 +106,8 @@ def _spread(context: Any, builder: Any, lanes: _Lanes, value: Any, kind: Any) ->
     if isinstance(kind, _Lanes):
         return value
     empty = ir.Constant(lanes.vector, None)
-    first = builder.insert_element(
-        empty, context.cast(builder, value, kind, lanes.element), ir.IntType(32)(0)
-    )
-    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(ir.IntType(32), lanes.count), None))
+    first = builder.insert_element(empty, context.cast(builder, value, kind, lanes.element), _INT(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT, lanes.count), None))
 
 
 @_primitive
@@ -109,6 +137,38 @@ def store(_: Any, array: Any, row: Any, column: Any, value: Any) -> Any:
     return types.void(array, row, column, value), build
 
 
+@_primitive
+def load_row(_: Any, array: Any, row: Any) -> Any:
+    """`array[row]`, of a C-ordered array of shape (rows, ROW_LANES)."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_row_pointer(context, builder, signature, values), align=1)
+
+    return _Lanes(array.dtype, ROW_LANES)(array, row), build
+
+
+@_primitive
+def store_row(_: Any, array: Any, row: Any, value: Any) -> Any:
+    """`array[row] = value`, for such an array."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        vector = _spread(context, builder, _Lanes(array.dtype, ROW_LANES), values[2], value)
+        builder.store(vector, _row_pointer(context, builder, signature, values), align=1)
+
+    return types.void(array, row, value), build
+
+
+@_primitive
+def full_row(_: Any, array: Any, number: Any) -> Any:
+    """A vector like a row of such an array, with the number in every lane."""
+    lanes = _Lanes(array.dtype, ROW_LANES)
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _spread(context, builder, lanes, values[1], number)
+
+    return lanes(array, number), build
+
+
 def _binary(combine: Callable[..., Any], bits: bool = False) -> Callable[..., Any]:
     """An operation on a vector and a vector or number."""
 
@@ -136,10 +196,7 @@ def _extreme(symbol: str, name: str) -> Callable[..., Any]:
         if isinstance(a.type.element, ir.IntType):
             return builder.select(compare(symbol, a, b), a, b)
         intrinsic_name = f"llvm.{name}.v{a.type.count}{a.type.element.intrinsic_name}"
-        function = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(a.type, [a.type] * 2), intrinsic_name
-        )
-        return builder.call(function, (a, b), fastmath=("nnan", "nsz"))
+        return _call_llvm(builder, intrinsic_name, a.type, (a, b), fastmath=("nnan", "nsz"))
 
     return _binary(combine)
 
@@ -180,15 +237,16 @@ def _negative(_: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @_primitive
 def where(_: Any, bits: Any, chosen: Any, otherwise: Any) -> Any:
-    """`chosen`, a vector or number, in the lanes whose bit is set, and the vector `otherwise` in the rest."""
+    """`chosen` in the lanes whose bit is set, and `otherwise` in the rest. One of the two may be a number."""
+    lanes = otherwise if isinstance(otherwise, _Lanes) else chosen
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        count = otherwise.count
-        mask = builder.trunc(values[0], ir.IntType(count)) if count < 64 else values[0]
-        mask = builder.bitcast(mask, ir.VectorType(ir.IntType(1), count))
-        return builder.select(mask, _spread(context, builder, otherwise, values[1], chosen), values[2])
+        mask = builder.trunc(values[0], ir.IntType(lanes.count)) if lanes.count < 64 else values[0]
+        mask = builder.bitcast(mask, ir.VectorType(ir.IntType(1), lanes.count))
+        either = [_spread(context, builder, lanes, values[i], signature.args[i]) for i in (1, 2)]
+        return builder.select(mask, *either)
 
-    return otherwise(types.int64, chosen, otherwise), build
+    return lanes(types.int64, chosen, otherwise), build
 
 
 @_primitive
@@ -197,16 +255,29 @@ def smallest(_: Any, lanes: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         name = f"llvm.vector.reduce.umin.v{lanes.count}i{lanes.element.bitwidth}"
-        kind = ir.FunctionType(lanes.vector.element, [lanes.vector])
-        least = builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+        least = _call_llvm(builder, name, lanes.vector.element, values)
         return context.cast(builder, least, lanes.element, types.int64)
 
     return types.int64(lanes), build
 
 
 @_primitive
+def total(_: Any, lanes: Any) -> Any:
+    """The sum of a vector of floats, by halves, so that it is the same on every processor."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector, count = values[0], lanes.count
+        while count := count // 2:
+            halves = (ir.VectorType(_INT, count)(list(range(at, at + count))) for at in (0, count))
+            vector = builder.fadd(*[builder.shuffle_vector(vector, vector, half) for half in halves])
+        return context.cast(builder, builder.extract_element(vector, _INT(0)), lanes.element, types.float64)
+
+    return types.float64(lanes), build
+
+
+@_primitive
 def lowest_bit(_: Any, bits: Any) -> Any:
-    """The place of the lowest set bit. `bits &= bits - 1` clears it."""
+    """The position of the lowest set bit. `bits &= bits - 1` clears it."""
     return types.int64(types.int64), lambda _, builder, __, values: builder.cttz(values[0], ir.IntType(1)(1))
 
 

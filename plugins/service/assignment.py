@@ -8,15 +8,30 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from framework.compiling.vectors import (
+    Vector,
+    full_row,
+    less,
+    load_row,
+    maximum,
+    minimum,
+    store_row,
+    total,
+    where,
+)
 from framework.kernels import Array, kernel, step
 
 from .lines import LONGEST_TRIP, TIE
 from .strategies import (
     FIRST_CALL,
+    LANES,
+    NEVER,
     NO_RIDE,
     UNUSED,
     Choices,
     LineTable,
+    add_to,
+    at,
     carry,
     choose_rides,
     differs,
@@ -24,7 +39,6 @@ from .strategies import (
     scan_route,
     settled_wait,
 )
-from .vectors import LANES, NEVER, Vector, add_to, at, get, higher, lower, only, put, spread, total, under
 
 COST, DIRECT, ONE, TWO, MORE, NOT_MADE, WAITING, WALKING, TRANSFERS, SUMS = range(10)  # Sums over trips.
 _SETTLED = 1e-13
@@ -120,10 +134,10 @@ def _open(travel: Travel, labels: Labels, block: int) -> None:
     """Leaves the demand in `alighting`, and the cost without a ride in `start`."""
     stops = len(travel.demand)
     for stop in range(stops):
-        put(labels.finish, stop, NEVER)
-        put(labels.start, stop, NEVER)
-        put(labels.wait[0], stop, NEVER)
-        put(labels.alighting, stop, 0)
+        store_row(labels.finish, stop, NEVER)
+        store_row(labels.start, stop, NEVER)
+        store_row(labels.wait[0], stop, NEVER)
+        store_row(labels.alighting, stop, 0)
     for lane in range(min(LANES, len(travel.destinations) - block)):
         goal = travel.destinations[block + lane]
         for walk in range(travel.first_walk[goal], travel.first_walk[goal + 1]):
@@ -138,10 +152,10 @@ def _open(travel: Travel, labels: Labels, block: int) -> None:
 @step
 def walk_and_wait(travel: Travel, stop: int, wait: Array, changing: bool) -> Vector:
     """The least cost of boarding at a stop nearby."""
-    best = spread(wait, NEVER)
+    best = full_row(wait, NEVER)
     for walk in range(travel.first_walk[stop], travel.first_walk[stop + 1]):
         if may_board(travel, stop, at(travel.walk_ends, walk), changing):
-            best = lower(best, get(wait, at(travel.walk_ends, walk)) + at(travel.walk_costs, walk))
+            best = minimum(best, load_row(wait, at(travel.walk_ends, walk)) + at(travel.walk_costs, walk))
     return best
 
 
@@ -159,37 +173,37 @@ def _label(table: LineTable, travel: Travel, labels: Labels, layer: int) -> None
     stops, later = len(travel.demand), labels.wait[0]
     after, wait, rides = labels.after[layer], labels.wait[layer], labels.rides[layer]
     for stop in range(stops):
-        put(wait, stop, get(later, stop))
+        store_row(wait, stop, load_row(later, stop))
     moving, rounds = True, 0
     while moving:
         if layer == 0 or rounds == 0:
             for stop in range(stops):
                 change = walk_and_wait(travel, stop, later, stop >= 0) + travel.penalties[layer]
-                put(after, stop, lower(get(labels.finish, stop), change))
+                store_row(after, stop, minimum(load_row(labels.finish, stop), change))
             for route in range(len(table.spans)):
                 scan_route(table, route, after, rides)
         moving, rounds = False, rounds + 1
         for stop in range(stops):
-            before = get(wait, stop)
+            before = load_row(wait, stop)
             now = settled_wait(table, stop, rides, before, travel.half)
             moving |= differs(before, now, _SETTLED)
-            put(wait, stop, now)
+            store_row(wait, stop, now)
     choices = Choices(labels.board[layer], labels.alight[layer], labels.boarded)
     for route in range(len(table.spans)):
         choose_rides(table, route, after, wait, rides, choices, TIE)
     for stop in range(stops):
-        put(labels.headway[layer], stop, mean_headway(table, stop, rides, get(wait, stop), TIE))
-        put(labels.waited[layer], stop, 0)
+        store_row(labels.headway[layer], stop, mean_headway(table, stop, rides, load_row(wait, stop), TIE))
+        store_row(labels.waited[layer], stop, 0)
 
 
 @step
 def _walk_on(travel: Travel, stop: int, wait: Array, people: Vector, queue: Array, changing: bool) -> Vector:
     """Send people to the nearest of the best stops to wait at. Returns the cost of their walks."""
-    best, walked = walk_and_wait(travel, stop, wait, changing) * (1 + TIE), spread(wait, 0)
+    best, walked = walk_and_wait(travel, stop, wait, changing) * (1 + TIE), full_row(wait, 0)
     for walk in range(travel.first_walk[stop], travel.first_walk[stop + 1]):
         near, cost = at(travel.walk_ends, walk), at(travel.walk_costs, walk)
         if may_board(travel, stop, near, changing):
-            going = only(under(get(wait, near) + cost, best), people)
+            going = where(less(load_row(wait, near) + cost, best), people, 0)
             add_to(queue, near, going)
             people, walked = people - going, walked + going * cost
     return walked
@@ -200,15 +214,15 @@ def _set_out(travel: Travel, labels: Labels, sums: Array) -> None:
     stops, wait = len(travel.demand), labels.wait[len(travel.penalties) - 1]
     longest = LONGEST_TRIP if len(travel.on_foot) else NEVER
     for stop in range(stops):
-        put(labels.queue, stop, 0)
+        store_row(labels.queue, stop, 0)
     for stop in range(stops):
-        people, on_foot = get(labels.alighting, stop), get(labels.start, stop)
+        people, on_foot = load_row(labels.alighting, stop), load_row(labels.start, stop)
         by_bus = walk_and_wait(travel, stop, wait, stop < 0)
-        riders = only(under(by_bus * (1 + TIE), on_foot), people)
-        walkers = only(under(on_foot, longest), people - riders)
-        cost = lower(by_bus, on_foot)
-        put(labels.start, stop, cost)
-        sums[COST] += total(only(under(cost, NEVER), people * cost))
+        riders = where(less(by_bus * (1 + TIE), on_foot), people, 0)
+        walkers = where(less(on_foot, longest), people - riders, 0)
+        cost = minimum(by_bus, on_foot)
+        store_row(labels.start, stop, cost)
+        sums[COST] += total(where(less(cost, NEVER), people * cost, 0))
         sums[DIRECT] += total(walkers)
         sums[NOT_MADE] += total(people - riders - walkers)
         walked = _walk_on(travel, stop, wait, riders, labels.queue, stop < 0)
@@ -221,20 +235,20 @@ def _follow(table: LineTable, travel: Travel, labels: Labels, tallies: Tallies) 
     stops, sums, queue, alighting = len(travel.demand), tallies.sums, labels.queue, labels.alighting
     for ride in range(stops + 1 if len(tallies.loads) else 3):
         layer = 0 if ride else len(travel.penalties) - 1
-        waiting = walking = arrived = changing = spread(queue, 0)
+        waiting = walking = arrived = changing = full_row(queue, 0)
         for stop in range(stops):
-            put(queue, stop, get(queue, stop) * get(labels.headway[layer], stop))
-            add_to(labels.waited[layer], stop, get(queue, stop))
-            waiting = waiting + get(queue, stop)
-            put(alighting, stop, 0)
+            store_row(queue, stop, load_row(queue, stop) * load_row(labels.headway[layer], stop))
+            add_to(labels.waited[layer], stop, load_row(queue, stop))
+            waiting = waiting + load_row(queue, stop)
+            store_row(alighting, stop, 0)
         choices = Choices(labels.board[layer], labels.alight[layer], labels.boarded)
         for route in range(len(table.spans)):
             carry(table, route, choices, queue, alighting, tallies.loads)
         for stop in range(stops):
-            put(queue, stop, 0)
+            store_row(queue, stop, 0)
         for stop in range(stops):
-            people, finish = get(alighting, stop), get(labels.finish, stop)
-            onward = only(under(get(labels.after[layer], stop) * (1 + TIE), finish), people)
+            people, finish = load_row(alighting, stop), load_row(labels.finish, stop)
+            onward = where(less(load_row(labels.after[layer], stop) * (1 + TIE), finish), people, 0)
             arrived, changing = arrived + (people - onward), changing + onward
             walked = _walk_on(travel, stop, labels.wait[0], onward, queue, stop >= 0)
             walking = walking + walked + (people - onward) * finish
@@ -250,10 +264,10 @@ def _follow(table: LineTable, travel: Travel, labels: Labels, tallies: Tallies) 
 @step
 def _credit(table: LineTable, labels: Labels, tallies: Tallies, layer: int) -> None:
     for stop in range(len(table.call_spans) - 1):
-        wait, waited = get(labels.wait[layer], stop), get(labels.waited[layer], stop)
+        wait, waited = load_row(labels.wait[layer], stop), load_row(labels.waited[layer], stop)
         for place in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
             call = at(table.calls, place)
-            ride = get(labels.rides[layer], call)
-            boarding = only(under(ride * (1 + TIE), wait), waited * table.frequency[call])
+            ride = load_row(labels.rides[layer], call)
+            boarding = where(less(ride * (1 + TIE), wait), waited * table.frequency[call], 0)
             add_to(tallies.boardings, call, boarding)
-            add_to(tallies.worth, call, boarding * higher(wait - ride, 0))
+            add_to(tallies.worth, call, boarding * maximum(wait - ride, 0))

@@ -47,8 +47,7 @@ from .lines import (
     link_loads,
     refuse_other_assignments,
 )
-from .strategies import FIRST_CALL, LineTable, visit_type
-from .vectors import LANES, NEVER
+from .strategies import FIRST_CALL, LANES, NEVER, LineTable, visit_type
 
 _VISIT = visit_type(np.float64)
 _REMEMBERED_ROUTES = 10_000

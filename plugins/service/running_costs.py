@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from framework.compiling.vectors import full_row, less, load_row, maximum, minimum, store_row, total, where
 from framework.kernels import Array, shared_step, step
 
 from .running_lines import CHANGES, RunningLines, way_out
-from .strategies import LineTable, scan_route, settled_wait
-from .vectors import LANES, add_to, at, get, higher, lower, only, put, spread, total, under
+from .strategies import LANES, LineTable, add_to, at, scan_route, settled_wait
 
 LOG_ENTRY = np.dtype([(name, np.uint32) for name in ("block", "layer", "stop")])
 _BALANCED = 1e-4
@@ -56,7 +56,7 @@ def estimate_move(
     That is the change in ATT if no one elsewhere chose differently. Layer 0 takes two turns, because the
     routes' first costs may rest on a transfer to the routes that they replace.
     """
-    last, change, logged = len(demand.penalties) - 1, spread(costs.wait, 0), 0
+    last, change, logged = len(demand.penalties) - 1, full_row(costs.wait, 0), 0
     for block in range(len(costs.side)):
         side, finish, began = costs.side[block], demand.finish[block], logged
         first, later = costs.after[side, block, last], costs.after[side, block, 0]
@@ -73,24 +73,25 @@ def estimate_move(
                 _add_savings(lines.table, new, wait, rides, costs.imbalance, 1.0)
             for place in range(stops):
                 stop = at(lines.touched, place)
-                imbalance = get(costs.imbalance, stop)
-                put(costs.imbalance, stop, 0)
-                if under(spread(wait, _BALANCED), higher(imbalance, imbalance * -1)):
-                    before = get(wait, stop)
+                imbalance = load_row(costs.imbalance, stop)
+                store_row(costs.imbalance, stop, 0)
+                if less(full_row(wait, _BALANCED), maximum(imbalance, imbalance * -1)):
+                    before = load_row(wait, stop)
                     now = settled_wait(lines.table, stop, rides, before, demand.half)
                     entry = at(costs.log, logged)
                     entry.block, entry.layer, entry.stop = block, layer, stop
-                    put(costs.saved, 3 * logged, before)
-                    put(costs.saved, 3 * logged + 1, get(first, stop))
-                    put(costs.saved, 3 * logged + 2, get(later, stop))
-                    put(wait, stop, now)
+                    store_row(costs.saved, 3 * logged, before)
+                    store_row(costs.saved, 3 * logged + 1, load_row(first, stop))
+                    store_row(costs.saved, 3 * logged + 2, load_row(later, stop))
+                    store_row(wait, stop, now)
                     logged += 1
                     if layer == last:
-                        change = change + (now - before) * get(demand.trips[block], stop)
+                        change = change + (now - before) * load_row(demand.trips[block], stop)
                     if layer == 0:
-                        change = change + (now - before) * get(costs.changing[block], stop)
-                        put(later, stop, lower(get(finish, stop), now + demand.penalties[0, stop]))
-                        put(first, stop, lower(get(finish, stop), now + demand.penalties[last, stop]))
+                        change = change + (now - before) * load_row(costs.changing[block], stop)
+                        arrive = load_row(finish, stop)
+                        store_row(later, stop, minimum(arrive, now + demand.penalties[0, stop]))
+                        store_row(first, stop, minimum(arrive, now + demand.penalties[last, stop]))
         costs.moved[block] = logged > began
     costs.logged[0] = logged
     return float(total(change))
@@ -105,7 +106,8 @@ def _add_savings(table: LineTable, row: int, wait: Array, rides: Array, sums: Ar
     frequency = sign * table.frequency[table.visits[table.spans[row, 0]].call]
     for place in way_out(table, row):
         visit = at(table.visits, place)
-        add_to(sums, visit.board, higher(get(wait, visit.board) - get(rides, visit.call), 0) * frequency)
+        saving = maximum(load_row(wait, visit.board) - load_row(rides, visit.call), 0)
+        add_to(sums, visit.board, saving * frequency)
 
 
 @step
@@ -114,9 +116,9 @@ def restore_waits(costs: RunningCosts) -> None:
     for entry in range(costs.logged[0] - 1, -1, -1):
         block, layer, stop = at(costs.log, entry).block, at(costs.log, entry).layer, at(costs.log, entry).stop
         waits, afters = costs.wait[at(costs.side, block), block], costs.after[at(costs.side, block), block]
-        put(waits[layer], stop, get(costs.saved, 3 * entry))
-        put(afters[len(afters) - 1], stop, get(costs.saved, 3 * entry + 1))
-        put(afters[0], stop, get(costs.saved, 3 * entry + 2))
+        store_row(waits[layer], stop, load_row(costs.saved, 3 * entry))
+        store_row(afters[len(afters) - 1], stop, load_row(costs.saved, 3 * entry + 1))
+        store_row(afters[0], stop, load_row(costs.saved, 3 * entry + 2))
 
 
 @shared_step
@@ -126,7 +128,7 @@ def relax_block(
     """One round over all routes and stops, from the waits of side `old` into side `new`."""
     layers, stops = demand.penalties.shape
     trips, finish, changing = demand.trips[block], demand.finish[block], costs.changing[block]
-    att = unrest = spread(trips, 0)
+    att = unrest = full_row(trips, 0)
     for layer in range(layers):
         later, after = costs.wait[new if layer else old, block, 0], costs.after[new, block, layer]
         start, wait, rides = (
@@ -135,20 +137,21 @@ def relax_block(
             costs.rides[new, block, layer],
         )
         for stop in range(stops):
-            put(after, stop, lower(get(finish, stop), get(later, stop) + demand.penalties[layer, stop]))
+            change = load_row(later, stop) + demand.penalties[layer, stop]
+            store_row(after, stop, minimum(load_row(finish, stop), change))
         for route in range(len(lines.rows) - CHANGES):
             scan_route(lines.table, lines.rows[route], after, rides)
         for stop in range(stops):
-            before = get(start, stop)
+            before = load_row(start, stop)
             now = settled_wait(lines.table, stop, rides, before, demand.half)
-            put(wait, stop, now)
+            store_row(wait, stop, now)
             if layer == 0:
-                people = get(trips, stop) + get(changing, stop) + demand.floor
-                unrest = unrest + higher(now - before, before - now) * people
+                people = load_row(trips, stop) + load_row(changing, stop) + demand.floor
+                unrest = unrest + maximum(now - before, before - now) * people
             if layer == layers - 1:
-                att = att + now * get(trips, stop)
+                att = att + now * load_row(trips, stop)
             if layers == 1:  # What further rounds would pass on to those who change here.
-                att = att + (now - before) * get(changing, stop)
+                att = att + (now - before) * load_row(changing, stop)
     costs.att[new, block], costs.unrest[block] = total(att), total(unrest)
 
 
@@ -165,7 +168,7 @@ def mark_destinations(demand: Demand, lines: RunningLines, costs: RunningCosts, 
 @shared_step
 def direct_share(demand: Demand, lines: RunningLines, costs: RunningCosts, stops: int) -> float:
     """The share of all trips that set out from the touched stops on a route that serves their destination."""
-    table, layer, share = lines.table, len(demand.penalties) - 1, spread(costs.wait, 0)
+    table, layer, share = lines.table, len(demand.penalties) - 1, full_row(costs.wait, 0)
     for block in range(len(costs.side)):
         waits, rides = (
             costs.wait[costs.side[block], block, layer],
@@ -173,11 +176,12 @@ def direct_share(demand: Demand, lines: RunningLines, costs: RunningCosts, stops
         )
         for place in range(stops):
             stop = at(lines.touched, place)
-            direct, frequency, wait = spread(rides, 0), spread(rides, 1e-20), get(waits, stop)
+            direct, frequency, wait = full_row(rides, 0), full_row(rides, 1e-20), load_row(waits, stop)
             for entry in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
                 call = at(table.calls, entry)
-                taken = only(under(get(rides, call), wait), spread(rides, at(table.frequency, call)))
-                direct = direct + only(at(costs.reaches[block], at(lines.row_of_call, call)), taken)
+                offered = full_row(rides, at(table.frequency, call))
+                taken = where(less(load_row(rides, call), wait), offered, 0)
+                direct = direct + where(at(costs.reaches[block], at(lines.row_of_call, call)), taken, 0)
                 frequency = frequency + taken
-            share = share + direct / frequency * get(demand.trips[block], stop)
+            share = share + direct / frequency * load_row(demand.trips[block], stop)
     return float(total(share))

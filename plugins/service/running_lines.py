@@ -12,8 +12,7 @@ import numpy as np
 
 from framework.kernels import Array, Roads, Solution, step
 
-from .strategies import FIRST_CALL, NO_RIDE, LineTable, visit_type
-from .vectors import NEVER, at
+from .strategies import FIRST_CALL, NEVER, NO_RIDE, LineTable, at, visit_type
 
 CHANGES = 3  # The most routes that one move changes.
 

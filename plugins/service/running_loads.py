@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from framework.compiling.vectors import full_row, load_row, minimum, store_row, total
 from framework.kernels import Array, shared_step
 
 from .running_costs import Demand, RunningCosts
 from .running_lines import CHANGES, RunningLines
-from .strategies import Choices, carry, choose_rides, mean_headway
-from .vectors import add_to, get, lower, put, spread, total
+from .strategies import Choices, add_to, carry, choose_rides, mean_headway
 
 WAITED = 4  # In `shares`, after those of d0, d1, d2 and dun: the mean cost of waiting.
 _TIE = 1e-5
@@ -34,13 +34,13 @@ def follow_riders(demand: Demand, lines: RunningLines, costs: RunningCosts, ride
     for place in range(len(riders.shares)):
         riders.shares[place] = 0
     for place in range(len(riders.loads)):
-        put(riders.loads, place, 0)
+        store_row(riders.loads, place, 0)
     for block in range(len(costs.side)):
-        side, changing, everyone = costs.side[block], costs.changing[block], spread(riders.queue, 0)
+        side, changing, everyone = costs.side[block], costs.changing[block], full_row(riders.queue, 0)
         for stop in range(stops):
-            put(riders.alighting, stop, get(demand.trips[block], stop))
-            put(changing, stop, 0)
-            everyone = everyone + get(demand.trips[block], stop)
+            store_row(riders.alighting, stop, load_row(demand.trips[block], stop))
+            store_row(changing, stop, 0)
+            everyone = everyone + load_row(demand.trips[block], stop)
         left = total(everyone)
         for ride in range(_MOST_RIDES):
             if ride < layers:
@@ -50,19 +50,21 @@ def follow_riders(demand: Demand, lines: RunningLines, costs: RunningCosts, ride
                     after = costs.after[side, block, layer]
                     choose_rides(table, lines.rows[route], after, wait, rides, riders.choices, _TIE)
                 for stop in range(stops):
-                    put(riders.headway, stop, mean_headway(table, stop, rides, get(wait, stop), _TIE))
-            waiting = onward = spread(riders.queue, 0)
+                    headway = mean_headway(table, stop, rides, load_row(wait, stop), _TIE)
+                    store_row(riders.headway, stop, headway)
+            waiting = onward = full_row(riders.queue, 0)
             for stop in range(stops):
-                put(riders.queue, stop, get(riders.alighting, stop) * get(riders.headway, stop))
-                put(riders.alighting, stop, 0)
-                waiting = waiting + get(riders.queue, stop)
+                queue = load_row(riders.alighting, stop) * load_row(riders.headway, stop)
+                store_row(riders.queue, stop, queue)
+                store_row(riders.alighting, stop, 0)
+                waiting = waiting + queue
             for route in range(routes):
                 carry(table, lines.rows[route], riders.choices, riders.queue, riders.alighting, riders.loads)
             for stop in range(stops):
-                elsewhere = lower(get(demand.finish[block], stop), 1)  # 0 at the destination, else 1.
-                put(riders.alighting, stop, elsewhere * get(riders.alighting, stop))
-                add_to(changing, stop, get(riders.alighting, stop))
-                onward = onward + get(riders.alighting, stop)
+                elsewhere = minimum(load_row(demand.finish[block], stop), 1)  # 0 at the destination, else 1.
+                store_row(riders.alighting, stop, elsewhere * load_row(riders.alighting, stop))
+                add_to(changing, stop, load_row(riders.alighting, stop))
+                onward = onward + load_row(riders.alighting, stop)
             riders.shares[min(ride, 3)] += left - total(onward)
             riders.shares[WAITED] += total(waiting) * demand.half
             left = total(onward)
@@ -72,5 +74,5 @@ def follow_riders(demand: Demand, lines: RunningLines, costs: RunningCosts, ride
     for route in range(routes if len(riders.loads) else 0):
         row, peak = lines.rows[route], 0.0
         for place in range(table.spans[row, 0], table.spans[row, 1]):
-            peak = max(peak, total(get(riders.loads, place)))
+            peak = max(peak, total(load_row(riders.loads, place)))
         riders.peak[row] = peak

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from framework.compiling import vectors
+from framework.compiling.vectors import Vector, full_row, less, load_row, maximum, minimum, store_row, where
 from framework.kernels import Array, step
 
-from .vectors import NEVER, Vector, add_to, at, get, higher, lower, only, put, spread, under
-
+LANES = vectors.ROW_LANES  # The destinations in one vector. Arrays of costs hold one vector a row.
+NEVER = 1e30  # The cost of no way at all. Unlike infinity, it can be multiplied by zero.
 NO_RIDE, UNUSED, FIRST_CALL = range(3)  # Rows of `rides`: one holds NEVER, and one is only ever written.
 _NEWTON_STEPS, _SMALL_STEP = 6, 0.03
 
@@ -44,26 +46,37 @@ class Choices(NamedTuple):
 
 
 @step
+def add_to(array: Array, row: int, value: Vector) -> None:
+    store_row(array, row, load_row(array, row) + value)
+
+
+@step
+def at(array: Array, index: int) -> Any:
+    """`array[index]`, without the test for a negative index that would slow an inner loop."""
+    return array[np.uint64(index)]
+
+
+@step
 def scan_route(table: LineTable, route: int, after: Array, rides: Array) -> None:
     """Cost the route's calls, given the cost `after` getting off at each stop."""
-    onward = spread(after, NEVER)
+    onward = full_row(after, NEVER)
     for place in range(table.spans[route, 1] - 1, table.spans[route, 0] - 1, -1):
         visit = at(table.visits, place)
         ride = onward + visit.minutes
-        onward = lower(ride, get(after, visit.alight))
-        put(rides, visit.call, lower(ride, get(rides, visit.rival)))
+        onward = minimum(ride, load_row(after, visit.alight))
+        store_row(rides, visit.call, minimum(ride, load_row(rides, visit.rival)))
 
 
 @step
 def _newton_step(table: LineTable, stop: int, rides: Array, wait: Vector, half: float) -> Vector:
     """The cost of waiting for the lines whose ride costs less than `wait`. It is never below the optimum."""
-    minutes, frequency = spread(rides, half), spread(rides, 0)
+    minutes, frequency = full_row(rides, half), full_row(rides, 0)
     for place in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
         call = at(table.calls, place)
-        ride = get(rides, call)
-        taken = only(under(ride, wait), spread(rides, at(table.frequency, call)))
+        ride = load_row(rides, call)
+        taken = where(less(ride, wait), full_row(rides, at(table.frequency, call)), 0)
         minutes, frequency = minutes + taken * ride, frequency + taken
-    return lower(minutes / frequency, NEVER)
+    return minimum(minutes / frequency, NEVER)
 
 
 @step
@@ -78,7 +91,7 @@ def settled_wait(table: LineTable, stop: int, rides: Array, wait: Vector, half: 
 
 @step
 def differs(a: Vector, b: Vector, share: float) -> bool:
-    return bool(under(lower(a, b) * (1 + share), higher(a, b)) != 0)
+    return bool(less(minimum(a, b) * (1 + share), maximum(a, b)) != 0)
 
 
 @step
@@ -86,27 +99,28 @@ def choose_rides(
     table: LineTable, route: int, after: Array, wait: Array, rides: Array, choices: Choices, tie: float
 ) -> None:
     """Board where that beats waiting on, at the last best visit; get off where that beats riding on."""
-    onward = spread(after, NEVER)
+    onward = full_row(after, NEVER)
     for place in range(table.spans[route, 1] - 1, table.spans[route, 0] - 1, -1):
         visit = at(table.visits, place)
-        ride, off, best = onward + visit.minutes, get(after, visit.alight), get(rides, visit.call) * (1 + tie)
-        onward = lower(ride, off)
+        ride, off = onward + visit.minutes, load_row(after, visit.alight)
+        best = load_row(rides, visit.call) * (1 + tie)
+        onward = minimum(ride, off)
         taken = choices.boarded[visit.rival]
-        board = under(best, get(wait, visit.board)) & ~(under(best, ride) | taken)
+        board = less(best, load_row(wait, visit.board)) & ~(less(best, ride) | taken)
         choices.boarded[visit.call] = taken | board
         choices.board[np.uint64(place)] = board
-        choices.alight[np.uint64(place)] = under(off * (1 + tie), ride)
+        choices.alight[np.uint64(place)] = less(off * (1 + tie), ride)
 
 
 @step
 def mean_headway(table: LineTable, stop: int, rides: Array, wait: Vector, tie: float) -> Vector:
     """The minutes between the buses that people at a stop would take; 0 if there are none."""
-    frequency = spread(rides, 0)
+    frequency = full_row(rides, 0)
     for place in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
         call = at(table.calls, place)
-        taken = under(get(rides, call) * (1 + tie), wait)
-        frequency = frequency + only(taken, spread(rides, at(table.frequency, call)))
-    return only(under(spread(rides, 0), frequency), spread(rides, 1) / frequency)
+        taken = less(load_row(rides, call) * (1 + tie), wait)
+        frequency = frequency + where(taken, full_row(rides, at(table.frequency, call)), 0)
+    return where(less(full_row(rides, 0), frequency), full_row(rides, 1) / frequency, 0)
 
 
 @step
@@ -114,12 +128,12 @@ def carry(
     table: LineTable, route: int, choices: Choices, queue: Array, alighting: Array, loads: Array
 ) -> None:
     """Run a route once. `queue` is those who wait, times their `mean_headway`. `loads` may have no rows."""
-    aboard = spread(queue, 0)
+    aboard = full_row(queue, 0)
     for place in range(table.spans[route, 0], table.spans[route, 1]):
         visit = at(table.visits, place)
-        leaving = only(at(choices.alight, place), aboard)
+        leaving = where(at(choices.alight, place), aboard, 0)
         add_to(alighting, visit.alight, leaving)
-        joining = only(at(choices.board, place), get(queue, visit.board) * table.frequency[visit.call])
-        aboard = aboard - leaving + joining
+        waiting = load_row(queue, visit.board) * table.frequency[visit.call]
+        aboard = aboard - leaving + where(at(choices.board, place), waiting, 0)
         if len(loads):
             add_to(loads, place, aboard)
