@@ -1,3 +1,3 @@
 """How kernels become machine code. It is private: users find its decorators in `framework.kernels`."""
 
-from framework.compiling import jit  # noqa: F401  It imports Numba while the search clock stands.
+from framework.compiling import fallback  # noqa: F401  It imports Numba while the search clock stands.

@@ -14,30 +14,33 @@ from enum import Enum
 from functools import cache, partial
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numba import types
+from numba import typeof, types
 from numba.core.dispatcher import Dispatcher
 from numba.core.typing.templates import builtin_registry
+from numba.extending import intrinsic
+
+from framework.compiling.internals import require
 
 _PLAIN = (type(None), int, float, complex, str, bytes, slice, range, np.generic, np.dtype, np.ufunc)
-_WRAPPED = ("_defn", "_dispatcher", "_pyfunc")  # Where `intrinsic`, `vectorize` and `cfunc` keep a function.
+_HELD = ("instance_class", "types", "dispatcher", "value")  # What a type may hold that its name leaves out.
 
-_compiled_from: WeakKeyDictionary[Dispatcher, set[str]] = WeakKeyDictionary()
+_compiled_from: WeakKeyDictionary[FunctionType, set[str]] = WeakKeyDictionary()
 
 
 def fingerprint(*values: object) -> str:
     """Of compiled functions, Numba's types and plain values."""
-    walk = _Walk()
-    return _hashed([walk.describe(values), *map(walk.describe, walk.unnamed_overloads)])
+    describer = _Describer()
+    return _hashed([describer.describe(values), *map(describer.describe, describer.unnamed_overloads)])
 
 
-def note_compilation(function: Dispatcher) -> None:
+def note_compilation(function: FunctionType) -> None:
     """A function keeps the values that it was compiled with, also if a notebook's cell changes them later."""
-    if not _is_versioned(function.py_func):
-        _compiled_from.setdefault(function, set()).add(_Walk().describe(function.py_func))
+    if not _is_versioned(function):
+        _compiled_from.setdefault(function, set()).add(_Describer().describe(function))
 
 
 @cache
@@ -48,7 +51,7 @@ def file_digest(file: str) -> str:
         return ""
 
 
-class _Walk:
+class _Describer:
     def __init__(self) -> None:
         self._known: dict[int, tuple[object, str]] = {}  # Holding an object keeps its id its own.
         templates = [*builtin_registry.functions, *builtin_registry.attributes]
@@ -67,9 +70,10 @@ class _Walk:
     def _parts(self, value: Any) -> Iterable[object]:
         match value:
             case Dispatcher():
-                forms = {self.describe(value.py_func), *_compiled_from.get(value, ())}
-                declared = () if getattr(value, "_can_compile", True) else map(str, value.nopython_signatures)
-                return type(value).__name__, *sorted(forms), value.targetoptions, value.locals, *declared
+                growing = value._can_compile  # type: ignore[attr-defined]
+                declared = () if growing else map(str, value.nopython_signatures)
+                options = value.targetoptions, value.locals
+                return type(value).__name__, *self._forms(value.py_func), *options, *declared
             case FunctionType() | type():
                 overloads = [overload for key, overload in self._overloads if key is value]
                 own = () if _is_versioned(value) else self._definition(value)
@@ -77,9 +81,13 @@ class _Walk:
             case CodeType():
                 return value.co_code, value.co_consts, value.co_names, value.co_exceptiontable
             case types.Type():
-                held = ("instance_class", "types", "dispatcher", "value")
-                return repr(value).partition(" at 0x")[0], *(getattr(value, name, None) for name in held)
+                return repr(value).partition(" at 0x")[0], *(getattr(value, name, None) for name in _HELD)
+            case object(py_func=FunctionType() as function, recipe=recipe):  # From our decorators.
+                return *self._forms(function), recipe
         return _contents(value)
+
+    def _forms(self, function: FunctionType) -> list[str]:
+        return sorted({self.describe(function), *_compiled_from.get(function, ())})
 
     def _definition(self, value: FunctionType | type) -> Iterator[object]:
         if isinstance(value, type):
@@ -129,8 +137,8 @@ def _contents(value: Any) -> Iterable[object]:
             return (value.__func__,)
         case ModuleType():
             return (value.__name__,)
-    held = getattr(value, "__dict__", {})
-    return type(value).__name__, getattr(value, "__name__", None), *(held.get(name) for name in _WRAPPED)
+    wrapped = getattr(value, "__dict__", {}).get("__wrapped__")  # By `intrinsic`, `vectorize` or `cfunc`.
+    return type(value).__name__, getattr(value, "__name__", None), wrapped
 
 
 def _names(code: CodeType) -> Iterator[str]:
@@ -158,3 +166,21 @@ def _in_versioned_package(module: str) -> bool:
 
 def _hashed(parts: Iterable[str]) -> str:
     return hashlib.sha256("\0".join(parts).encode(errors="backslashreplace")).hexdigest()[:32]
+
+
+class _Pair(NamedTuple):
+    whole: int
+    real: float
+
+
+def _require_what_is_read_with_a_default() -> None:
+    """If Numba renamed any of it, a changed kernel would keep its digest."""
+    require(typeof(_Pair(1, 0.5)), "instance_class", "types")
+    require(types.Dispatcher, "dispatcher")
+    require(types.Omitted(0), "value")
+    require(intrinsic(_names), "__wrapped__")
+    if not any(hasattr(template, "_overload_func") for template in builtin_registry.functions):
+        raise AttributeError("no overload has an _overload_func")
+
+
+_require_what_is_read_with_a_default()

@@ -13,12 +13,14 @@ import llvmlite.binding as llvm
 from llvmlite import ir
 from numba.core import codegen, compiler, typed_passes
 
+from framework.compiling.internals import overrides, require
 from framework.compiling.lowering import ShortLowering
 
 _REPLACED = {typed_passes.NativeLowering: ShortLowering}
 _ENVIRONMENT = "_ZN08NumbaEnv"  # Begins the name of a variable that Numba sets for every function.
 
 
+@overrides("_optimize_functions", "_optimize_final_module")
 class KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
     """Machine code for a function and its steps."""
 
@@ -67,13 +69,17 @@ class StepLibrary(KernelLibrary):
 
     def _environments(self) -> Any:
         module, pointer = self.create_ir_module(self.name), ir.IntType(8).as_pointer()
-        for variable in self._final_module.global_variables:
-            if variable.name.startswith(_ENVIRONMENT):
-                environment = ir.GlobalVariable(module, pointer, variable.name)
-                environment.linkage, environment.initializer = "common", pointer(None)
+        variables = self._final_module.global_variables
+        names = [each.name for each in variables if each.name.startswith(_ENVIRONMENT)]
+        if not names:  # Numba would write to address 0.
+            raise NameError(f"no variable is named {_ENVIRONMENT}")
+        for name in names:
+            environment = ir.GlobalVariable(module, pointer, name)
+            environment.linkage, environment.initializer = "common", pointer(None)
         return llvm.parse_assembly(str(module))
 
 
+@overrides("define_pipelines")
 class Pipeline(compiler.Compiler):  # type: ignore[misc]
     """Numba's passes, ending in a library of the given class. `tag` makes the function's symbol its own."""
 
@@ -95,5 +101,6 @@ class Pipeline(compiler.Compiler):  # type: ignore[misc]
 
 def call_by_name(library: Any, load: Callable[[], None]) -> None:
     """From now on, callers link nothing of this library in. Loading a cached caller runs `load` first."""
+    require(library, "_shared_module")
     library._shared_module = llvm.parse_assembly(str(library.codegen._create_empty_module(library.name)))
     library._reload_init.add(load)

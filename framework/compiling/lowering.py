@@ -12,7 +12,10 @@ from typing import Any
 from numba.core import compiler_machinery, ir, lowering, typed_passes, types
 from numba.core.types.containers import BaseTuple
 
+from framework.compiling.internals import overrides
 
+
+@overrides("init", "storevar", "loadvar", "delvar", "lower_getitem", "lower_setitem")
 class _Lower(lowering.Lower):  # type: ignore[misc]
     def init(self) -> None:
         super().init()
@@ -58,15 +61,15 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         if not (plain and whole and len(axes) == kind.ndim > 0) or self.context.enable_boundscheck:
             return None
         builder, model = self.builder, self.context.data_model_manager[kind]
-        fields, places, offset = self.loadvar(array.name), self.loadvar(index.name), None
+        fields, indices, offset = self.loadvar(array.name), self.loadvar(index.name), None
         for number, axis in enumerate(axes):
-            place = places if axis is index_kind else builder.extract_value(places, number)
-            place = self.context.cast(builder, place, axis, types.intp)
+            position = indices if axis is index_kind else builder.extract_value(indices, number)
+            position = self.context.cast(builder, position, axis, types.intp)
             size = builder.extract_value(fields, [model.get_field_position("shape"), number])
             if axis.signed:  # A negative index counts from the end.
-                negative = builder.icmp_signed("<", place, place.type(0))
-                place = builder.select(negative, builder.add(place, size), place)
-            offset = place if offset is None else builder.add(builder.mul(offset, size), place)
+                negative = builder.icmp_signed("<", position, position.type(0))
+                position = builder.select(negative, builder.add(position, size), position)
+            offset = position if offset is None else builder.add(builder.mul(offset, size), position)
         return builder.gep(model.get(builder, fields, "data"), [offset])
 
 
@@ -75,6 +78,7 @@ def _is_number(kind: Any) -> bool:
 
 
 @compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+@overrides("lowering_class")
 class ShortLowering(typed_passes.NativeLowering):  # type: ignore[misc]
     _name = "short_lowering"
     lowering_class = _Lower

@@ -22,7 +22,7 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
-from framework.compiling.jit import COMPILING
+from framework.compiling.fallback import COMPILING
 from framework.errors import FrameworkError
 
 ROW_LANES = 16

@@ -3,7 +3,8 @@
 Nothing here checks its arguments: pass only routes that were checked. The submodules are private.
 """
 
-from framework.compiling.jit import COMPILING, deferred_kernel, kernel, reordering_step, shared_step, step
+from framework.compiling.fallback import COMPILING
+from framework.compiling.jit import deferred_kernel, kernel, reordering_step, shared_step, step
 from framework.compiling.vectors import (
     aligned,
     equal,

@@ -17,6 +17,12 @@ WAYS = {
     "a plain njit function": ("@numba.njit\ndef part(): return {}", "part()"),
     "a jitable function": ("@numba.extending.register_jitable\ndef part(): return {}", "part()"),
     "an overload": ("def part(): pass\nnumba.extending.overload(part)(lambda: lambda: {})", "part()"),
+    "an intrinsic": (
+        "@numba.extending.intrinsic\n"
+        "def part(_): return numba.int64(), lambda context, *_: context.get_constant(numba.int64, {})",
+        "part()",
+    ),
+    "a ufunc": ("@numba.vectorize\ndef part(x): return {}", "part(0)"),
     "an imported constant": ("part = {}", "part"),
     "a constant as an attribute": ("part = {}", "parts.part"),
     "a constant of a helper": ("N = {}\npart = numba.njit(lambda: N)", "part()"),

@@ -1,6 +1,7 @@
 """Kernels give the same answers compiled and uncompiled, and their start costs the search nothing."""
 
 import os
+import pickle
 import random
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import sys
 import numba
 import numpy as np
 import pytest
+from numba import cloudpickle
 
 from framework.kernels import deferred_kernel, feasibility, kernel, step
 from framework.search import repair
@@ -33,6 +35,9 @@ print(len(ticks), compiling.clock.now())
 """
 
 WITHOUT_JIT = """
+import numba
+from numba.core import codegen, event, lowering, registry
+del registry.CPUDispatcher, event.Listener, codegen.JITCodeLibrary, lowering.Lower
 import framework
 mandl, short = framework.load("mandl"), {"stop": {"evaluations": 60}, "workers": 1}
 try:
@@ -57,12 +62,14 @@ def test_the_search_clock_stands_while_numba_starts_and_provides_kernels(tmp_pat
     assert charged == 0
 
 
-def test_with_the_compiler_switched_off_the_advice_gets_the_user_on():
+def test_with_the_compiler_switched_off_the_advice_gets_the_user_on(capfd):
+    """It needs none of Numba's internals, so it does not warn that some are gone."""
     advice, *runs, incremental = output_of(WITHOUT_JIT, NUMBA_DISABLE_JIT="1").splitlines()
     assert "NUMBA_DISABLE_JIT" in advice
     assert "evaluator=reference" in advice
     assert [run.split()[0] for run in runs] == ["True"] * 3
     assert incremental == "True"
+    assert "kernel cache" not in capfd.readouterr().err
 
 
 @step
@@ -108,8 +115,8 @@ def test_the_deferred_kernels_give_the_same_routes_compiled_or_not(seed, monkeyp
 
 def test_a_step_may_need_its_argument_to_be_a_constant():
     @step
-    def pick(values, place):
-        return values[place]
+    def pick(values, index):
+        return values[index]
 
     assert kernel(lambda: pick((1, 2.5), 1))() == 2.5
 
@@ -136,6 +143,11 @@ def test_elements_are_read_and_written_as_in_numpy(table):
 
 def test_a_step_that_cannot_be_inlined_serves_kernels_and_plain_numba_functions():
     assert kernel(lambda n: factorial(n))(4) == numba.njit(lambda n: factorial(n))(4) == 24
+
+
+def test_kernels_can_be_sent_to_other_processes():
+    assert pickle.loads(pickle.dumps(factorial)) is factorial
+    assert cloudpickle.loads(cloudpickle.dumps(kernel(lambda n: n + 1)))(1) == 2
 
 
 @step
