@@ -7,9 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from framework.kernels import tuning
 from framework.model.city import City
-
-_SMALL = 32  # Up to so many stops, moves of a few stops reach everywhere.
 
 
 def zones_of(city: City) -> NDArray[np.intp]:
@@ -21,4 +20,4 @@ def zones_of(city: City) -> NDArray[np.intp]:
 def is_street_network(city: City) -> bool:
     """Whether most stops have no trips, or offer no choice of way."""
     junctions = sum(len(city.neighbours[stop]) > 2 for stop in zones_of(city))
-    return city.size > _SMALL and junctions < city.size / 2
+    return city.size > tuning.SMALL_CITY and junctions < city.size * tuning.MESH_SHARE

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from framework.compiling.vectors import aligned, lane_count
+from framework.kernels import tuning
 from framework.kernels.legs import TripCosts
 from framework.kernels.route_scans import boarding_rows
 from framework.kernels.solution import Array, typical_link
@@ -14,7 +15,7 @@ from framework.model.city import City
 from framework.model.scoring import Assignment, Metrics, Penalty
 from framework.model.ticks import ticks_per_minute
 
-_LOG_ROWS = 2**18
+_FEW_LEG_BITS = 4  # The bits that count the legs in a cost of 16 bits.
 
 
 class Encoding(NamedTuple):
@@ -48,21 +49,21 @@ def compact_encoding(
     """A quick encoding to steer by. It may round fractional minutes, and caps absurdly long trips."""
     links = np.sort(city.times[np.isfinite(city.times)])
     farthest = float(np.max(city.shortest_times, where=np.isfinite(city.shortest_times), initial=0))
-    longest = max(3 * farthest, float(links[-max_stops:].sum()))
+    longest = max(tuning.DETOUR * farthest, float(links[-max_stops:].sum()))
     scale: float = ticks_per_minute(city, penalty)
     linear = assignment == "fastest" and penalty.p2 == 2 * penalty.p1 and penalty.p1 * scale >= 1
-    bits = 0 if linear and not any(_share_weights(weights)) and scale < 1000 else 4
+    bits = 0 if linear and not any(_share_weights(weights)) and scale < tuning.FINE_TICKS else _FEW_LEG_BITS
     # A count of legs that outgrew its bits would make a long trip look direct.
-    legs = int(3 * farthest / typical_link(city) / (max_stops - 1))
-    legs, found = min(max(legs, 8 if assignment == "fastest" else 15), city.size + 15), None
-    if legs < 16 or not bits:
+    legs = int(tuning.DETOUR * farthest / typical_link(city) / (max_stops - 1))
+    few = 2**_FEW_LEG_BITS - 1
+    legs = min(max(legs, tuning.FASTEST_LEGS if assignment == "fastest" else few), city.size + few)
+    found = None
+    if legs <= few or not bits:
         found = _fitted(np.int16, scale, longest, legs, bits, penalty, assignment)
-    bits = (4 * legs).bit_length()
+    bits = (tuning.WIDE_ROOM * legs).bit_length()
     while not found:
-        found, scale = (
-            _fitted(np.int32, scale, 4 * longest, 2**bits - 1, bits, penalty, assignment),
-            scale / 2,
-        )
+        found = _fitted(np.int32, scale, tuning.WIDE_ROOM * longest, 2**bits - 1, bits, penalty, assignment)
+        scale /= 2
     return found
 
 
@@ -136,7 +137,7 @@ class TripTables:
             along=matrix(4, stop_vectors),
             within=aligned((2, stop_vectors), 0, np.int64),
             legs=np.empty((2, 2 * max_stops**2, 3), wide),
-            log=np.empty((min(_LOG_ROWS, 16 * cost.size), 4), wide),
+            log=np.empty((min(tuning.MOST_LOG_ROWS, tuning.LOG_ROWS_A_TRIP * cost.size), 4), wide),
             logged=aligned((8,), 0, np.int64),
             links=self._links,
             demand=self._demand,

@@ -12,6 +12,7 @@ import random
 import numpy as np
 
 from framework.compiling.jit import deferred_kernel, step
+from framework.kernels import tuning
 from framework.kernels.moves import MoveMix, propose_move
 from framework.kernels.random_numbers import random_uniform
 from framework.kernels.route_edits import Workspace, workspace_for
@@ -32,12 +33,13 @@ from framework.kernels.solution import (
 )
 from framework.model.city import RouteSet
 
-RULE_PENALTY, BEST = range(2)  # The places in `state`.
+RULE_PENALTY, BEST = range(2)  # The entries of `state`.
 UNSEEN, NO_TRANSFER = -1, -2
+_ROUNDING = 1e-12  # A route time that is lower by a smaller share is the same.
 
 
 class FeasibilitySearch:
-    """One walk. `best` is the cheapest feasible route set so far. The walk ends once that is in `budget`."""
+    """`best` is the cheapest feasible route set so far. The search ends once that is within `budget`."""
 
     def __init__(
         self, roads: Roads, routes: RouteSet, rng: random.Random, budget: float, rule_penalty: float
@@ -66,7 +68,7 @@ class FeasibilitySearch:
     def walk(self, attempts: int, temperature: float, mix: MoveMix, move_cost: float = 0.0) -> int:
         """Attempt moves, each at the extra cost of `move_cost`, and return how many were scored."""
         working = (self._workspace, self._parents, self._kept, self._state)
-        return _walk(
+        return _anneal(
             self._roads,
             self._solution,
             *working,
@@ -79,7 +81,7 @@ class FeasibilitySearch:
 
 
 @deferred_kernel
-def _walk(
+def _anneal(
     roads: Roads,
     solution: Solution,
     workspace: Workspace,
@@ -99,15 +101,13 @@ def _walk(
         unserved += solution.served[stop] == 0 and roads.role[stop] >= REQUIRED
     for _ in range(attempts):
         feasible = unserved == 0 and parts == 1
-        if feasible and minutes < state[BEST] * (1 - 1e-12):
+        if feasible and minutes < state[BEST] * (1 - _ROUNDING):
             save_snapshot(solution, kept)
             state[BEST] = minutes
         if state[BEST] <= budget:
             break
-        # The penalty settles where the walk is feasible a fifth of the time.
-        state[RULE_PENALTY] = min(
-            max(state[RULE_PENALTY] * (1 - 8e-6 if feasible else 1 + 2e-6), temperature), 1e3 * temperature
-        )
+        penalty = state[RULE_PENALTY] * (1 - tuning.PENALTY_FALL if feasible else 1 + tuning.PENALTY_RISE)
+        state[RULE_PENALTY] = min(max(penalty, temperature), tuning.MOST_PENALTY * temperature)
         drafts = propose_move(roads, solution, workspace, mix)
         if drafts == 0:
             continue
@@ -149,8 +149,8 @@ def join_routes(solution: Solution, parents: Array) -> int:
     parts = count_routes(solution)
     for route in range(count_routes(solution)):
         parents[0, route] = route
-        for place in range(solution.length[route]):
-            stop = solution.stops[route, place]
+        for index in range(solution.length[route]):
+            stop = solution.stops[route, index]
             other = parents[1, stop]
             parents[1, stop] = other if other == NO_TRANSFER else route
             while 0 <= other != route:

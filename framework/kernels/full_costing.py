@@ -8,18 +8,17 @@ import numpy as np
 
 from framework.compiling.jit import kernel
 from framework.compiling.vectors import aligned, lane_count, load, store, width
-from framework.kernels.legs import TripCosts, place_route
+from framework.kernels import tuning
+from framework.kernels.legs import TripCosts, enter_route
 from framework.kernels.route_scans import ALIGHT, BACKWARDS, BOARD, FORWARDS, scan_routes
 from framework.kernels.solution import Array, Solution, count_routes
-
-_CALLS_A_SLICE = 1_000_000
 
 
 def cost_all_trips(trips: TripCosts, solution: Solution, halted: Callable[[], bool] = bool) -> bool:
     """Cost every trip on the routes. False if `halted`, which is asked every few hundredths of a second."""
     size, lanes, calls = len(trips.cost), lane_count(trips.cost.dtype), _calls_of(trips, solution)
     labels = aligned((max(trips.boards.max() + 1, size), lanes), 0, trips.cost.dtype)
-    stride = lanes * max(_CALLS_A_SLICE // len(calls), 1)
+    stride = lanes * max(tuning.CALLS_A_SLICE // len(calls), 1)
     for first in range(0, size, stride):
         if halted():
             return False
@@ -51,7 +50,7 @@ def _cost_from(
             for vector in range(trips.on.shape[1]):
                 trips.on[stop, vector] = 0
         for route in range(count_routes(solution)):
-            place_route(trips, solution, route)
+            enter_route(trips, solution, route)
     for column in range(first, last, width(labels)):
         for row in range(len(labels)):
             store(labels, row, 0, trips.cap)

@@ -47,12 +47,9 @@ class IncrementalMetrics:
         solution, changes, before = self._solution, list(routes.items()), self._sums.tolist()
         self._logged = (len(changes), before) if 0 < len(changes) <= 2 else None
         for first in range(0, len(changes), 2):
-            for draft, (place, route) in enumerate(changes[first : first + 2]):
-                solution.slots[draft], solution.length[draft - 2], solution.stops[draft - 2, : len(route)] = (
-                    place,
-                    len(route),
-                    route,
-                )
+            for draft, (index, route) in enumerate(changes[first : first + 2]):
+                solution.slots[draft], solution.length[draft - 2] = index, len(route)
+                solution.stops[draft - 2, : len(route)] = route
             if not follow(*self._arrays, min(len(changes) - first, 2), self._sums):
                 self._rebuild()
 

@@ -63,17 +63,17 @@ def replace_routes(trips: TripCosts, solution: Solution, drafts: int) -> None:
     for draft in range(drafts):
         former, slot = count_routes(solution) + draft, solution.slots[draft]
         vector, bit = slot // width(trips.at), 1 << (slot % width(trips.at))
-        for place in range(solution.length[former]):
-            trips.on[solution.stops[former, place], vector] &= ~bit
-        place_route(trips, solution, slot)
+        for index in range(solution.length[former]):
+            trips.on[solution.stops[former, index], vector] &= ~bit
+        enter_route(trips, solution, slot)
 
 
 @step
-def place_route(trips: TripCosts, solution: Solution, route: int) -> None:
+def enter_route(trips: TripCosts, solution: Solution, route: int) -> None:
     vector, bit = route // width(trips.at), 1 << (route % width(trips.at))
     forwards, backwards, last = 0, 0, solution.stops[route, 0]
-    for place in range(solution.length[route]):
-        stop = solution.stops[route, place]
+    for index in range(solution.length[route]):
+        stop = solution.stops[route, index]
         forwards, backwards, last = (
             forwards + trips.links[last, stop],
             backwards - trips.links[stop, last],
@@ -88,8 +88,8 @@ def _spread(trips: TripCosts, solution: Solution, row: int, side: int) -> None:
     for vector in range(trips.within.shape[1]):
         trips.within[side, vector] = 0
     forwards, backwards, last = 0, 0, uintp(solution.stops[row, 0])
-    for place in range(solution.length[row]):
-        stop = uintp(solution.stops[row, place])
+    for index in range(solution.length[row]):
+        stop = uintp(solution.stops[row, index])
         forwards, backwards, last = (
             forwards + trips.links[last, stop],
             backwards - trips.links[stop, last],

@@ -10,15 +10,15 @@ from framework.kernels.legs import TripCosts, changed_legs
 from framework.kernels.solution import Array, Roads, Solution, exchange_drafts
 from framework.kernels.trip_costs import restore_costs, update_costs
 
-# The places in `sums`: trips x ticks on board; trips with 0, 1, 2 and more transfers; trips x transfers after
+# In `sums`: trips x ticks on board; trips with 0, 1, 2 and more transfers; trips x transfers after
 # the second; trips that cannot be made; and, since fractions of trips leave crumbs, pairs of stops with such.
 RIDING, DIRECT, ONE, TWO, MORE, BEYOND, STRANDED, STRANDED_PAIRS = range(8)
 
 
 @kernel
 def add_up(trips: TripCosts, sums: Array) -> None:
-    for place in range(len(sums)):
-        sums[place] = 0.0
+    for entry in range(len(sums)):
+        sums[entry] = 0.0
     for a in range(len(trips.cost)):
         for b in range(a + 1 if trips.symmetric else 0, len(trips.cost)):
             _enter(trips, sums, trips.demand[a, b], trips.cost[a, b], 1)
@@ -34,7 +34,7 @@ def take_back(road_fields: Any, solution_fields: Any, trip_fields: Any, drafts: 
 
 @kernel
 def follow(road_fields: Any, solution_fields: Any, trip_fields: Any, drafts: int, sums: Array) -> bool:
-    """Put the drafts in place and update costs and sums. False if the change was too large to follow."""
+    """Exchange the drafts, and update costs and sums. False if the change was too large to follow."""
     solution, trips = Solution(*solution_fields), TripCosts(*trip_fields)
     exchange_drafts(Roads(*road_fields), solution, drafts)
     if update_costs(trips, changed_legs(trips, solution, drafts), math.inf) == math.inf:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from framework.compiling.jit import shared_step, step
+from framework.kernels import tuning
 from framework.kernels.random_numbers import random_below, random_uniform
 from framework.kernels.route_edits import (
     Workspace,
@@ -32,7 +33,7 @@ class MoveMix(NamedTuple):
     detour: float  # Leave the route and rejoin it further on.
     rotate: float  # Link an end to an inner stop, and run the tail backwards.
     swap: float  # Two routes exchange a stretch that follows a shared stop.
-    renew: float  # A route gives way to a copy of another, or to a random walk.
+    renew: float  # A route gives way to a copy of another, or to a random path.
     rescue: float  # A route branches off towards an unserved stop.
     refill: float  # Not a move: the chance that a shortened route grows back to its length.
 
@@ -85,9 +86,8 @@ def _free_route(roads: Roads, solution: Solution, workspace: Workspace) -> int:
 
 @step
 def _reach(workspace: Workspace) -> int:
-    """How many stops a move may drop. Most moves that pay drop one at most, but some need more."""
-    draw = random_below(workspace.rng, 32)
-    return 1 if draw < 24 else 2 if draw < 29 else 3 if draw < 31 else 8
+    """How many stops a move may drop."""
+    return int(tuning.REACHES[random_below(workspace.rng, len(tuning.REACHES))])
 
 
 @step
@@ -101,45 +101,40 @@ def _regrow(roads: Roads, solution: Solution, workspace: Workspace, row: int) ->
 
 @step
 def _detour(roads: Roads, solution: Solution, workspace: Workspace, row: int) -> int:
-    """Walk at random from a stop of the route until the walk meets the rest of the route."""
-    base, length, reach, walk = (
-        mark(solution, workspace, row),
-        solution.length[row],
-        _reach(workspace),
-        workspace.queue,
-    )
-    for _ in range(8):
-        fork = passed = random_below(
-            workspace.rng, length - 1
-        )  # `passed` is the last place of the route that was used.
+    """Follow random links from a stop of the route until they meet the rest of the route."""
+    base, length = mark(solution, workspace, row), solution.length[row]
+    reach, path = _reach(workspace), workspace.queue
+    for _ in range(tuning.MOVE_TRIES):
+        fork = passed = random_below(workspace.rng, length - 1)  # The route is used up to `passed`.
         stop = solution.stops[row, fork]
         for steps in range(reach + 1):
             stop = neighbour(roads, workspace, stop)
-            place = workspace.seen[stop] - base
-            if 0 <= place <= fork or (steps == 0 and place == fork + 1) or place > fork + reach + 1:
+            index = workspace.seen[stop] - base
+            if 0 <= index <= fork or (steps == 0 and index == fork + 1) or index > fork + reach + 1:
                 break
-            if place > passed and (steps == reach or place == length - 1 or random_below(workspace.rng, 4)):
-                _splice(solution, workspace, row, fork + 1, place, steps)
+            last = steps == reach or index == length - 1
+            if index > passed and (last or random_below(workspace.rng, tuning.CROSS_ONE_IN)):
+                _splice(solution, workspace, row, fork + 1, index, steps)
                 return 1
-            blocked = place == length - 1 or not roads.role[stop] & THROUGH
+            blocked = index == length - 1 or not roads.role[stop] & THROUGH
             for earlier in range(steps):
-                blocked |= walk[earlier, 0] == stop
+                blocked |= path[earlier, 0] == stop
             if blocked:
                 break
-            walk[steps, 0], passed = stop, max(passed, place)
+            path[steps, 0], passed = stop, max(passed, index)
     return 0
 
 
 @step
 def _splice(solution: Solution, workspace: Workspace, row: int, start: int, end: int, count: int) -> None:
-    """Replace the places from `start` up to `end` by the first `count` stops of the queue."""
+    """Replace the stops from `start` up to `end` by the first `count` stops of the queue."""
     rest = solution.length[row] - end
-    for place in range(rest):
-        workspace.queue[place, 1] = solution.stops[row, end + place]
-    for place in range(count):
-        solution.stops[row, start + place] = workspace.queue[place, 0]
-    for place in range(rest):
-        solution.stops[row, start + count + place] = workspace.queue[place, 1]
+    for index in range(rest):
+        workspace.queue[index, 1] = solution.stops[row, end + index]
+    for index in range(count):
+        solution.stops[row, start + index] = workspace.queue[index, 0]
+    for index in range(rest):
+        solution.stops[row, start + count + index] = workspace.queue[index, 1]
     solution.length[row] = start + count + rest
 
 
@@ -147,10 +142,10 @@ def _splice(solution: Solution, workspace: Workspace, row: int, start: int, end:
 def _rotate(roads: Roads, solution: Solution, workspace: Workspace, row: int) -> int:
     length = solution.length[row]
     tail, base = solution.stops[row, length - 1], mark(solution, workspace, row)
-    place = workspace.seen[neighbour(roads, workspace, tail)] - base
-    if not (0 <= place < length - 2 and roads.role[tail] & THROUGH):
+    index = workspace.seen[neighbour(roads, workspace, tail)] - base
+    if not (0 <= index < length - 2 and roads.role[tail] & THROUGH):
         return 0
-    reverse_from(solution, row, place + 1)
+    reverse_from(solution, row, index + 1)
     return 1
 
 
@@ -159,14 +154,14 @@ def _swap(roads: Roads, solution: Solution, workspace: Workspace, row: int) -> i
     """Exchange with another route what lies between a shared stop and a second one, or the routes' ends."""
     rng, shared, length = workspace.rng, workspace.queue, solution.length[row]
     base, room = mark(solution, workspace, row), roads.max_stops + _reach(workspace)
-    for _ in range(8):
+    for _ in range(tuning.MOVE_TRIES):
         other, count = _free_route(roads, solution, workspace), 0
         size, backwards = solution.length[other], random_below(rng, 2) == 0
-        for place in range(size):
-            stop = solution.stops[other, place]
+        for index in range(size):
+            stop = solution.stops[other, index]
             shared[count, 0], shared[count, 1] = (
                 workspace.seen[stop] - base,
-                size - 1 - place if backwards else place,
+                size - 1 - index if backwards else index,
             )
             count += workspace.seen[stop] >= base
         for _ in range(count if other != solution.slots[0] else 0):
@@ -195,13 +190,13 @@ def _swap_stretches(
     solution: Solution, workspace: Workspace, row: int, mine: tuple[int, int], yours: tuple[int, int]
 ) -> None:
     count, end = mine[1] - mine[0], solution.stops.shape[1] - 1
-    for place in range(count):  # Parked at the far end of the other draft's row.
-        solution.stops[row + 1, end - place] = solution.stops[row, mine[0] + place]
-    for place in range(yours[0], yours[1]):
-        workspace.queue[place - yours[0], 0] = solution.stops[row + 1, place]
+    for index in range(count):  # Parked at the far end of the other draft's row.
+        solution.stops[row + 1, end - index] = solution.stops[row, mine[0] + index]
+    for index in range(yours[0], yours[1]):
+        workspace.queue[index - yours[0], 0] = solution.stops[row + 1, index]
     _splice(solution, workspace, row, mine[0], mine[1], yours[1] - yours[0])
-    for place in range(count):
-        workspace.queue[place, 0] = solution.stops[row + 1, end - place]
+    for index in range(count):
+        workspace.queue[index, 0] = solution.stops[row + 1, end - index]
     _splice(solution, workspace, row + 1, yours[0], yours[1], count)
 
 
@@ -209,8 +204,8 @@ def _swap_stretches(
 def _passable(roads: Roads, solution: Solution, row: int) -> bool:
     """Whether a draft has no centroid inside."""
     through = THROUGH
-    for place in range(1, solution.length[row] - 1):
-        through &= roads.role[solution.stops[row, place]]
+    for index in range(1, solution.length[row] - 1):
+        through &= roads.role[solution.stops[row, index]]
     return through != 0
 
 
@@ -237,10 +232,10 @@ def _rescue(roads: Roads, solution: Solution, workspace: Workspace, row: int) ->
         stop = queue[done, 0]
         for link in range(roads.degree[stop]):
             onward = roads.neighbours[stop, link]
-            place = workspace.seen[onward] - base
-            if 0 <= place < solution.length[row] and (place == 0 or roads.role[onward] & THROUGH):
-                return _branch(roads, solution, workspace, row, place, done)
-            if place < 0 and roads.role[onward] & THROUGH:
+            index = workspace.seen[onward] - base
+            if 0 <= index < solution.length[row] and (index == 0 or roads.role[onward] & THROUGH):
+                return _branch(roads, solution, workspace, row, index, done)
+            if index < 0 and roads.role[onward] & THROUGH:
                 workspace.seen[onward], queue[reached, 0], queue[reached, 1] = (
                     base + solution.length[row],
                     onward,
@@ -252,9 +247,9 @@ def _rescue(roads: Roads, solution: Solution, workspace: Workspace, row: int) ->
 
 
 @step
-def _branch(roads: Roads, solution: Solution, workspace: Workspace, row: int, place: int, entry: int) -> int:
-    """Replace what follows `place` by the way that the queue holds from `entry` back to its start."""
-    for size in range(place + 1, place + roads.max_stops):
+def _branch(roads: Roads, solution: Solution, workspace: Workspace, row: int, index: int, entry: int) -> int:
+    """Replace what follows `index` by the way that the queue holds from `entry` back to its start."""
+    for size in range(index + 1, index + roads.max_stops):
         solution.stops[row, size] = workspace.queue[entry, 0]
         if entry == 0:
             solution.length[row] = size + 1

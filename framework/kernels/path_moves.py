@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from framework.compiling.jit import shared_step, step
+from framework.kernels import tuning
 from framework.kernels.random_numbers import random_below, random_uniform
 from framework.kernels.route_edits import (
     Workspace,
@@ -31,7 +32,8 @@ from framework.model.city import City
 # zones. Two routes are cut, and each goes on to the other's tail.
 STRAIGHTEN, VIA_STOP, VIA_ZONE, TO_STOP, TO_ZONE, SHORTEN, CONNECT, CROSS = range(8)
 PATH_MOVES = 8
-_DRAWS_A_ZONE = 16
+_EQUAL_MINUTES = 1e-6  # Ways that differ by less are equally long.
+_LAST_RESORT = 1e9  # More minutes than any way takes.
 
 
 class PathTables(NamedTuple):
@@ -46,7 +48,7 @@ class PathTables(NamedTuple):
 @lru_cache(maxsize=1)
 def _zone_draws(city: City) -> Array:
     weights = np.sqrt(city.demand.sum(axis=0) + city.demand.sum(axis=1))
-    repeats = np.ceil(weights * (_DRAWS_A_ZONE * np.count_nonzero(weights) / weights.sum()))
+    repeats = np.ceil(weights * (tuning.DRAWS_A_ZONE * np.count_nonzero(weights) / weights.sum()))
     return np.arange(city.size, dtype=np.int32).repeat(repeats.astype(np.int64))
 
 
@@ -70,9 +72,9 @@ def propose_path_move(
     # `via` to the stop at `rejoin` in one of the columns, and follows that column from there.
     lengths = solution.length[row], solution.length[row + drafts - 1]
     for draft in range(drafts):
-        for place in range(lengths[draft]):
-            workspace.queue[place, draft] = solution.stops[row + draft, place]
-    kept, via, rejoin = _choose_places(roads, paths, solution, workspace, kind)
+        for index in range(lengths[draft]):
+            workspace.queue[index, draft] = solution.stops[row + draft, index]
+    kept, via, rejoin = _choose_stretch(roads, paths, solution, workspace, kind)
     for draft in range(drafts):
         column = drafts - 1 - draft
         solution.length[row + draft] = kept
@@ -89,15 +91,15 @@ def propose_path_move(
 
 
 @step
-def _choose_places(
+def _choose_stretch(
     roads: Roads, paths: PathTables, solution: Solution, workspace: Workspace, kind: int
 ) -> tuple[int, int, int]:
-    """The stops that the first draft keeps, a stop to drive by or -1, and the place at which it rejoins."""
+    """The stops that the first draft keeps, a stop to drive by or -1, and the index at which it rejoins."""
     rng, row = workspace.rng, count_routes(solution)
     length = solution.length[row]
     if kind == CROSS:
         kept = 1 + random_below(rng, length - 1)
-        return kept, -1, _nearest_place(paths, solution, row + 1, solution.stops[row, kept - 1])
+        return kept, -1, _nearest_index(paths, solution, row + 1, solution.stops[row, kept - 1])
     span = _any_scale(workspace, length)
     kept, rejoin = length - span + 1, length
     if kind <= VIA_ZONE:
@@ -123,24 +125,24 @@ def _any_scale(workspace: Workspace, most: int) -> int:
 
 
 @step
-def _nearest_place(paths: PathTables, solution: Solution, row: int, stop: int) -> int:
+def _nearest_index(paths: PathTables, solution: Solution, row: int, stop: int) -> int:
     nearest = 0
-    for place in range(1, solution.length[row]):
+    for index in range(1, solution.length[row]):
         if (
-            paths.minutes[stop, solution.stops[row, place]]
+            paths.minutes[stop, solution.stops[row, index]]
             < paths.minutes[stop, solution.stops[row, nearest]]
         ):
-            nearest = place
+            nearest = index
     return nearest
 
 
 @step
 def _wander(roads: Roads, workspace: Workspace, stop: int, steps: int) -> int:
-    """Where a random walk ends that seldom turns back."""
+    """Where so many random links lead, which seldom turn back."""
     last = -1
     for _ in range(steps):
         onward = last
-        for _ in range(6):
+        for _ in range(tuning.LINK_TRIES):
             if onward == last:
                 onward = neighbour(roads, workspace, stop)
         last, stop = stop, onward
@@ -151,7 +153,7 @@ def _wander(roads: Roads, workspace: Workspace, stop: int, steps: int) -> int:
 def _draw_zone(paths: PathTables, workspace: Workspace, start: int, end: int, kind: int) -> int:
     """Of a few zones, the one with most trips to `start` for a new route, else the least out of the way."""
     best, least = start, math.inf
-    for _ in range(_any_scale(workspace, min(len(paths.zones) // _DRAWS_A_ZONE, 32))):
+    for _ in range(_any_scale(workspace, min(len(paths.zones) // tuning.DRAWS_A_ZONE, tuning.MOST_ZONES))):
         zone = paths.zones[random_below(workspace.rng, len(paths.zones))]
         if kind == CONNECT:
             cost = -paths.demand[start, zone] - paths.demand[zone, start]
@@ -178,15 +180,15 @@ def _redraw(
     base, avoiding = mark(solution, workspace, row), random_below(workspace.rng, 2) == 0
     if via >= 0 and rejoin < length and not roads.role[via] & THROUGH:
         via = neighbour(roads, workspace, via)
-    for place in range(rejoin - (via >= 0), length):
-        target = via if place < rejoin else workspace.queue[place, column]
+    for index in range(rejoin - (via >= 0), length):
+        target = via if index < rejoin else workspace.queue[index, column]
         last = -1
         for _ in range(solution.stops.shape[1]):
             tail = solution.stops[row, solution.length[row] - 1]
             if tail == target:
                 break
             onward = target
-            if place <= rejoin:
+            if index <= rejoin:
                 onward = _towards(roads, paths, solution, workspace, row, base, (last, target), avoiding)
             if onward < 0 or not _append(roads, solution, workspace, row, base, onward):
                 return False
@@ -219,29 +221,29 @@ def _towards(
         stop = roads.neighbours[tail, link]
         if stop == target or (stop != last and roads.role[stop] & THROUGH and roads.degree[stop] > 1):
             minutes = paths.minutes[target, stop] + paths.inbound[tail, link]
-            if avoiding and _place_of(solution, workspace, row, base, stop) >= 0:
-                minutes += 1e9
-            if minutes < least - 1e-6:
+            if avoiding and _index_of(solution, workspace, row, base, stop) >= 0:
+                minutes += _LAST_RESORT
+            if minutes < least - _EQUAL_MINUTES:
                 best, least = stop, minutes
     return best
 
 
 @step
-def _place_of(solution: Solution, workspace: Workspace, row: int, base: int, stop: int) -> int:
-    """The stop's place in the draft, or -1. The stops of a dropped loop keep their marks."""
-    place = workspace.seen[stop] - base
-    return int(place) if 0 <= place < solution.length[row] and solution.stops[row, place] == stop else -1
+def _index_of(solution: Solution, workspace: Workspace, row: int, base: int, stop: int) -> int:
+    """The stop's index in the draft, or -1. The stops of a dropped loop keep their marks."""
+    index = workspace.seen[stop] - base
+    return int(index) if 0 <= index < solution.length[row] and solution.stops[row, index] == stop else -1
 
 
 @step
 def _append(roads: Roads, solution: Solution, workspace: Workspace, row: int, base: int, stop: int) -> bool:
     """False if the draft has no room, or would pass through a centroid."""
-    length, place = solution.length[row], _place_of(solution, workspace, row, base, stop)
-    if place < 0:
+    length, index = solution.length[row], _index_of(solution, workspace, row, base, stop)
+    if index < 0:
         if length == solution.stops.shape[1]:
             return False
         if length > 1 and not roads.role[solution.stops[row, length - 1]] & THROUGH:
             return False
-        place, solution.stops[row, length], workspace.seen[stop] = length, stop, base + length
-    solution.length[row] = place + 1
+        index, solution.stops[row, length], workspace.seen[stop] = length, stop, base + length
+    solution.length[row] = index + 1
     return True

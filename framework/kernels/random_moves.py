@@ -7,6 +7,7 @@ from typing import Any
 
 from framework.compiling.jit import kernel
 from framework.errors import FrameworkError
+from framework.kernels import tuning
 from framework.kernels.city_kind import is_street_network
 from framework.kernels.moves import MoveMix, propose_move
 from framework.kernels.path_moves import PATH_MOVES, PathTables, path_tables, propose_path_move
@@ -17,8 +18,6 @@ from framework.model.city import RouteSet
 from framework.model.problem import Problem
 
 _MIX = MoveMix(regrow=35, detour=35, rotate=3, swap=24, renew=2, rescue=1, refill=0.6)
-_ATTEMPTS = 200
-_OTHER_MOVES = 3  # On streets, their weight beside one for each kind of move along paths.
 
 
 class RandomMoves:
@@ -61,17 +60,17 @@ class RandomMoves:
         """Bring the arrays up to date. Kernels check no bounds, so the routes are checked here."""
         routes, former, solution = self._problem.route_set(routes), self._routes, self._solution
         resized = len(routes) != len(former)
-        places = [place for place, route in enumerate(routes) if resized or route != former[place]]
-        for place in places:
-            for fault in self._problem._check.faults(routes[place]):
-                raise FrameworkError(f"Route {place + 1} {fault}. Repair the routes before drawing a move.")
+        changed = [index for index, route in enumerate(routes) if resized or route != former[index]]
+        for index in changed:
+            for fault in self._problem._check.faults(routes[index]):
+                raise FrameworkError(f"Route {index + 1} {fault}. Repair the routes before drawing a move.")
         if resized:
             return self._load(routes)
-        for place in places:
-            route = routes[place]
-            solution.served[solution.stops[place, : solution.length[place]]] -= 1
-            solution.stops[place, : len(route)], solution.length[place] = route, len(route)
-            solution.served[solution.stops[place, : len(route)]] += 1
+        for index in changed:
+            route = routes[index]
+            solution.served[solution.stops[index, : solution.length[index]]] -= 1
+            solution.stops[index, : len(route)], solution.length[index] = route, len(route)
+            solution.served[solution.stops[index, : len(route)]] += 1
         self._routes = routes
 
 
@@ -81,10 +80,10 @@ def _draft_move(
 ) -> int:
     roads, solution = Roads(*road_fields), Solution(*solution_fields)
     workspace = Workspace(*workspace_fields)
-    for _ in range(_ATTEMPTS):
+    for _ in range(tuning.NEIGHBOUR_ATTEMPTS):
         kind, drafts = PATH_MOVES, 0
         if path_fields is not None:
-            kind = random_below(workspace.rng, PATH_MOVES + _OTHER_MOVES)
+            kind = random_below(workspace.rng, PATH_MOVES + tuning.OTHER_MOVES)
             if kind < PATH_MOVES:
                 drafts = propose_path_move(roads, PathTables(*path_fields), solution, workspace, kind)
         if kind >= PATH_MOVES:

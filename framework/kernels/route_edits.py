@@ -1,6 +1,6 @@
 """Edits to one draft route. Each keeps it a path along links that repeats no stop and crosses no centroid.
 
-`seen[stop] - seen[-1]` is the stop's place in the route last marked, and negative for all other stops.
+`seen[stop] - seen[-1]` is the stop's index in the route last marked, and negative for all other stops.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from framework.compiling.jit import step
+from framework.kernels import tuning
 from framework.kernels.random_numbers import Generator, generator, random_below
 from framework.kernels.solution import TERMINAL, THROUGH, Array, Roads, Solution
 
@@ -31,11 +32,11 @@ def workspace_for(roads: Roads, rng: random.Random) -> Workspace:
 
 @step
 def mark(solution: Solution, workspace: Workspace, row: int) -> int:
-    """Mark a row's stops with their places, forgetting all earlier marks. Returns the mark of place 0."""
+    """Mark a row's stops with their indices, forgetting all earlier marks. Returns the mark of index 0."""
     base = workspace.seen[-1] + solution.stops.shape[1]
     workspace.seen[-1] = base
-    for place in range(solution.length[row]):
-        workspace.seen[solution.stops[row, place]] = base + place
+    for index in range(solution.length[row]):
+        workspace.seen[solution.stops[row, index]] = base + index
     return int(base)
 
 
@@ -43,10 +44,10 @@ def mark(solution: Solution, workspace: Workspace, row: int) -> int:
 def copy_route(solution: Solution, source: int, row: int, backwards: bool) -> None:
     length = solution.length[source]
     solution.length[row] = length
-    place, stride = (length - 1, -1) if backwards else (0, 1)
+    index, stride = (length - 1, -1) if backwards else (0, 1)
     for target in range(length):
-        solution.stops[row, target] = solution.stops[source, place]
-        place += stride
+        solution.stops[row, target] = solution.stops[source, index]
+        index += stride
 
 
 @step
@@ -66,11 +67,11 @@ def same_route(solution: Solution, row: int, other: int) -> bool:
     length = solution.length[row]
     if length != solution.length[other]:
         return False
-    place, stride = (0, 1) if solution.stops[row, 0] == solution.stops[other, 0] else (length - 1, -1)
+    index, stride = (0, 1) if solution.stops[row, 0] == solution.stops[other, 0] else (length - 1, -1)
     for own in range(length):
-        if solution.stops[row, own] != solution.stops[other, place]:
+        if solution.stops[row, own] != solution.stops[other, index]:
             return False
-        place += stride
+        index += stride
     return True
 
 
@@ -81,10 +82,10 @@ def neighbour(roads: Roads, workspace: Workspace, stop: int) -> int:
 
 @step
 def extend(roads: Roads, solution: Solution, workspace: Workspace, row: int, count: int) -> None:
-    """Walk on from the tail at random, for `count` stops or until there is no way on."""
+    """Go on from the tail at random, for `count` stops or until there is no way on."""
     base, length = mark(solution, workspace, row), solution.length[row]
     wanted, misses = length + count, 0
-    while length < wanted and misses < 6:
+    while length < wanted and misses < tuning.LINK_TRIES:
         tail = solution.stops[row, length - 1]
         if length > 1 and not roads.role[tail] & THROUGH:
             break
@@ -102,11 +103,11 @@ def stops_in_time(roads: Roads, solution: Solution, row: int) -> int:
     """How many of a row's stops, from its head on, a bus serves within `max_minutes` in both directions."""
     if roads.max_minutes < math.inf:
         there = back = 0.0
-        for place in range(1, solution.length[row]):
-            a, b = solution.stops[row, place - 1], solution.stops[row, place]
+        for index in range(1, solution.length[row]):
+            a, b = solution.stops[row, index - 1], solution.stops[row, index]
             there, back = there + roads.times[a, b], back + roads.times[b, a]
             if there > roads.max_minutes or back > roads.max_minutes:
-                return place
+                return index
     return int(solution.length[row])
 
 
@@ -116,11 +117,11 @@ def reach_terminal(roads: Roads, solution: Solution, workspace: Workspace, row: 
     base, length = mark(solution, workspace, row), solution.length[row]
     queue, found, done, size = workspace.queue, 0, 0, 1
     queue[0, 0] = solution.stops[row, length - 1]
-    searching = random_below(workspace.rng, 4) > 0
+    searching = random_below(workspace.rng, tuning.TURN_BACK_ONE_IN) > 0
     while searching and done < size:
         stop = queue[done, 0]
         if done and roads.role[stop] & TERMINAL:
-            found, searching = done, random_below(workspace.rng, 3) == 0
+            found, searching = done, random_below(workspace.rng, tuning.PASS_TERMINAL_ONE_IN) == 0
         if roads.role[stop] & THROUGH:
             turn = random_below(workspace.rng, roads.degree[stop])
             for link in range(roads.degree[stop]):
@@ -133,8 +134,8 @@ def reach_terminal(roads: Roads, solution: Solution, workspace: Workspace, row: 
     while entry:
         added, entry = added + 1, queue[entry, 1]
     if length + added <= roads.max_stops:
-        for place in range(length + added - 1, length - 1, -1):
-            solution.stops[row, place], found = queue[found, 0], queue[found, 1]
+        for index in range(length + added - 1, length - 1, -1):
+            solution.stops[row, index], found = queue[found, 0], queue[found, 1]
         solution.length[row] = length + added
         length = stops_in_time(roads, solution, row)
     while length > 1 and not roads.role[solution.stops[row, length - 1]] & TERMINAL:

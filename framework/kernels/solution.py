@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from framework.compiling.jit import step
+from framework.kernels import tuning
 from framework.model.check import TIME_TOLERANCE
 from framework.model.city import City, RouteSet
 from framework.model.problem import Problem
@@ -62,7 +63,9 @@ def typical_link(city: City) -> float:
     """The mean minutes of a link, little moved by a few that were made very slow to keep routes off them."""
     tails = [stop for stop, row in enumerate(city.neighbours) for _ in row]
     minutes = city.times[tails, [stop for row in city.neighbours for stop in row]]
-    return float(np.minimum(minutes, 10 * np.median(minutes[minutes > 0])).mean()) if minutes.any() else 1.0
+    if not minutes.any():
+        return 1.0
+    return float(np.minimum(minutes, tuning.SLOW_LINK * np.median(minutes[minutes > 0])).mean())
 
 
 def solution_of(routes: RouteSet, size: int, max_stops: int) -> Solution:
@@ -95,16 +98,16 @@ def save_snapshot(solution: Solution, snapshot: Array) -> None:
     """Copy the route set into a snapshot."""
     for route in range(count_routes(solution)):
         snapshot[route, 0] = solution.length[route]
-        for place in range(solution.length[route]):
-            snapshot[route, place + 1] = solution.stops[route, place]
+        for index in range(solution.length[route]):
+            snapshot[route, index + 1] = solution.stops[route, index]
 
 
 @step
 def minutes_of(roads: Roads, solution: Solution, row: int) -> float:
     """The route time of one row."""
     minutes = 0.0
-    for place in range(1, solution.length[row]):
-        a, b = solution.stops[row, place - 1], solution.stops[row, place]
+    for index in range(1, solution.length[row]):
+        a, b = solution.stops[row, index - 1], solution.stops[row, index]
         minutes += roads.times[a, b] + roads.times[b, a]
     return minutes / 2
 
@@ -126,18 +129,18 @@ def exchange_drafts(roads: Roads, solution: Solution, drafts: int) -> int:
     unserved = 0
     for draft in range(drafts):
         spare, slot = count_routes(solution) + draft, solution.slots[draft]
-        for place in range(solution.length[spare]):
-            stop = solution.stops[spare, place]
+        for index in range(solution.length[spare]):
+            stop = solution.stops[spare, index]
             unserved -= (solution.served[stop] == 0) & (roads.role[stop] >= REQUIRED)
             solution.served[stop] += 1
-        for place in range(solution.length[slot]):
-            stop = solution.stops[slot, place]
+        for index in range(solution.length[slot]):
+            stop = solution.stops[slot, index]
             solution.served[stop] -= 1
             unserved += (solution.served[stop] == 0) & (roads.role[stop] >= REQUIRED)
-        for place in range(max(solution.length[spare], solution.length[slot])):
-            solution.stops[slot, place], solution.stops[spare, place] = (
-                solution.stops[spare, place],
-                solution.stops[slot, place],
+        for index in range(max(solution.length[spare], solution.length[slot])):
+            solution.stops[slot, index], solution.stops[spare, index] = (
+                solution.stops[spare, index],
+                solution.stops[slot, index],
             )
         solution.length[slot], solution.length[spare] = solution.length[spare], solution.length[slot]
     return unserved

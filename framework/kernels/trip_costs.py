@@ -12,17 +12,8 @@ from __future__ import annotations
 from typing import Any
 
 from framework.compiling.jit import kernel, step
-from framework.compiling.vectors import (
-    less,
-    load,
-    lowest_bit,
-    maximum,
-    minimum,
-    smallest,
-    store,
-    width,
-)
-from framework.kernels.legs import TripCosts, best_leg, place_route, replace_routes
+from framework.compiling.vectors import less, load, lowest_bit, maximum, minimum, smallest, store, width
+from framework.kernels.legs import TripCosts, best_leg, enter_route, replace_routes
 from framework.kernels.solution import Solution, count_routes
 
 
@@ -37,7 +28,7 @@ def cost_direct_trips(trips: TripCosts, solution: Solution) -> None:
         for vector in range(trips.on.shape[1]):
             trips.on[a, vector] = 0
     for route in range(count_routes(solution)):
-        place_route(trips, solution, route)
+        enter_route(trips, solution, route)
         for here in range(solution.length[route]):
             for there in range(solution.length[route]):
                 a, b = solution.stops[route, here], solution.stops[route, there]

@@ -16,6 +16,7 @@ from numba import uintp
 
 from framework.compiling.jit import kernel, shared_step, step
 from framework.compiling.vectors import equal, load, lowest_bit, store
+from framework.kernels import tuning
 from framework.kernels.route_scans import ALIGHT, BACKWARDS, BOARD, FORWARDS, scan_routes
 from framework.kernels.solution import Array, Solution, count_routes
 from framework.kernels.trip_costs import value
@@ -23,7 +24,6 @@ from framework.kernels.trip_costs import value
 KEPT, TRIED = range(2)
 USUAL, PRESENT = range(2)  # The rows of `needed`.
 NEVER = 2**30  # More routes than any stop has.
-_HOPE = 1.0  # The gains that the first block of origins may have missed, as a multiple of those that it saw.
 
 
 class ZoneCosts(NamedTuple):
@@ -36,7 +36,7 @@ class ZoneCosts(NamedTuple):
     boards: Array  # [stop]: its `boarding_rows`.
     labels: Array
     calls: Array
-    along: Array  # [route, place, way]: the ticks between the route's first stop and this one.
+    along: Array  # [route, index, way]: the ticks between the route's first stop and this one.
     stale: Array  # [route]: whether `along` may be out of date.
     scanned: Array  # [0]: the blocks scanned so far, a measure of work.
     links: Array  # This and the rest are as in `TripCosts`.
@@ -72,7 +72,7 @@ def try_zone_costs(costs: ZoneCosts, solution: Solution, drafts: int, limit: flo
         _scan_block(costs, count, block)
         lost, gained = _compare_block(costs, block)
         loss, gain = loss + lost, gain + gained
-        hoped = loss - gain * (1 + _HOPE * (1 - seen / blocks) / math.sqrt(seen))
+        hoped = loss - gain * (1 + tuning.HOPE * (1 - seen / blocks) / math.sqrt(seen))
         if seen < blocks and hoped * (blocks / seen if hoped < 0 else math.sqrt(blocks / seen)) > limit:
             return math.inf
     return loss - gain
@@ -97,22 +97,20 @@ def _list_calls(costs: ZoneCosts, solution: Solution) -> int:
         if costs.stale[route]:
             _time_route(costs, solution, route)
         first = count
-        for place in range(
-            solution.length[route]
-        ):  # Without a branch: which stops matter is hard to predict.
-            stop = uintp(solution.stops[route, place])
-            calls[uintp(count), ALIGHT] = place
+        for index in range(solution.length[route]):  # No branch: which stops matter is hard to predict.
+            stop = uintp(solution.stops[route, index])
+            calls[uintp(count), ALIGHT] = index
             count += solution.served[stop] >= needed[PRESENT, stop]
         before = uintp(0)
         for call in range(first, count):
-            here, place = uintp(call), uintp(calls[call, ALIGHT])
-            stop = uintp(solution.stops[route, place])
+            here, index = uintp(call), uintp(calls[call, ALIGHT])
+            stop = uintp(solution.stops[route, index])
             calls[here, BOARD], calls[here, ALIGHT] = costs.boards[stop], stop
             calls[here, FORWARDS] = calls[here, BACKWARDS] = costs.cap
             if call > first:
-                calls[here, FORWARDS] = along[route, place, 0] - along[route, before, 0]
-                calls[uintp(call - 1), BACKWARDS] = along[route, place, 1] - along[route, before, 1]
-            before = place
+                calls[here, FORWARDS] = along[route, index, 0] - along[route, before, 0]
+                calls[uintp(call - 1), BACKWARDS] = along[route, index, 1] - along[route, before, 1]
+            before = index
     for end in range(2 * count_routes(solution)):
         needed[PRESENT, _end_stop(solution, end)] = needed[USUAL, _end_stop(solution, end)]
     return count
@@ -127,10 +125,10 @@ def _end_stop(solution: Solution, end: int) -> int:
 @step
 def _time_route(costs: ZoneCosts, solution: Solution, route: int) -> None:
     forwards, backwards, last = 0, 0, solution.stops[route, 0]
-    for place in range(solution.length[route]):
-        stop = solution.stops[route, place]
+    for index in range(solution.length[route]):
+        stop = solution.stops[route, index]
         forwards, backwards = forwards + costs.links[last, stop], backwards + costs.links[stop, last]
-        costs.along[route, place, 0], costs.along[route, place, 1], last = forwards, backwards, stop
+        costs.along[route, index, 0], costs.along[route, index, 1], last = forwards, backwards, stop
     costs.stale[route] = False
 
 

@@ -92,8 +92,8 @@ def number_calls(table: LineTable, headways: Array, route_of: Array, latest: Arr
         latest[stop], table.call_spans[stop, 1] = 0, 0
     for route in range(len(table.spans)):
         first = count
-        for place in range(table.spans[route, 1] - 1, table.spans[route, 0] - 1, -1):
-            visit = table.visits[place]
+        for index in range(table.spans[route, 1] - 1, table.spans[route, 0] - 1, -1):
+            visit = table.visits[index]
             if visit.board == stops:
                 visit.call, visit.rival = UNUSED, NO_RIDE
             elif latest[visit.board] >= first:
@@ -108,8 +108,8 @@ def number_calls(table: LineTable, headways: Array, route_of: Array, latest: Arr
         size = table.call_spans[stop, 1]
         table.call_spans[stop, 0] = table.call_spans[stop, 1] = filled
         filled += size
-    for place in range(len(table.visits)):
-        visit = table.visits[place]
+    for index in range(len(table.visits)):
+        visit = table.visits[index]
         if visit.rival == NO_RIDE and visit.call != UNUSED:
             table.calls[table.call_spans[visit.board, 1]] = visit.call
             table.call_spans[visit.board, 1] += 1
@@ -265,8 +265,8 @@ def _follow(table: LineTable, travel: Travel, labels: Labels, tallies: Tallies) 
 def _credit(table: LineTable, labels: Labels, tallies: Tallies, layer: int) -> None:
     for stop in range(len(table.call_spans) - 1):
         wait, waited = load_row(labels.wait[layer], stop), load_row(labels.waited[layer], stop)
-        for place in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
-            call = at(table.calls, place)
+        for index in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
+            call = at(table.calls, index)
             ride = load_row(labels.rides[layer], call)
             boarding = where(less(ride * (1 + TIE), wait), waited * table.frequency[call], 0)
             add_to(tallies.boardings, call, boarding)

@@ -41,9 +41,7 @@ from .chain_state import (
 )
 from .judging import judge_move
 from .moves import ServiceMix, buses_of, draft_headways, draft_routes
-from .running_costs import (
-    mark_destinations,
-)
+from .running_costs import mark_destinations
 from .running_lines import CHANGES, list_row, write_row
 
 _PULL = 0.06  # A bus is dearer by this share above the fleet, and cheaper below it.
@@ -136,11 +134,11 @@ def _note(solution: Solution, now: ServiceState, goal: ServiceGoal) -> None:
     on_front = 0 <= band < len(front) and state[VALUE] < front[band]
     within = used[BUSES] <= goal.limits[BUSES]
     best = within and objective < state[BEST]
-    for place, wanted in ((BEST_PLAN, best), (LATEST_PLAN, within), (FIRST_BAND + band, on_front)):
+    for snapshot, wanted in ((BEST_PLAN, best), (LATEST_PLAN, within), (FIRST_BAND + band, on_front)):
         if wanted:
-            save_snapshot(solution, record.routes[place])
+            save_snapshot(solution, record.routes[snapshot])
             for route in range(count_routes(solution)):
-                record.headways[place, route] = now.lines.headway[now.lines.rows[route]]
+                record.headways[snapshot, route] = now.lines.headway[now.lines.rows[route]]
     if best:
         state[BEST] = objective
     while on_front and band < len(front) and state[VALUE] < front[band]:

@@ -107,8 +107,8 @@ class _Network:
         self.route_of = [route for route, group in enumerate(groups) for _ in group]
         self.visits: dict[int, list[tuple[int, int]]] = {stop: [] for stop in range(problem.city.size)}
         for number, line in sorted(enumerate(self.lines), key=lambda pair: pair[1].stops):
-            for place in reversed(range(len(line.stops))):  # The order in which ties are broken.
-                self.visits[line.stops[place]].append((number, place))
+            for index in reversed(range(len(line.stops))):  # The order in which ties are broken.
+                self.visits[line.stops[index]].append((number, index))
         self.walks = [[(stop, 0.0)] for stop in self.visits]
         if problem.transit:
             first, ends, minutes = problem.transit.walks
@@ -155,12 +155,12 @@ class _Strategy:
             self._costs[node] = cost
             kind, a, b = node
             if kind == "after":  # Getting off at stop a.
-                for line, place in network.visits[a]:
-                    if place and network.lines[line].drop_off[place]:
+                for line, index in network.visits[a]:
+                    if index and network.lines[line].drop_off[index]:
                         heappush(
-                            heap, (cost + network.lines[line].minutes[place - 1], ("ride", line, place - 1))
+                            heap, (cost + network.lines[line].minutes[index - 1], ("ride", line, index - 1))
                         )
-            elif kind == "ride":  # Leaving place b of line a.
+            elif kind == "ride":  # Leaving the stop at index b of line a.
                 if b:
                     heappush(heap, (cost + network.lines[a].minutes[b - 1], ("ride", a, b - 1)))
                 if network.lines[a].pick_up[b]:
@@ -217,10 +217,10 @@ class _Strategy:
         """For each route worth taking: its share of the riders, the line, and where they get on and off."""
         network, costs = self._network, self._costs
         taken: dict[int, tuple[int, int]] = {}
-        for line, place in network.visits[stop]:
+        for line, index in network.visits[stop]:
             best = costs["board", stop, network.route_of[line]] * (1 + TIE)
-            if network.lines[line].pick_up[place] and costs["ride", line, place] <= best < self._wait[stop]:
-                taken.setdefault(network.route_of[line], (line, place))
+            if network.lines[line].pick_up[index] and costs["ride", line, index] <= best < self._wait[stop]:
+                taken.setdefault(network.route_of[line], (line, index))
         frequency = sum(network.frequency[route] for route in taken)
         for route, (line, start) in taken.items():
             stops, _, _, drop_off = network.lines[line]

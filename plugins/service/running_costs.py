@@ -71,8 +71,8 @@ def estimate_move(
                 _add_savings(lines.table, old, wait, rides, costs.imbalance, -1.0)
                 scan_route(lines.table, new, first if layer else later, rides)
                 _add_savings(lines.table, new, wait, rides, costs.imbalance, 1.0)
-            for place in range(stops):
-                stop = at(lines.touched, place)
+            for index in range(stops):
+                stop = at(lines.touched, index)
                 imbalance = load_row(costs.imbalance, stop)
                 store_row(costs.imbalance, stop, 0)
                 if less(full_row(wait, _BALANCED), maximum(imbalance, imbalance * -1)):
@@ -104,8 +104,8 @@ def _add_savings(table: LineTable, row: int, wait: Array, rides: Array, sums: Ar
     So where a move leaves the sum as it is, the wait stays too, and the stop's other routes need no look.
     """
     frequency = sign * table.frequency[table.visits[table.spans[row, 0]].call]
-    for place in way_out(table, row):
-        visit = at(table.visits, place)
+    for index in way_out(table, row):
+        visit = at(table.visits, index)
         saving = maximum(load_row(wait, visit.board) - load_row(rides, visit.call), 0)
         add_to(sums, visit.board, saving * frequency)
 
@@ -159,8 +159,8 @@ def relax_block(
 def mark_destinations(demand: Demand, lines: RunningLines, costs: RunningCosts, row: int) -> None:
     for block in range(len(costs.side)):
         costs.reaches[block, row] = 0
-    for place in way_out(lines.table, row):
-        lane = demand.lane_of[at(lines.table.visits, place).board]
+    for index in way_out(lines.table, row):
+        lane = demand.lane_of[at(lines.table.visits, index).board]
         if lane >= 0:
             costs.reaches[lane // LANES, row] |= 1 << (lane % LANES)
 
@@ -174,8 +174,8 @@ def direct_share(demand: Demand, lines: RunningLines, costs: RunningCosts, stops
             costs.wait[costs.side[block], block, layer],
             costs.rides[costs.side[block], block, layer],
         )
-        for place in range(stops):
-            stop = at(lines.touched, place)
+        for index in range(stops):
+            stop = at(lines.touched, index)
             direct, frequency, wait = full_row(rides, 0), full_row(rides, 1e-20), load_row(waits, stop)
             for entry in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
                 call = at(table.calls, entry)

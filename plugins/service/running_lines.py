@@ -20,7 +20,7 @@ CHANGES = 3  # The most routes that one move changes.
 class RunningLines(NamedTuple):
     table: LineTable
     rows: Array  # [route]: its row. The spare rows follow.
-    headway: Array  # [row]: its place among the allowed headways.
+    headway: Array  # [row]: its index among the allowed headways.
     driving: Array  # [row]: the minutes there and back.
     row_of_call: Array
     changed: Array  # [change]: the route that the spare row would replace.
@@ -50,14 +50,14 @@ def write_row(lines: RunningLines, roads: Roads, solution: Solution, route: int,
     first, calls = table.spans[row, 0], FIRST_CALL + row * roads.max_stops
     backwards = solution.stops[route, 0] < solution.stops[route, length - 1]
     table.spans[row, 1], before = first + 2 * length, -1
-    for place in range(length):
-        stop = solution.stops[route, length - 1 - place if backwards else place]
-        out, back = at(table.visits, first + place), at(table.visits, first + 2 * length - 1 - place)
+    for index in range(length):
+        stop = solution.stops[route, length - 1 - index if backwards else index]
+        out, back = at(table.visits, first + index), at(table.visits, first + 2 * length - 1 - index)
         out.board = out.alight = back.board = back.alight = stop
-        out.call = out.rival = back.call = calls + place
+        out.call = out.rival = back.call = calls + index
         back.rival, out.minutes, back.minutes = NO_RIDE, NEVER, NEVER
-        if place:
-            at(table.visits, first + place - 1).minutes = roads.times[before, stop]
+        if index:
+            at(table.visits, first + index - 1).minutes = roads.times[before, stop]
             back.minutes = roads.times[stop, before]
             driving += roads.times[before, stop] + roads.times[stop, before]
         before = stop
@@ -73,8 +73,8 @@ def way_out(table: LineTable, row: int) -> range:
 @step
 def list_row(lines: RunningLines, row: int, headways: Array) -> None:
     table, frequency = lines.table, 1 / headways[lines.headway[row]]
-    for place in way_out(table, row):
-        visit = at(table.visits, place)
+    for index in way_out(table, row):
+        visit = at(table.visits, index)
         table.frequency[visit.call] = frequency
         table.calls[np.uint64(table.call_spans[visit.board, 1])] = visit.call
         table.call_spans[visit.board, 1] += 1
@@ -86,8 +86,8 @@ def exchange_rows(lines: RunningLines, changes: int, headways: Array) -> None:
     table, rows = lines.table, lines.rows
     for change in range(changes):
         route, spare = lines.changed[change], len(rows) - CHANGES + change
-        for place in way_out(table, rows[route]):
-            visit = at(table.visits, place)
+        for index in way_out(table, rows[route]):
+            visit = at(table.visits, index)
             last = entry = table.call_spans[visit.board, 1] - 1
             while at(table.calls, entry) != visit.call:
                 entry -= 1
@@ -102,11 +102,11 @@ def note_touched(lines: RunningLines, changes: int) -> int:
     count = 0
     for both in range(2 * changes):
         route = lines.changed[both // 2] if both % 2 else len(lines.rows) - CHANGES + both // 2
-        for place in way_out(lines.table, lines.rows[route]):
-            stop = at(lines.table.visits, place).board
+        for index in way_out(lines.table, lines.rows[route]):
+            stop = at(lines.table.visits, index).board
             lines.touched[count] = stop
             count += not lines.is_touched[stop]
             lines.is_touched[stop] = True
-    for place in range(count):
-        lines.is_touched[lines.touched[place]] = False
+    for index in range(count):
+        lines.is_touched[lines.touched[index]] = False
     return count

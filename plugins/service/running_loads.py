@@ -31,10 +31,10 @@ class RunningLoads(NamedTuple):
 def follow_riders(demand: Demand, lines: RunningLines, costs: RunningCosts, riders: RunningLoads) -> None:
     """Fill `costs.changing`, `riders.shares` and, with a capacity, `riders.peak`."""
     (layers, stops), routes, table = demand.penalties.shape, len(lines.rows) - CHANGES, lines.table
-    for place in range(len(riders.shares)):
-        riders.shares[place] = 0
-    for place in range(len(riders.loads)):
-        store_row(riders.loads, place, 0)
+    for index in range(len(riders.shares)):
+        riders.shares[index] = 0
+    for index in range(len(riders.loads)):
+        store_row(riders.loads, index, 0)
     for block in range(len(costs.side)):
         side, changing, everyone = costs.side[block], costs.changing[block], full_row(riders.queue, 0)
         for stop in range(stops):
@@ -73,6 +73,6 @@ def follow_riders(demand: Demand, lines: RunningLines, costs: RunningCosts, ride
         riders.shares[3] += left
     for route in range(routes if len(riders.loads) else 0):
         row, peak = lines.rows[route], 0.0
-        for place in range(table.spans[row, 0], table.spans[row, 1]):
-            peak = max(peak, total(load_row(riders.loads, place)))
+        for index in range(table.spans[row, 0], table.spans[row, 1]):
+            peak = max(peak, total(load_row(riders.loads, index)))
         riders.peak[row] = peak

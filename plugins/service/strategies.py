@@ -60,8 +60,8 @@ def at(array: Array, index: int) -> Any:
 def scan_route(table: LineTable, route: int, after: Array, rides: Array) -> None:
     """Cost the route's calls, given the cost `after` getting off at each stop."""
     onward = full_row(after, NEVER)
-    for place in range(table.spans[route, 1] - 1, table.spans[route, 0] - 1, -1):
-        visit = at(table.visits, place)
+    for index in range(table.spans[route, 1] - 1, table.spans[route, 0] - 1, -1):
+        visit = at(table.visits, index)
         ride = onward + visit.minutes
         onward = minimum(ride, load_row(after, visit.alight))
         store_row(rides, visit.call, minimum(ride, load_row(rides, visit.rival)))
@@ -71,8 +71,8 @@ def scan_route(table: LineTable, route: int, after: Array, rides: Array) -> None
 def _newton_step(table: LineTable, stop: int, rides: Array, wait: Vector, half: float) -> Vector:
     """The cost of waiting for the lines whose ride costs less than `wait`. It is never below the optimum."""
     minutes, frequency = full_row(rides, half), full_row(rides, 0)
-    for place in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
-        call = at(table.calls, place)
+    for index in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
+        call = at(table.calls, index)
         ride = load_row(rides, call)
         taken = where(less(ride, wait), full_row(rides, at(table.frequency, call)), 0)
         minutes, frequency = minutes + taken * ride, frequency + taken
@@ -100,24 +100,24 @@ def choose_rides(
 ) -> None:
     """Board where that beats waiting on, at the last best visit; get off where that beats riding on."""
     onward = full_row(after, NEVER)
-    for place in range(table.spans[route, 1] - 1, table.spans[route, 0] - 1, -1):
-        visit = at(table.visits, place)
+    for index in range(table.spans[route, 1] - 1, table.spans[route, 0] - 1, -1):
+        visit = at(table.visits, index)
         ride, off = onward + visit.minutes, load_row(after, visit.alight)
         best = load_row(rides, visit.call) * (1 + tie)
         onward = minimum(ride, off)
         taken = choices.boarded[visit.rival]
         board = less(best, load_row(wait, visit.board)) & ~(less(best, ride) | taken)
         choices.boarded[visit.call] = taken | board
-        choices.board[np.uint64(place)] = board
-        choices.alight[np.uint64(place)] = less(off * (1 + tie), ride)
+        choices.board[np.uint64(index)] = board
+        choices.alight[np.uint64(index)] = less(off * (1 + tie), ride)
 
 
 @step
 def mean_headway(table: LineTable, stop: int, rides: Array, wait: Vector, tie: float) -> Vector:
     """The minutes between the buses that people at a stop would take; 0 if there are none."""
     frequency = full_row(rides, 0)
-    for place in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
-        call = at(table.calls, place)
+    for index in range(table.call_spans[stop, 0], table.call_spans[stop, 1]):
+        call = at(table.calls, index)
         taken = less(load_row(rides, call) * (1 + tie), wait)
         frequency = frequency + where(taken, full_row(rides, at(table.frequency, call)), 0)
     return where(less(full_row(rides, 0), frequency), full_row(rides, 1) / frequency, 0)
@@ -129,11 +129,11 @@ def carry(
 ) -> None:
     """Run a route once. `queue` is those who wait, times their `mean_headway`. `loads` may have no rows."""
     aboard = full_row(queue, 0)
-    for place in range(table.spans[route, 0], table.spans[route, 1]):
-        visit = at(table.visits, place)
-        leaving = where(at(choices.alight, place), aboard, 0)
+    for index in range(table.spans[route, 0], table.spans[route, 1]):
+        visit = at(table.visits, index)
+        leaving = where(at(choices.alight, index), aboard, 0)
         add_to(alighting, visit.alight, leaving)
         waiting = load_row(queue, visit.board) * table.frequency[visit.call]
-        aboard = aboard - leaving + where(at(choices.board, place), waiting, 0)
+        aboard = aboard - leaving + where(at(choices.board, index), waiting, 0)
         if len(loads):
-            add_to(loads, place, aboard)
+            add_to(loads, index, aboard)

@@ -51,7 +51,7 @@ def _nearby(travel: Travel, stop: int, wait: Array, counts: Array, changing: boo
 @step
 def _sum_over_rides(table: LineTable, board: Array, alight: Array, onward: Array, summed: Array) -> None:
     count = full_row(onward, 0)
-    for place in range(len(table.visits) - 1, -1, -1):
-        visit, leaving = at(table.visits, place), at(alight, place)
-        add_to(summed, visit.board, where(at(board, place), count * table.frequency[visit.call], 0))
+    for index in range(len(table.visits) - 1, -1, -1):
+        visit, leaving = at(table.visits, index), at(alight, index)
+        add_to(summed, visit.board, where(at(board, index), count * table.frequency[visit.call], 0))
         count = where(~leaving, count, 0) + where(leaving, load_row(onward, visit.alight), 0)

@@ -102,7 +102,7 @@ def first_and_repaired(seed):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_the_deferred_kernels_give_the_same_routes_compiled_or_not(seed, monkeypatch):
-    homes = {"_walk": feasibility, "repair_route": repair, "extend_route": chaining}
+    homes = {"_anneal": feasibility, "repair_route": repair, "extend_route": chaining}
     for name, home in homes.items():
         monkeypatch.setattr(getattr(home, name), "_seconds_left", 0)
     compiled = list(first_and_repaired(seed))
