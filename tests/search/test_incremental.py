@@ -9,7 +9,7 @@ import pytest
 from wild import MINUTES, walk_on, wild_problem
 
 from framework import FrameworkError, IncrementalEvaluator, Penalty
-from framework.kernels import encoding
+from framework.kernels import tuning
 from framework_plugins.evaluators import compiled, reference
 
 MODELS = [
@@ -92,7 +92,7 @@ def test_stops_and_routes_may_fill_several_vectors(uneven):
 
 
 def test_a_change_too_large_for_the_log_is_still_exact(monkeypatch):
-    monkeypatch.setattr(encoding, "_LOG_ROWS", 40)
+    monkeypatch.setattr(tuning, "MOST_LOG_ROWS", 40)
     rng = random.Random(4)
     wander(rng, wild_problem(rng, 20, MINUTES["whole"], True, (8, 2, 9)), *MODELS[0], steps=300)
 
