@@ -41,7 +41,7 @@ def named(node):
 LAYERS = [
     ["errors", "clock"],
     ["files"],
-    ["model"],
+    ["model", "compiling"],
     ["kernels", "extension"],
     ["readers"],
     ["config"],

@@ -17,7 +17,7 @@ from framework.feeds.network.transit import Transit
 from framework.feeds.timetable.departures import LineRuns, departures_at, new_lines
 from framework.feeds.timetable.proposal import NewLine
 from framework.feeds.timetable.router import Destinations, Router, Scan, usable
-from framework.kernels.simd import lane_count
+from framework.compiling.vectors import lane_count
 from framework.model.city import RouteSet
 from framework.model.scoring import Penalty
 

@@ -26,7 +26,6 @@ from framework.feeds.timetable.connection_scan import (
     mean_costs,
     order_rows,
 )
-from framework.kernels.simd import aligned, lane_count
 from framework.model.city import Matrix
 from framework.model.scoring import Penalty
 from framework.readers.distances import metres
