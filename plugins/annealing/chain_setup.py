@@ -1,4 +1,4 @@
-"""What all chains on one problem share: its arrays, and the scales that follow from the instance."""
+"""What all plain chains on one problem share: its arrays, and the scales that follow from the instance."""
 
 from __future__ import annotations
 
@@ -19,11 +19,9 @@ from framework.kernels import (
     zones_of,
 )
 
+from . import tuning
+
 ATT_ALONE = Metrics(att=1.0, d0=0.0, d1=0.0, d2=0.0, dun=0.0, route_time=0.0)
-_SAMPLED_ZONES = 1_000
-_USUAL_STOPS = 22  # On a mesh a move touches about as many pairs as its route has stops.
-_STREET_UNIT = 2.0
-_LINKS_A_PATH = 3  # A move along paths adds or saves about so many.
 
 
 class ChainSetup:
@@ -32,6 +30,7 @@ class ChainSetup:
     Temperatures are multiples of it, so one schedule serves every instance, penalty and objective.
     `demand_skew` is how much smaller the small flows are. Cooling goes that much further to settle them.
     `paths` is None unless the city is a street network.
+    `attempts` are those of a generation, and `slice` those between two looks at the clock.
     """
 
     def __init__(self, problem: Problem, penalty: Penalty, assignment: Assignment, weights: Metrics) -> None:
@@ -47,10 +46,10 @@ class ChainSetup:
         minutes = np.sqrt(max(penalty.p1, self.link / 2) * self.link)
         shares = 100 * (max(share_weights(weights)) - min(share_weights(weights)))
         self.transfer_loss = float(pair_share * (weights.att * minutes + shares))
-        self.move_minutes = self.link * (_LINKS_A_PATH if streets else 1)
+        self.move_minutes = self.link * (tuning.LINKS_A_PATH if streets else 1)
         self._zones = frozenset(zones_of(city).tolist())
-        self.places = (problem.rules.routes - self.roads.fixed) * self.roads.max_stops
-        self._attempts, self.slice = self._pace()
+        self.route_stops = (problem.rules.routes - self.roads.fixed) * self.roads.max_stops
+        self.attempts, self.slice = self._attempts()
 
     def passenger_value(self, metrics: Metrics) -> float:
         """The objective without its term for the route time."""
@@ -59,32 +58,30 @@ class ChainSetup:
     def temperature_unit(self, routes: RouteSet) -> float:
         """In the objective's units. Longer routes carry more pairs; on streets only their zones count."""
         if self.paths is None:
-            return self.transfer_loss * fmean(map(len, routes)) / _USUAL_STOPS
+            return self.transfer_loss * fmean(map(len, routes)) / tuning.USUAL_STOPS
         zones = fmean(len(self._zones.intersection(route)) for route in routes)
-        return self.transfer_loss * _STREET_UNIT * math.sqrt(max(zones, 1))
+        return self.transfer_loss * tuning.STREET_UNIT * math.sqrt(max(zones, 1))
 
-    def attempts(self, effort: float, chains: int) -> int:
-        """The attempts of each chain in a generation."""
-        return max(round(effort * self._attempts / chains), 1)
-
-    def _pace(self) -> tuple[int, int]:
-        """The attempts in a generation, and between looks at the clock. The dearer a move, the fewer.
-
-        Each generation begins by costing all trips afresh, which must stay a small part of it.
-        """
-        size = self.problem.city.size
+    def _attempts(self) -> tuple[int, int]:
+        """The dearer a move, the fewer. But costing all trips afresh must stay a small part of the work."""
+        stops = self.problem.city.size
         if isinstance(self.tables, ZoneTables):
-            calls = self.problem.rules.routes * self.roads.max_stops * np.sqrt(self.tables.blocks)
-            in_all = int(np.clip(20_000_000 / calls, 1_000, 20_000))
-            return in_all, int(np.clip(2_000_000 / calls, 10, 2_000))
-        in_all = max(min(60 * self.places, 40_000_000 // size), 20_000, size**2 // 300)
-        return in_all, int(np.clip(600_000 // size, 100, 10_000))
+            work = self.problem.rules.routes * self.roads.max_stops * np.sqrt(self.tables.blocks)
+            return affordable(work, *tuning.STREET_ATTEMPTS), affordable(work, *tuning.STREET_SLICE)
+        usual = min(tuning.MESH_ATTEMPTS * self.route_stops, tuning.MESH_WORK // stops)
+        in_all = max(usual, tuning.LEAST_ATTEMPTS, stops**2 // tuning.PAIRS_AN_ATTEMPT)
+        return in_all, affordable(stops, *tuning.MESH_SLICE)
+
+
+def affordable(each: float, in_all: float, least: int, most: int) -> int:
+    """How many attempts fit into so much work, within limits."""
+    return int(np.clip(in_all / each, least, most))
 
 
 def _pair_shares(city: City) -> tuple[float, float]:
     """The share of all trips between one pair of stops: for the mean trip, and for the median pair."""
     zones = zones_of(city)
-    sample = zones[:: -(-len(zones) // _SAMPLED_ZONES)]
+    sample = zones[:: -(-len(zones) // tuning.SAMPLED_ZONES)]
     pairs = (city.demand[sample] + city.demand[:, sample].T) / city.trips
     pairs = pairs[pairs > 0]
     return float(pairs @ pairs / pairs.sum()), float(np.median(pairs))

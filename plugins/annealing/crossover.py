@@ -8,7 +8,7 @@ import numpy as np
 
 from framework import Context, Route, RouteSet
 
-from .chain import Chain
+from .chain import PlainChain
 from .chain_setup import chain_setup, operator_only
 
 
@@ -18,18 +18,18 @@ def take_better_routes(routes: RouteSet, other: RouteSet, context: Context) -> R
     if not offers or operator_only(context) or context.expired:
         return routes
     context.rng.shuffle(offers)
-    chain = Chain(setup, routes, context, context.problem.rules.max_route_time or math.inf)
+    chain = PlainChain(setup, routes, context, context.problem.rules.max_route_time or math.inf)
     chain.take_better(offers)
     return chain.best
 
 
 def _offers(routes: RouteSet, other: RouteSet, context: Context) -> list[tuple[int, Route]]:
-    """The other parent's routes that are new, each with the place of the free route that it overlaps most."""
+    """The other parent's routes that are new, each with the row of the free route that it overlaps most."""
     fixed, known = len(context.problem.rules.fixed), {*routes, *(route[::-1] for route in routes)}
     new = [route for route in other if route not in known]
     if not new:
         return []
     serves = np.zeros((context.problem.city.size, len(routes)), np.int16)
-    for place, route in enumerate(routes):
-        serves[route, place] = 1
+    for row, route in enumerate(routes):
+        serves[route, row] = 1
     return [(fixed + int(serves[route, fixed:].sum(axis=0).argmax()), route) for route in new]

@@ -5,12 +5,8 @@ from __future__ import annotations
 from framework import Context, Route, RouteSet, operator
 
 from ..paper import yen
-from .full_evaluation_reason import reason_against_kernels
-
-_HEADINGS = 6  # Targets that a route may fail to get nearer to before it ends.
-_SHARE = 0.05  # Of the budget, after which further route sets are copies of the last.
-_LARGE_MESH = 2_500  # On larger ones `yen` does no better, and it and a descent take many seconds.
-_DRAWS, _DRAWING_SHARE = 20, 0.15
+from . import tuning
+from .offers import kernel_obstacle
 
 
 @operator("initialiser")
@@ -22,7 +18,8 @@ def direct_paths(context: Context) -> RouteSet | None:
     if "last" in memory:
         return problem.route_set(memory["last"])
     streets = is_street_network(problem.city)
-    first = not (problem.service or memory.get("improved")) and (streets or problem.city.size <= _LARGE_MESH)
+    worth_improving = streets or problem.city.size <= tuning.LARGE_MESH
+    first = worth_improving and not (problem.service or memory.get("improved"))
     # Growing at random is quicker than `yen`, but on streets it misses the few stops that have trips.
     routes = yen(context) if streets or first else None
     routes = routes or _from_unserved_stops(context)
@@ -30,20 +27,20 @@ def direct_paths(context: Context) -> RouteSet | None:
         return None
     if first:
         routes, memory["improved"] = _improved(routes, context), True
-    if context.timed and context.progress() > _SHARE:
+    if context.timed and context.progress() > tuning.BUILDING_SHARE:
         memory["last"] = routes
     return routes
 
 
 def _improved(routes: RouteSet, context: Context) -> RouteSet:
     """By a compiled descent, or else the best of as many sets as the paper's algorithm starts from."""
-    if not reason_against_kernels(context, context.algo.front):
+    if not kernel_obstacle(context, context.algo.front):
         from .descent import descend
 
         return descend(routes, context)
     began = context.progress()
-    for _ in range(_DRAWS):
-        if context.expired or context.progress() > began + _DRAWING_SHARE:
+    for _ in range(tuning.DRAWS):
+        if context.expired or context.progress() > began + tuning.DRAWING_SHARE:
             break
         known = context.evaluate(routes)
         if not context.expired and (drawn := yen(context)) and context.evaluate(drawn) < known:
@@ -64,7 +61,7 @@ def _from_unserved_stops(context: Context) -> RouteSet | None:
 
 def _grown(start: int, context: Context) -> Route:
     city, route, failures = context.problem.city, [start], 0
-    while failures < _HEADINGS and len(route) < context.problem.rules.max_stops:
+    while failures < tuning.HEADINGS and len(route) < context.problem.rules.max_stops:
         left, before = city.shortest_times[:, context.rng.randrange(city.size)], len(route)
         if left[route[0]] < left[route[-1]]:
             route.reverse()

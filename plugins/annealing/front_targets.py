@@ -1,4 +1,4 @@
-"""Chooses where on the front each annealing cycle of `pareto` starts, and the route time that it aims for."""
+"""Chooses where on the front each cycle starts, and how much it may spend."""
 
 from __future__ import annotations
 
@@ -9,55 +9,60 @@ import numpy as np
 
 from framework import Context, RouteSet
 
-_SPREAD = 0.08  # How far, as a share, a target may lie from its route set's own route time.
-_WIDE_GAP = 0.1  # A gap in the front's route times, as a share, that is worth a target of its own.
-_GAP_GENERATIONS = 6  # The generations in which half of the targets may go into such gaps.
+from . import tuning
+
+CHEAPEST = -math.inf  # The budget of a cycle that is to spend as little as it can.
 
 
 class FrontTarget(NamedTuple):
     start: RouteSet
-    route_time: float  # That of the start.
     budget: float
+    price: float = 0.0  # What the first objective gains there for each unit spent.
+    window: tuple[float, float] = (0.0, 0.0)  # Plans that spend between these are worth keeping.
 
 
 class FrontTargets:
-    """The targets of one generation, on the front as it stood when the generation began."""
+    """The front as it stood when the generation began, cheapest first. No plan may spend over `limit`."""
 
-    def __init__(self, context: Context, cycles: int) -> None:
-        self.front = context.front or ()
-        self.points = [(point.metrics.route_time, point.metrics.att) for point in self.front]
-        self.limit = context.problem.rules.max_route_time or math.inf
-        self._minutes, self._atts = np.array(self.points).T
+    def __init__(self, context: Context, cycles: int, limit: float) -> None:
+        points = context.front or ()
+        self.plans, self.cycles, self.limit = [point.routes for point in points], cycles, limit
+        self.values, self.spending = np.array([point.objectives for point in points]).T
         # Targets range widely until the population has spread along the front.
-        self._spread = _SPREAD + max(0.5 - 2 * context.progress(), 0)
-        # Targets near the population would take many generations to cross a gap, so some go into it.
-        # One that stays open is probably real, and gets less and less.
-        gaps = np.diff(np.log(self._minutes))
-        most = cycles * _GAP_GENERATIONS // (2 * max(context.generation, _GAP_GENERATIONS))
-        self._gaps = [int(at) for at in np.argsort(-gaps, kind="stable")[:most] if gaps[at] > _WIDE_GAP]
+        early = tuning.EARLY_SPREAD - tuning.EARLY_SPREAD / tuning.EARLY_SHARE * context.progress()
+        self._spread = tuning.TARGET_SPREAD + max(early, 0)
 
-    def choose(self, cycle: int, routes: RouteSet, context: Context) -> FrontTarget:
-        """The first cycle goes to the quick end, the next to the gaps, the rest near their route sets."""
-        target = self._near(routes, context)
+    def choose(self, cycle: int, plan: RouteSet, spent: float, context: Context) -> FrontTarget:
+        """The first cycle goes to each end in turn, the next ones to any gaps, the rest near their plans."""
+        rng, spending = context.rng, self.spending
+        if cycle == 0 and context.generation % 2:
+            return FrontTarget(self.plans[0], CHEAPEST)
+        budget = min(max(spent * math.exp(rng.gauss(0, self._spread)), spending[0]), self.limit)
+        row = self.within(budget) if rng.random() < tuning.FROM_ARCHIVE else None
         if cycle == 0:
-            return self._from_point(-1, self.limit)
-        return self._in_gap(self._gaps[cycle - 1], context) if cycle <= len(self._gaps) else target
+            row, budget = -1, self.limit
+        elif cycle <= len(gaps := self._gaps(context.generation)):
+            below = gaps[cycle - 1]
+            row, budget = below + rng.randrange(2), rng.uniform(spending[below], spending[below + 1])
+        if row is not None:
+            plan, spent = self.plans[row], spending[row]
+        return self.aim(plan, budget, spent, max(spent, budget) if cycle else spent)
 
-    def price(self, target: FrontTarget) -> float:
-        """The ATT that a minute of route time buys near the target: the front's slope."""
-        near = np.array([1 - _SPREAD, 1 + _SPREAD]) * min(target.budget, target.route_time)
-        return float(-np.diff(np.interp(near, self._minutes, self._atts))[0] / (np.diff(near)[0] or 1))
+    def aim(self, plan: RouteSet, budget: float, spent: float, most: float) -> FrontTarget:
+        """A cycle from a plan that spends `spent`. It is expected to spend up to `most`."""
+        least, (under, over) = min(spent, budget), tuning.WINDOW
+        return FrontTarget(plan, budget, self._slope(least), (under * least, min(over * most, self.limit)))
 
-    def _near(self, routes: RouteSet, context: Context) -> FrontTarget:
-        now = context.evaluate(routes).metrics.route_time
-        budget = min(max(now * math.exp(context.rng.gauss(0, self._spread)), self._minutes[0]), self.limit)
-        if context.rng.random() < 0.5:  # The archive is finer than the population, but less varied.
-            return self._from_point(int(np.searchsorted(self._minutes, budget, side="right")) - 1, budget)
-        return FrontTarget(routes, now, budget)
+    def within(self, budget: float) -> int:
+        """The index of the best plan within a budget, or else of the cheapest."""
+        return max(int(np.searchsorted(self.spending, budget, side="right")) - 1, 0)
 
-    def _in_gap(self, below: int, context: Context) -> FrontTarget:
-        edge = below + context.rng.randrange(2)
-        return self._from_point(edge, context.rng.uniform(self._minutes[below], self._minutes[below + 1]))
+    def _gaps(self, generation: int) -> list[int]:
+        """The indices of the plans below the widest gaps. Other targets would be slow to cross those."""
+        gaps = np.diff(np.log(np.maximum(self.spending, 1e-9)))
+        most = self.cycles * tuning.GAP_GENERATIONS // (2 * max(generation, tuning.GAP_GENERATIONS))
+        return [int(row) for row in np.argsort(-gaps, kind="stable")[:most] if gaps[row] > tuning.WIDE_GAP]
 
-    def _from_point(self, place: int, budget: float) -> FrontTarget:
-        return FrontTarget(self.front[place].routes, self.front[place].metrics.route_time, budget)
+    def _slope(self, spent: float) -> float:
+        near = np.array([1 - tuning.TARGET_SPREAD, 1 + tuning.TARGET_SPREAD]) * spent
+        return float(-np.diff(np.interp(near, self.spending, self.values))[0] / (np.diff(near)[0] or 1))

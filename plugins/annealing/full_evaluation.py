@@ -1,7 +1,6 @@
-"""Annealing on full evaluations, for any evaluator, objective or constraint that the kernels cannot follow.
+"""The chain on full evaluations, for any evaluator, objective or constraint that no other chain can follow.
 
-Nothing is known of the objective's scale, so temperatures follow the uphill steps that the chain meets. A
-budget of few evaluations for the size of the route set leaves no time to climb, and is spent going down.
+Nothing is known of the objective's scale, so temperatures follow the uphill steps that the chain meets.
 """
 
 from __future__ import annotations
@@ -10,137 +9,124 @@ import math
 from collections.abc import Callable
 from statistics import fmean
 
+import numpy as np
+
 from framework import Context, LinePlan, RouteSet, Score
-from framework.kernels import RandomMoves
+from framework.kernels import COMPILING, RandomMoves
 
-from .cooling import Cooling, Reheating
-
-_TEMPERATURE = 0.5  # Of a small uphill step, for each unit of `hot` and `cold`.
-_SMALL_STEP = 0.15  # The quantile of uphill steps that counts as small.
-_AMPLE = 150  # The evaluations for each place in the routes at which a chain is given the full temperature.
-_SETTLED = 400  # Those after which it cools anew.
-_HEADWAY_MOVES = 0.3
-_TRIES = 20  # Moves that may break a rule for each one that is scored.
+from . import tuning
+from .cooling import Schedule
+from .front_targets import FrontTarget, FrontTargets
+from .interface import Chain, ChainKind
 
 
-class EvaluatedChain:
-    """A walk over feasible route sets that minimises `value`."""
+class EvaluatedChain(Chain):
+    """It minimises `value` over feasible plans. Without a `small_step` it measures one as it goes."""
 
-    def __init__(self, routes: RouteSet, context: Context, value: Callable[[Score], float]) -> None:
-        self._context, self._value = context, value
-        self._moves = RandomMoves(context.problem, context.rng)
-        self.routes, self._score = routes, context.evaluate(routes)
-        self.uphill: list[float] = []
+    best: RouteSet = ()
+    latest: RouteSet = ()
 
-    def anneal(self, attempts: int, temperature: Callable[[float], float]) -> None:
-        context = self._context
+    def __init__(
+        self, plan: RouteSet, context: Context, value: Callable[[Score], float], small_step: float | None
+    ) -> None:
+        self._context, self._value, self._small_step = context, value, small_step
+        self._moves, self.best, self.latest = RandomMoves(context.problem, context.rng), plan, plan
+        self._attempts, self._uphill = 0, list[float]()
+
+    def anneal(self, attempts: int, schedule: Schedule) -> None:
+        context, value, self._attempts = self._context, self._value, attempts
+        now = best = context.evaluate(self.latest)
         for attempt in range(attempts):
             if context.expired:
                 return
-            if (routes := self._neighbour()) is None or not (score := context.evaluate(routes)).feasible:
+            if (plan := self._neighbour()) is None or not (score := context.evaluate(plan)).feasible:
                 continue
-            change = self._value(score) - self._value(self._score)
-            if change > 0:
-                self.uphill.append(change)
-            limit = -temperature(attempt / attempts) * math.log(1 - context.rng.random())
+            if (change := value(score) - value(now)) > 0:
+                self._uphill.append(change)
+            temperature = tuning.FULL_TEMPERATURE * self._step() * schedule.temperature(attempt / attempts)
+            limit = -temperature * math.log(1 - context.rng.random())
             # Among equal values the objective's later ones decide, but not always: a plateau must be crossed.
-            if change < limit if change else score <= self._score or context.rng.random() < 0.2:
-                self.routes, self._score = routes, score
+            if change < limit if change else score <= now or context.rng.random() < tuning.PLATEAU_CHANCE:
+                self.latest, now = plan, score
+                if (value(now), now) <= (value(best), best):
+                    self.best, best = plan, now
+
+    def lesson(self) -> tuple[int, list[float]]:
+        return self._attempts, self._uphill
+
+    def _step(self) -> float:
+        if self._small_step is not None:
+            return self._small_step
+        smallest = sorted(self._uphill[-tuning.RECENT_STEPS :])[: tuning.SMALLEST_STEPS]
+        return fmean(smallest) if len(smallest) == tuning.SMALLEST_STEPS else 0.0
 
     def _neighbour(self) -> RouteSet | None:
         context, problem = self._context, self._context.problem
         movable = len(problem.rules.fixed) < problem.rules.routes
-        for _ in range(_TRIES):
+        for _ in range(tuning.TRIES):
             routes: RouteSet | None = None
-            if problem.service and (not movable or context.rng.random() < _HEADWAY_MOVES):
+            if problem.service and (not movable or context.rng.random() < tuning.HEADWAY_CHANCE):
                 routes = self._with_other_headways(problem.service.headways)
             elif movable:
-                routes = self._moves.neighbour(self.routes)
+                routes = self._moves.neighbour(self.latest)
             if routes is not None and problem.feasible(routes):
-                return context.line_plan(routes, self.routes)
+                return context.line_plan(routes, self.latest)
         return None
 
     def _with_other_headways(self, allowed: tuple[float, ...]) -> LinePlan:
         """One route runs more often, another less often, or both."""
-        rng, headways = self._context.rng, list(getattr(self.routes, "headways", ()))
+        rng, headways = self._context.rng, list(getattr(self.latest, "headways", ()))
         for direction in rng.choice(((-1,), (1,), (-1, 1), (-1, 1))):
             route = rng.randrange(len(headways))
-            now = min(range(len(allowed)), key=lambda place: abs(allowed[place] - headways[route]))
-            step = direction * rng.randint(1, 1 + now // 4)
+            now = min(range(len(allowed)), key=lambda index: abs(allowed[index] - headways[route]))
+            step = direction * rng.randint(1, 1 + now // tuning.HEADWAY_REACH)
             headways[route] = allowed[min(max(now + step, 0), len(allowed) - 1)]
-        return LinePlan(self.routes, headways)
+        return LinePlan(self.latest, headways)
 
 
-def anneal_in_full(
-    group: list[RouteSet], context: Context, cooling: Cooling, effort: float
-) -> list[RouteSet]:
-    """Equal members share one chain: evaluations hold Python's lock, so two would each get half."""
-    memory, places = context.memory, _places(context)
-    keys = [(tuple(routes), getattr(routes, "headways", None)) for routes in group]
-    starts = dict(zip(keys, group, strict=True))
-    in_all = round(effort * (40 + places / 4))
-    attempts = max(in_all // len(starts), 1)
-    reheating = Reheating(context, math.ceil(_SETTLED * places / attempts))
-    spent, progress = memory.get("attempts", 0), context.progress()
-    ample = min(spent / progress / places / _AMPLE, 1) if progress else 0.0
-    scale = _TEMPERATURE * ample * memory.get("small_step", 0.0)
+class EvaluatedKind(ChainKind):
+    """Its chains have no budget, since the rules hold every limit. On a front they minimise weighted sums."""
 
-    def advance(routes: RouteSet, own: Context) -> tuple[RouteSet, list[float]]:
-        if own.expired:
-            return routes, []
-        chain = EvaluatedChain(routes, own, lambda score: score.fitness)
-        chain.anneal(attempts, lambda done: scale * cooling.temperature(reheating.progress(own, done)))
-        return chain.routes, chain.uphill
+    def __init__(self, context: Context, front: bool, plan: RouteSet) -> None:
+        rules, stops = context.problem.rules, context.problem.city.size
+        self.route_stops = max((rules.routes - len(rules.fixed)) * min(rules.max_stops, stops), rules.routes)
+        self.cooling_attempts = self.replica_attempts = tuning.FULL_COOLING_ATTEMPTS * self.route_stops
+        # Python code holds one core at a time. More chains also pay only in time, and not in evaluations.
+        compiled = COMPILING and context.trip_model is not None
+        self.parallel = compiled and context.timed and stops >= tuning.FULL_PARALLEL_STOPS
+        self.context, self._progress = context, context.progress()
+        least = tuning.FULL_FRONT_ATTEMPTS if front else tuning.FULL_ATTEMPTS
+        self.generation_attempts = round(least + tuning.FULL_ATTEMPTS_A_STOP * self.route_stops)
 
-    ends = dict(zip(starts, context.map(advance, starts.values()), strict=True))
-    if steps := sorted(step for _, uphill in ends.values() for step in uphill):
-        small = steps[int(_SMALL_STEP * len(steps))]
-        memory["small_step"] = memory.get("small_step", small) ** 0.8 * small**0.2
-    memory["attempts"] = spent + attempts
-    return [ends[key][0] for key in keys]
+    def chain(self, plan: RouteSet, context: Context, budget: float) -> Chain:
+        expected = context.memory.get("attempts", 0) / self._progress if self._progress else 0.0
+        warmth = min(expected / self.route_stops / tuning.AMPLE_ATTEMPTS, 1)
+        small_step = warmth * context.memory.get("small_step", 0.0)
+        return EvaluatedChain(plan, context, lambda score: score.fitness, small_step)
 
+    def target(self, front: FrontTargets, cycle: int, plan: RouteSet, context: Context) -> FrontTarget:
+        """Objectives may have any sign and scale, so a cycle draws a weight for the first one."""
+        weight = 1 - context.rng.random()
+        if cycle < 2:
+            ends = (tuning.END_WEIGHT, front.plans[-1]), (1 - tuning.END_WEIGHT, front.plans[0])
+            weight, plan = ends[(cycle + context.generation) % 2]
+        elif context.rng.random() < tuning.FROM_ARCHIVE:
+            plan = front.plans[math.ceil(weight * len(front.plans)) - 1]
+        first, last = (
+            float(np.ptp(column) or tuning.LONE_SPAN * abs(column[0]) or 1)
+            for column in (front.values, front.spending)
+        )
+        return FrontTarget(plan, math.inf, (1 - weight) * first / (weight * last))
 
-def anneal_front_in_full(
-    group: list[RouteSet], context: Context, cooling: Cooling, effort: float
-) -> list[RouteSet]:
-    """Short cycles on weighted sums of the two objectives. Whatever they score is offered to the front."""
-    front, attempts = context.front or (), max(round(effort * (20 + _places(context) / 4) / len(group)), 1)
-    columns = zip(*(point.objectives for point in front), strict=True)
-    spans = [max(values) - min(values) or 0.1 * abs(values[0]) or 1.0 for values in columns]
-
-    def cycle(task: tuple[int, RouteSet], own: Context) -> RouteSet:
-        number, routes = task
-        if own.expired:
-            return routes
-        share = own.rng.random()  # The first objective's weight, which is greatest at the front's far end.
-        if number < 2:
-            share, routes = ((0.999, front[-1].routes), (0.001, front[0].routes))[
-                (number + own.generation) % 2
-            ]
-        elif own.rng.random() < 0.5:
-            routes = front[int(share * len(front))].routes
-
+    def front_chain(self, target: FrontTarget, front: FrontTargets, context: Context) -> Chain:
         def value(score: Score) -> float:
-            return share * score.objectives[0] / spans[0] + (1 - share) * score.objectives[1] / spans[1]
+            return score.objectives[0] + target.price * score.objectives[1]
 
-        chain, warmth = EvaluatedChain(routes, own, value), own.rng.random()
+        return EvaluatedChain(target.start, context, value, None)
 
-        def temperature(done: float) -> float:
-            smallest = sorted(chain.uphill[-20:])[:3]
-            return (
-                warmth * _TEMPERATURE * cooling.temperature(done) * fmean(smallest)
-                if len(smallest) == 3
-                else 0.0
-            )
-
-        chain.anneal(attempts, temperature)
-        return chain.routes
-
-    return context.map(cycle, enumerate(group))
-
-
-def _places(context: Context) -> int:
-    rules = context.problem.rules
-    return max(
-        (rules.routes - len(rules.fixed)) * min(rules.max_stops, context.problem.city.size), rules.routes
-    )
+    def remember(self, lessons: list[tuple[int, list[float]]]) -> None:
+        memory, kept = self.context.memory, tuning.SMALL_STEP_KEPT
+        memory["attempts"] = memory.get("attempts", 0) + lessons[0][0]
+        if steps := sorted(step for _, uphill in lessons for step in uphill):
+            small = steps[int(tuning.SMALL_STEP * len(steps))]
+            memory["small_step"] = memory.get("small_step", small) ** kept * small ** (1 - kept)

@@ -1,69 +1,54 @@
-"""Annealing for the operator alone: the least route time that keeps the rules."""
+"""Chains for the operator alone: the least route time that keeps the rules."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 from framework import Context, RouteSet
 from framework.kernels import FeasibilitySearch, MoveMix
 
-from .chain import Chain
+from . import tuning
+from .chain import PlainChain
 from .chain_setup import ChainSetup
-from .slices import slices, submit
+from .cooling import Schedule
+from .interface import Chain, spending
+from .slices import slices
 
-_MIX = MoveMix(regrow=45, detour=25, rotate=6, swap=18, renew=3, rescue=3, refill=0.3)
-_TEMPERATURE = 0.2  # Of a mean link's minutes.
-_EFFORT = 4  # These moves are so much cheaper than those that cost trips.
-_PATIENCE = 0.1  # The share of its attempts for which a walk may stay infeasible.
-
-
-def route_time(routes: RouteSet, context: Context) -> float:
-    return math.fsum(map(context.problem.city.route_time, routes))
+_MIX = MoveMix(**tuning.SAVING_MIX)
 
 
-def minimise_route_time(
-    setup: ChainSetup,
-    routes: RouteSet,
-    context: Context,
-    attempts: int,
-    temperature: Callable[[float], float],
-) -> tuple[RouteSet, RouteSet]:
-    """The cheapest feasible route set met, and one from the end of the walk to go on from."""
+def route_time_chain(setup: ChainSetup, routes: RouteSet, context: Context) -> Chain:
     if setup.paths is None:
-        return _walk(setup, routes, context, attempts, temperature)
-    if context.expired:
-        return routes, routes
-    # The walk's moves of a few stops cannot take a route to another street.
-    chain = Chain(setup, routes, context, math.inf)
+        return _MeshChain(setup, routes, context)
+    # The moves for a mesh change a few stops, and cannot take a route to another street.
+    chain = PlainChain(setup, routes, context, math.inf)
     chain.put_route_time_first()
-    chain.anneal(attempts, temperature, 0)
-    submit(chain.best, context)
-    return chain.best, chain.latest
+    return chain
 
 
-def _walk(
-    setup: ChainSetup,
-    routes: RouteSet,
-    context: Context,
-    attempts: int,
-    temperature: Callable[[float], float],
-) -> tuple[RouteSet, RouteSet]:
-    """Ignores the passengers, and may pass through route sets that break rules."""
-    search = FeasibilitySearch(setup.roads, routes, context.rng, budget=0, rule_penalty=setup.link)
-    attempts *= _EFFORT
-    best = latest = (route_time(routes, context), routes)
-    infeasible_for, ending = 0, False
-    for count, done in slices(attempts, setup.slice, context):
-        search.forget()
-        context.count(search.walk(count, _TEMPERATURE * setup.link * temperature(done), _MIX))
-        infeasible_for += count
-        if found := search.best:
-            best, infeasible_for = min(best, (search.best_minutes, found)), 0
-            latest = min(latest, (search.best_minutes, found)) if ending else (search.best_minutes, found)
-            ending = done > 0.9
-        elif infeasible_for > _PATIENCE * attempts:
-            # The walk's own penalty rises too slowly where dropping one remote stop saves many links' worth.
-            search.raise_penalty(2)
-    submit(best[1], context)
-    return best[1], latest[1] if setup.problem.feasible(latest[1]) else best[1]
+class _MeshChain(Chain):
+    """It ignores the passengers, and may pass through route sets that break rules."""
+
+    best: RouteSet = ()
+    latest: RouteSet = ()
+
+    def __init__(self, setup: ChainSetup, routes: RouteSet, context: Context) -> None:
+        self._setup, self._context, self.best, self.latest = setup, context, routes, routes
+
+    def anneal(self, attempts: int, schedule: Schedule) -> None:
+        setup, context, attempts = self._setup, self._context, attempts * tuning.SAVING_EFFORT
+        search = FeasibilitySearch(setup.roads, self.latest, context.rng, budget=0, rule_penalty=setup.link)
+        best = latest = (spending(tuple(self.latest), setup.problem), self.latest)
+        unit, infeasible_for, ending = tuning.SAVING_TEMPERATURE * setup.link, 0, False
+        for count, done in slices(attempts, setup.slice, context):
+            search.forget()
+            context.count(search.walk(count, unit * schedule.temperature(done), _MIX))
+            infeasible_for += count
+            if found := search.best:
+                best, infeasible_for = min(best, (search.best_minutes, found)), 0
+                latest = min(latest, (search.best_minutes, found)) if ending else (search.best_minutes, found)
+                ending = done > tuning.ENDING_FROM
+            elif infeasible_for > tuning.PATIENCE * attempts:
+                # Its own penalty rises too slowly where dropping one remote stop saves many links' worth.
+                search.raise_penalty(tuning.PENALTY_RISE)
+        self.best, self.latest = best[1], latest[1] if setup.problem.feasible(latest[1]) else best[1]

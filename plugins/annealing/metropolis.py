@@ -1,4 +1,4 @@
-"""The inner loop of an annealing chain.
+"""The inner loop of the plain chain.
 
 Its energy is the objective's weighted sum, in the encoding that it steers by, plus a price on route time that
 moves so as to hold the chain near `max_route_time`. Every state serves the stops and is connected.
@@ -38,17 +38,12 @@ from framework.kernels import (
 )
 
 from .move_choice import EFFECT, WORK, MoveChoice
+from .tuning import AUDITED, DRAFTING_WORK, LEAST_MARGIN, MARGIN_STEP, MISSED, MOST_MARGIN, USUAL_PAIRS
 
-# The places in `scalars`: the passengers' part of the objective, the route time, the least objective within
+# The indices in `scalars`: the passengers' part of the objective, the route time, the least objective within
 # the budget so far, the price of a minute, and the screen's margin in temperatures.
 VALUE, ROUTE_TIME, BEST, PRICE, MARGIN = range(5)
-BEST_SET, LATEST_SET, FIRST_BAND = range(3)  # The places in `snapshots`.
-
-_AUDITED, _MISSED, _LEARNING = 64, 8, 1e-4
-# A move that changes n times so many trips is followed one time in n. In a large city, many small moves
-# gain more than the few large ones that would take their time.
-_USUAL_TRIPS = 2_500
-_DRAFTING = 0.2  # The work of drafting a move, in scans of a block of origins.
+BEST_SET, LATEST_SET, FIRST_BAND = range(3)  # The indices in `snapshots`.
 
 
 class ChainParameters(NamedTuple):
@@ -69,7 +64,7 @@ class ChainState(NamedTuple):
     snapshots: Array  # The best and the latest within the budget, then one for each band.
     front_values: Array  # For each band of route time, the least value known up to that time. May be empty.
     parents: Array
-    offers: Array  # Rows of (place, length, stops...) to try in turn. If there are none, moves are random.
+    offers: Array  # Rows of (row, length, stops...) to try in turn. If there are none, moves are random.
 
 
 @kernel
@@ -138,7 +133,7 @@ def _draft(
         draw = random_uniform(workspace.rng)
         while kind + 1 < len(moves.thresholds) and draw > moves.thresholds[kind]:
             kind += 1
-        moves.record[WORK, kind] += _DRAFTING
+        moves.record[WORK, kind] += DRAFTING_WORK
     if len(offers):
         drafts = _offer(solution, offers[attempt])
     elif kind < len(moves.mixes):
@@ -155,8 +150,8 @@ def _draft(
 def _offer(solution: Solution, offer: Array) -> int:
     row = count_routes(solution)
     solution.slots[0], solution.length[row] = offer[0], offer[1]
-    for place in range(offer[1]):
-        solution.stops[row, place] = offer[2 + place]
+    for index in range(offer[1]):
+        solution.stops[row, index] = offer[2 + index]
     return 1
 
 
@@ -185,17 +180,18 @@ def _screened_change(
     """The change in value, or anything over `threshold` for a move that is not worth an update.
 
     The screen learns its margin: a few of the moves that it would turn away are updated all the same, and
-    the margin settles where it misses one good move in `_MISSED`.
+    the margin settles where it misses one good move in `MISSED`.
     """
     screen_limit = threshold + scalars[MARGIN] * temperature
     doubtful = temperature > 0 and estimate_change(trips, legs, screen_limit) > screen_limit
-    if doubtful and random_below(workspace.rng, _AUDITED):
+    if doubtful and random_below(workspace.rng, AUDITED):
         return math.inf
-    trips.logged[1] = int(_USUAL_TRIPS / random_uniform(workspace.rng))
+    # In a large city, many small moves gain more than the few large ones that would take their time.
+    trips.logged[1] = int(USUAL_PAIRS / random_uniform(workspace.rng))
     change = update_costs(trips, legs, threshold + slack)
     if change <= threshold:
-        scalars[MARGIN] *= 1 + _LEARNING * _AUDITED * _MISSED if doubtful else 1 - _LEARNING
-        scalars[MARGIN] = min(max(scalars[MARGIN], 0.5), 1e4)
+        scalars[MARGIN] *= 1 + MARGIN_STEP * AUDITED * MISSED if doubtful else 1 - MARGIN_STEP
+        scalars[MARGIN] = min(max(scalars[MARGIN], LEAST_MARGIN), MOST_MARGIN)
     return change
 
 

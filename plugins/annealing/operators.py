@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from pkgutil import resolve_name
+
 from pydantic import PositiveFloat
 
 from framework import Context, FrameworkError, RouteSet, operator
 
 from .cooling import Cooling
-from .full_evaluation_reason import needs_full_evaluations
+from .offers import ChainOffer, kernel_obstacle, offer_chain, supporting_kind
+
+offer_chain(
+    ChainOffer(f"{__package__}.plain:PlainKind", lambda problem: not problem.service, kernel_obstacle)
+)
 
 
 @operator("meme")
@@ -24,21 +30,7 @@ def anneal(
     A budget that is far more than the instance needs is spent on several coolings.
     `hot` and `cold` are in units derived from the instance. `effort` scales the moves of a generation.
     """
-    if needs_full_evaluations(context):
-        from .full_evaluation import anneal_in_full
-
-        return anneal_in_full(group, context, Cooling(hot, cold), effort)
-    if context.problem.transit:
-        from ..redesign.annealing import redesign
-
-        return redesign(group, context, Cooling(hot, cold), effort)
-    if context.problem.service:
-        from ..service.annealing import anneal_service_plans
-
-        return anneal_service_plans(group, context, Cooling(hot, cold), effort)
-    from .single_objective import anneal_group
-
-    return anneal_group(group, context, Cooling(hot, cold), effort)
+    return _drive(group, context, Cooling(hot, cold), effort, front=False)
 
 
 @operator("meme")
@@ -56,28 +48,29 @@ def anneal_front(
     """
     if not context.front:
         raise FrameworkError("anneal_front needs a bundle that keeps a front. Set algo.front=true.")
-    if needs_full_evaluations(context, front=True):
-        from .full_evaluation import anneal_front_in_full
+    return _drive(group, context, Cooling(hot, cold), effort, front=True)
 
-        return anneal_front_in_full(group, context, Cooling(hot, cold), effort)
-    if context.problem.transit:
-        from ..redesign.annealing import redesign_front
 
-        return redesign_front(group, context, Cooling(hot, cold), effort)
-    if context.problem.service:
-        from ..service.front import anneal_service_front
-
-        return anneal_service_front(group, context, Cooling(hot, cold), effort)
+def _drive(
+    group: list[RouteSet], context: Context, cooling: Cooling, effort: float, front: bool
+) -> list[RouteSet]:
     from .front_cycles import anneal_along_front
+    from .full_evaluation import EvaluatedKind
+    from .single_objective import anneal_group
 
-    return anneal_along_front(group, context, Cooling(hot, cold), effort)
+    if not (plans := [context.line_plan(routes) or routes for routes in group]):
+        return group
+    name = supporting_kind(context, front)
+    kind = (resolve_name(name) if name else EvaluatedKind)(context, front, plans[0])
+    driver = anneal_along_front if front else anneal_group
+    return driver(kind, plans, context, cooling, effort) if kind.route_stops else group
 
 
 @operator("crossover")
 def route_exchange(routes: RouteSet, other: RouteSet, context: Context) -> RouteSet:
     """Try each of the other parent's routes in place of the most similar one, and keep those that help."""
-    if context.problem.service or needs_full_evaluations(context):
-        return routes  # Both parents are the same chain.
+    if context.problem.service or not supporting_kind(context, front=False):
+        return routes  # Only the plain chain can try whole routes.
     from .crossover import take_better_routes
 
     return take_better_routes(routes, other, context)

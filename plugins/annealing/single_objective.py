@@ -1,111 +1,83 @@
-"""The meme of `ma_plus`: each route set anneals on, at the temperature that the run has cooled to."""
+"""The driver for one objective: each plan anneals on, at the temperature that the run has cooled to."""
 
 from __future__ import annotations
 
-import math
-from statistics import geometric_mean
-from typing import NamedTuple
-
 from framework import Context, RouteSet
 
-from .chain import Chain
-from .chain_pool import ChainPool, best_ends, chain_pool, chain_starts
-from .chain_setup import ChainSetup, chain_setup, operator_only
-from .cooling import Cooling
-from .least_route_time import minimise_route_time, route_time
-from .move_choice import MoveChoice, remember_moves
+from .chain_pool import ChainEnd, ChainPool, chain_pool, chain_starts
+from .cooling import Cooling, Schedule
+from .interface import ChainKind
 from .slices import submit
-
-_TIE_BREAK = 0.9  # When a search for the least route time turns to the ATT at that time.
-
-
-def anneal_group(group: list[RouteSet], context: Context, cooling: Cooling, effort: float) -> list[RouteSet]:
-    """One generation of every chain."""
-    setup = chain_setup(context)
-    if not setup.places:
-        return group
-    attempts = setup.attempts(effort, len(group))
-    if not operator_only(context):
-        pool = chain_pool(group, context, attempts, setup.places)
-        return _for_passengers(
-            setup, pool, context, cooling, context.problem.rules.max_route_time or math.inf
-        )
-    if context.generation == 1 or context.progress(1.0) <= _TIE_BREAK:
-        return _for_operator(setup, group, context, attempts, cooling)
-    cheapest = _cheapest(group, [], context)
-    budget = route_time(cheapest, context)
-    group = [routes if route_time(routes, context) <= budget else cheapest for routes in group]
-    pool = ChainPool(group, context, attempts, _tie_break_progress)
-    return _for_passengers(setup, pool, context, cooling, budget)
+from .stored_plans import restored, stored
 
 
-def _tie_break_progress(context: Context, within: float) -> float:
-    """The end of the budget is a cooling of its own."""
-    return max(context.progress(within) - _TIE_BREAK, 0) / (1 - _TIE_BREAK)
-
-
-class RouteTimePrice:
-    """The price of a minute that holds the chains near a budget, carried from generation to generation."""
-
-    def __init__(self, context: Context) -> None:
-        self._memory = context.memory
-        self.start: float | None = self._memory.get("price")
-        self.adaptation = 1 + 20 / (1 + self._memory.get("priced", 0))  # The first price is a guess.
-
-    def remember(self, prices: list[float]) -> None:
-        if prices := [price for price in prices if price]:
-            self._memory.update(price=geometric_mean(prices), priced=self._memory.get("priced", 0) + 1)
-
-
-class ChainEnd(NamedTuple):
-    """What is kept of a chain, whose own arrays are large."""
-
-    routes: RouteSet
-    best: RouteSet
-    energy: float = math.inf
-    price: float = 0.0
-    moves: MoveChoice | None = None
-
-
-def _for_passengers(
-    setup: ChainSetup, pool: ChainPool, context: Context, cooling: Cooling, budget: float
+def anneal_group(
+    kind: ChainKind, group: list[RouteSet], context: Context, cooling: Cooling, effort: float
 ) -> list[RouteSet]:
-    price, cooling = RouteTimePrice(context), Cooling(cooling.hot, cooling.cold / setup.demand_skew)
+    """One generation of every chain."""
+    if context.generation < context.memory.get("next", 0):
+        return group
+    if kind.generations > 1:
+        context.memory["next"] = context.generation + kind.generations
+    # Where threads do not help, two chains would each get half of the time. So equal members share one.
+    keys = [row if kind.parallel else stored(plan) for row, plan in enumerate(group)]
+    distinct = dict(zip(keys, group, strict=True))
+    plans, attempts = list(distinct.values()), kind.attempts(effort, len(distinct))
+    if kind.tie_break_from is None:
+        ends = _anneal(kind, chain_pool(kind, plans, context, attempts), context, cooling, kind.budget)
+    else:
+        ends = _spend_least(kind, plans, context, cooling, attempts, kind.tie_break_from)
+    chosen = sorted(sorted(range(len(ends)), key=lambda chain: ends[chain].rank)[: len(plans)])
+    going_on = dict(zip(distinct, chosen, strict=True))
+    return [ends[going_on[key]].latest for key in keys]
 
-    def run(routes: RouteSet, own: Context) -> ChainEnd:
+
+def _spend_least(
+    kind: ChainKind, plans: list[RouteSet], context: Context, cooling: Cooling, attempts: int, turn: float
+) -> list[ChainEnd]:
+    """The operator's objective: one cooling lowers what is spent, and from `turn` another lowers the ATT."""
+    memory, generations = context.memory, kind.generations
+    earlier = [restored(memory["cheapest"])] if "cheapest" in memory else []
+    cheapest = min([*plans, *earlier], key=kind.spent)
+    if context.generation == 1 or context.progress(generations) <= turn:
+        starts = chain_starts(kind, plans, context)
+        pool = ChainPool(starts, attempts, lambda own, done: min(own.progress(done * generations) / turn, 1))
+        ends = _anneal(kind, pool, context, cooling, None)
+        memory["cheapest"] = stored(min([cheapest, *(end.best for end in ends)], key=kind.spent))
+        return ends
+    budget = kind.spent(cheapest)
+    starts = chain_starts(kind, [plan if kind.spent(plan) <= budget else cheapest for plan in plans], context)
+    pool = ChainPool(
+        starts, attempts, lambda own, done: max(own.progress(done * generations) - turn, 0) / (1 - turn)
+    )
+    return _anneal(kind, pool, context, cooling, budget)
+
+
+def _anneal(
+    kind: ChainKind, pool: ChainPool, context: Context, cooling: Cooling, budget: float | None
+) -> list[ChainEnd]:
+    """Run the pool's chains within a budget. Without one, they spend as little as they can."""
+    if budget is not None:
+        cooling = Cooling(cooling.hot, cooling.cold / kind.extra_cooling)
+
+    def run(start: RouteSet, own: Context) -> ChainEnd:
         if own.expired:
-            return ChainEnd(routes, routes)
-        chain = Chain(setup, routes, own, budget, price.start)
-        energy = chain.anneal(
-            pool.attempts, lambda done: cooling.temperature(pool.progress(own, done)), price.adaptation
-        )
-        submit(best := chain.best, own)
-        # Once the budget is spent, scoring another route set would only delay the end.
-        return ChainEnd(best if own.expired else chain.latest, best, energy, chain.price, chain.moves)
+            return ChainEnd(start, start)
+        chain = kind.saving_chain(start, own) if budget is None else kind.chain(start, own, budget)
+        chain.anneal(pool.attempts, schedule := Schedule(cooling, lambda done: pool.progress(own, done)))
+        best, latest = chain.best, chain.latest
+        if budget is None or schedule.progress(1) >= kind.score_best_from:
+            submit(best, own)
+            latest = best if own.expired else latest  # Scoring another plan would only delay the end.
+        if not own.problem.feasible(latest):  # A chain may round, and so break a limit by a little.
+            return ChainEnd(start, best)
+        if budget is None:
+            return ChainEnd(latest, best, (kind.spent(latest),))
+        rank = submit(latest, own) if chain.energy is None else (chain.energy,)
+        return ChainEnd(latest, best, rank, chain.lesson())
 
     ends = context.map(run, pool.starts)
-    price.remember([end.price for end in ends])
-    remember_moves([end.moves for end in ends if end.moves], context)
-    pool.note_best([end.best for end in ends])
-    return pool.survivors([end.routes for end in ends], [end.energy for end in ends])
-
-
-def _for_operator(
-    setup: ChainSetup, group: list[RouteSet], context: Context, attempts: int, cooling: Cooling
-) -> list[RouteSet]:
-    def run(routes: RouteSet, own: Context) -> tuple[RouteSet, RouteSet]:
-        def temperature(done: float) -> float:
-            return cooling.temperature(min(own.progress(done) / _TIE_BREAK, 1))
-
-        return minimise_route_time(setup, routes, own, attempts, temperature)
-
-    found, ends = zip(*context.map(run, chain_starts(group, context)), strict=True)
-    context.memory["cheapest"] = _cheapest(group, list(found), context)
-    return best_ends(ends, [route_time(routes, context) for routes in ends], len(group))
-
-
-def _cheapest(group: list[RouteSet], found: list[RouteSet], context: Context) -> RouteSet:
-    """The route set of least route time among these and that of earlier generations."""
-    memory = context.memory
-    earlier = [context.problem.route_set(memory["cheapest"])] if "cheapest" in memory else []
-    return min([*group, *earlier, *found], key=lambda routes: route_time(routes, context))
+    if lessons := [end.lesson for end in ends if end.lesson is not None]:
+        kind.remember(lessons)
+    pool.after(ends)
+    return ends

@@ -1,111 +1,77 @@
-"""A generation of `anneal` or `anneal_front` on a real network."""
+"""The chain on a real network as the drivers see it. Its plans have headways, and they spend buses."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
 
 from framework import Context, LinePlan, RouteSet
 
-from ..annealing.cooling import Cooling
+from ..annealing.cooling import Cooling, Schedule
+from ..annealing.front_targets import FrontTarget, FrontTargets
+from ..annealing.interface import Chain, ChainKind
+from ..annealing.stored_plans import restored, stored
+from . import tuning
 from .chain import RedesignChain
-from .pace import pace_of
-
-_FRONT_EFFORT = 0.4
-_TODAYS_SHARE = 0.3  # Of a front's chains.
-_LEAST_SHARE = 0.6  # Of today's fleet: where a front starts.
-_SCALE, _POWER = 4.0, 1.5  # From the operators' `hot` and `cold` to the chain's unit, over a wider range.
+from .headway_steps import HeadwaySteps
+from .workload import workload_of
 
 
-def redesign(group: list[RouteSet], context: Context, cooling: Cooling, effort: float) -> list[RouteSet]:
-    """Each line plan anneals on, at the temperature that the run has cooled to."""
-    assert context.problem.service is not None
-    if not group:
-        return group
-    fleet = 0.0 if context.objectives[0] == "operator" else context.problem.service.fleet
-    pace, plans = (
-        pace_of(context.problem, context.penalty, group[0]),
-        [_line_plan(one, context) for one in group],
-    )
-    if context.generation < context.memory.get("next", 0):
-        return group
-    context.memory["next"] = context.generation + pace.span
-    chains = {at if pace.parallel else _key(plan): plan for at, plan in enumerate(plans)}
-    attempts = math.ceil(effort * pace.span * pace.attempts * min((1 + pace.parallel) / len(chains), 1))
-    # A chain that ended over the fleet gave its last plan within it, and goes on from where it was.
-    went_on = {_key(_plan(given)): _plan(now) for given, now in context.memory.get("over_fleet", ())}
+class RedesignKind(ChainKind):
+    """A chain that ends over the fleet returns its last plan within it, but goes on from where it was."""
 
-    def anneal(plan: LinePlan, own: Context) -> tuple[LinePlan, LinePlan]:
-        if own.expired:
-            return plan, plan
-        chain = RedesignChain(went_on.get(_key(plan), plan), own, fleet)
-        chain.anneal(attempts, lambda done: _schedule(cooling, own.progress(done * pace.span)))
-        if chain.best and own.progress(pace.span) > 0.9 and own.evaluations_left > 1:
-            own.evaluate(chain.best)
-        if chain.latest and own.evaluations_left > 0 and own.evaluate(chain.latest).feasible:
-            plan = chain.latest
-        return plan, chain.now
+    score_best_from = tuning.SCORE_BEST_FROM
 
-    ends = context.map(anneal, chains.values())
-    context.memory["over_fleet"] = [
-        [_key(given), _key(now)] for given, now in ends if _key(given) != _key(now)
-    ]
-    return [ends[at % len(ends)][0] for at in range(len(group))]
+    def __init__(self, context: Context, front: bool, plan: RouteSet) -> None:
+        problem = context.problem
+        assert problem.transit is not None
+        assert problem.service is not None
+        self.context, self._front, self._headways = context, front, HeadwaySteps(problem)
+        workload = workload_of(problem, context.penalty, plan)
+        _, self.generation_attempts, self.generations, self.parallel = workload
+        self.route_stops = problem.rules.routes * problem.rules.max_stops
+        self.cooling_attempts = tuning.COOLING_ATTEMPTS * self.route_stops**2
+        self.replica_attempts = tuning.REPLICA_ATTEMPTS * self.route_stops**2
+        self.budget = problem.service.fleet or math.inf
+        self.tie_break_from = tuning.TIE_BREAK_FROM if context.objectives[0] == "operator" else None
+        self._today = min(problem.transit.fleet(problem.service.layover), self.budget) if front else 0.0
+        self._went_on = {stored(restored(given)): now for given, now in context.memory.get("over_fleet", ())}
 
+    def attempts(self, effort: float, chains: int) -> int:
+        if self._front:
+            return math.ceil(effort * tuning.FRONT_EFFORT * self.generation_attempts / chains)
+        share = min((2 if self.parallel else 1) / chains, 1)  # It has the work of one chain, or of two.
+        return math.ceil(effort * self.generations * self.generation_attempts * share)
 
-def redesign_front(
-    group: list[RouteSet], context: Context, cooling: Cooling, effort: float
-) -> list[RouteSet]:
-    """Anneal points of the front, each for a fleet near its own. On a feed, some are for today's fleet."""
-    problem, front = context.problem, context.front or ()
-    assert problem.transit is not None
-    assert problem.service is not None
-    if not group:
-        return group
-    most = problem.service.fleet or math.inf
-    today = min(problem.transit.fleet(problem.service.layover), most)
-    attempts = math.ceil(
-        effort * _FRONT_EFFORT * pace_of(problem, context.penalty, group[0]).attempts / len(group)
-    )
+    def spent(self, plan: RouteSet) -> float:
+        return sum(map(self._headways.buses, plan, self._headways.steps_of(plan)))
 
-    low, high = 0.9 * front[0].objectives[1] or 1.0, min(1.2 * front[-1].objectives[1] or 1.0, most)
-    if today and most < math.inf:
-        low, high = _LEAST_SHARE * today, most
+    def chain(self, plan: RouteSet, context: Context, budget: float) -> Chain:
+        now = self._went_on.get(stored(plan))
+        return RedesignChain(plan, context, budget, restored(now) if now else plan)
 
-    def anneal(task: tuple[int, RouteSet], own: Context) -> RouteSet:
-        number, routes = task
-        if own.expired:
-            return routes
-        fleet = low * (high / low) ** own.rng.random()
-        fleet = today if today and number < len(group) * _TODAYS_SHARE else fleet
-        # What was learnt at today's fleet serves the others too.
-        near = today if today and own.rng.random() < 0.5 else fleet
-        point = max(
-            (p for p in front if p.objectives[1] <= near), key=lambda p: p.objectives[1], default=front[0]
-        )
-        plan = _line_plan(point.routes, own)
-        scaled = [headway * point.objectives[1] / fleet for headway in plan.headways]
-        chain = RedesignChain(plan if fleet == today else LinePlan(plan, scaled), own, fleet)
-        start = 0.3 + 0.7 * own.progress() * own.rng.random() ** 0.3
-        chain.anneal(attempts, lambda done: _schedule(cooling, start + (1 - start) * done))
-        found = chain.best or chain.now
-        return found if own.evaluations_left > 0 and own.evaluate(found).feasible else routes
+    def target(self, front: FrontTargets, cycle: int, plan: RouteSet, context: Context) -> FrontTarget:
+        """The run's result is the plan for today's fleet, so that gets more cycles, and seeds the others."""
+        (under, over), today, rng = tuning.FRONT_REACH, self._today, context.rng
+        low, high = under * front.spending[0] or 1.0, min(over * front.spending[-1] or 1.0, self.budget)
+        if today and self.budget < math.inf:
+            low, high = tuning.LEAST_FLEET * today, self.budget
+        fleet = float(low * (high / low) ** rng.random())
+        fleet = today if today and cycle < front.cycles * tuning.TODAYS_CYCLES else fleet
+        row = front.within(today if today and rng.random() < tuning.FROM_TODAYS else fleet)
+        return FrontTarget(front.plans[row], fleet)
 
-    return context.map(anneal, enumerate(group))
+    def cycle_schedule(self, cooling: Cooling, context: Context) -> Schedule:
+        """A cycle is too short to rebuild a network, so it is only the end of a cooling."""
+        later = context.progress() * context.rng.random() ** tuning.CYCLE_START_POWER
+        start = tuning.CYCLE_START + (1 - tuning.CYCLE_START) * later
+        return Schedule(cooling, lambda done: start + (1 - start) * done)
 
+    def front_chain(self, target: FrontTarget, front: FrontTargets, context: Context) -> Chain:
+        plan, fleet = target.start, target.budget
+        scale = 1.0 if fleet == self._today else super().spent(plan) / fleet or 1.0
+        scaled = LinePlan(plan, [scale * headway for headway in getattr(plan, "headways", ())])
+        return RedesignChain(plan, context, fleet, scaled)
 
-def _schedule(cooling: Cooling, progress: float) -> tuple[float, float]:
-    return _SCALE * cooling.temperature(progress) ** _POWER, 0.1 + 0.9 * progress**3
-
-
-def _line_plan(routes: RouteSet, context: Context) -> LinePlan:
-    plan = context.line_plan(routes)
-    return LinePlan(routes, getattr(plan, "headways", ()))
-
-
-def _key(plan: LinePlan) -> tuple[RouteSet, tuple[float, ...]]:
-    return tuple(plan), plan.headways
-
-
-def _plan(stored: Any) -> LinePlan:
-    return LinePlan(map(tuple, stored[0]), stored[1])
+    def remember(self, lessons: list[tuple[RouteSet, RouteSet]]) -> None:
+        pairs = [(stored(given), stored(now)) for given, now in lessons if not self._front]
+        self.context.memory["over_fleet"] = [(given, now) for given, now in pairs if given != now]

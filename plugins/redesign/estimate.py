@@ -11,7 +11,7 @@ import numpy as np
 from framework import Penalty, Problem, Route
 from framework.kernels import Array, aligned, lane_count
 
-from .pace import pace_of
+from . import tuning
 from .warm_strategies import (
     NEVER,
     PlaceSums,
@@ -21,10 +21,9 @@ from .warm_strategies import (
     note_same_places,
     rise_in_att,
 )
+from .workload import workload_of
 
 _LANES = lane_count(np.float32)
-_NO_WAY = 1e4  # The minutes of a trip that cannot be made, where no one walks.
-_SETTLED = 1e-6  # Of the ATT.
 
 
 class Estimate:
@@ -40,7 +39,8 @@ class Estimate:
     ) -> None:
         assert problem.transit is not None
         self._problem, size, kept = problem, problem.city.size, problem.transit.kept_lines
-        self._demand = _sampled_demand(problem, penalty, pace_of(problem, penalty, tuple(routes)).blocks, rng)
+        most_blocks = workload_of(problem, penalty, tuple(routes)).blocks
+        self._demand = _sampled_demand(problem, penalty, most_blocks, rng)
         room = max([2 * size, *(len(running.line.stops) for running in kept)])
         rows = len(routes) + len(kept)
         kinds = (np.int32, np.float32, np.bool_, np.bool_, np.int32, np.bool_)
@@ -79,17 +79,16 @@ class Estimate:
             self._fill(row, places, minutes, True, True)
 
     def rise(self, limit: float = math.inf) -> float:
-        """In the ATT. It may be infinite if it is over the limit."""
-        tolerance = _SETTLED * self.att if limit == math.inf else 20 * _SETTLED * self.att
-        return rise_in_att(
-            self._visits, self._demand, self._kept, self._trial, self._sums, limit, tolerance or 1e-3
-        )
+        """How much the changes raise the ATT. A rise that is over the limit may be given as infinite."""
+        share = tuning.SETTLED if limit == math.inf else tuning.SETTLED_FOR_MOVE
+        tolerance = share * self.att or tuning.FIRST_TOLERANCE
+        return rise_in_att(self._visits, self._demand, self._kept, self._trial, self._sums, limit, tolerance)
 
     def keep(self) -> None:
         self._kept, self._trial = self._trial, self._kept
         self.att = float(self._kept.totals.sum())
 
-    def worth_of_more_buses(self, share: float = 0.05) -> float:
+    def worth_of_more_buses(self, share: float = tuning.WORTH_PROBE) -> float:
         """The minutes by which the ATT falls for each share that all routes run more often."""
         frequencies = self._visits.frequency[: len(self._routes)]
         before = frequencies.copy()
@@ -140,7 +139,7 @@ def _sampled_demand(
     for column, place in enumerate(chosen):
         egress[ends[first[place] : first[place + 1]], column] = walks[first[place] : first[place + 1]]
     on_foot, most = transit.on_foot[:, chosen], transit.longest_trip
-    on_foot = np.minimum(np.where(on_foot < most, on_foot * service.walk_weight, most), min(most, _NO_WAY))
+    on_foot = np.where(on_foot < most, on_foot * service.walk_weight, most).clip(max=min(most, tuning.NO_WAY))
     others = starts != ends
     return SampledDemand(
         in_blocks(trips / trips.sum(), 0.0),

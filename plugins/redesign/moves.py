@@ -7,13 +7,10 @@ import random
 
 from framework import Problem, Route
 
+from . import tuning
 from .headway_steps import HeadwaySteps
 
 Change = dict[int, tuple[Route, int]]  # By row: the new route, and the step of its headway.
-
-_HEADWAY_SHARE = 0.04  # Of the draws. These never break a rule, so their share of the attempts is far larger.
-_COPY_SHARE = 0.08
-_STEPS = (1, 1, 2, 2, 3, 3, 4, 6)
 
 
 class PlanMoves:
@@ -28,20 +25,16 @@ class PlanMoves:
         rng: random.Random,
     ) -> None:
         assert problem.transit is not None
-        self._streets, self._headways, self._routes, self._steps = (
-            problem.transit.streets,
-            headways,
-            routes,
-            steps,
-        )
+        self._streets, self._headways = problem.transit.streets, headways
+        self._routes, self._steps = routes, steps
         self._rng, self._free = rng, range(len(problem.rules.fixed), len(routes))
         self._street_moves = problem.transit.moves(routes, self._free.start, rng)
 
     def draw(self) -> Change:
         chance = self._rng.random()
-        if chance < _HEADWAY_SHARE or not self._free:
+        if chance < tuning.HEADWAY_CHANCE or not self._free:
             return self._move_buses()
-        if chance > 1 - _COPY_SHARE and len(self._free) > 1:
+        if chance > 1 - tuning.COPY_CHANCE and len(self._free) > 1:
             return self._copy()
         return {row: (route, self._step_for(row, route)) for row, route in self._street_moves.draw().items()}
 
@@ -54,29 +47,27 @@ class PlanMoves:
 
     def _move_buses(self) -> Change:
         change, rng = {}, self._rng
-        for direction in rng.choice(((-1,), (1,), (-1, 1), (-1, 1), (-1, 1), (-1, 1, 1))):
+        for direction in rng.choice(tuning.HEADWAY_MOVES):
             row = rng.randrange(len(self._routes))
-            change[row] = (
-                self._routes[row],
-                self._headways.moved(self._steps[row], direction * rng.choice(_STEPS)),
-            )
+            step = self._headways.moved(self._steps[row], direction * rng.choice(tuning.HEADWAY_STEPS))
+            change[row] = self._routes[row], step
         return change
 
     def _copy(self) -> Change:
         """A rare route gives way to a changed copy of another, which may share that one's buses."""
         lost = max(self._rng.sample(self._free, 2), key=self._steps.__getitem__)
         for row, copy in self._street_moves.draw().items():
-            if row == lost or self._rng.random() < 0.5:
+            if row == lost or self._rng.random() < tuning.OWN_BUSES_CHANCE:
                 return {lost: (copy, self._steps[lost])}
-            shared = self._headways.nearest(
-                self._headways.minutes[self._steps[row]] * self._rng.uniform(1.2, 2)
-            )
+            longer = self._rng.uniform(*tuning.SHARED_HEADWAY)
+            shared = self._headways.nearest(self._headways.minutes[self._steps[row]] * longer)
             return {row: (self._routes[row], shared), lost: (copy, shared)}
         return {}
 
     def _step_for(self, row: int, route: Route) -> int:
         """The row's headway, or at times the one that keeps its buses on the new route."""
-        if self._rng.random() < 0.4 and (minutes := self._streets.drive(route).minutes) < math.inf:
+        same_buses = self._rng.random() < tuning.SAME_BUSES_CHANCE
+        if same_buses and (minutes := self._streets.drive(route).minutes) < math.inf:
             longer = minutes / (self._streets.drive(self._routes[row]).minutes or 1.0)
-            return self._headways.nearest(self._headways.minutes[self._steps[row]] * longer, on_pulse=True)
+            return self._headways.nearest(self._headways.minutes[self._steps[row]] * longer, regular=True)
         return self._steps[row]

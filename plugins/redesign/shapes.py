@@ -10,12 +10,8 @@ import numpy as np
 from framework import Route, Transit
 from framework.kernels import Array, kernel, step
 
-_CIRCUITY = 2.2  # A stretch may be so many times as long as the straight line between its ends,
-_SPARE_KM = 1.0  # and this much more.
-_WINDING_KM = 1.0  # What any route may have, both ways together: a loop at an end, say.
-_STUB_KM, _STUB_MINUTES = 5.0, 20.0  # A route's least length, both ways together.
-_COSTS = (0.3, 0.002, 0.5)  # Of each of the `ShapeFaults`.
-_NEW_TERMINUS = 0.015
+from .tuning import CIRCUITY, FAULT_COSTS, NEW_TERMINUS_COST, SPARE_KM, STUB_KM, STUB_MINUTES, WINDING_KM
+
 _KM_A_DEGREE = 111.2
 
 
@@ -48,17 +44,17 @@ class Shapes:
         if drive.key not in self._known:
             lines = [_winding(np.array(way.line.stops), self._km) for way in drive.ways]
             winding, length = map(sum, zip(*lines, strict=True))
-            shortness = max(1 - length / _STUB_KM, 1 - drive.minutes / _STUB_MINUTES, 0.0)
+            shortness = max(1 - length / STUB_KM, 1 - drive.minutes / STUB_MINUTES, 0.0)
             u_turns = self._streets.u_turns(route)
-            self._known[drive.key] = ShapeFaults(u_turns, max(winding - _WINDING_KM, 0.0), shortness)
+            self._known[drive.key] = ShapeFaults(u_turns, max(winding - WINDING_KM, 0.0), shortness)
         return self._known[drive.key]
 
     def cost(self, route: Route) -> float:
         """Of its faults and its new ends, in the worth of one route's buses. It drives today's faults out."""
         if not self._judged:
             return 0.0
-        faults = sum(cost * fault for cost, fault in zip(_COSTS, self.faults(route), strict=True))
-        return faults + _NEW_TERMINUS * self._new_termini(route)
+        faults = sum(cost * fault for cost, fault in zip(FAULT_COSTS, self.faults(route), strict=True))
+        return faults + NEW_TERMINUS_COST * self._new_termini(route)
 
     def _new_termini(self, route: Route) -> int:
         """The ends at which no bus turns today, and which may lack the room."""
@@ -75,7 +71,7 @@ def _winding(places: Array, km: Array) -> tuple[float, float]:
         along = excess = 0.0
         for end in range(start + 1, len(places)):
             along += _apart(km, places[end - 1], places[end])
-            excess = max(excess, along - _CIRCUITY * _apart(km, places[start], places[end]) - _SPARE_KM)
+            excess = max(excess, along - CIRCUITY * _apart(km, places[start], places[end]) - SPARE_KM)
         link = _apart(km, places[start], places[start + 1])
         winding, length = winding + link * min(excess, 1.0), length + link
     return winding, length

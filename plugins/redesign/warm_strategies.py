@@ -1,7 +1,8 @@
-"""Optimal strategies for a changed network, by a few Newton rounds from the labels of the one before.
+"""Optimal strategies for a changed network, found by correcting those of the network before the change.
 
-Labels are [block x place, lane]: a block holds one vector of destinations. A route's lines stand one after
-another in its row of `Visits`, with `NEVER` minutes after each line's last place.
+A label is the expected cost from a place to a destination. A round corrects every label once (a Newton step).
+Labels are stored as [block x place, lane]: a block holds one vector of destinations. A route's lines stand
+one after another in its row of `Visits`, with `NEVER` minutes after each line's last place.
 """
 
 from __future__ import annotations
@@ -11,8 +12,9 @@ from typing import NamedTuple
 
 from framework.kernels import Array, kernel, less, load, minimum, shared_step, step, store, where
 
+from .tuning import MOST_ROUNDS, SCREENING_MARGIN, SCREENING_ROUNDS
+
 NEVER = 1e6
-_SCREENING_ROUNDS, _MOST_ROUNDS = 2, 30
 
 
 class Visits(NamedTuple):
@@ -87,7 +89,7 @@ def rise_in_att(
     """Fills `now`. The answer is infinite as soon as the rise is unlikely to be within the limit."""
     blocks, rise, squares = len(now.totals), 0.0, 0.0
     for block in range(blocks):
-        for done in range(_SCREENING_ROUNDS):
+        for done in range(SCREENING_ROUNDS):
             _round(visits, demand, now if done else before, now, sums, block)
         change = now.totals[block] - before.totals[block]
         rise, squares, seen = rise + change, squares + change * change, block + 1
@@ -95,11 +97,11 @@ def rise_in_att(
             spread = math.sqrt(
                 max(squares - rise * rise / seen, 0.0) / block * (blocks - seen) * blocks / seen
             )
-            if rise * blocks / seen - spread - 0.1 * abs(limit) > limit:
+            if rise * blocks / seen - spread - SCREENING_MARGIN * abs(limit) > limit:
                 return math.inf
     rise = 0.0
     for block in range(blocks):
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(MOST_ROUNDS):
             total = now.totals[block]
             _round(visits, demand, now, now, sums, block)
             if abs(now.totals[block] - total) * blocks <= tolerance:

@@ -11,16 +11,11 @@ import numpy as np
 from framework import Context, LinePlan, RouteSet, Service
 from framework.kernels import Array
 
+from . import tuning
 from .compiled import CompiledStrategies
 from .knapsack import share_buses
 
 ROUNDING = 1e-9  # Buses and loads are sums of fractions.
-_ROUNDS_FROM_PARENT = 2
-_HOPELESS = 1.1  # Loads that ask for this many times the fleet will not settle within it.
-_LARGE = 500  # Stops. An assignment then takes tenths of a second, and a third of the rounds must do.
-_ROUNDS_TO_FIT = 30  # More buses draw more riders, so making room for all may take many.
-# Waiting for a route that runs alone grows with its headway; beside other routes, more slowly.
-_POWERS = (0.4, 1.0)
 
 strategies_of = lru_cache(maxsize=1)(CompiledStrategies)
 
@@ -38,36 +33,34 @@ def allocated(
     chosen = _shared(np.outer(buses[:, 0], headways), buses, budget)  # About equal headways.
     if service.capacity is None and not buses[:, -1].sum() + 2 * ROUNDING < budget < buses[:, 0].sum():
         return tuple(headways[chosen].tolist())
-    if context.problem.city.size > _LARGE:
-        rounds = math.ceil(rounds / 3)
+    if context.problem.city.size > tuning.LARGE_CITY:
+        rounds = math.ceil(rounds / tuning.LARGE_SPEEDUP)
     if parent:
-        chosen, rounds = np.searchsorted(headways[:-1], _inherited(routes, parent)), _ROUNDS_FROM_PARENT
+        chosen, rounds = np.searchsorted(headways[:-1], _inherited(routes, parent)), tuning.ROUNDS_FROM_PARENT
 
-    places, every = (
-        np.array([*map(service.places, service.headways)]) * (1 + ROUNDING / 2),
-        np.arange(len(routes)),
-    )
+    seats = np.array([*map(service.places, service.headways)]) * (1 + ROUNDING / 2)
+    every = np.arange(len(routes))
     found: list[tuple[float, float, tuple[float, ...]]] = []
     peak, seen = np.zeros(len(routes)), set()
-    for turn in range(rounds + _ROUNDS_TO_FIT):
+    for turn in range(rounds + tuning.ROUNDS_TO_FIT):
         plan, used = LinePlan(routes, headways[chosen].tolist()), buses[every, chosen].sum()
         if plan.headways not in seen or not found:
             loading = evaluator.loading(plan)
             seen.add(plan.headways)
-            if used <= fleet and (loading.peak <= places[chosen]).all():
+            if used <= fleet and (loading.peak <= seats[chosen]).all():
                 att = loading.metrics.att
                 found.append(
                     (round(max(used, budget), 6), math.inf if math.isnan(att) else att, plan.headways)
                 )
-        elif turn % len(_POWERS) == 0:
+        elif turn % len(tuning.WAIT_POWERS) == 0:
             break
-        if turn + 1 >= rounds and (found or used > _HOPELESS * fleet):
+        if turn + 1 >= rounds and (found or used > tuning.HOPELESS * fleet):
             break
         # Once the rounds are spent, no route gets less room than before, so that the loads settle.
         peak = loading.peak if turn < rounds else np.maximum(peak, loading.peak)
-        power = _POWERS[(turn + bool(parent)) % len(_POWERS)]
+        power = tuning.WAIT_POWERS[(turn + bool(parent)) % len(tuning.WAIT_POWERS)]
         costs = (loading.worth[:, None] + 1e-9) / power * (headways / headways[chosen, None]) ** power
-        costs[:, 1:][peak[:, None] > places[1:]] = math.inf
+        costs[:, 1:][peak[:, None] > seats[1:]] = math.inf
         before, chosen = chosen, _shared(costs, buses, budget)
         if turn >= rounds and (before == chosen).all():
             break
@@ -102,12 +95,12 @@ def _buses_wanted(buses: Array, parent: LinePlan | None, context: Context) -> fl
 
 
 def _inherited(routes: RouteSet, parent: LinePlan) -> list[float]:
-    """A new route has the headway of the one that stood in its place."""
+    """A new route has the headway of the one that it replaced."""
     known = dict(zip(parent, parent.headways, strict=True))
-    in_place = [*parent.headways, *[median(parent.headways)] * len(routes)]
+    by_row = [*parent.headways, *[median(parent.headways)] * len(routes)]
     return [
-        in_place[place]
-        if parent[place : place + 1] == (route,)
-        else known.get(route) or known.get(route[::-1]) or in_place[place]
-        for place, route in enumerate(routes)
+        by_row[row]
+        if parent[row : row + 1] == (route,)
+        else known.get(route) or known.get(route[::-1]) or by_row[row]
+        for row, route in enumerate(routes)
     ]

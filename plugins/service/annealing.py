@@ -1,4 +1,4 @@
-"""The meme of `ma_plus` under a service: each plan anneals on, at the temperature of the run."""
+"""The service chain as the drivers see it. Its plans have headways, and they spend buses."""
 
 from __future__ import annotations
 
@@ -6,102 +6,58 @@ import math
 
 import numpy as np
 
-from framework import Context, LinePlan, Metrics, RouteSet, Service
+from framework import Context, RouteSet, Service
 from framework.kernels import Array
 
-from ..annealing.chain_pool import Progress, best_ends, chain_starts
 from ..annealing.chain_setup import ATT_ALONE
-from ..annealing.cooling import Cooling, Reheating
-from ..annealing.slices import submit
-from .chain import ServiceChain, cooling_stage
-from .chain_setup import ServiceSetup, service_setup
-from .fewest_buses import buses_in, kept, save_buses
-from .lines import headways_in
-
-_TIE_BREAK = 0.85  # When a search for the fewest buses turns to the ATT with those.
-# Slower cooling gains little once a chain makes this many attempts for each pair of places in its routes.
-_SETTLED = 100
+from ..annealing.front_targets import FrontTarget, FrontTargets
+from ..annealing.interface import Chain, ChainKind
+from . import tuning
+from .chain import ServiceChain
+from .chain_setup import service_setup
+from .chain_state import BUSES
+from .fewest_buses import fewest_buses_chain
 
 
-def anneal_service_plans(
-    group: list[RouteSet], context: Context, cooling: Cooling, effort: float
-) -> list[RouteSet]:
-    """One generation of every chain."""
-    setup = service_setup(context.problem, context.penalty)
-    group = [context.line_plan(routes) or routes for routes in group]
-    attempts, fleet = setup.attempts(effort, len(group)), (context.problem.service or Service()).fleet
-    if context.weights is not None:
-        reheating = Reheating(context, math.ceil(_SETTLED * setup.places**2 / attempts))
-        goal = Metrics._make(context.weights), fleet or math.inf
-        return _for_passengers(setup, group, context, attempts, cooling, reheating.progress, goal)
-    if context.generation == 1 or context.progress(1.0) <= _TIE_BREAK:
-        return _for_operator(setup, group, context, attempts, cooling)
-    cheapest = _cheapest(group, context)
-    fleet = buses_in(cheapest, context)
-    group = [plan if buses_in(plan, context) <= fleet else cheapest for plan in group]
-    return _for_passengers(setup, group, context, attempts, cooling, _tie_break_progress, (ATT_ALONE, fleet))
+class ServiceKind(ChainKind):
+    """It hands on the prices of buses, route time and overfull routes."""
 
+    def __init__(self, context: Context, front: bool, plan: RouteSet) -> None:
+        self.context, self._setup = context, service_setup(context.problem, context.penalty)
+        self.route_stops, self.generation_attempts = self._setup.route_stops, self._setup.attempts
+        self.cooling_attempts = tuning.COOLING_ATTEMPTS * self.route_stops**2
+        self.replica_attempts = tuning.REPLICA_ATTEMPTS * self.route_stops**2
+        self.budget = (context.problem.service or Service()).fleet or math.inf
+        self.tie_break_from = tuning.TIE_BREAK_FROM if context.weights is None else None
+        # In a large city a chain only estimates its plans, and an evaluation is slow.
+        self.score_best_from = 0.0 if self._setup.small else math.inf
 
-def _tie_break_progress(context: Context, within: float) -> float:
-    return max(context.progress(within) - _TIE_BREAK, 0) / (1 - _TIE_BREAK)
+    def chain(self, plan: RouteSet, context: Context, budget: float) -> Chain:
+        adaptation = 1 + tuning.PRICE_ADAPTATION / (1 + context.memory.get("priced", 0))
+        chain = ServiceChain(self._setup, plan, context, context.weights or ATT_ALONE, budget, adaptation)
+        chain.prices[:] = context.memory.get("prices", chain.prices)
+        return chain
 
+    def saving_chain(self, plan: RouteSet, context: Context) -> Chain:
+        return fewest_buses_chain(self._setup, plan, context)
 
-def _for_passengers(
-    setup: ServiceSetup,
-    group: list[RouteSet],
-    context: Context,
-    attempts: int,
-    cooling: Cooling,
-    progress: Progress,
-    goal: tuple[Metrics, float],
-) -> list[RouteSet]:
-    """`goal` is the weights and the fleet. The prices go on from generation to generation."""
-    memory = context.memory
-    adaptation = 1 + 5 / (1 + memory.get("priced", 0))  # The first prices are guesses.
+    def target(self, front: FrontTargets, cycle: int, plan: RouteSet, context: Context) -> FrontTarget:
+        """Headways take a plan to any number of buses at once. So most cycles spread over the whole range."""
+        if cycle == 0 or context.rng.random() < tuning.FROM_POPULATION:
+            return super().target(front, cycle, plan, context)
+        share = ((cycle - context.rng.random()) / (front.cycles - 1)) ** tuning.TOWARDS_FEW_BUSES
+        least, most = front.spending[0], front.spending[-1] if self.budget == math.inf else self.budget
+        fleet = float(least * (most / least) ** share if least else most * share)
+        row = front.within(fleet)
+        return front.aim(front.plans[row], fleet, front.spending[row], fleet)
 
-    def run(plan: RouteSet, own: Context) -> tuple[RouteSet, Array | None]:
-        if own.expired:
-            return plan, None
-        chain = ServiceChain(setup, plan, own, *goal)
-        chain.prices[:] = memory.get("prices", chain.prices)
-        chain.anneal(attempts, lambda done: cooling_stage(cooling, progress(own, done)), adaptation)
-        if setup.small:
-            submit(chain.best, own)
-        return kept(chain.latest, plan, own), chain.prices
+    def front_chain(self, target: FrontTarget, front: FrontTargets, context: Context) -> Chain:
+        start, fleet, _, window = target
+        chain = ServiceChain(self._setup, start, context, ATT_ALONE, fleet, tuning.PRICE_ADAPTATION)
+        chain.prices[BUSES] *= (self.spent(start) / (fleet or 1)) ** 2  # Waiting falls as one over the buses.
+        chain.collect_front(front, *window)
+        return chain
 
-    ends = context.map(run, chain_starts(group, context))
-    if prices := [prices for _, prices in ends if prices is not None]:
-        memory.update(prices=np.mean(prices, axis=0).tolist(), priced=memory.get("priced", 0) + 1)
-    plans = [plan for plan, _ in ends]
-    if len(plans) > len(group):
-        return best_ends(plans, [context.evaluate(plan).fitness for plan in plans], len(group))
-    return plans
-
-
-def _for_operator(
-    setup: ServiceSetup, group: list[RouteSet], context: Context, attempts: int, cooling: Cooling
-) -> list[RouteSet]:
-    def run(plan: RouteSet, own: Context) -> tuple[RouteSet, RouteSet]:
-        if own.expired:
-            return plan, plan
-        return save_buses(
-            setup,
-            plan,
-            own,
-            attempts,
-            cooling.temperature,
-            lambda done: min(own.progress(done) / _TIE_BREAK, 1),
-        )
-
-    ends = context.map(run, group)
-    cheapest = _cheapest([*group, *(best for best, _ in ends)], context)
-    context.memory["cheapest"] = list(cheapest), headways_in(cheapest)
-    return [latest for _, latest in ends]
-
-
-def _cheapest(plans: list[RouteSet], context: Context) -> RouteSet:
-    """The plan with the fewest buses among these and that of earlier generations."""
-    if "cheapest" in context.memory:
-        routes, headways = context.memory["cheapest"]
-        plans = [*plans, LinePlan(map(tuple, routes), headways)]
-    return min(plans, key=lambda plan: buses_in(plan, context))
+    def remember(self, lessons: list[Array]) -> None:
+        memory = self.context.memory
+        memory.update(prices=np.mean(lessons, axis=0).tolist(), priced=memory.get("priced", 0) + 1)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
 from framework import Context, LinePlan, Metrics, RouteSet
 from framework.kernels import Array, aligned, empty_snapshots, routes_in, solution_of, workspace_for
 
-from ..annealing.cooling import Cooling
+from ..annealing.cooling import Schedule
+from ..annealing.front_targets import FrontTargets
+from ..annealing.interface import Chain
 from ..annealing.slices import slices
+from ..annealing.tuning import MOST_PRICE_STEP
+from . import tuning
 from .chain_setup import ServiceSetup
 from .chain_state import (
     BEST_PLAN,
@@ -34,25 +37,14 @@ from .strategies import Choices
 from .vectors import LANES, NEVER
 
 _WITHIN = 1 + 1e-10  # Sums of fractions may pass a limit by rounding, which the rule check allows.
-# The unit of temperature, in the passengers' losses along a route and in what the buses for one link cost.
-_PER_TRANSFER_LOSS, _PER_LINK = 0.036, 0.08
-_UNCHECKED = 2.2  # Estimates miss how people would adapt, so they make moves look worse.
-_PRICE_RANGE = 1e-3, 1e4  # As multiples of the first guess.
+_NEARLY_NO_BUS = 1e-3  # Stands in for 0, which has no logarithm.
 
 
-class Stage(NamedTuple):
-    temperature: float  # In units that follow from the instance.
-    rounding: float  # From 0 to 1: how much of the rounding to whole buses the chain sees.
-
-
-def cooling_stage(cooling: Cooling, progress: float) -> Stage:
-    return Stage(cooling.temperature(progress), min(1.15 * progress, 1.0))
-
-
-class ServiceChain:
-    """A walk from one line plan, which stays near or under `fleet` buses and the problem's other limits.
+class ServiceChain(Chain):
+    """A search from one line plan, which stays near or under `fleet` buses and the problem's other limits.
 
     It minimises the metrics by their `weights`, plus `per_bus` for each bus.
+    Each limit has a price, whose logarithm can change by `adaptation`.
     """
 
     def __init__(
@@ -62,9 +54,10 @@ class ServiceChain:
         context: Context,
         weights: Metrics,
         fleet: float,
+        adaptation: float,
         per_bus: float = 0.0,
     ) -> None:
-        self._setup, self._context, self._start = setup, context, plan
+        self._setup, self._context, self._start, self._adaptation = setup, context, plan, adaptation
         self._solution = solution_of(plan, setup.problem.city.size, setup.roads.max_stops)
         self._workspace = workspace_for(setup.roads, context.rng)
         self._goal = goal = _goal(setup, weights, fleet, per_bus)
@@ -73,7 +66,7 @@ class ServiceChain:
             np.subtract.outer(headways_in(plan), setup.rules.headways)
         ).argmin(1)
         record = ServiceRecord(
-            np.array([0.0, math.inf, 2.0, 0.0]),
+            np.array([0.0, math.inf, tuning.FIRST_MARGIN, 0.0]),
             np.zeros(3),
             np.zeros(3),
             *self._snapshots(FIRST_BAND),
@@ -84,7 +77,7 @@ class ServiceChain:
         self._now = ServiceState(setup.rules, setup.demand, lines, costs, riders, record)
         lay_out(setup.roads, self._solution, self._now, goal)
         self._scale, self._guess = self._scales(weights)
-        self.prices = record.prices
+        self.prices, self._known = record.prices, record.front
         self.prices[:] = self._guess
 
     @property
@@ -97,39 +90,35 @@ class ServiceChain:
         """The last plan met within the limits, or else the start."""
         return self._kept(LATEST_PLAN)
 
-    def anneal(self, attempts: int, stage: Callable[[float], Stage], adaptation: float) -> None:
-        """`stage` is given the share of the attempts that are done.
-
-        A price can change by a factor of e to the power `adaptation`.
-        """
-        setup, step = self._setup, min(adaptation / attempts, 0.01)
+    def anneal(self, attempts: int, schedule: Schedule) -> None:
+        setup, step = self._setup, min(self._adaptation / attempts, MOST_PRICE_STEP)
         for count, done in slices(attempts, setup.slice, self._context):
-            temperature, rounding = stage(done)
-            np.clip(self.prices, *np.outer(_PRICE_RANGE, self._guess), out=self.prices)
-            goal = self._goal._replace(price_step=step, rounding=float(rounding))
+            progress = schedule.progress(done)
+            np.clip(self.prices, *np.outer(tuning.PRICE_RANGE, self._guess), out=self.prices)
+            goal = self._goal._replace(price_step=step, rounding=min(tuning.ROUNDING_RATE * progress, 1.0))
             working = self._solution, self._workspace, self._now, goal, setup.mix
-            self._context.count(
-                anneal_service(setup.roads, setup.paths, *working, count, temperature * self._scale)
-            )
+            temperature = schedule.cooling.temperature(progress) * self._scale
+            self._context.count(anneal_service(setup.roads, setup.paths, *working, count, temperature))
 
-    def watch(self, buses: Array, values: Array, least: float, most: float) -> None:
-        """From now on keep what beats this front, between two numbers of buses."""
+    def lesson(self) -> Array:
+        return self.prices
+
+    def collect_front(self, front: FrontTargets, least: float, most: float) -> None:
+        """From now on keep what beats the front, between two numbers of buses."""
         band = self._setup.band
-        first = (
-            math.log(least or 1e-3) - band * self._context.rng.random()
-        )  # So that no two points always share a band.
-        tops = np.exp(
-            first + band * np.arange(max(math.ceil((math.log(most or 1e-3) - first) / band), 0) + 1)
-        )
-        front = np.append(math.inf, values * (1 - 1e-6))[np.searchsorted(buses, tops * _WITHIN, side="right")]
-        self._goal, self._known = self._goal._replace(first_band=first, band=band), front.copy()
-        routes, headways = self._snapshots(FIRST_BAND + len(front))
+        # The bands start at random, so that no two plans always share one.
+        first = math.log(least or _NEARLY_NO_BUS) - band * self._context.rng.random()
+        bands = max(math.ceil((math.log(most or _NEARLY_NO_BUS) - first) / band), 0) + 1
+        below = np.searchsorted(front.spending, np.exp(first + band * np.arange(bands)) * _WITHIN, "right")
+        self._known = np.append(math.inf, front.values * (1 - 1e-6))[below]
+        self._goal = self._goal._replace(first_band=first, band=band)
+        routes, headways = self._snapshots(FIRST_BAND + bands)
         routes[:FIRST_BAND], headways[:FIRST_BAND] = self._now.record.routes, self._now.record.headways
-        record = self._now.record._replace(front=front, routes=routes, headways=headways)
+        record = self._now.record._replace(front=self._known.copy(), routes=routes, headways=headways)
         self._now = self._now._replace(record=record)
 
-    def finds(self) -> Iterator[RouteSet]:
-        """The plans that `watch` kept, less those that a cheaper one has since beaten."""
+    def front(self) -> Iterator[RouteSet]:
+        """The plans that `collect_front` kept, less those that a cheaper one has since beaten."""
         front = self._now.record.front
         standing = (front < np.append(math.inf, front[:-1])) & (front < self._known)
         return map(self._kept, (FIRST_BAND + np.flatnonzero(standing)).tolist())
@@ -146,27 +135,27 @@ class ServiceChain:
         spent = waiting * (goal.limits[BUSES] < math.inf) + goal.costs @ used[:OVERLOAD]
         worth, guess = max(waiting, spent, losses * len(stops)), np.zeros(3)
         guess[BUSES] = worth / (used[BUSES] or 1) * (goal.limits[BUSES] < math.inf)
-        guess[ROUTE_TIME] = 0.1 * worth / (used[ROUTE_TIME] or 1) * (goal.limits[ROUTE_TIME] < math.inf)
-        guess[OVERLOAD] = 2 * worth / (used[BUSES] or 1) * bool(setup.rules.places)
-        unit = _PER_TRANSFER_LOSS * losses + _PER_LINK * spent / stops.sum()
-        return float(unit * (_UNCHECKED if weights.att and not goal.checked else 1)), guess
+        if goal.limits[ROUTE_TIME] < math.inf:
+            guess[ROUTE_TIME] = tuning.ROUTE_TIME_PRICE * worth / (used[ROUTE_TIME] or 1)
+        guess[OVERLOAD] = tuning.OVERLOAD_PRICE * worth / (used[BUSES] or 1) * bool(setup.rules.places)
+        unit = tuning.PER_TRANSFER_LOSS * losses + tuning.PER_LINK * spent / stops.sum()
+        return float(unit * (tuning.UNCHECKED_HEAT if weights.att and not goal.checked else 1)), guess
 
     def _snapshots(self, count: int) -> tuple[Array, Array]:
         return empty_snapshots(self._solution, count), np.zeros((count, len(self._start)), np.int32)
 
-    def _kept(self, place: int) -> RouteSet:
-        routes, headways = self._now.record.routes[place], self._now.record.headways[place]
+    def _kept(self, index: int) -> RouteSet:
+        routes, headways = self._now.record.routes[index], self._now.record.headways[index]
         return (
             LinePlan(routes_in(routes), self._setup.rules.headways[headways]) if routes[0, 0] else self._start
         )
 
 
 def _goal(setup: ServiceSetup, weights: Metrics, fleet: float, per_bus: float) -> ServiceGoal:
-    shares, rules = (
-        100 * np.array([weights.d0, weights.d1, weights.d2, weights.dun], float),
-        setup.problem.rules,
-    )
+    shares = 100 * np.array([weights.d0, weights.d1, weights.d2, weights.dun], float)
+    rules = setup.problem.rules
     by_riders = bool(shares.any() or setup.rules.places)
+    precision = tuning.RIDERS_PRECISION if by_riders else tuning.PRECISION
     return ServiceGoal(
         att=float(weights.att),
         shares=shares,
@@ -174,10 +163,8 @@ def _goal(setup: ServiceSetup, weights: Metrics, fleet: float, per_bus: float) -
         limits=np.array([fleet, rules.max_route_time or math.inf, 0]) * _WITHIN,
         by_riders=by_riders,
         checked=bool(setup.rules.places or (setup.small and (by_riders or weights.att))),
-        precision=0.0
-        if setup.rules.places or not weights.att
-        else (0.02 if by_riders else 1.0) / weights.att,
-        recount=max(rules.routes // 3, 8),
+        precision=0.0 if setup.rules.places or not weights.att else precision / weights.att,
+        recount=max(rules.routes // tuning.ROUTES_A_RECOUNT, tuning.LEAST_RECOUNT),
         price_step=0.0,
         rounding=1.0,
         first_band=0.0,
@@ -212,4 +199,5 @@ def _riders(setup: ServiceSetup, lines: RunningLines) -> RunningLoads:
         aligned((count, LANES), 0, np.float32) for count in (stops, stops, stops, visits * limited)
     )
     peak, shares = np.zeros(len(lines.rows)), np.zeros(WAITED + 1)
-    return RunningLoads(choices, headway, queue, alighting, loads, peak, shares, 1e-7 if limited else 0.03)
+    tolerance = tuning.CAPACITY_TOLERANCE if limited else tuning.LOAD_TOLERANCE
+    return RunningLoads(choices, headway, queue, alighting, loads, peak, shares, tolerance)

@@ -11,37 +11,41 @@ import numpy as np
 from framework import City, Metrics, Penalty, Problem, Service
 from framework.kernels import Array, MoveMix, aligned, is_street_network, path_tables, roads_of
 
+from ..annealing.chain_setup import affordable
+from . import tuning
 from .compiled import penalties_of
 from .moves import BusRules, ServiceMix
 from .running_costs import Demand
 from .vectors import LANES, NEVER
 
-_ROUTE_MOVES = MoveMix(regrow=35, detour=35, rotate=3, swap=25, renew=1, rescue=0, refill=0.3)
-_OF_HEADWAY, _OF_PATH, _OF_OFFSET = 0.15, 0.3, 0.2  # See `ServiceMix`.
-# The work of a round up to which moves are checked. Beyond it each route is a small part of the network,
-# so estimates are good, and checking them would take most of the time.
-_SMALL = 5_000
-
 
 class ServiceSetup:
-    """`slice` is the attempts between looks at the clock. A front tells apart buses that differ by `band`."""
+    """`attempts` are those of a generation, and `slice` those between two looks at the clock.
+
+    In a `small` city moves are checked in full. A front tells apart buses that differ by the share `band`.
+    """
 
     def __init__(self, problem: Problem, penalty: Penalty) -> None:
         city, service = problem.city, problem.service or Service()
         self.problem, self.roads = problem, roads_of(problem)
         self.demand = _demand(city, service, penalty)
-        places = service.places(1) / city.trips * (1 + 1e-6) if service.capacity else 0.0
-        self.rules = BusRules(np.array(service.headways), 2.0 * service.layover, service.whole_buses, places)
+        seats = service.places(1) / city.trips * (1 + 1e-6) if service.capacity else 0.0
+        self.rules = BusRules(np.array(service.headways), 2.0 * service.layover, service.whole_buses, seats)
         self.paths = path_tables(city, self.roads) if is_street_network(city) else None
         routes, free = problem.rules.routes, problem.rules.routes - self.roads.fixed
-        of_headway = _OF_HEADWAY * routes / (_OF_HEADWAY * routes + (1 - _OF_HEADWAY) * free)
-        self.mix = ServiceMix(_ROUTE_MOVES.thresholds(), of_headway, _OF_PATH, _OF_OFFSET)
-        self.places = free * self.roads.max_stops + routes
-        vectors = len(self.demand.trips) * len(self.demand.penalties)
-        self.work = vectors * routes * self.roads.max_stops  # Of one round.
-        self.small = self.work <= _SMALL
-        self.slice = int(np.clip((10**7 if self.small or places else 2 * 10**8) // self.work, 2, 5000))
-        self.band = float(np.clip(self.work * 1e-6, 3e-5, 0.02))
+        chance = tuning.HEADWAY_CHANCE
+        of_headway = chance * routes / (chance * routes + (1 - chance) * free)
+        mix = MoveMix(**tuning.MIX).thresholds()
+        self.mix = ServiceMix(mix, of_headway, tuning.PATH_CHANCE, tuning.OFFSET_CHANCE)
+        self.route_stops = free * self.roads.max_stops + routes
+        work = len(self.demand.trips) * len(self.demand.penalties) * routes * self.roads.max_stops
+        self.small = work <= tuning.CHECKED_WORK
+        usual = max(tuning.ATTEMPTS_A_STOP * self.route_stops, tuning.LEAST_ATTEMPTS)
+        work_allowed = tuning.CAPACITY_WORK if seats else tuning.GENERATION_WORK
+        self.attempts = affordable(work, work_allowed, 1, min(usual, tuning.MOST_ATTEMPTS))
+        slice_work = tuning.CHECKED_SLICE_WORK if self.small or seats else tuning.SLICE_WORK
+        self.slice = affordable(work, slice_work, tuning.LEAST_SLICE, tuning.MOST_SLICE)
+        self.band = float(np.clip(work * tuning.BAND_PER_WORK, *tuning.BAND_RANGE))
         pairs = np.triu(city.demand + city.demand.T) / city.trips
         self._pair_share = math.sqrt(float((pairs**2).sum() * np.median(pairs[pairs > 0])))
         self._transfer = math.sqrt(max(penalty.p1, self.roads.link / 2) * self.roads.link)
@@ -50,19 +54,13 @@ class ServiceSetup:
         """For a chain that counts only buses."""
         other = copy(self)
         other.rules = self.rules._replace(headways=self.rules.headways[-1:])
-        other.mix, other.slice = self.mix._replace(of_headway=0.0, of_offset=0.0), 5000
+        other.mix, other.slice = self.mix._replace(of_headway=0.0, of_offset=0.0), tuning.MOST_SLICE
         return other
 
     def transfer_loss(self, weights: Metrics) -> float:
         """The objective's change when a typical pair of stops loses its direct trip."""
         shares = weights.d0, weights.d1, weights.d2, weights.dun
         return self._pair_share * (weights.att * self._transfer + 100 * (max(shares) - min(shares)))
-
-    def attempts(self, effort: float, chains: int) -> int:
-        """The attempts of each chain in a generation."""
-        affordable = (4 * 10**8 if self.rules.places else 2 * 10**10) // self.work
-        in_all = min(max(10 * self.places, 10_000), affordable, 40_000)
-        return max(round(effort * in_all / chains), 1)
 
 
 service_setup = lru_cache(maxsize=1)(ServiceSetup)
@@ -77,7 +75,8 @@ def _demand(city: City, service: Service, penalty: Penalty) -> Demand:
     lane_of[goals] = np.arange(len(goals))
     penalties = np.outer(penalties_of(penalty), np.ones(city.size)).astype(np.float32)
     penalties[:, sorted(city.centroids)] = NEVER
-    return Demand(trips, finish, lane_of, penalties, service.wait_weight / 2, 0.1 / (len(goals) * city.size))
+    floor = tuning.LEAST_RIDERS / (len(goals) * city.size)
+    return Demand(trips, finish, lane_of, penalties, service.wait_weight / 2, floor)
 
 
 def _in_neighbourhoods(city: City) -> Array:

@@ -5,18 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from framework.kernels import (
-    Array,
-    shared_step,
-    step,
-)
+from framework.kernels import Array, shared_step, step
 
 from .moves import BusRules
-from .running_costs import (
-    Demand,
-    RunningCosts,
-    relax_block,
-)
+from .running_costs import Demand, RunningCosts, relax_block
 from .running_lines import CHANGES, RunningLines
 from .running_loads import RunningLoads, follow_riders
 
@@ -24,7 +16,7 @@ BUSES, ROUTE_TIME, OVERLOAD = range(3)  # What is limited. Overload is in the bu
 # The passengers' part of the objective; the least objective within the limits; the margin, in temperatures,
 # by which an estimate may fail and still be checked; the moves made since the riders were last followed.
 VALUE, BEST, MARGIN, UNCOUNTED = range(4)
-BEST_PLAN, LATEST_PLAN, FIRST_BAND = range(3)  # The places of snapshots.
+BEST_PLAN, LATEST_PLAN, FIRST_BAND = range(3)  # The indices of the snapshots.
 
 MOST_ROUNDS, FEW_ROUNDS = 200, 3
 

@@ -14,8 +14,9 @@ import framework
 from framework import Penalty
 from framework.testing import make_context
 from framework_plugins.annealing import anneal, route_exchange
-from framework_plugins.annealing.chain import Chain
+from framework_plugins.annealing.chain import PlainChain
 from framework_plugins.annealing.chain_setup import chain_setup
+from framework_plugins.annealing.cooling import steady
 from framework_plugins.annealing.metropolis import ROUTE_TIME, VALUE
 from framework_plugins.evaluators import compiled
 
@@ -108,8 +109,8 @@ def test_a_chain_knows_its_own_score_after_many_moves(model, objective, uneven):
     problem = wild_problem(random.Random(6), 70, MINUTES["whole"], uneven, (14, 4, 14))
     context = make_context(problem, objective=objective, penalty=model[0], assignment=model[1])
     start = context.repair([])
-    chain = Chain(chain_setup(context), start, context, budget=1e6)
-    chain.anneal(10_000, lambda done: 1.0, adaptation=1)
+    chain = PlainChain(chain_setup(context), start, context, budget=1e6, adaptation=1)
+    chain.anneal(10_000, steady(1.0))
     score, state = context.evaluate(chain.latest), chain._state.scalars
     assert score < context.evaluate(start)
     assert (state[VALUE], state[ROUTE_TIME]) == pytest.approx((score.fitness, score.metrics.route_time))
@@ -119,8 +120,8 @@ def test_the_crossover_unites_what_each_parent_does_well(mandl):
     context = make_context(mandl, objective="passenger", penalty="standard")
     good = mandl.city.indices(framework.optimise(mandl, "ma_plus", QUICK, objective="passenger").routes)
 
-    def spoilt(place):
-        options = [(*good[:place], cut, *good[place + 1 :]) for cut in (good[place][1:], good[place][:-1])]
+    def spoilt(row):
+        options = [(*good[:row], cut, *good[row + 1 :]) for cut in (good[row][1:], good[row][:-1])]
         return max((routes for routes in options if mandl.feasible(routes)), key=context.evaluate)
 
     first, second = spoilt(0), spoilt(1)
@@ -151,8 +152,8 @@ def test_a_chain_counts_the_legs_of_very_long_trips():
     times = np.where(np.abs(np.subtract.outer(range(60), range(60))) <= 2, 2.0, np.inf)
     city = framework.City("corridor", tuple(range(60)), times, np.ones((60, 60)))
     context = make_context(framework.Problem(city, framework.Rules(45, 2, 3)), penalty="standard")
-    chain = Chain(chain_setup(context), context.repair([]), context, math.inf)
-    chain.anneal(5_000, lambda done: 1.0, adaptation=1)
+    chain = PlainChain(chain_setup(context), context.repair([]), context, math.inf)
+    chain.anneal(5_000, steady(1.0))
     assert chain._state.scalars[VALUE] == pytest.approx(context.evaluate(chain.latest).fitness)
 
 

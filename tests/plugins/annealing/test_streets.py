@@ -1,4 +1,4 @@
-"""`ma_plus` and `pareto` on street networks, and their chains against the clock."""
+"""`ma_plus` and `pareto` on street networks."""
 
 import math
 import random
@@ -10,9 +10,10 @@ from wild import MINUTES, wild_problem
 import framework
 from framework.kernels import is_street_network
 from framework.testing import make_context
-from framework_plugins.annealing import anneal, chain_pool
-from framework_plugins.annealing.chain import Chain
+from framework_plugins.annealing import anneal
+from framework_plugins.annealing.chain import PlainChain
 from framework_plugins.annealing.chain_setup import chain_setup
+from framework_plugins.annealing.cooling import steady
 from framework_plugins.annealing.metropolis import ROUTE_TIME, VALUE
 
 PASSENGER = {"objective": "passenger", "penalty": "standard"}
@@ -46,8 +47,8 @@ def test_a_chain_among_centroids_keeps_the_rules_and_knows_its_score(streets, ki
     context = make_context(problem, **PASSENGER)
     routes = context.repair([])
     for _ in range(10):
-        chain = Chain(chain_setup(context), routes, context, budget=1e6)
-        chain.anneal(1_000, lambda done: 30.0, adaptation=1)
+        chain = PlainChain(chain_setup(context), routes, context, budget=1e6, adaptation=1)
+        chain.anneal(1_000, steady(30.0))
         assert chain.latest != routes
         score, state = context.evaluate(routes := chain.latest), chain._state.scalars
         assert (state[VALUE], state[ROUTE_TIME]) == pytest.approx((score.fitness, score.metrics.route_time))
@@ -56,7 +57,7 @@ def test_a_chain_among_centroids_keeps_the_rules_and_knows_its_score(streets, ki
 def test_the_mix_of_moves_adapts_and_is_handed_on(streets):
     context = make_context(streets, **PASSENGER)
     (routes,) = anneal([context.repair([])], context, effort=0.2)
-    chain = Chain(chain_setup(context), routes, context, math.inf)
+    chain = PlainChain(chain_setup(context), routes, context, math.inf)
     chain.moves.adapt()
     shares = [b - a for a, b in zip([0, *chain.moves.thresholds], chain.moves.thresholds, strict=False)]
     assert sum(shares) == pytest.approx(1)
@@ -84,36 +85,3 @@ def test_a_resumed_run_on_other_workers_ends_as_if_unbroken(streets, algo, tmp_p
     resumed, unbroken = run(folder=tmp_path, workers=3), run(workers=1)
     assert (resumed.routes, resumed.evaluations) == (unbroken.routes, unbroken.evaluations)
     assert resumed.front == unbroken.front
-
-
-@pytest.mark.parametrize(
-    ("stop", "chains"),
-    [({"seconds": 99}, 5), ({"generations": 9}, 2), ({"seconds": 99, "generations": 9}, 2)],
-)
-def test_the_chains_follow_the_workers_only_against_the_clock(mandl, stop, chains):
-    def moves_scored(workers):
-        context = make_context(mandl, workers=workers, stop=stop, **PASSENGER)
-        counted, context.count = [], lambda moves: counted.append(moves)
-        assert len(anneal([context.repair([])] * 2, context)) == 2
-        return sum(counted)
-
-    assert moves_scored(5) / moves_scored(1) == pytest.approx(chains / 2, rel=0.15)
-
-
-def test_a_long_time_on_a_small_city_goes_to_replicas(mandl, monkeypatch):
-    monkeypatch.setattr(chain_pool, "_FEW_PLACES", 1)
-    monkeypatch.setattr(chain_pool, "_REPLICA_SETTLED", 1e-3)
-    monkeypatch.setattr(chain_pool, "_MOST_REPLICAS", 6)
-    replicas = []
-
-    @framework.register
-    @framework.operator("meme")
-    def watched(group, context):
-        group = anneal(group, context, effort=0.1)
-        replicas.append(len(context.memory.get("replicas", ())))
-        return group
-
-    stop = {"seconds": 1}
-    result = framework.optimise(mandl, "ma_plus", {"algo.meme": "watched"}, stop=stop, workers=2, **PASSENGER)
-    assert (replicas[0], replicas[-1]) == (0, 4)
-    assert result.metrics.att < 10.25

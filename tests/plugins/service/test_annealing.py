@@ -14,7 +14,8 @@ from wild import MINUTES, wild_problem
 import framework
 from framework import FrameworkError, LinePlan, Metrics, Penalty, Rules, Service
 from framework.testing.networks import samples
-from framework_plugins.service.chain import ServiceChain, Stage
+from framework_plugins.annealing.cooling import Cooling, Schedule
+from framework_plugins.service.chain import ServiceChain
 from framework_plugins.service.chain_setup import ServiceSetup
 from framework_plugins.service.chain_state import BEST
 from framework_plugins.service.compiled import CompiledStrategies
@@ -78,7 +79,7 @@ def test_pareto_finds_the_front(village):
     for used, att in sorted((used, metrics.att) for metrics, used, _ in plans):
         if not front or att < front[-1][0] - 1e-9:
             front.append((att, used))
-    result = anneal(problem, 16, 0.5, "pareto")
+    result = anneal(problem, 24, 0.5, "pareto")
     found, front = np.array([point.objectives for point in result.front]), np.array(front)
     np.testing.assert_allclose(found, front, rtol=0.01)
     assert np.isclose(found, front).all(axis=1).mean() > 0.8
@@ -109,8 +110,8 @@ def test_a_chain_keeps_every_rule_and_knows_what_its_plan_costs(number, sample, 
     setup, evaluator = ServiceSetup(problem, penalty), CompiledStrategies(problem, penalty)
     setup.small = checked
     context = SimpleNamespace(rng=rng, expired=False, evaluations_left=math.inf, count=lambda _: None)
-    chain = ServiceChain(setup, start, context, weights, problem.service.fleet)
-    chain.anneal(3000, lambda done: Stage(1 - done, 1), 3)
+    chain = ServiceChain(setup, start, context, weights, problem.service.fleet, adaptation=3)
+    chain.anneal(3000, Schedule(Cooling(1, 0.1), lambda done: done))
     assert problem.violations(chain.best) == problem.violations(chain.latest) == []
     value = np.dot(weights, evaluator(chain.best))
     assert value <= np.dot(weights, evaluator(start)) + 1e-4
