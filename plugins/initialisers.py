@@ -7,7 +7,7 @@ from framework import Context, Route, RouteSet, operator
 
 @operator("initialiser", "random")
 def random_walks(context: Context) -> RouteSet | None:
-    """Random walks of random length, repaired. It takes no notice of the demand."""
+    """Random paths of random length, repaired. It takes no notice of the demand."""
     rules = context.problem.rules
     return context.repair([*rules.fixed, *(_walk(context) for _ in range(rules.routes - len(rules.fixed)))])
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from framework.errors import FrameworkError
+from framework.feeds import tuning
 from framework.feeds.dataset import for_service
 from framework.feeds.gtfs.writing import FEED_FILE, write_feed
 from framework.feeds.network.problem import as_it_runs
@@ -31,15 +32,11 @@ from framework.search.setup import RunSetup
 from framework.service.repair import over_fleet, with_headways
 from framework.service.variant import ServiceVariant, trip_parts
 
-_TIMETABLE_SHARE = 0.3  # Of `stop.seconds`: the choice of departures follows the search.
-_FRONT_FLEET = 1.5  # A front reaches so many times today's hours.
-# A short search gets a short choice of departures: a turn for so many evaluations.
-_EVALUATIONS_A_TURN, _LEAST_TURNS = 20, 20
 _ROUNDING = 1 + 1e-9
 
 
 class FeedVariant(ServiceVariant):
-    search_share = 1 - _TIMETABLE_SHARE
+    search_share = 1 - tuning.TIMETABLE_SHARE
     improves_today = True  # Random routes would miss many stops.
 
     @property
@@ -53,7 +50,7 @@ class FeedVariant(ServiceVariant):
             headways, layover = service.get("headways", own.headways), service.get("layover", own.layover)
             problem = for_service(problem, tuple(headways), layover)
         if front and problem.service:
-            wider = _FRONT_FLEET * problem.transit.fleet(problem.service.layover)
+            wider = tuning.FRONT_FLEET * problem.transit.fleet(problem.service.layover)
             service = {"fleet": wider or None, **service}
         return super().settled(problem, service, front)
 
@@ -105,10 +102,10 @@ class FeedVariant(ServiceVariant):
         effort = Effort(seed=settings.seed, workers=run.context.workers)
         if result.status == "evaluated":
             return with_timetable(result, self.problem, penalty, effort, False) if result.headways else result
-        turns = max(result.evaluations / _EVALUATIONS_A_TURN, _LEAST_TURNS)
+        turns = max(result.evaluations / tuning.EVALUATIONS_A_TURN, tuning.LEAST_TURNS)
         effort = effort._replace(turns=turns, interrupted=lambda: run.budget.interrupted)
         if (limit := settings.stop.seconds) is not None:  # Scoring the result has taken some.
-            share = _TIMETABLE_SHARE * limit
+            share = tuning.TIMETABLE_SHARE * limit
             effort = effort._replace(seconds=min(max(limit - run.budget.seconds, share / 2), share))
         # Today's timetable is no answer to a user who asks for fewer hours.
         affordable = self.transit.fleet(self.service.layover) <= self._fleet * _ROUNDING

@@ -27,7 +27,7 @@ class Cover(feasibility.FeasibilitySearch):
         self.raise_penalty(factor)
 
     def walk(self, attempts: int, temperature: float, mix: moves.MoveMix, toll: float = 0.0) -> int:
-        return super().walk(attempts, temperature, mix, toll)
+        return self.anneal(attempts, temperature, mix, toll)
 
 
 def snapshots(plan: arrays.Solution, count: int) -> Array:

@@ -65,7 +65,7 @@ class FeasibilitySearch:
     def raise_penalty(self, factor: float) -> None:
         self._state[RULE_PENALTY] *= factor
 
-    def walk(self, attempts: int, temperature: float, mix: MoveMix, move_cost: float = 0.0) -> int:
+    def anneal(self, attempts: int, temperature: float, mix: MoveMix, move_cost: float = 0.0) -> int:
         """Attempt moves, each at the extra cost of `move_cost`, and return how many were scored."""
         working = (self._workspace, self._parents, self._kept, self._state)
         return _anneal(

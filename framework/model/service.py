@@ -5,11 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from framework.errors import FrameworkError
 from framework.model.city import MAX_MINUTES
 
 BUS_TOLERANCE = 1e-9  # A sum of fractions may pass a whole bus by rounding alone.
+
+
+def buses_needed(minutes: Any, headway: Any, whole: bool) -> Any:
+    """The buses of a route whose round takes `minutes`. It serves for numbers, arrays and kernels alike."""
+    buses = minutes / headway
+    if whole:
+        buses = -((BUS_TOLERANCE - buses) // 1)
+        buses += buses < 1
+    return buses
 
 
 @dataclass(frozen=True)
@@ -39,14 +49,10 @@ class Service:
 
     def buses(self, driving: float, headway: float) -> float:
         """The buses of a route that takes `driving` minutes there and back."""
-        buses = (driving + 2 * self.layover) / headway
-        return (
-            float(max(math.ceil(buses - BUS_TOLERANCE), 1))
-            if self.whole_buses and buses < math.inf
-            else buses
-        )
+        minutes = driving + 2 * self.layover
+        return float(buses_needed(minutes, headway, self.whole_buses and minutes < math.inf))
 
-    def places(self, headway: float) -> float:
+    def room(self, headway: float) -> float:
         """The trips that a route can carry over one link, in the hours that the demand covers."""
         return (self.capacity or math.inf) * self.demand_hours * 60 / headway
 

@@ -81,12 +81,12 @@ def _with_all_rules(
     limit = budget * (1 + TIME_TOLERANCE / 2) if budget else sys.float_info.max
     cover = FeasibilitySearch(roads, routes, rng, limit, rule_penalty=5 * link)
     # At first only moves that mend something are worth their cost, so the other routes stay as they are.
-    cover.walk(_SLICE, link * 0.01, _MIX, move_cost=link * 0.5)
+    cover.anneal(_SLICE, link * 0.01, _MIX, move_cost=link * 0.5)
     if cover.best_minutes <= limit:
         return cover.best
     for slices in _SLICES:
         for done in range(slices):
-            cover.walk(_SLICE, link * 0.3 * 0.1 ** (done / slices), _MIX)
+            cover.anneal(_SLICE, link * 0.3 * 0.1 ** (done / slices), _MIX)
             if cover.best_minutes <= limit:
                 return cover.best
             if halted():

@@ -42,5 +42,5 @@ class Capacity:
     def _overfull(self, routes: RouteSet) -> list[tuple[int, float, float]]:
         if (loads := peak_loads(self._trips(routes))) is None:
             raise FrameworkError("service.capacity needs an evaluator whose trips have `line_loads`.")
-        pairs = zip(loads, map(self._service.places, headways_of(routes) or ()), strict=True)
+        pairs = zip(loads, map(self._service.room, headways_of(routes) or ()), strict=True)
         return [(n, load, room) for n, (load, room) in enumerate(pairs, 1) if load > room * (1 + _TOLERANCE)]

@@ -96,7 +96,7 @@ def load_profiles(problem: Problem, routes: RouteSet, trips: Trips | None) -> li
             problem.buses(route, headway),
             [line.stops for line in problem.lines(route)][: len(loads)],
             [[float(load) for load in line] for line in loads],
-            problem.service.places(headway),
+            problem.service.room(headway),
         )
         for route, headway, loads in zip(routes, headways, trips.line_loads, strict=False)
     ]

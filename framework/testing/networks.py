@@ -117,13 +117,13 @@ def _city(recipe: _Recipe, rng: random.Random) -> City:
 
 
 def _laid(problem: Problem, rng: random.Random) -> RouteSet | None:
-    """Random walks, exchanged for others until they keep the rules."""
-    routes = [_walk(problem, rng) for _ in range(problem.rules.routes)]
+    """Random routes, exchanged for others until they keep the rules."""
+    routes = [_random_route(problem, rng) for _ in range(problem.rules.routes)]
     for _ in range(_WALKS_A_SET):
         if problem.feasible(routes):
             return tuple(routes)
         changed = routes.copy()
-        changed[rng.randrange(len(routes))] = _walk(problem, rng)
+        changed[rng.randrange(len(routes))] = _random_route(problem, rng)
         routes = max(changed, routes, key=_served)
     return None
 
@@ -155,12 +155,12 @@ def _tightened(recipe: _Recipe, loose: Problem, routes: RouteSet, rng: random.Ra
 def _drifted(problem: Problem, routes: RouteSet, rng: random.Random) -> RouteSet:
     for _ in range(_WALKS_A_SET):
         row = rng.randrange(len(problem.rules.fixed), len(routes))
-        changed = (*routes[:row], _walk(problem, rng), *routes[row + 1 :])
+        changed = (*routes[:row], _random_route(problem, rng), *routes[row + 1 :])
         routes = changed if problem.feasible(changed) else routes
     return routes
 
 
-def _walk(problem: Problem, rng: random.Random) -> Route:
+def _random_route(problem: Problem, rng: random.Random) -> Route:
     city, rules = problem.city, problem.rules
     while True:
         route, length = [rng.randrange(city.size)], rng.randint(rules.min_stops, rules.max_stops)

@@ -42,7 +42,7 @@ class _MeshChain(Chain):
         unit, infeasible_for, ending = tuning.SAVING_TEMPERATURE * setup.link, 0, False
         for count, done in slices(attempts, setup.slice, context):
             search.forget()
-            context.count(search.walk(count, unit * schedule.temperature(done), _MIX))
+            context.count(search.anneal(count, unit * schedule.temperature(done), _MIX))
             infeasible_for += count
             if found := search.best:
                 best, infeasible_for = min(best, (search.best_minutes, found)), 0

@@ -36,7 +36,7 @@ class RedesignChain(Chain):
         )
         self._routes, self._steps = list(now), self._headways.steps_of(now)
         self._moves = PlanMoves(problem, self._headways, self._routes, self._steps, context.rng)
-        self._drives = list(map(self._streets.drive, now))
+        self._round_trips = list(map(self._streets.round_trip, now))
         self._buses = list(map(self._headways.buses, now, self._steps))
         self._usual_buses = sum(self._buses) or 1.0
         self._estimate = Estimate(problem, context.penalty, now, self.now.headways, context.rng)
@@ -97,24 +97,24 @@ class RedesignChain(Chain):
             route is self._routes[row]
             or (
                 rules.min_stops <= len(route) == len(set(route)) <= rules.max_stops
-                and self._streets.drive(route).ways
+                and self._streets.round_trip(route).directions
             )
             for row, (route, _) in change.items()
         )
 
     def _missed(self, change: Change) -> int:
-        reached = [drive.reached for drive in self._drives]
+        reached = [round_trip.reached for round_trip in self._round_trips]
         for row, (route, _) in change.items():
-            reached[row] = self._streets.drive(route).reached
+            reached[row] = self._streets.round_trip(route).reached
         return self._required & ~reduce(or_, reached)
 
     def _is_new(self, change: Change) -> bool:
         """Whether buses would run otherwise than now, and no route would become the twin of another."""
-        lines = [drive.key for drive in self._drives]
+        lines = [round_trip.key for round_trip in self._round_trips]
         before = {(lines[row], self._steps[row]) for row in change}
         twins = len(lines) - len(set(lines))
         for row, (route, _) in change.items():
-            lines[row] = self._streets.drive(route).key
+            lines[row] = self._streets.round_trip(route).key
         return len(lines) - len(set(lines)) <= twins and before != {
             (lines[row], change[row][1]) for row in change
         }
@@ -131,7 +131,7 @@ class RedesignChain(Chain):
             self._buses = buses
             for row, (route, step) in change.items():
                 self._routes[row], self._steps[row] = route, step
-                self._drives[row] = self._streets.drive(route)
+                self._round_trips[row] = self._streets.round_trip(route)
             self._note()
         else:
             for row in change:

@@ -33,7 +33,7 @@ class HeadwaySteps:
         self._charged = [charged[minutes] for minutes in self.minutes]
 
     def buses(self, route: Route, step: int) -> float:
-        return self._service.buses(self._streets.drive(route).minutes, self._charged[step])
+        return self._service.buses(self._streets.round_trip(route).minutes, self._charged[step])
 
     def irregular(self, step: int) -> bool:
         """Whether a timetable could not repeat the same connections with other routes every two hours."""

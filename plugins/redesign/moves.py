@@ -67,7 +67,7 @@ class PlanMoves:
     def _step_for(self, row: int, route: Route) -> int:
         """The row's headway, or at times the one that keeps its buses on the new route."""
         same_buses = self._rng.random() < tuning.SAME_BUSES_CHANCE
-        if same_buses and (minutes := self._streets.drive(route).minutes) < math.inf:
-            longer = minutes / (self._streets.drive(self._routes[row]).minutes or 1.0)
+        if same_buses and (minutes := self._streets.round_trip(route).minutes) < math.inf:
+            longer = minutes / (self._streets.round_trip(self._routes[row]).minutes or 1.0)
             return self._headways.nearest(self._headways.minutes[self._steps[row]] * longer, regular=True)
         return self._steps[row]

@@ -40,14 +40,16 @@ class Shapes:
         return all(one <= other + 1e-9 for one, other in zip(after, before, strict=True))
 
     def faults(self, route: Route) -> ShapeFaults:
-        drive = self._streets.drive(route)
-        if drive.key not in self._known:
-            lines = [_winding(np.array(way.line.stops), self._km) for way in drive.ways]
+        round_trip = self._streets.round_trip(route)
+        if round_trip.key not in self._known:
+            lines = [
+                _winding(np.array(direction.line.stops), self._km) for direction in round_trip.directions
+            ]
             winding, length = map(sum, zip(*lines, strict=True))
-            shortness = max(1 - length / STUB_KM, 1 - drive.minutes / STUB_MINUTES, 0.0)
+            shortness = max(1 - length / STUB_KM, 1 - round_trip.minutes / STUB_MINUTES, 0.0)
             u_turns = self._streets.u_turns(route)
-            self._known[drive.key] = ShapeFaults(u_turns, max(winding - WINDING_KM, 0.0), shortness)
-        return self._known[drive.key]
+            self._known[round_trip.key] = ShapeFaults(u_turns, max(winding - WINDING_KM, 0.0), shortness)
+        return self._known[round_trip.key]
 
     def cost(self, route: Route) -> float:
         """Of its faults and its new ends, in the worth of one route's buses. It drives today's faults out."""
@@ -58,8 +60,8 @@ class Shapes:
 
     def _new_termini(self, route: Route) -> int:
         """The ends at which no bus turns today, and which may lack the room."""
-        ways, known = self._streets.drive(route).ways, self._streets.termini
-        ends = ((ways[0].line.stops[end], ways[-1].line.stops[-1 - end]) for end in (0, -1))
+        directions, known = self._streets.round_trip(route).directions, self._streets.termini
+        ends = ((directions[0].line.stops[end], directions[-1].line.stops[-1 - end]) for end in (0, -1))
         return sum(map(known.isdisjoint, ends))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from framework import Context, LinePlan, RouteSet, Service
 from framework.kernels import Array
+from framework.model.service import buses_needed
 
 from . import tuning
 from .compiled import CompiledStrategies
@@ -38,7 +39,7 @@ def allocated(
     if parent:
         chosen, rounds = np.searchsorted(headways[:-1], _inherited(routes, parent)), tuning.ROUNDS_FROM_PARENT
 
-    seats = np.array([*map(service.places, service.headways)]) * (1 + ROUNDING / 2)
+    room = np.array([*map(service.room, service.headways)]) * (1 + ROUNDING / 2)
     every = np.arange(len(routes))
     found: list[tuple[float, float, tuple[float, ...]]] = []
     peak, seen = np.zeros(len(routes)), set()
@@ -47,7 +48,7 @@ def allocated(
         if plan.headways not in seen or not found:
             loading = evaluator.loading(plan)
             seen.add(plan.headways)
-            if used <= fleet and (loading.peak <= seats[chosen]).all():
+            if used <= fleet and (loading.peak <= room[chosen]).all():
                 att = loading.metrics.att
                 found.append(
                     (round(max(used, budget), 6), math.inf if math.isnan(att) else att, plan.headways)
@@ -60,7 +61,7 @@ def allocated(
         peak = loading.peak if turn < rounds else np.maximum(peak, loading.peak)
         power = tuning.WAIT_POWERS[(turn + bool(parent)) % len(tuning.WAIT_POWERS)]
         costs = (loading.worth[:, None] + 1e-9) / power * (headways / headways[chosen, None]) ** power
-        costs[:, 1:][peak[:, None] > seats[1:]] = math.inf
+        costs[:, 1:][peak[:, None] > room[1:]] = math.inf
         before, chosen = chosen, _shared(costs, buses, budget)
         if turn >= rounds and (before == chosen).all():
             break
@@ -69,10 +70,8 @@ def allocated(
 
 def bus_table(service: Service, driving: Array) -> Array:
     """`service.buses` for every route and allowed headway."""
-    buses: Array = (driving[:, None] + 2 * service.layover) / np.array(service.headways)
-    if service.whole_buses:
-        buses = np.maximum(np.ceil(buses - ROUNDING), 1)
-    return buses
+    minutes = driving[:, None] + 2 * service.layover
+    return np.asarray(buses_needed(minutes, np.array(service.headways), service.whole_buses))
 
 
 def _shared(costs: Array, buses: Array, budget: float) -> Array:

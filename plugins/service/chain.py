@@ -33,8 +33,7 @@ from .metropolis import anneal_service, lay_out
 from .running_costs import LOG_ENTRY, RunningCosts
 from .running_lines import CHANGES, RunningLines, empty_lines
 from .running_loads import WAITED, RunningLoads
-from .strategies import Choices
-from .vectors import LANES, NEVER
+from .strategies import LANES, NEVER, Choices
 
 _WITHIN = 1 + 1e-10  # Sums of fractions may pass a limit by rounding, which the rule check allows.
 _NEARLY_NO_BUS = 1e-3  # Stands in for 0, which has no logarithm.
@@ -137,7 +136,7 @@ class ServiceChain(Chain):
         guess[BUSES] = worth / (used[BUSES] or 1) * (goal.limits[BUSES] < math.inf)
         if goal.limits[ROUTE_TIME] < math.inf:
             guess[ROUTE_TIME] = tuning.ROUTE_TIME_PRICE * worth / (used[ROUTE_TIME] or 1)
-        guess[OVERLOAD] = tuning.OVERLOAD_PRICE * worth / (used[BUSES] or 1) * bool(setup.rules.places)
+        guess[OVERLOAD] = tuning.OVERLOAD_PRICE * worth / (used[BUSES] or 1) * bool(setup.rules.room)
         unit = tuning.PER_TRANSFER_LOSS * losses + tuning.PER_LINK * spent / stops.sum()
         return float(unit * (tuning.UNCHECKED_HEAT if weights.att and not goal.checked else 1)), guess
 
@@ -154,7 +153,7 @@ class ServiceChain(Chain):
 def _goal(setup: ServiceSetup, weights: Metrics, fleet: float, per_bus: float) -> ServiceGoal:
     shares = 100 * np.array([weights.d0, weights.d1, weights.d2, weights.dun], float)
     rules = setup.problem.rules
-    by_riders = bool(shares.any() or setup.rules.places)
+    by_riders = bool(shares.any() or setup.rules.room)
     precision = tuning.RIDERS_PRECISION if by_riders else tuning.PRECISION
     return ServiceGoal(
         att=float(weights.att),
@@ -162,8 +161,8 @@ def _goal(setup: ServiceSetup, weights: Metrics, fleet: float, per_bus: float) -
         costs=np.array([per_bus, weights.route_time], float),
         limits=np.array([fleet, rules.max_route_time or math.inf, 0]) * _WITHIN,
         by_riders=by_riders,
-        checked=bool(setup.rules.places or (setup.small and (by_riders or weights.att))),
-        precision=0.0 if setup.rules.places or not weights.att else precision / weights.att,
+        checked=bool(setup.rules.room or (setup.small and (by_riders or weights.att))),
+        precision=0.0 if setup.rules.room or not weights.att else precision / weights.att,
         recount=max(rules.routes // tuning.ROUTES_A_RECOUNT, tuning.LEAST_RECOUNT),
         price_step=0.0,
         rounding=1.0,
@@ -182,7 +181,7 @@ def _costs(setup: ServiceSetup, lines: RunningLines, goal: ServiceGoal) -> Runni
         att=np.zeros((sides, blocks)),
         side=np.zeros(blocks, np.int64),
         moved=np.zeros(blocks, np.bool_),
-        unrest=np.zeros(blocks),
+        last_change=np.zeros(blocks),
         changing=aligned((blocks, stops, LANES), 0, np.float32),
         imbalance=aligned((stops, LANES), 0, np.float32),
         logged=np.zeros(1, np.int64),
@@ -193,7 +192,7 @@ def _costs(setup: ServiceSetup, lines: RunningLines, goal: ServiceGoal) -> Runni
 
 
 def _riders(setup: ServiceSetup, lines: RunningLines) -> RunningLoads:
-    visits, stops, limited = len(lines.table.visits), setup.problem.city.size, bool(setup.rules.places)
+    visits, stops, limited = len(lines.table.visits), setup.problem.city.size, bool(setup.rules.room)
     choices = Choices(*(np.zeros(count, np.uint16) for count in (visits, visits, len(lines.row_of_call))))
     headway, queue, alighting, loads = (
         aligned((count, LANES), 0, np.float32) for count in (stops, stops, stops, visits * limited)

@@ -16,7 +16,7 @@ from . import tuning
 from .compiled import penalties_of
 from .moves import BusRules, ServiceMix
 from .running_costs import Demand
-from .vectors import LANES, NEVER
+from .strategies import LANES, NEVER
 
 
 class ServiceSetup:
@@ -29,8 +29,8 @@ class ServiceSetup:
         city, service = problem.city, problem.service or Service()
         self.problem, self.roads = problem, roads_of(problem)
         self.demand = _demand(city, service, penalty)
-        seats = service.places(1) / city.trips * (1 + 1e-6) if service.capacity else 0.0
-        self.rules = BusRules(np.array(service.headways), 2.0 * service.layover, service.whole_buses, seats)
+        room = service.room(1) / city.trips * (1 + 1e-6) if service.capacity else 0.0
+        self.rules = BusRules(np.array(service.headways), 2.0 * service.layover, service.whole_buses, room)
         self.paths = path_tables(city, self.roads) if is_street_network(city) else None
         routes, free = problem.rules.routes, problem.rules.routes - self.roads.fixed
         chance = tuning.HEADWAY_CHANCE
@@ -41,9 +41,9 @@ class ServiceSetup:
         work = len(self.demand.trips) * len(self.demand.penalties) * routes * self.roads.max_stops
         self.small = work <= tuning.CHECKED_WORK
         usual = max(tuning.ATTEMPTS_A_STOP * self.route_stops, tuning.LEAST_ATTEMPTS)
-        work_allowed = tuning.CAPACITY_WORK if seats else tuning.GENERATION_WORK
+        work_allowed = tuning.CAPACITY_WORK if room else tuning.GENERATION_WORK
         self.attempts = affordable(work, work_allowed, 1, min(usual, tuning.MOST_ATTEMPTS))
-        slice_work = tuning.CHECKED_SLICE_WORK if self.small or seats else tuning.SLICE_WORK
+        slice_work = tuning.CHECKED_SLICE_WORK if self.small or room else tuning.SLICE_WORK
         self.slice = affordable(work, slice_work, tuning.LEAST_SLICE, tuning.MOST_SLICE)
         self.band = float(np.clip(work * tuning.BAND_PER_WORK, *tuning.BAND_RANGE))
         pairs = np.triu(city.demand + city.demand.T) / city.trips

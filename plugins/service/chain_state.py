@@ -66,7 +66,9 @@ def converge(now: ServiceState, minutes: float, rounds: int) -> None:
     for block in range(len(costs.side)):
         side = costs.side[block]
         for _ in range(rounds if costs.moved[block] else 0):
-            if costs.unrest[block] <= minutes / len(costs.side) + 1e-6 * min(costs.att[side, block], 1e4):
+            if costs.last_change[block] <= minutes / len(costs.side) + 1e-6 * min(
+                costs.att[side, block], 1e4
+            ):
                 break
             relax_block(now.demand, now.lines, costs, block, side, side)
 
@@ -75,7 +77,7 @@ def converge(now: ServiceState, minutes: float, rounds: int) -> None:
 def recount(now: ServiceState, goal: ServiceGoal, minutes: float, rounds: int) -> None:
     if goal.att or goal.by_riders:
         for block in range(len(now.costs.side)):
-            now.costs.moved[block], now.costs.unrest[block] = True, math.inf
+            now.costs.moved[block], now.costs.last_change[block] = True, math.inf
         converge(now, minutes, rounds)
         follow_riders(now.demand, now.lines, now.costs, now.riders)
         now.record.state[VALUE] = passenger_value(now, goal)
@@ -94,13 +96,13 @@ def passenger_value(now: ServiceState, goal: ServiceGoal) -> float:
 
 @step
 def missing_buses(now: ServiceState, row: int) -> float:
-    frequency = now.riders.peak[row] / now.rules.places - 1 / now.rules.headways[now.lines.headway[row]]
+    frequency = now.riders.peak[row] / now.rules.room - 1 / now.rules.headways[now.lines.headway[row]]
     return float(max(frequency, 0.0) * (now.lines.driving[row] + now.rules.layovers + 1))
 
 
 @step
 def overload_of(now: ServiceState) -> float:
     missing = 0.0
-    for route in range(len(now.lines.rows) - CHANGES if now.rules.places else 0):
+    for route in range(len(now.lines.rows) - CHANGES if now.rules.room else 0):
         missing += missing_buses(now, now.lines.rows[route])
     return missing

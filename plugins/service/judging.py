@@ -82,10 +82,10 @@ def _estimate(now: ServiceState, goal: ServiceGoal, changes: int, stops: int) ->
     exchange_rows(lines, changes, now.rules.headways)
     if stops:
         change += goal.att * estimate_move(now.demand, lines, now.costs, changes, stops)
-    for route in range(changes if direct or now.rules.places else 0):
+    for route in range(changes if direct or now.rules.room else 0):
         row, old = lines.rows[lines.changed[route]], lines.rows[len(lines.rows) - CHANGES + route]
         mark_destinations(now.demand, lines, now.costs, row)
-        if now.rules.places:  # As if its load stayed the same.
+        if now.rules.room:  # As if its load stayed the same.
             now.riders.peak[row] = now.riders.peak[old]
             change += now.record.prices[OVERLOAD] * (missing_buses(now, row) - missing_buses(now, old))
     if direct:

@@ -57,7 +57,8 @@ def cost_on_foot(problem: Problem) -> NDArray[Any] | None:
     """[origin, destination]: the cost without a ride, which is `LONGEST_TRIP` where it is too far to walk."""
     if not (problem.transit and problem.transit.walking and problem.service):
         return None
-    minutes, weight = problem.transit.on_foot, problem.service.walk_weight
+    minutes: NDArray[Any] = problem.transit.on_foot
+    weight = problem.service.walk_weight
     if weight == 1:
         return minutes
     return np.where(minutes < LONGEST_TRIP, np.minimum(minutes * weight, LONGEST_TRIP), LONGEST_TRIP)

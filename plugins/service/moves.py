@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 from framework.kernels import (
@@ -20,15 +19,18 @@ from framework.kernels import (
     random_uniform,
     step,
 )
+from framework.model.service import buses_needed
 
 from .running_lines import CHANGES, RunningLines, write_row
+
+_buses_needed = step(buses_needed)
 
 
 class BusRules(NamedTuple):
     headways: Array
     layovers: float  # The minutes at both ends together.
     whole: bool
-    places: float  # The share of all trips that one bus a minute carries over a link; 0 without a capacity.
+    room: float  # The share of all trips that one bus a minute carries over a link; 0 without a capacity.
 
 
 class ServiceMix(NamedTuple):
@@ -42,8 +44,7 @@ class ServiceMix(NamedTuple):
 
 @step
 def buses_of(rules: BusRules, driving: float, headway: int) -> float:
-    buses = (driving + rules.layovers) / rules.headways[headway]
-    return float(max(math.ceil(buses - 1e-9), 1) if rules.whole else buses)
+    return float(_buses_needed(driving + rules.layovers, rules.headways[headway], rules.whole))
 
 
 @step

@@ -38,7 +38,7 @@ class RunningCosts(NamedTuple):
     att: Array  # [side, block]: the block's part of the ATT.
     side: Array  # [block]
     moved: Array  # [block]: whether the move changes a cost in it.
-    unrest: Array  # [block]: how far the last round moved its costs.
+    last_change: Array  # [block]: how far the last round moved its costs.
     changing: Array  # [block, stop]: the shares of trips that wait there after a transfer, as last counted.
     imbalance: Array  # [stop]: working space, left at 0.
     logged: Array  # [0]: how many waits the move has changed.
@@ -128,7 +128,7 @@ def relax_block(
     """One round over all routes and stops, from the waits of side `old` into side `new`."""
     layers, stops = demand.penalties.shape
     trips, finish, changing = demand.trips[block], demand.finish[block], costs.changing[block]
-    att = unrest = full_row(trips, 0)
+    att = last_change = full_row(trips, 0)
     for layer in range(layers):
         later, after = costs.wait[new if layer else old, block, 0], costs.after[new, block, layer]
         start, wait, rides = (
@@ -147,12 +147,12 @@ def relax_block(
             store_row(wait, stop, now)
             if layer == 0:
                 people = load_row(trips, stop) + load_row(changing, stop) + demand.floor
-                unrest = unrest + maximum(now - before, before - now) * people
+                last_change = last_change + maximum(now - before, before - now) * people
             if layer == layers - 1:
                 att = att + now * load_row(trips, stop)
             if layers == 1:  # What further rounds would pass on to those who change here.
                 att = att + (now - before) * load_row(changing, stop)
-    costs.att[new, block], costs.unrest[block] = total(att), total(unrest)
+    costs.att[new, block], costs.last_change[block] = total(att), total(last_change)
 
 
 @step

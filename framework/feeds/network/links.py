@@ -22,7 +22,7 @@ _METRES_A_SECOND = 4.0  # Of a bus that moves between two stops of one place, wh
 _U_TURN = -0.6  # The cosine of a turn by about 125 degrees.
 
 
-class Usual(NamedTuple):
+class RunTime(NamedTuple):
     """The median seconds of a link, from departure to departure."""
 
     day: float
@@ -35,7 +35,7 @@ class Links:
     def __init__(self, today: Timetable) -> None:
         self._positions, self._place_of = today.positions, today.place_of.tolist()
         trips = [trip for trip in today.trips if trip.bus]
-        added = {link: Usual(60 * minutes, 60 * minutes) for link, minutes in today.added_links.items()}
+        added = {link: RunTime(60 * minutes, 60 * minutes) for link, minutes in today.added_links.items()}
         self._seconds = {**added, **_usual_seconds(today, trips)}
         patterns: Counter[Stops] = Counter()
         for trip in trips:  # A choice between stops follows the period's trips, if there are any.
@@ -111,13 +111,13 @@ class Links:
         calls = self._calls[a, b, c] = tuple(dict.fromkeys((self._stops[a, b][1], self._stops[b, c][0])))
         return calls
 
-    def _new_seconds(self, start: int, end: int) -> Usual:
+    def _new_seconds(self, start: int, end: int) -> RunTime:
         a, b = self._place_of[start], self._place_of[end]
         if a == b:
             seconds = math.ceil(
                 float(metres(self._positions[start], self._positions[end])) / _METRES_A_SECOND
             )
-            self._seconds[start, end] = Usual(seconds, seconds)
+            self._seconds[start, end] = RunTime(seconds, seconds)
         else:
             self._seconds[start, end] = self._seconds[self._stops[a, b]]
         return self._seconds[start, end]
@@ -139,7 +139,7 @@ def _bearings(positions: Matrix, links: set[Pair]) -> dict[int, complex]:
     return {stop: sum(each) / len(each) for stop, each in headings.items()}
 
 
-def _usual_seconds(today: Timetable, trips: list[VehicleTrip]) -> dict[Pair, Usual]:
+def _usual_seconds(today: Timetable, trips: list[VehicleTrip]) -> dict[Pair, RunTime]:
     """Where times are rounded, the period's medians can add up to less than its trips take.
 
     They then move towards the higher means until they do not.
@@ -156,7 +156,7 @@ def _usual_seconds(today: Timetable, trips: list[VehicleTrip]) -> dict[Pair, Usu
     share = max(short, 0.0) / (sum(len(seconds) * room[link] for link, seconds in in_period.items()) or 1.0)
     days = {link: float(math.ceil(median(seconds) - 1e-6)) for link, seconds in all_day.items()}
     periods = {link: usual + share * room[link] for link, usual in medians.items()}
-    return {link: Usual(day, periods.get(link, day)) for link, day in days.items()}
+    return {link: RunTime(day, periods.get(link, day)) for link, day in days.items()}
 
 
 def _timed_links(trip: VehicleTrip) -> Iterator[tuple[Pair, float]]:

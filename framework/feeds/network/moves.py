@@ -6,13 +6,11 @@ import random
 from collections.abc import Callable
 from itertools import accumulate
 
+from framework.feeds import tuning
 from framework.feeds.network.streets import Streets, bits_of, without_loops
 from framework.model.city import Route
 
-NewRoutes = dict[int, Route]  # By their place in the route set.
-
-_NEAR_PLACES = 150
-_END = 4  # So near a route's end, a stop is reached by a new end and not by a detour.
+NewRoutes = dict[int, Route]  # By their row in the route set.
 
 
 class StreetMoves:
@@ -38,13 +36,13 @@ class StreetMoves:
         """A detour or a new end, of some route after the change, for one of the stops that have a bit set."""
         rng, routes = self._rng, [change.get(row, route) for row, route in enumerate(self._routes)]
         place = self._streets.place_of[rng.choice(bits_of(missed))]
-        for other in self._near(place)[self._up_to(_NEAR_PLACES // 4) - 1 :]:
+        for other in self._near(place)[self._up_to(tuning.NEAR_PLACES // 4) - 1 :]:
             if rows := [row for row in self._free if other in routes[row]]:
                 row = rng.choice(rows)
                 route = routes[row][:: rng.choice((1, -1))]
-                route = route[::-1] if route.index(other) < _END else route
+                route = route[::-1] if route.index(other) < tuning.END_PLACES else route
                 at, last = route.index(other), len(route) - 1
-                if at > last - _END:
+                if at > last - tuning.END_PLACES:
                     return {row: self._streets.by_way_of(route, rng.choice((at, last)), place)}
                 leave, rejoin = max(at + 1 - self._up_to(12), 0), min(at + self._up_to(12), last)
                 return {row: self._streets.by_way_of(route, leave, place, rejoin)}
@@ -111,11 +109,11 @@ class StreetMoves:
         rng, (row, route) = self._rng, self._any_route()
         at = rng.randrange(len(route) - 1)
         tail = route[at:][:: rng.choice((1, -1))]
-        near = set(self._near(tail[0])[: 5 + self._up_to(_NEAR_PLACES)])
-        ways = (
+        near = set(self._near(tail[0])[: 5 + self._up_to(tuning.NEAR_PLACES)])
+        oriented = (
             (other, self._routes[other][::way]) for other in self._free if other != row for way in (1, -1)
         )
-        if not (takers := [(other, way) for other, way in ways if way[-1] in near]):
+        if not (takers := [(other, way) for other, way in oriented if way[-1] in near]):
             return {}
         other, way = rng.choice(takers)
         longer = self._streets.by_way_of(way + tail, len(way) - 1, tail[0], len(way))
@@ -138,7 +136,7 @@ class StreetMoves:
     def _oriented(self, row: int) -> Route:
         """A route in either direction, or what its buses drive in one: that meets other routes elsewhere."""
         if self._rng.random() < 0.25:
-            return self._rng.choice(self._streets.drive(self._routes[row]).ways).line.stops
+            return self._rng.choice(self._streets.round_trip(self._routes[row]).directions).line.stops
         return self._routes[row][:: self._rng.choice((1, -1))]
 
     def _stretch(self, route: Route) -> tuple[int, int]:
@@ -151,7 +149,7 @@ class StreetMoves:
         return near[min(self._up_to(len(near)), len(near) - 1)]
 
     def _near(self, place: int) -> list[int]:
-        return self._streets.nearest(place, _NEAR_PLACES)
+        return self._streets.nearest(place, tuning.NEAR_PLACES)
 
     def _up_to(self, most: int) -> int:
         """From 1 to `most`, with each doubling as likely as the next."""

@@ -85,7 +85,7 @@ def _redesignable(transit: Transit, service: Service) -> tuple[Transit, tuple[tu
         routes = cover.completed(cover.one_for_each_route())
         missed = bits_of(cover.missed(routes))
         kept = [bool(np.isin(trip.stops, missed).any()) if trip.replaced else False for trip in transit.trips]
-        driving = sum(transit.streets.drive(route).minutes for route in routes)
+        driving = sum(transit.streets.round_trip(route).minutes for route in routes)
         if not any(kept) and (
             not routes or driving / service.headways[-1] * transit.minutes > 60 * transit.replaced_hours
         ):

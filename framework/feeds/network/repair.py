@@ -7,19 +7,13 @@ import random
 from collections.abc import Callable
 
 from framework.errors import FrameworkError, listed
+from framework.feeds import tuning
 from framework.feeds.network.todays_routes import WalkCover
 from framework.feeds.network.transit import Transit
 from framework.model.check import fixed_first
 from framework.model.city import Route, RouteSet
 from framework.model.problem import Problem, total_buses
 from framework.search.context import Context
-
-_ATTEMPTS = 6_000  # Of the first cooling. Each of the others has three times as many as the last.
-_COOLINGS = 3
-_HOT, _COLD = 1.5, 0.2  # In stops that are left out.
-_HOPELESS = 0.05  # A share of the stops or minutes that slower cooling would not make up.
-_U_TURN_STOPS = 3.0
-_STOPS_A_MINUTE = 0.02
 
 
 def walk_repair(
@@ -35,26 +29,32 @@ def walk_repair(
     moves, streets = transit.moves(routes, len(rules.fixed), rng), transit.streets
 
     def effort(route: Route) -> float:
-        return _STOPS_A_MINUTE * streets.drive(route).minutes + _U_TURN_STOPS * streets.u_turns(route)
+        return tuning.STOPS_A_MINUTE * streets.round_trip(
+            route
+        ).minutes + tuning.U_TURN_STOPS * streets.u_turns(route)
 
     missed, over = cover.missed(routes), _minutes_over(problem, routes)
-    for attempts in (_ATTEMPTS * 3**cooling for cooling in range(_COOLINGS)):
+    for attempts in (tuning.REPAIR_ATTEMPTS * 3**cooling for cooling in range(tuning.REPAIR_COOLINGS)):
         for done in range(attempts):
             if not (missed or over) or halted():
                 return tuple(routes)
-            change = moves.reaching({}, missed) if missed and rng.random() < 0.3 else moves.draw()
+            reaching = missed and rng.random() < tuning.REACHING_CHANCE
+            change = moves.reaching({}, missed) if reaching else moves.draw()
             if not change or not all(
                 1 < len(new) <= rules.max_stops and not problem.faults(new) for new in change.values()
             ):
                 continue
             new = [change.get(row, route) for row, route in enumerate(routes)]
             now_missed, now_over = cover.missed(new), _minutes_over(problem, new)
-            rise = now_missed.bit_count() - missed.bit_count() + (now_over - over) / 5
+            rise = (
+                now_missed.bit_count() - missed.bit_count() + (now_over - over) * tuning.STOPS_A_MINUTE_OVER
+            )
             rise += sum(effort(new[row]) - effort(routes[row]) for row in change)
-            if rise <= -_HOT * (_COLD / _HOT) ** (done / attempts) * math.log(1 - rng.random()):
+            temperature = tuning.REPAIR_HOT * (tuning.REPAIR_COLD / tuning.REPAIR_HOT) ** (done / attempts)
+            if rise <= -temperature * math.log(1 - rng.random()):
                 routes[:], missed, over = new, now_missed, now_over
-        driving = sum(streets.drive(route).minutes for route in routes)
-        if max(missed.bit_count() / (streets.required.bit_count() or 1), over / driving) > _HOPELESS:
+        driving = sum(streets.round_trip(route).minutes for route in routes)
+        if max(missed.bit_count() / (streets.required.bit_count() or 1), over / driving) > tuning.HOPELESS:
             break
     return tuple(routes)
 
@@ -64,7 +64,7 @@ def _minutes_over(problem: Problem, routes: list[Route]) -> float:
     service, transit = problem.service, problem.transit
     assert service is not None
     most = (service.fleet or math.inf) * service.headways[-1] - 2 * service.layover * len(routes)
-    driving = math.fsum(transit.streets.drive(route).minutes for route in routes)
+    driving = math.fsum(transit.streets.round_trip(route).minutes for route in routes)
     return max(driving - min(most, 2 * (problem.rules.max_route_time or math.inf)), 0.0)
 
 

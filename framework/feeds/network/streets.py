@@ -20,12 +20,12 @@ from framework.model.city import Matrix, Route
 from framework.model.route_model import Line
 from framework.readers.distances import metres
 
-_REMEMBERED_PLACES = 500_000  # Of all routes whose drives are remembered: about 100 MB.
+_REMEMBERED_PLACES = 500_000  # Of all routes whose round trips are remembered: about 100 MB.
 _REGULAR_MINUTES = 120  # A school run is no service for those who have a regular bus today.
 _TURN_ROUND_MINUTES = 3.0  # What the quickest way counts for a move from one trip's end to another's start.
 
 
-class Way(NamedTuple):
+class Direction(NamedTuple):
     """One direction of a route, over places and over real stops."""
 
     line: Line
@@ -33,10 +33,10 @@ class Way(NamedTuple):
     seconds: tuple[float, ...]  # From the first stop to each.
 
 
-class Drive(NamedTuple):
-    """All that the buses of a route drive. It has no ways if the route leaves the links."""
+class RoundTrip(NamedTuple):
+    """All that the buses of a route drive. It has no directions if the route leaves the links."""
 
-    ways: tuple[Way, ...] = ()
+    directions: tuple[Direction, ...] = ()
     minutes: float = math.inf
     reached: int = 0  # A bit for each stop within a walk of one that they serve.
     key: int = 0  # Equal for routes whose buses drive the same.
@@ -67,20 +67,20 @@ class Streets:
         self._linked = np.unique(np.array(list(self.minutes), dtype=np.int32))
         self._nearest: dict[Pair, list[int]] = {}
         self._bridges: dict[Pair, Route] = {}
-        self._drives: dict[Route, Drive] = {}
+        self._round_trips: dict[Route, RoundTrip] = {}
         self._remembered = 0
 
-    def drive(self, route: Route) -> Drive:
-        if (drive := self._drives.get(route)) is None:
+    def round_trip(self, route: Route) -> RoundTrip:
+        if (round_trip := self._round_trips.get(route)) is None:
             self._remembered += len(route)
             if self._remembered > _REMEMBERED_PLACES:
-                self._drives, self._remembered = {}, 0
-            drive = self._drives[route] = self._drive(route)
-        return drive
+                self._round_trips, self._remembered = {}, 0
+            round_trip = self._round_trips[route] = self._round_trip(route)
+        return round_trip
 
     def u_turns(self, route: Route) -> int:
         """How often its buses turn back, on the way, where none does today."""
-        lines = (way.line.stops for way in self.drive(route).ways)
+        lines = (direction.line.stops for direction in self.round_trip(route).directions)
         return sum(
             sum(map(self.links.is_u_turn, zip(line, line[1:], line[2:], strict=False))) for line in lines
         )
@@ -94,7 +94,7 @@ class Streets:
 
     def path(self, origin: int, destination: int) -> Route:
         """The places on the quickest legal way, with both ends; none if there is no way."""
-        return self._walk_back(self._tree(origin, False)[1], origin, destination)
+        return self._traced(self._tree(origin, False)[1], origin, destination)
 
     @cached_property
     def termini(self) -> frozenset[int]:
@@ -148,23 +148,23 @@ class Streets:
         near = (sum(1 << end for end in ends[a:b]) for a, b in pairwise(first))
         return [0 if stop in self.closed else bits for stop, bits in enumerate(near)]
 
-    def _drive(self, route: Route) -> Drive:
+    def _round_trip(self, route: Route) -> RoundTrip:
         known = self.minutes
         if len(route) < 2 or not all(link in known or link[::-1] in known for link in pairwise(route)):
-            return Drive()
+            return RoundTrip()
         if route[0] == route[-1]:  # A loop runs one way round.
-            directions = [route if all(link in known for link in pairwise(route)) else ()]
+            lines = [route if all(link in known for link in pairwise(route)) else ()]
         else:
-            directions = [self._legal(route), self._legal(route[::-1])]
-        if not all(directions):
-            return Drive()
-        ways = tuple(map(self._way, directions))
-        minutes = sum(way.seconds[-1] for way in ways) / 60
-        return Drive(
-            ways,
+            lines = [self._legal(route), self._legal(route[::-1])]
+        if not all(lines):
+            return RoundTrip()
+        directions = tuple(map(self._direction, lines))
+        minutes = sum(direction.seconds[-1] for direction in directions) / 60
+        return RoundTrip(
+            directions,
             minutes,
-            self.reached({stop for way in ways for stop in way.stops}),
-            hash(frozenset(directions)),
+            self.reached({stop for direction in directions for stop in direction.stops}),
+            hash(frozenset(lines)),
         )
 
     def _legal(self, route: Route) -> Route:
@@ -186,15 +186,15 @@ class Streets:
 
     def _bridge(self, start: int, end: int) -> Route:
         if (bridge := self._bridges.get((start, end))) is None:
-            bridge = self._bridges[start, end] = self._walk_back(self._tree(start, True)[1], start, end)[1:]
+            bridge = self._bridges[start, end] = self._traced(self._tree(start, True)[1], start, end)[1:]
         return bridge
 
-    def _way(self, places: Route) -> Way:
+    def _direction(self, places: Route) -> Direction:
         calls = self.links.stops(places)
         stops = tuple(chain.from_iterable(calls))
         seconds = (0.0, *accumulate(self.links.seconds(stops)))
         times = [seconds[at] for at in accumulate(map(len, calls[:-1]), initial=0)]
-        return Way(Line(places, tuple([(b - a) / 60 for a, b in pairwise(times)])), stops, seconds)
+        return Direction(Line(places, tuple([(b - a) / 60 for a, b in pairwise(times)])), stops, seconds)
 
     def _find_turn_rounds(self) -> set[Pair]:
         """Where a trip ends within a walk of another's start, buses get from one to the other."""
@@ -224,7 +224,7 @@ class Streets:
         return tree
 
     @staticmethod
-    def _walk_back(predecessors: NDArray[np.int32], origin: int, destination: int) -> Route:
+    def _traced(predecessors: NDArray[np.int32], origin: int, destination: int) -> Route:
         places, before = [destination], predecessors.data
         while places[-1] != origin:
             if before[places[-1]] < 0:
@@ -235,14 +235,14 @@ class Streets:
 
 def without_loops(places: Iterable[int]) -> Route:
     """The simple path that is left when each return to a place is cut out."""
-    walk = tuple(places)
-    last = {place: at for at, place in enumerate(walk)}
-    if len(last) == len(walk):
-        return walk
+    driven = tuple(places)
+    last = {place: at for at, place in enumerate(driven)}
+    if len(last) == len(driven):
+        return driven
     path, at = [], 0
-    while at < len(walk):
-        path.append(walk[at])
-        at = last[walk[at]] + 1
+    while at < len(driven):
+        path.append(driven[at])
+        at = last[driven[at]] + 1
     return tuple(path)
 
 

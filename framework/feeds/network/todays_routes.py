@@ -10,6 +10,7 @@ from operator import or_
 
 import numpy as np
 
+from framework.feeds import tuning
 from framework.feeds.network.links import Pair
 from framework.feeds.network.streets import bits_of, without_loops
 from framework.feeds.network.transit import Transit
@@ -19,10 +20,7 @@ from framework.model.route_model import RunningLine
 from framework.model.service import Service
 from framework.readers.distances import metres
 
-_TRIMS = sorted(product((0, 1, 2, 3, 5, 8, 13), repeat=2), key=sum)  # Places cut from the two ends.
-_TARGETS, _NEAR_ROUTES, _SPANS = 10, 3, (1, 3, 8)
-_U_TURN_MINUTES = 15  # What a U-turn counts for, beside the minutes that a change adds.
-_NEW_ROUTE_MINUTES = 30  # The same for one more route, where their number is free.
+_TRIMS = sorted(product(tuning.TRIMS, repeat=2), key=sum)  # For the two ends.
 
 
 class WalkCover:
@@ -57,11 +55,13 @@ class WalkCover:
 
     def missed(self, routes: Sequence[Route], without: int = -1) -> int:
         """A bit for each stop that the routes must come near and do not."""
-        reached = (self._streets.drive(route).reached for at, route in enumerate(routes) if at != without)
+        reached = (
+            self._streets.round_trip(route).reached for at, route in enumerate(routes) if at != without
+        )
         return self._streets.required & ~reduce(or_, reached, 0)
 
     def _best_change(self, routes: list[Route], count: int | None, fixed: int) -> tuple[int, Route] | None:
-        """The new or changed route that reaches most stops for its minutes, and its place."""
+        """The new or changed route that reaches most stops for its minutes, and its row."""
         streets, missed = self._streets, self.missed(routes)
         room = count is None or len(routes) < count
         changes = [(len(routes), piece) for piece in self._all_pieces] if room else []
@@ -70,29 +70,33 @@ class WalkCover:
 
         def worth(change: tuple[int, Route]) -> float:
             at, new = change
-            gain = missed.bit_count() - (missed_without[at] & ~streets.drive(new).reached).bit_count()
+            gain = missed.bit_count() - (missed_without[at] & ~streets.round_trip(new).reached).bit_count()
             if at == len(routes):  # It can run seldom, while a detour holds up all who ride through.
-                return gain / (self._effort(new) / 4 + _NEW_ROUTE_MINUTES * (count is None))
+                return gain / (self._effort(new) / 4 + tuning.NEW_ROUTE_MINUTES * (count is None))
             return gain / (max(self._effort(new) - self._effort(routes[at]), 0) + 1)
 
         best = max(changes, key=worth, default=None)
         return best if best and worth(best) > 0 else None
 
     def _effort(self, route: Route) -> float:
-        return self._streets.drive(route).minutes + _U_TURN_MINUTES * self._streets.u_turns(route) + 1e-6
+        return (
+            self._streets.round_trip(route).minutes
+            + tuning.U_TURN_MINUTES * self._streets.u_turns(route)
+            + 1e-6
+        )
 
     def _detours(self, routes: list[Route], missed: int, fixed: int) -> Iterator[tuple[int, Route]]:
         places, streets = self._transit.places, self._streets
         targets = np.unique(self._transit.place_of[bits_of(missed)]).tolist()
-        for target in targets[:: -(-len(targets) // _TARGETS)]:
+        for target in targets[:: -(-len(targets) // tuning.TARGETS)]:
             distances = {
                 at: metres(places[list(routes[at])], places[target]) for at in range(fixed, len(routes))
             }
-            for at in sorted(distances, key=lambda at: float(distances[at].min()))[:_NEAR_ROUTES]:
+            for at in sorted(distances, key=lambda at: float(distances[at].min()))[: tuning.NEAR_ROUTES]:
                 last, nearest = len(routes[at]) - 1, int(distances[at].argmin())
                 for route, near in ((routes[at], nearest), (routes[at][::-1], last - nearest)):
                     found = [streets.by_way_of(route, leave, target) for leave in (near, last)]
-                    for span in _SPANS:
+                    for span in tuning.SPANS:
                         found.append(
                             streets.by_way_of(route, max(near - span, 0), target, min(near + span, last))
                         )
@@ -108,9 +112,9 @@ class WalkCover:
         """Allowed routes along a line, which may loop, come back, or be too long."""
         positions = self._transit.places[list(places)]
         farthest = int(metres(positions, positions[0]).argmax())
-        walks = (places, places[: farthest + 1], places[farthest:])
+        parts = (places, places[: farthest + 1], places[farthest:])
         paths = dict.fromkeys(
-            path for walk in walks for path in (without_loops(walk), *_simple_stretches(walk))
+            path for driven in parts for path in (without_loops(driven), *_simple_stretches(driven))
         )
         return list(dict.fromkeys(piece for path in paths for piece in self._fitted(path)))
 
@@ -130,7 +134,7 @@ class WalkCover:
             yield from self._fitted(path[len(path) // 2 :])
 
     def _fits(self, route: Route) -> bool:
-        return len(route) > 1 and self._allowed(route) and bool(self._streets.drive(route).ways)
+        return len(route) > 1 and self._allowed(route) and bool(self._streets.round_trip(route).directions)
 
     def _likeness(self, route: Route, service: Counter[Pair]) -> float:
         return sum(service[link] for link in set(_links(self._transit, route))) / (
@@ -146,17 +150,20 @@ def like_today(transit: Transit, service: Service, routes: RouteSet) -> LinePlan
         return LinePlan()
     minutes, today = transit.streets.minutes, _bus_minutes(transit, transit.replaced_lines)
     row = {link: at for at, link in enumerate(minutes)}
-    drives = np.zeros((len(row), len(routes)))
+    uses = np.zeros((len(row), len(routes)))
     for at, route in enumerate(routes):
-        drives[[row[link] for link in _links(transit, route)], at] = 1.0
+        uses[[row[link] for link in _links(transit, route)], at] = 1.0
     weights = np.array(list(minutes.values())) + 0.1
     wanted = np.array([today[link] for link in row]) / weights
     # Routes that overlap would otherwise be all or nothing: this pulls each towards the mean.
-    pull = 0.2 * np.diag(np.sqrt(weights @ drives))
-    mean = (wanted @ weights) / (weights @ drives).sum()
-    system = np.vstack([drives * np.sqrt(weights)[:, None], pull])
+    pull = 0.2 * np.diag(np.sqrt(weights @ uses))
+    mean = (wanted @ weights) / (weights @ uses).sum()
+    system = np.vstack([uses * np.sqrt(weights)[:, None], pull])
     frequencies = nnls(system, np.append(wanted * np.sqrt(weights), pull.sum(axis=1) * mean))[0] + 1e-6
-    allowed, driving = np.array(service.headways), [transit.streets.drive(route).minutes for route in routes]
+    allowed, driving = (
+        np.array(service.headways),
+        [transit.streets.round_trip(route).minutes for route in routes],
+    )
 
     def headways(scale: float) -> list[float]:
         found: list[float] = allowed[
@@ -173,7 +180,11 @@ def like_today(transit: Transit, service: Service, routes: RouteSet) -> LinePlan
 
 
 def _links(transit: Transit, route: Route) -> Iterator[Pair]:
-    return (link for way in transit.streets.drive(route).ways for link in pairwise(way.line.stops))
+    return (
+        link
+        for direction in transit.streets.round_trip(route).directions
+        for link in pairwise(direction.line.stops)
+    )
 
 
 def _bus_minutes(transit: Transit, lines: Iterable[RunningLine]) -> Counter[Pair]:
@@ -185,12 +196,12 @@ def _bus_minutes(transit: Transit, lines: Iterable[RunningLine]) -> Counter[Pair
     return Counter(buses)
 
 
-def _simple_stretches(walk: Route) -> Iterator[Route]:
-    """The walk, cut before each return to a place."""
+def _simple_stretches(driven: Route) -> Iterator[Route]:
+    """The line, cut before each return to a place."""
     start = 0
-    for at, place in enumerate(walk):
-        if place in walk[start:at]:
-            yield walk[start:at]
+    for at, place in enumerate(driven):
+        if place in driven[start:at]:
+            yield driven[start:at]
             start = at - 1
-            start += walk[start] == place
-    yield walk[start:]
+            start += driven[start] == place
+    yield driven[start:]

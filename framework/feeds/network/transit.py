@@ -111,11 +111,11 @@ class StreetRouteModel(RouteModel):
             self.required, self.to_reach = frozenset(), transit.streets.required
 
     def driven(self, route: Route) -> tuple[int, float]:
-        drive = self._transit.streets.drive(route)
-        return drive.reached, drive.minutes / 2
+        round_trip = self._transit.streets.round_trip(route)
+        return round_trip.reached, round_trip.minutes / 2
 
     def lines(self, route: Route) -> tuple[Line, ...]:
-        return tuple(way.line for way in self._transit.streets.drive(route).ways)
+        return tuple(direction.line for direction in self._transit.streets.round_trip(route).directions)
 
     def running_lines(self, kept: bool) -> tuple[RunningLine, ...]:
         return self._transit.kept_lines if kept else self._transit.replaced_lines

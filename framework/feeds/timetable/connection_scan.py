@@ -11,9 +11,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from framework.feeds.network.walking import Walks
 from framework.compiling.jit import kernel, step
 from framework.compiling.vectors import load, maximum, minimum, store, width
+from framework.feeds.network.walking import Walks
 from framework.kernels.solution import Array
 
 NEVER = 1e6

@@ -43,10 +43,10 @@ def line_runs(transit: Transit, service: Service, plan: LinePlan) -> list[LineRu
     period = 60 * transit.minutes
     runs = [
         LineRuns(
-            number, direction, round(way.seconds[-1]), 60 * headway, int(transit.minutes / headway + 1e-9)
+            number, direction, round(driven.seconds[-1]), 60 * headway, int(transit.minutes / headway + 1e-9)
         )
         for number, (route, headway) in enumerate(zip(plan, plan.headways, strict=True))
-        for direction, way in enumerate(transit.streets.drive(route).ways)
+        for direction, driven in enumerate(transit.streets.round_trip(route).directions)
     ]
     layover = 60 * service.layover
     left = (service.fleet or math.inf) * period - sum(run.trips * (run.driving + layover) for run in runs)
@@ -72,12 +72,14 @@ def departures_at(transit: Transit, runs: Sequence[LineRuns], offsets: Sequence[
 def new_lines(transit: Transit, routes: RouteSet, departures: Departures) -> tuple[NewLine, ...]:
     streets, lines = transit.streets, []
     for number, (route, by_line) in enumerate(zip(routes, departures, strict=False)):
-        for direction, (way, starts) in enumerate(zip(streets.drive(route).ways, by_line, strict=False)):
+        for direction, (driven, starts) in enumerate(
+            zip(streets.round_trip(route).directions, by_line, strict=False)
+        ):
             stops, served = (
-                np.array(way.stops, np.int32),
-                np.array([s not in streets.closed for s in way.stops]),
+                np.array(driven.stops, np.int32),
+                np.array([s not in streets.closed for s in driven.stops]),
             )
-            times = (np.round(60 * np.array(starts))[:, None] + np.round(way.seconds)) / 60
+            times = (np.round(60 * np.array(starts))[:, None] + np.round(driven.seconds)) / 60
             trips = tuple(VehicleTrip(stops, row, row, served, served) for row in times)
             lines += [NewLine(number, direction, trips)] if trips else []
     return tuple(lines)

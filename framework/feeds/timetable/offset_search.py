@@ -12,24 +12,17 @@ from typing import Any
 
 import numpy as np
 
+from framework.compiling.vectors import lane_count
+from framework.feeds import tuning
 from framework.feeds.network.sampling import spread_sample
 from framework.feeds.network.transit import Transit
 from framework.feeds.timetable.departures import LineRuns, departures_at, new_lines
 from framework.feeds.timetable.proposal import NewLine
 from framework.feeds.timetable.router import Destinations, Router, Scan, usable
-from framework.compiling.vectors import lane_count
 from framework.model.city import RouteSet
 from framework.model.scoring import Penalty
 
 Offsets = list[int]  # For each line, the seconds from the period's start to its first departure.
-
-_ZONES = 448  # The most origins, and destinations, that judge a choice. Each sweep draws its own.
-_FIRST_PARTS = 4  # All tries meet one in so many destinations, and the finalists the rest.
-_SPREAD_TRIES, _FINALISTS = 6, 2
-_MARGIN = 45.0  # The minutes before and after the period in which people set out too.
-_MOST_SWEEPS, _USUAL_SWEEPS = 100, 30
-_USUAL_WORK = 1.2e7  # Turns times calls.
-_HOT = 0.03  # The first temperature, as a share of the mean trip's minutes for each line.
 
 
 class OffsetSearch:
@@ -48,7 +41,10 @@ class OffsetSearch:
         self._offsets = [rng.choice(choices) for choices in self._choices]
         new = [trip for line in self._lines([0] * len(runs)) for trip in line.trips]
         # By the period alone, a line would gain by leaving a gap for those who set out just outside it.
-        wider = replace(transit, period=(transit.period[0] - _MARGIN, transit.period[1] + _MARGIN))
+        wider = replace(
+            transit,
+            period=(transit.period[0] - tuning.MARGIN_MINUTES, transit.period[1] + tuning.MARGIN_MINUTES),
+        )
         kept = [trip for trip in transit.trips if not trip.replaced and usable(wider, trip)]
         self._router = Router(wider, new + kept, penalty, np.float32, pruned=True)
         self._trips = [*(run.trips for run in runs), len(kept)]
@@ -61,13 +57,13 @@ class OffsetSearch:
         """Unless the user has given the time, a large network gets fewer turns a line."""
         lines = len(self._runs)
         if given_time:
-            return _MOST_SWEEPS * lines
-        return min(max(_USUAL_WORK / self._calls, lines / 4), _USUAL_SWEEPS * lines)
+            return tuning.MOST_SWEEPS * lines
+        return min(max(tuning.USUAL_WORK / self._calls, lines / 4), tuning.USUAL_SWEEPS * lines)
 
     def run(self, progress: Callable[[int], float], workers: int) -> tuple[NewLine, ...]:
         """`progress` gives the share of the budget that is spent after so many turns."""
         turns, lines = 0, range(len(self._runs))
-        workers = min(workers, _SPREAD_TRIES + 2)
+        workers = min(workers, tuning.SPREAD_TRIES + 2)
         with ThreadPoolExecutor(workers) as pool:
             while progress(turns) < 1:
                 self._draw_sample(workers)
@@ -77,7 +73,12 @@ class OffsetSearch:
                         break
                     # Only a search of many sweeps can afford to get worse.
                     temperature = (1 - done) ** 2 if turns > 5 * len(lines) * done else 0.0
-                    self._turn(line, done, _HOT * temperature / len(lines), pool.map if workers > 1 else map)
+                    self._turn(
+                        line,
+                        done,
+                        tuning.DEPARTURES_HOT * temperature / len(lines),
+                        pool.map if workers > 1 else map,
+                    )
                     turns += 1
         return self._lines(self._offsets)
 
@@ -86,12 +87,14 @@ class OffsetSearch:
 
     def _draw_sample(self, workers: int) -> None:
         points, demand, lanes = self._transit.zones, self._transit.demand, lane_count(np.float32)
-        origins, counts = spread_sample(points, demand.sum(axis=1), _ZONES, 1, self._rng)
-        zones, factors = spread_sample(points, demand.sum(axis=0), _ZONES, _FIRST_PARTS, self._rng)
+        origins, counts = spread_sample(points, demand.sum(axis=1), tuning.SAMPLED_ZONES, 1, self._rng)
+        zones, factors = spread_sample(
+            points, demand.sum(axis=0), tuning.SAMPLED_ZONES, tuning.FIRST_PARTS, self._rng
+        )
         self._router.set_origins(origins)
         weights = demand[np.ix_(origins, zones)] * np.outer(counts, factors)
         weights /= weights.sum() or 1.0
-        first, self._parts = math.ceil(len(zones) / lanes / _FIRST_PARTS) * lanes, []
+        first, self._parts = math.ceil(len(zones) / lanes / tuning.FIRST_PARTS) * lanes, []
         for part in (slice(first), slice(first, None)):
             destinations = self._router.destinations(zones[part])
             padded = np.zeros(destinations.on_foot.shape, np.float32)
@@ -105,7 +108,7 @@ class OffsetSearch:
     def _turn(self, line: int, done: float, temperature: float, each: Callable[..., Iterable[float]]) -> None:
         tries = self._tries(line, done)
         first = list(each(lambda offsets: self._cost(offsets, 0), tries))
-        finalists = sorted(range(len(tries)), key=first.__getitem__)[:_FINALISTS]
+        finalists = sorted(range(len(tries)), key=first.__getitem__)[: tuning.FINALISTS]
         rest = list(each(lambda at: self._cost(tries[at], 1), finalists))
         limit = sum(self._costs) * (1 - temperature * math.log(1 - self._rng.random()))
         for at, cost in zip(finalists, rest, strict=True):
@@ -116,7 +119,7 @@ class OffsetSearch:
         """Spread over the headway at first, and later more often near the present one."""
         choices, rng = self._choices[line], self._rng
         now, phase = choices.index(self._offsets[line]), rng.random()
-        steps = [int((at + phase) * len(choices) / _SPREAD_TRIES) for at in range(_SPREAD_TRIES)]
+        steps = [int((at + phase) * len(choices) / tuning.SPREAD_TRIES) for at in range(tuning.SPREAD_TRIES)]
         if rng.random() < done:
             steps = [*steps[::3], rng.randint(2, 4), -rng.randint(2, 4)]
         others = (choices[(now + step) % len(choices)] for step in (*steps, -1, 1) if step % len(choices))

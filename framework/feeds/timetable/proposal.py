@@ -14,7 +14,7 @@ from framework.model.city import Matrix
 class NewLine(NamedTuple):
     """The trips of one of `problem.lines(route)`, by rising departure. Their times are whole seconds."""
 
-    route: int  # Its place in the route set.
+    route: int  # Its row in the route set.
     direction: int
     trips: tuple[VehicleTrip, ...]
 

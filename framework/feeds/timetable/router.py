@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from framework.compiling.vectors import aligned, lane_count
 from framework.feeds.network.transit import Transit
 from framework.feeds.network.vehicle_trips import VehicleTrip
 from framework.feeds.network.walking import (

@@ -31,7 +31,7 @@ def test_a_return_trip_bridges_a_one_way_link():
 def test_each_direction_calls_on_its_own_side():
     km = [(x, y) for y in (0, 0.02) for x in (0, 1, 2)]
     problem = problem_of(km, [[[0, 1, 2], [5, 4, 3]]], place_of=[0, 1, 2] * 2)
-    assert [way.stops for way in problem.transit.streets.drive((1, 2)).ways] == [(1, 2), (5, 4)]
+    assert [way.stops for way in problem.transit.streets.round_trip((1, 2)).directions] == [(1, 2), (5, 4)]
 
 
 def test_a_bus_is_out_of_service_between_two_ends_of_a_terminus():
