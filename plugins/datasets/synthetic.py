@@ -12,7 +12,7 @@ from pydantic import Field
 
 from framework import City, Problem, Rules, operator
 
-from .streets import street_problem
+from .street_city import street_problem
 
 # The proportions of mumford3.
 _LINKS_A_STOP = 425 / 127
