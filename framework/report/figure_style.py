@@ -22,10 +22,14 @@ class NotebookFigure(Figure):
     """A figure that a notebook shows without pyplot."""
 
     def _repr_png_(self) -> bytes:
-        image = io.BytesIO()
         with figure_style():
-            self.savefig(image, format="png", dpi=100, bbox_inches="tight")
-        return image.getvalue()
+            return image_of(self, "png", dpi=100, bbox_inches="tight")
+
+
+def image_of(figure: Figure, kind: str, **options: Any) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format=kind, **options)
+    return image.getvalue()
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -24,7 +23,7 @@ from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.report import charts
 from framework.report.drawing import Drawing, colours
-from framework.report.figure_style import NotebookFigure, figure_style, fonts_for
+from framework.report.figure_style import NotebookFigure, figure_style, fonts_for, image_of
 from framework.report.presentation import Presentation
 from framework.report.shown_routes import ShownRoute, shown_network, widths
 
@@ -46,9 +45,8 @@ def write_figures(problem: Problem, shown: Presentation, folder: Path, formats: 
         for name, draw in figures.items():
             figure = draw()
             for kind in formats:
-                content = io.BytesIO()
-                figure.savefig(content, format=kind, dpi=300, bbox_inches="tight", metadata=_FORMATS[kind])
-                write_atomically(folder / "figures" / f"{name}.{kind}", content.getvalue())
+                image = image_of(figure, kind, dpi=300, bbox_inches="tight", metadata=_FORMATS[kind])
+                write_atomically(folder / "figures" / f"{name}.{kind}", image)
 
 
 def figure_of(problem: Problem, shown: Presentation, name: str) -> Figure:

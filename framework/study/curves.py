@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -20,6 +19,8 @@ FIGURES = {("mandl", 4): 7, ("mumford3", 60): 8}
 def curves_png(case: StudyCase, runs: Mapping[str, Sequence[Result]]) -> bytes:
     """Our mean curves. The paper gives no numbers for its own, so its tables' best and worst stand in."""
     from matplotlib.figure import Figure
+
+    from framework.report.figure_style import image_of
 
     figure = Figure(figsize=(8, 4.2), layout="constrained")
     axes = figure.subplots()
@@ -39,9 +40,7 @@ def curves_png(case: StudyCase, runs: Mapping[str, Sequence[Result]]) -> bytes:
     axes.margins(x=0)
     axes.grid(alpha=0.25)
     figure.legend(loc="outside lower center", ncols=5, frameon=False)
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=120)
-    return image.getvalue()
+    return image_of(figure, "png", dpi=120)
 
 
 def published_fitness(case: StudyCase, statistic: str) -> float:

@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from matplotlib.figure import Figure
 
 from framework.summary.groups import Case
 from framework.summary.measures import PROGRESS, distinct_measures, tested
 from framework.summary.plot_style import COLOURS, plotted, wrapped
 from framework.summary.tables import reference_note
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 
 def box_plot(case: Case) -> Figure | None:
     """One panel a measure, one row a group."""
-    from matplotlib.figure import Figure
-
     groups, title = plotted(case)
     if not groups:
         return None

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from framework.summary.collect import Array
 from framework.summary.groups import Case
 from framework.summary.measures import measures_of
 from framework.summary.plot_style import COLOURS, plotted, wrapped
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _AXES = ("Generations", "Evaluations")  # The first two columns of a run's curve.
 _MOST_STEPS = 1_000
@@ -40,8 +38,6 @@ def mean_curve(curves: Sequence[Array], column: int) -> tuple[Array, Array, Arra
 
 def convergence_plot(case: Case) -> Figure | None:
     """One row of two panels for as many groups as there are colours; the other rows' groups are grey."""
-    from matplotlib.figure import Figure
-
     groups, title = plotted(case)
     curves = {g.label: [run.curve for run in g.finished if run.curve is not None] for g in groups}
     curves = {label: found for label, found in curves.items() if found}
@@ -65,8 +61,6 @@ def convergence_plot(case: Case) -> Figure | None:
 
 
 def _draw(axes: Axes, means: dict[str, tuple[Array, Array, Array]], labels: Sequence[str]) -> None:
-    from matplotlib.ticker import EngFormatter, MaxNLocator
-
     for label, colour in zip(labels, COLOURS, strict=False):
         steps, mean, sd = means[label]
         axes.step(steps, mean, where="post", color=colour, marker="o", markersize=4, markevery=[-1])

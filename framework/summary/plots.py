@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
 
 from framework.files import write_atomically
+from framework.report.figure_style import figure_style, image_of
 from framework.summary.box_plot import box_plot
 from framework.summary.convergence_plot import convergence_plot
 from framework.summary.groups import Case
 from framework.summary.trade_off_plot import trade_off_plot
 from framework.summary.trade_offs import trade_offs
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _PLOTS = {"convergence": convergence_plot, "boxes": box_plot}
 _FORMATS = ("png", "pdf")
@@ -26,8 +24,6 @@ _OURS = re.compile(rf"({'|'.join(_PLOTS)}|trade-off)-\d+-[a-z0-9_-]*\.({'|'.join
 
 def write_plots(cases: Sequence[Case], out: Path) -> dict[str, list[str]]:
     """The PNG files below `out`, by the title of a case or trade-off. An earlier summary's are removed."""
-    from framework.report.figure_style import figure_style
-
     written = {}
     with figure_style({"axes.formatter.useoffset": False}):
         for number, case in enumerate(cases, 1):
@@ -53,8 +49,6 @@ def _slug(text: str) -> str:
 
 def _saved(figure: Figure, out: Path, name: str) -> str:
     for ending in _FORMATS:
-        image = io.BytesIO()
-        figure.savefig(image, format=ending, dpi=110)
+        write_atomically(out / f"plots/{name}.{ending}", image_of(figure, ending, dpi=110))
         figure.set_layout_engine("none")  # Laying it out takes most of the time: once will do.
-        write_atomically(out / f"plots/{name}.{ending}", image.getvalue())
     return f"plots/{name}.png"

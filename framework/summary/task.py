@@ -13,7 +13,6 @@ from framework.summary.groups import cases_of
 from framework.summary.hypervolume import measure_fronts
 from framework.summary.measures import choose_measure
 from framework.summary.pages import latex_page, markdown_page, print_summary
-from framework.summary.plots import write_plots
 from framework.summary.ranks import compare
 from framework.summary.sheets import comparison_sheet, operator_sheet, runs_sheet, spread_sheet
 from framework.summary.tables import status_counts
@@ -55,6 +54,8 @@ class Summary:
 
     def write(self, out: Path) -> list[str]:
         """Write the files, and return their names."""
+        from framework.summary.plots import write_plots  # It imports matplotlib, which is slow.
+
         for name, sheet in self._sheets.items():
             write_atomically(out / f"{name}.csv", csv_text(sheet.header, sheet.rows))
         plots = write_plots(self._cases, out)

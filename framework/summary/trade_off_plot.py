@@ -4,22 +4,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from statistics import fmean
-from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
 
 from framework.summary.measures import AXIS_LABELS
 from framework.summary.plot_style import COLOURS, wrapped
 from framework.summary.trade_offs import TradeOff
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MARKERS = "osD^v"
 
 
 def trade_off_plot(trade_off: TradeOff) -> Figure:
     """A line through each group's means, in the order of the setting, with every run as a dot."""
-    from matplotlib.figure import Figure
-
     figure = Figure(figsize=(10, 5.5), layout="constrained")
     figure.suptitle(
         f"{wrapped(trade_off.title, 110)}\nMeans by {trade_off.setting}; a small dot is one run", fontsize=11

@@ -84,7 +84,7 @@ def test_a_sweep_is_refused_after_an_edit_but_not_after_a_move(install, capsys):
 
 def test_a_summary_keeps_old_and_new_code_apart(install, monkeypatch):
     monkeypatch.setattr(
-        "framework.summary.task.write_plots", lambda cases, out: {case.title: [] for case in cases}
+        "framework.summary.plots.write_plots", lambda cases, out: {case.title: [] for case in cases}
     )
     for seed, step in enumerate(["routes[::-1]", "routes[::-1]", "routes"]):
         install(step)

@@ -44,7 +44,7 @@ def add(tmp_path, real_result):
 @pytest.fixture
 def sheets(tmp_path, monkeypatch):
     """Summarises the runs, without the slow plots, and reads the CSV files by name."""
-    monkeypatch.setattr(task, "write_plots", lambda cases, out: {})
+    monkeypatch.setattr("framework.summary.plots.write_plots", lambda cases, out: {})
 
     def read(measure=None):
         task.summarise(tmp_path, measure=measure)

@@ -31,7 +31,7 @@ def results():
 
 def test_failed_jobs_keep_their_cause_and_cost_no_other_job(capsys, monkeypatch):
     monkeypatch.setattr(
-        "framework.summary.task.write_plots", lambda cases, out: {case.title: [] for case in cases}
+        "framework.summary.plots.write_plots", lambda cases, out: {case.title: [] for case in cases}
     )
     words = ("plugins=trouble.py", "algo.mutation=trouble", "algo.mutation_rate=1")
     assert command(*SWEEP, *words, "algo.mutation.how=raise,crash,[1],none") == 1
