@@ -38,7 +38,9 @@ class Unsaved(FrameworkError):
 class Stopped(Interrupted):
     """A search that the signal `number` ended."""
 
-    number: int | None = None
+    def __init__(self, number: int | None = None, result: Result | None = None) -> None:
+        super().__init__()
+        self.number, self.result = number, result
 
 
 class RecordedRun:
@@ -71,13 +73,21 @@ class RecordedRun:
             )
             if state:
                 _log.info(f"Resuming after generation {state.generation}.")
-            self._search = Search(self._variant, [_Checkpointer(self), *observers], state)
+            # Its own events come first, so an observer that fails after them costs nothing.
+            self._search = Search(self._variant, [self, *observers], state)
             self._stop = StopRequest(self._search.interrupt)
             with self._stop.listening(exit_now and (lambda: self._save_and_exit(exit_now))):
                 return self._searched()
         except FrameworkError as error:
             folder.note_failure(str(error))
             raise
+
+    def on_generation(self, state: State) -> None:
+        if time.monotonic() >= self._due:
+            self._checkpoint(state)
+
+    def on_finish(self, result: Result) -> None:
+        self._result = result
 
     def _finished_earlier(self) -> Result:
         _log.info(f"The run in {self._folder.path} has already finished.")
@@ -104,7 +114,7 @@ class RecordedRun:
         with self._saving:
             self._save(result)
         if self._stop.number is not None:  # It came too late for the search, but must still end the caller.
-            raise self._interruption(result)
+            raise Stopped(self._stop.number, result)
         return result
 
     def _save_and_exit(self, exit_now: Callable[[Stopped], None]) -> None:
@@ -117,12 +127,7 @@ class RecordedRun:
     def _stopped(self) -> Stopped:
         result = self._result or self._search.salvage("interrupted", "interrupt")
         self._save(result)
-        return self._interruption(result)
-
-    def _interruption(self, result: Result | None) -> Stopped:
-        stopped = Stopped()
-        stopped.result, stopped.number = result, self._stop.number
-        return stopped
+        return Stopped(self._stop.number, result)
 
     def _save(self, result: Result | None) -> None:
         if result is None:
@@ -168,17 +173,3 @@ class RecordedRun:
             self._warned = True
         now, least = time.monotonic(), self._outputs.checkpoint_seconds
         self._due = now + (least and max(least, (now - started) / _CHECKPOINT_SHARE))
-
-
-class _Checkpointer:
-    """The run's own observer. It is called first, so a failing one after it costs nothing."""
-
-    def __init__(self, run: RecordedRun) -> None:
-        self._run = run
-
-    def on_generation(self, state: State) -> None:
-        if time.monotonic() >= self._run._due:
-            self._run._checkpoint(state)
-
-    def on_finish(self, result: Result) -> None:
-        self._run._result = result

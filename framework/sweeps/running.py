@@ -157,9 +157,7 @@ def _signal_handler(status: JobStatus, local: bool) -> Callable[[int, FrameType 
         deadline = time.monotonic() + _SAVING_SECONDS
         while local and status.running() and time.monotonic() < deadline:
             time.sleep(0.02)
-        stopped = Stopped()
-        stopped.number = number
-        raise stopped
+        raise Stopped(number)
 
     return stop
 
