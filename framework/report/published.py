@@ -97,17 +97,14 @@ def front_points(problem: Problem, result: Result) -> dict[str, list[tuple[float
 def _difference(problem: Problem, result: Result) -> str:
     """What, beside the penalty, sets the run's model or rules apart from those of the published figures."""
     settings = result.settings
+    evaluators = [used["source"] for used in result.plugins if used["kind"] == "evaluator"]
     differences = {
         "have no waiting time or fleet": problem.service or "service" in result.problem,
         "keep none of this run's own constraints": settings.get("constraints"),
-        "hold for the built-in evaluators": not has_built_in_evaluator(result),
+        "hold for the built-in evaluators": not all(map(is_built_in, evaluators)),
         "hold for assignment=fastest": settings["assignment"] != "fastest",
     }
     return next((words for words, differs in differences.items() if differs), "")
-
-
-def has_built_in_evaluator(result: Result) -> bool:
-    return all(is_built_in(used["source"]) for used in result.plugins if used["kind"] == "evaluator")
 
 
 def _records(dataset: str, routes: int) -> list[PublishedResult]:

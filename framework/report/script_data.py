@@ -17,26 +17,18 @@ from framework.report.templates import amount, number
 
 
 def script_data(
-    problem: Problem,
-    result: Result,
-    drawing: Drawing,
-    routes: Sequence[ShownRoute],
-    front: Axes | None,
+    problem: Problem, result: Result, drawing: Drawing, routes: Sequence[ShownRoute], front: Axes | None
 ) -> dict[str, Any]:
+    """The result's routes, and what the scripts need to show the networks of the front, and then today's."""
     own = {"routes": [route.ways for route in routes], "names": drawing.names}
-    return own | _other_networks(problem, result, drawing, front)
-
-
-def _other_networks(problem: Problem, result: Result, drawing: Drawing, front: Axes | None) -> dict[str, Any]:
-    """What the page's scripts need to show the networks of the front, and then today's."""
     held = held_points(result.front)
     points = [result.front[index] for index in held]
     others = [*points, *([result.before] if result.before else [])]
     if not others:
-        return {}
+        return own
     most_routes = max(len(network.routes) for network in others)
     knee = charts.chosen_point(result)
-    return {
+    return own | {
         "points": [(point.real, point.imag) for point in drawing.points],
         "sizes": drawing.sizes._asdict(),
         "colours": colours(max(most_routes, len(problem._route_model.running_lines(kept=False)))),

@@ -12,7 +12,6 @@ from rich.console import Console
 from framework.api import optimise
 from framework.errors import FrameworkError
 from framework.files import csv_text, write_atomically
-from framework.model.problem import Problem
 from framework.runs.folder import locked_folder
 from framework.runs.progress import progress
 from framework.runs.quoting import argument
@@ -45,7 +44,8 @@ def run_study(study: Sequence[StudyCase], folder: Path, workers: int) -> None:
                 f"The study has {len(jobs):,} runs, of which {len(done):,} are done. "
                 f"If it is stopped, carry it on with {argument('hydra.run.dir', folder)}"
             )
-            _compile(problems[study[0]])
+            # Fill the cache of kernels once, or every worker would compile them.
+            optimise(problems[study[0]], stop={"generations": 0})
             with closing(run_jobs(waiting, folder / "runs", workers)) as finishing, progress() as show:
                 for job, result in finishing:
                     done[job] = result
@@ -57,11 +57,6 @@ def run_study(study: Sequence[StudyCase], folder: Path, workers: int) -> None:
             for case in study
         }
         _publish(results, folder)
-
-
-def _compile(problem: Problem) -> None:
-    """Fill the cache of kernels once, or every worker would compile them."""
-    optimise(problem, stop={"generations": 0})
 
 
 def _publish(results: Results, folder: Path) -> None:

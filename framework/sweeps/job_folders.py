@@ -8,7 +8,8 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from itertools import chain, count
 from pathlib import Path
 
@@ -27,39 +28,8 @@ _BY_NUMBER = ("${hydra.job.num}", "${hydra:job.num}")
 _MOST_TRIES = 1_000_000
 
 
-@dataclass(frozen=True)
-class PlannedFolders:
-    """The folder of each job of a grid, by the job's number."""
-
-    names: tuple[str, ...]
-
-    def __call__(self, config: DictConfig) -> None:
-        _name_by_number(config, self.names.__getitem__)
-
-
-@dataclass(frozen=True)
-class TrialFolders:
-    """For a sweeper that chooses its jobs as it goes. `earlier` has the identity of each folder's run."""
-
-    earlier: dict[str, str]
-
-    def __call__(self, config: DictConfig) -> None:
-        trial = numbered(deepcopy(config), 0)
-        record = record_of(trial)
-        identity = record and _identity(_without_folder(record, trial.hydra.runtime.output_dir))
-        same = [name for name, other in self.earlier.items() if other == identity]
-
-        def name(number: int) -> str:
-            if same:
-                return str(number) if str(number) in same else same[0]
-            names = chain([str(number)], (f"{number}-{again}" for again in count(2)))
-            return next(name for name in names if name not in self.earlier)
-
-        _name_by_number(config, name)
-
-
-def job_folders(grid: Grid, folder: Path) -> PlannedFolders | TrialFolders | None:
-    """What must override `hydra.sweep.subdir`, where that depends on the order of the jobs."""
+def job_folders(grid: Grid, folder: Path) -> Callable[[DictConfig], None] | None:
+    """What must override `hydra.sweep.subdir`, where that depends on the order of the jobs. It is pickled."""
     subdir = unresolved(grid.config.hydra.sweep)["subdir"]
     if not any(reference in str(subdir) for reference in _BY_NUMBER):
         return None
@@ -71,14 +41,29 @@ def job_folders(grid: Grid, folder: Path) -> PlannedFolders | TrialFolders | Non
         return None
     if not grid.jobs:
         identities = {name: _identity(record) for name, record in earlier.items()}
-        return TrialFolders(identities) if subdir in _BY_NUMBER else None
+        return partial(_name_trial, earlier=identities) if subdir in _BY_NUMBER else None
     records = [_planned_record(grid.job_config(job)) for job in range(len(grid.jobs))]
     names = _matched(folder, records, earlier)
     unmatched = [
         earlier[name] for name in sorted(earlier.keys() - names.values()) if _has_work(folder / name)
     ]
     _refuse_change(folder, unmatched, [record for record in records if record], earlier.values())
-    return PlannedFolders(_completed(folder, names, len(records), name_at))
+    return partial(_name_by_number, name=_completed(folder, names, len(records), name_at).__getitem__)
+
+
+def _name_trial(config: DictConfig, earlier: dict[str, str]) -> None:
+    """For a sweeper that chooses its jobs as it goes. `earlier` has the identity of each folder's run."""
+    record = _planned_record(numbered(deepcopy(config), 0))
+    identity = record and _identity(record)
+    same = [name for name, other in earlier.items() if other == identity]
+
+    def name(number: int) -> str:
+        if same:
+            return str(number) if str(number) in same else same[0]
+        names = chain([str(number)], (f"{number}-{again}" for again in count(2)))
+        return next(name for name in names if name not in earlier)
+
+    _name_by_number(config, name)
 
 
 def _name_by_number(config: DictConfig, name: Callable[[int], str]) -> None:

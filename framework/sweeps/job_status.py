@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from framework.errors import FrameworkError
 from framework.files import write_atomically
@@ -38,10 +38,7 @@ class JobStatus:
         return sorted(int(file.stem) for file in self.path.glob(f"*.{state}"))
 
     def running(self) -> set[int]:
-        ended = (
-            job for state in ("finished", "skipped", "failed", "interrupted") for job in self.jobs(state)
-        )
-        return set(self.jobs("started")).difference(ended)
+        return set(self.jobs("started")).difference(*map(self.jobs, get_args(Outcome)))
 
     def cause(self, job: int) -> str:
         return (self.path / f"{job}.failed").read_text(encoding="utf-8")
