@@ -5,9 +5,11 @@ from __future__ import annotations
 import json
 import shutil
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+from framework.config.choice import as_mapping
 from framework.config.compose import composed, options, plugin_folders
+from framework.config.overrides import flattened
 from framework.config.settings import SLOTS
 from framework.errors import FrameworkError
 from framework.extension.operator import ARGUMENTS, Operator
@@ -42,21 +44,13 @@ def _bundle(name: str) -> str:
     )
     slots = [f"{slot}={_slot_name(algo.get(slot))}" for slot in SLOTS]
     numbers = {key: value for key, value in algo.items() if key not in (*SLOTS, "name", "description")}
-    details = [", ".join(slots), ", ".join(_assignments(numbers))]
+    details = [", ".join(slots), ", ".join(f"{key}={_as_typed(value)}" for key, value in flattened(numbers))]
     return _entry(name, next(homes, built_in_source()), algo.get("description", ""), details)
 
 
 def _slot_name(slot: object) -> str:
-    name = slot.get("name") if isinstance(slot, dict) else slot
+    name = as_mapping(slot).get("name")
     return f"[{','.join(name)}]" if isinstance(name, list) else str(name or "none")
-
-
-def _assignments(tree: dict[str, object], prefix: str = "") -> Iterator[str]:
-    for key, value in tree.items():
-        if isinstance(value, dict):
-            yield from _assignments(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}={_as_typed(value)}"
 
 
 def _operator(known: Operator) -> str:

@@ -19,7 +19,7 @@ from framework.config.arguments import normalised
 from framework.config.dataset import SHARED_KEYS
 from framework.config.job_config import job_environment, job_tree, unresolved
 from framework.config.loader import Loader
-from framework.config.overrides import plugin_files
+from framework.config.overrides import plugin_files, value_at
 from framework.config.settings import DEFAULT_SLOTS, OPERATOR_KINDS
 from framework.errors import FrameworkError
 from framework.extension.parameters import declared
@@ -109,7 +109,7 @@ def _tree(loader: Loader, config_name: str, overrides: list[str]) -> dict[str, A
 
 def _keys(loader: Loader, tree: dict[str, Any], typed: str) -> Iterable[str]:
     section = typed[: typed.rfind(".") + 1]
-    below = _below(tree, section)
+    below = value_at(tree, section)
     for name, value in below.items() if isinstance(below, dict) else ():
         if isinstance(value, dict) and value:
             yield f"{section}{name}."
@@ -127,12 +127,6 @@ def _values(loader: Loader, tree: dict[str, Any], typed: str) -> Iterable[str]:
         names += [known.name for known in Registry(plugin_files(tree)).of_kind(OPERATOR_KINDS[key])]
     if last.startswith((".", "/")) or Path(last).parent.name:
         names = CompletionPlugin.complete_files(last)
-    elif not names and isinstance(now := _below(tree, key), int | float):
+    elif not names and isinstance(now := value_at(tree, key), int | float):
         names = [str(now).lower()]
     return [typed.removesuffix(last) + name for name in names]
-
-
-def _below(tree: Any, key: str) -> Any:
-    for name in filter(None, key.split(".")):
-        tree = tree.get(name) if isinstance(tree, dict) else None
-    return tree

@@ -106,6 +106,13 @@ def flattened(given: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield key, value
 
 
+def value_at(tree: Any, key: str) -> Any:
+    """What stands under a dotted key, or None."""
+    for name in filter(None, key.split(".")):
+        tree = tree.get(name) if isinstance(tree, dict) else None
+    return tree
+
+
 def _parent(tree: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
     *path, leaf = key.split(".")
     for name in path:

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from framework.errors import counted
 from framework.model.city import Matrix
+from framework.readers import distances
 from framework.readers.findings import Entries
 from framework.readers.options import Options
-from framework.readers.positions import metres_apart
 from framework.readers.text import log
 from framework.readers.units import (
     LENGTH_SPELLINGS,
@@ -96,7 +96,7 @@ def _metres_per_unit(links: Entries, degrees: Matrix | None) -> float | None:
     if degrees is None:
         return None
     with np.errstate(all="ignore"):
-        ratios = metres_apart(degrees[links.a], degrees[links.b]) / links.values
+        ratios = distances.metres(degrees[links.a], degrees[links.b]) / links.values
     ratios = ratios[np.isfinite(ratios) & (ratios > 0)]
     return float(np.quantile(ratios, 0.5, method="lower")) if len(ratios) else None
 

@@ -15,7 +15,6 @@ from framework.readers.options import Options
 from framework.readers.text import log
 
 _DEGREES_ACROSS_A_REGION = 3
-_EARTH_RADIUS = 6_371_000
 _LARGEST_COORDINATE = 1e15
 
 
@@ -60,13 +59,6 @@ def degrees_of(nodes: Nodes, stops: list[Node], options: Options) -> Matrix | No
     if not known.any() or (order := _axes(nodes, points[known], options).order) in ("xy", "none"):
         return None
     return _in_order(np.where(known[:, None], points, np.nan), order, nodes)
-
-
-def metres_apart(a: Matrix, b: Matrix) -> Matrix:
-    """The straight lines between rows of (longitude, latitude) that lie in one region."""
-    east, north = np.radians(b - a).T
-    metres: Matrix = _EARTH_RADIUS * np.hypot(east * np.cos(np.radians(a[:, 1])), north)
-    return metres
 
 
 def _points(stops: list[Node]) -> tuple[Matrix, NDArray[np.bool_]]:

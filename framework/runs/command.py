@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 from framework.config.compose import options
-from framework.config.overrides import OPERATOR_KEYS, differences, settings_from
+from framework.config.overrides import OPERATOR_KEYS, differences, settings_from, value_at
 from framework.config.settings import Settings
 from framework.errors import FrameworkError
 from framework.model.scoring import PENALTIES
@@ -20,9 +19,11 @@ def command_for(settings: Settings, **more: Any) -> str:
         return "# The problem was built in Python. Build it again, and pass it to framework.optimise."
     wanted = settings.as_dict()
     given, base = _groups(settings)
-    renamed = [key for key in OPERATOR_KEYS if _slot(base, key).get("name") != _slot(wanted, key).get("name")]
+    renamed = [
+        key for key in OPERATOR_KEYS if value_at(base, f"{key}.name") != value_at(wanted, f"{key}.name")
+    ]
     for key in renamed:
-        slot = dict(_slot(wanted, key))
+        slot = dict(value_at(wanted, key) or {})
         given[key] = slot.pop("name", None)
         given |= {name: value for name, (_, value) in differences({}, {key: slot}).items()}
     if settings.stop.seconds is None and settings.algo.budget.seconds is None:
@@ -59,9 +60,3 @@ def _groups(settings: Settings) -> tuple[dict[str, Any], dict[str, Any]]:
         tree["objective"] = {}
     first = {"algo": given["algo"], "dataset": names[0] if names else start["name"]}
     return first | given, tree | {"dataset": start}
-
-
-def _slot(tree: Mapping[str, Any], key: str) -> Mapping[str, Any]:
-    for name in key.split("."):
-        tree = tree.get(name) or {}
-    return tree

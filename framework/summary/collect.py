@@ -19,6 +19,8 @@ from numpy.typing import NDArray
 from framework.config.overrides import flattened
 from framework.config.settings import DEFAULT_SLOTS
 from framework.errors import FrameworkError
+from framework.extension.operator import is_built_in
+from framework.extension.package_code import FRAMEWORK_PACKAGE
 from framework.model.result import Result
 from framework.model.scoring import Penalty
 from framework.model.service import Service
@@ -32,7 +34,6 @@ Array = NDArray[np.float64]
 _RUN_FILES = frozenset({"result.json", "run.json", "error.txt"})
 _CURE = "Run it again."
 _DEFAULT_ALGORITHM = "algorithm", DEFAULT_SLOTS["algorithm"]
-_BUILT_IN = "transit-framework"
 _RETUNED = ("anneal", "anneal_front", "route_exchange")  # Their results differ between releases.
 _TALLIES = ("name", "calls", "seconds", "offspring", "infeasible", "unchanged", "improvements")
 
@@ -60,7 +61,7 @@ class Run:
     def digests(self, kind: str) -> list[str | None]:
         """Of the user's own operators of this kind."""
         code = (self.code or {}).items()
-        return [digest for (own, _, source), digest in code if own == kind and source != _BUILT_IN]
+        return [digest for (own, _, source), digest in code if own == kind and source != FRAMEWORK_PACKAGE]
 
 
 def runs_of(results: Iterable[Result]) -> list[Run]:
@@ -209,8 +210,8 @@ def _take(run: Run, result: Result) -> None:
 
 def _source(plugin: Mapping[str, Any]) -> str:
     """An operator's file or package, without the version if it is built in and its results are stable."""
-    same = plugin["source"].startswith(f"{_BUILT_IN} ") and plugin["name"] not in _RETUNED
-    return _BUILT_IN if same else str(plugin["source"])
+    same = is_built_in(plugin["source"]) and plugin["name"] not in _RETUNED
+    return FRAMEWORK_PACKAGE if same else str(plugin["source"])
 
 
 def _is_newer(folder: Path) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -15,9 +15,8 @@ from framework.summary.keys import (
     objective_key,
     problem_key,
     settings_key,
-    short_digest,
 )
-from framework.summary.labels import GroupLabels, objective_names, problem_names, shown
+from framework.summary.labels import GroupLabels, objective_names, problem_names, shown, told_apart
 
 
 @dataclass
@@ -73,14 +72,11 @@ def cases_of(runs: Sequence[Run]) -> list[Case]:
     problems, objectives, labels = problem_names(known), objective_names(known), GroupLabels(known)
     cases = []
     for members in grouped(known, case_key).values():
-        first, groups = members[0], []
-        for same in grouped(members, group_key).values():
+        first, by_key = members[0], grouped(members, group_key)
+        for same in by_key.values():
             _mark_duplicates(same)
-            groups.append(Group(labels.of(same[0]), same))
-        repeated = Counter(group.label for group in groups)
-        for group in groups:
-            if repeated[group.label] > 1:
-                group.label += f" #{short_digest(group_key(group.runs[0]))}"
+        names = told_apart({key: labels.of(same[0]) for key, same in by_key.items()})
+        groups = [Group(names[key], same) for key, same in by_key.items()]
         cases.append(
             Case(
                 problem=problems[problem_key(first)],

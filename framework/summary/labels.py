@@ -108,7 +108,10 @@ def _distinct_names(named: Mapping[str, tuple[str, Settings]]) -> dict[str, str]
         differing = varied(settings for other, settings in named.values() if other == name)
         words = [f"{k.partition('.')[2]}={shown(own[k])}" for k in differing if own.get(k) is not None]
         labels[key] = " ".join([name, *words])
-    repeated = Counter(labels.values())
-    return {
-        key: f"{text} #{short_digest(key)}" if repeated[text] > 1 else text for key, text in labels.items()
-    }
+    return told_apart(labels)
+
+
+def told_apart(labels: Mapping[str, str]) -> dict[str, str]:
+    """Labels by their keys. One that stands twice gets its key's digest."""
+    uses = Counter(labels.values())
+    return {key: f"{text} #{short_digest(key)}" if uses[text] > 1 else text for key, text in labels.items()}
