@@ -15,7 +15,7 @@ from hydra.core.object_type import ObjectType
 from hydra.core.override_parser.types import Override
 from hydra.errors import ConfigCompositionException, MissingConfigException
 from hydra.types import RunMode
-from omegaconf import DictConfig, open_dict
+from omegaconf import DictConfig, OmegaConf, open_dict
 
 from framework.config.arguments import parsed
 from framework.config.bundle_file import is_bundle_file, merged_bundle
@@ -168,6 +168,8 @@ class Loader(ConfigLoaderImpl):
         if "launcher" in choices and choices["hydra/launcher"] in self.options("launcher"):
             ours = f"launcher={choices['hydra/launcher']}"
             config = super().load_configuration(config_name, [*lines, ours], run_mode)
+        if "experiment=[]" in lines:  # So that `${hydra:runtime.choices.experiment}` is null, as by default.
+            OmegaConf.update(config, "hydra.runtime.choices.experiment", None, force_add=True)
         return config
 
     def _is_outside(self, item: Override, values: dict[str, Any]) -> bool:
@@ -189,7 +191,11 @@ class Loader(ConfigLoaderImpl):
         group = item.key_or_group
         if group.startswith("hydra.") or item.is_delete():
             return str(item.input_line)
+        if group == "experiment" and not item.is_sweep_override() and item.value() is None:
+            return "experiment=[]"  # Hydra takes null for a group in a file, but not in an override.
         for text in self.names_in(item):
+            if (group, text) == ("experiment", "null"):  # One job of a sweep.
+                continue
             if text not in self.options(group):
                 _refuse_missing_extra(f"{group}/{text}")
             check_option(group, text, self)

@@ -247,6 +247,27 @@ def test_the_recorded_command_needs_neither_the_users_configs_nor_their_folder(m
     assert timeless("again") == original
 
 
+def test_an_experiment_of_null_is_none(capsys):
+    def shown(*words):
+        assert command("-cd", "conf", *words, "--cfg", "job") == 0
+        return capsys.readouterr().out
+
+    Path("conf/experiment").mkdir(parents=True)
+    Path("conf/experiment/late.yaml").write_text("# @package _global_\nseed: 7")
+    Path("conf/main.yaml").write_text("defaults: [config, {override experiment: late}, _self_]")
+    assert shown("experiment=null") == shown("+experiment=null") == shown()
+    assert shown("-cn", "main", "experiment=null") == shown() != shown("-cn", "main")
+
+
+@pytest.mark.usefixtures("no_summary", "no_worker")
+def test_a_sweep_can_hold_an_experiment_against_none():
+    Path("conf/experiment").mkdir(parents=True)
+    Path("conf/experiment/late.yaml").write_text("# @package _global_\nseed: 7")
+    folders = ("hydra.sweep.dir=out", "hydra.sweep.subdir=with-${hydra.runtime.choices.experiment}")
+    assert command("-m", "-cd", "conf", "experiment=null,late", *QUICK, *folders) == 0
+    assert [stored(f"out/with-{job}")["seed"] for job in ("None", "late")] == [0, 7]
+
+
 def test_a_dataset_plugin_needs_no_config():
     Path("town.py").write_text(
         'import framework\n@framework.operator("dataset")\ndef town(*, lines: int = 5):\n'
