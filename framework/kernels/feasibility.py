@@ -79,6 +79,8 @@ class FeasibilitySearch:
             move_cost,
         )
 
+    walk = anneal  # Its earlier name.
+
 
 @deferred_kernel
 def _anneal(

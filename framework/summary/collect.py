@@ -34,7 +34,6 @@ Array = NDArray[np.float64]
 _RUN_FILES = frozenset({"result.json", "run.json", "error.txt"})
 _CURE = "Run it again."
 _DEFAULT_ALGORITHM = "algorithm", DEFAULT_SLOTS["algorithm"]
-_RETUNED = ("anneal", "anneal_front", "route_exchange")  # Their results differ between releases.
 _TALLIES = ("name", "calls", "seconds", "offspring", "infeasible", "unchanged", "improvements")
 
 
@@ -209,9 +208,8 @@ def _take(run: Run, result: Result) -> None:
 
 
 def _source(plugin: Mapping[str, Any]) -> str:
-    """An operator's file or package, without the version if it is built in and its results are stable."""
-    same = is_built_in(plugin["source"]) and plugin["name"] not in _RETUNED
-    return FRAMEWORK_PACKAGE if same else str(plugin["source"])
+    """An operator's file or package. The built-in ones of all releases differ only in their digests."""
+    return FRAMEWORK_PACKAGE if is_built_in(plugin["source"]) else str(plugin["source"])
 
 
 def _is_newer(folder: Path) -> bool:

@@ -31,7 +31,7 @@ class RedesignChain(Chain):
         problem, transit = context.problem, context.problem.transit
         assert transit is not None
         self._streets, self._shapes, self._headways = transit.streets, Shapes(transit), HeadwaySteps(problem)
-        self._required = (
+        self._required: int = (
             transit.streets.required if transit.walking else sum(1 << at for at in problem.required)
         )
         self._routes, self._steps = list(now), self._headways.steps_of(now)
@@ -106,7 +106,7 @@ class RedesignChain(Chain):
         reached = [round_trip.reached for round_trip in self._round_trips]
         for row, (route, _) in change.items():
             reached[row] = self._streets.round_trip(route).reached
-        return self._required & ~reduce(or_, reached)
+        return self._required & ~int(reduce(or_, reached))
 
     def _is_new(self, change: Change) -> bool:
         """Whether buses would run otherwise than now, and no route would become the twin of another."""

@@ -50,7 +50,10 @@ def lines_of(problem: Problem, route: Route) -> list[DirectedLine]:
 def kept_lines(problem: Problem) -> list[tuple[DirectedLine, float]]:
     """The lines that run beside any route set, with their headways."""
     kept = problem.transit.kept_lines if problem.transit else ()
-    return [(DirectedLine(*one.line, one.pick_up, one.drop_off), one.headway) for one in kept]
+    return [
+        (DirectedLine(one.line.stops, one.line.minutes, one.pick_up, one.drop_off), one.headway)
+        for one in kept
+    ]
 
 
 def cost_on_foot(problem: Problem) -> NDArray[Any] | None:

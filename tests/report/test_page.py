@@ -103,14 +103,16 @@ def test_nobody_changes_at_a_centroid_in_the_report(report, town):
 
 
 def test_a_front_of_any_two_objectives_names_them(report, mandl, traded):
-    points = (Network(p.routes, p.metrics, objectives=(-n, n / 2)) for n, p in enumerate(traded.front))
+    points = (
+        Network(p.routes, p.metrics, objectives=(-min(2 * n, 3), n / 2)) for n, p in enumerate(traded.front)
+    )
     settings = traded.settings | {"objective": {"name": ["comfort", "noise"]}}
     result = replace(traded, front=tuple(points), objectives=("comfort", "noise"), settings=settings)
     chart = charts.trade_off(mandl, result)
     assert (chart.x_label, chart.y_label) == ("noise", "comfort")
     assert {one.name: one.points for one in chart.series} == {
-        "This run": [(0, 0), (0.5, -1), (1, -2)],
-        "Knee": [(0.5, -1)],
+        "This run": [(0, 0), (0.5, -2), (1, -3)],
+        "Knee": [(0.5, -2)],
     }
     assert re.search(r"objective=\[comfort,noise\].* noise comfort ", report(mandl, result))
 

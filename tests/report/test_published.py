@@ -57,10 +57,16 @@ def test_other_rules_have_no_published_figures(searched, rule):
 
 @pytest.mark.parametrize(
     "setting",
-    [{"evaluator": {"name": "mine"}}, {"assignment": "fewest_transfers"}, {"constraints": {"mine": {}}}],
+    [{"assignment": "fewest_transfers"}, {"constraints": {"mine": {}}}],
 )
 def test_other_models_and_constraints_have_no_published_figures(mandl, searched, setting):
     assert not records(mandl, replace(searched, settings=searched.settings | setting))
+
+
+def test_an_evaluator_of_ones_own_has_no_published_figures(mandl, searched):
+    own = [used | {"source": "mine.py"} if used["kind"] == "evaluator" else used for used in searched.plugins]
+    assert records(mandl, searched)
+    assert not records(mandl, replace(searched, plugins=tuple(own)))
 
 
 def test_a_service_has_no_published_figures(mandl, searched):
