@@ -2,7 +2,7 @@
 
 To measure the release beside this checkout, install it in an environment of its own:
 
-    git worktree add ../release d560d90
+    git worktree add ../release 029f9c2
     python -m venv ../release/.venv && ../release/.venv/bin/pip install -e ../release
 
 Then give `../release/.venv/bin/python` to the benchmark, which passes it on as `python`.

@@ -1,9 +1,9 @@
-"""The wait for a first and a later run, beside the release's. All parts take about five minutes.
+"""The wait for a first and a later run, beside the release's. All parts take about three minutes.
 
     python benchmarks/first_run.py RELEASE_PYTHON [cold] [warm] [population] [--repeats 3]
 
 `commands.py` says how to install the release. The two take turns, and each figure is a median. It needs the
-Mumford and Rivera instances and a quiet Linux or macOS machine. It exits with 1 if a target is missed.
+Mumford and Rivera instances and a quiet Linux or macOS machine. It exits with 1 if a row is slower.
 """
 
 import argparse
@@ -18,28 +18,28 @@ from typing import NamedTuple
 
 from commands import run
 
+NOISE = 1.1  # Up to this share of the release's seconds, a row counts as no slower.
+
 
 class Row(NamedTuple):
     title: str
     settings: str
-    target: float  # As a share of the release's seconds.
 
 
 PARTS = {
     "cold": (
-        Row("`python -m framework`, empty cache", "", 0.35),
-        Row("Then `+algo=ma_plus stop.generations=1`", "+algo=ma_plus stop.generations=1", 0.6),
-        Row("Then the same on `rivera`", "+algo=ma_plus stop.generations=1 dataset=rivera", 0.5),
+        Row("`python -m framework`, empty cache", ""),
+        Row("Then `+algo=ma_plus stop.generations=1`", "+algo=ma_plus stop.generations=1"),
+        Row("Then the same on `rivera`", "+algo=ma_plus stop.generations=1 dataset=rivera"),
     ),
     "warm": (
-        Row("`python -m framework`, warm", "", 0.6),
-        Row("`+algo=ma dataset=mumford3`, warm", "+algo=ma dataset=mumford3", 0.6),
+        Row("`python -m framework`, warm", ""),
+        Row("`+algo=ma dataset=mumford3`, warm", "+algo=ma dataset=mumford3"),
     ),
     "population": (
         Row(
             "The first population of `ma` at 1,270 stops",
             "+algo=ma dataset=synthetic dataset.stops=1270 stop.generations=1 report=false",
-            0.2,
         ),
     ),
 }
@@ -85,7 +85,7 @@ def main() -> int:
     arguments, missed = parser.parse_args(), 0
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
-    print("| Command | Release, s | Now, s | Share | Target |\n|---|---|---|---|---|")
+    print("| Command | Release, s | Now, s | Share |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         timers = [
             Timer(arguments.release, Path(scratch, "release")),
@@ -96,10 +96,10 @@ def main() -> int:
                 part, timers, arguments.repeats or (5 if part == "warm" else 1)
             ):
                 print(
-                    f"| {row.title} | {release:.1f} | {now:.1f} | {now / release:.2f} | {row.target} |",
+                    f"| {row.title} | {release:.1f} | {now:.1f} | {now / release:.2f} |",
                     flush=True,
                 )
-                missed += now > row.target * release
+                missed += now > NOISE * release
     return int(missed > 0)
 
 

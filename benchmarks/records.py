@@ -1,4 +1,4 @@
-"""Makes the runs behind docs/results.md, one at a time, each on all cores. All parts take about 70 minutes.
+"""Makes the runs behind docs/results.md, one at a time, each on all cores. All parts take about 55 minutes.
 
     python benchmarks/records.py FOLDER [PART ...] [--release PYTHON] [--seeds 5]
 
@@ -20,7 +20,6 @@ PARETO = "+algo=pareto penalty=standard"
 MANY_CHAINS = (
     "algo.population=32 algo.selection.size=2 algo.crossover_rate=0.1 algo.meme.effort=130 algo.meme.hot=0.9"
 )
-CITY = "dataset=synthetic dataset.stops=1270"
 
 PARTS = {
     "minute": [
@@ -50,13 +49,7 @@ PARTS = {
         for name, seconds in zip(["mandl", *MUMFORD], (5, 10, 30, 30, 30), strict=True)
     ],
     "budget": [f"{PASSENGER} dataset=mumford3 dataset.max_route_time=3200 stop.seconds=60"],
-    "fronts": [f"{PARETO} dataset={name} stop.seconds=60" for name in MUMFORD]
-    + [f"{PARETO} dataset=mumford0 stop.seconds=600"],
-    "crossover": [
-        f"{PASSENGER} {CITY} {crossover} stop.seconds=20 seed={seed}"
-        for seed in range(4)
-        for crossover in ("algo.crossover=route_exchange", "algo.crossover=null")
-    ],
+    "fronts": [f"{PARETO} dataset={name} stop.seconds=60" for name in MUMFORD],
 }
 
 

@@ -57,7 +57,7 @@ def plot_minute(folder: Path) -> None:
         row(name, *(f"{figure:.4f}" for figure in (median(atts), min(atts), max(atts))))
         for seed, run in enumerate(runs):
             seconds, best = zip(*((line["seconds"], line["att"]) for line in run.history), strict=True)
-            axis.plot(seconds, best, color="C0", linewidth=1, label=None if seed else "ma_plus, five seeds")
+            axis.plot(seconds, best, color="C0", linewidth=1, label=None if seed else "ma_plus")
         marks = {}
         for remark, style in (
             ("best in a journal", ":"),

@@ -25,7 +25,7 @@ from framework_plugins.evaluators import compiled
 CASES = ("mumford3", "mumford3, front of 3,000", "1,270 stops", "1,270 stops, no coordinates")
 
 
-def walk(city: City, start: int, stops: int, rng: random.Random) -> Route:
+def random_route(city: City, start: int, stops: int, rng: random.Random) -> Route:
     """A random route. Such routes need more transfers than designed ones, so they cost the report more."""
     route = [start]
     while len(route) < stops and (onward := [s for s in city.neighbours[route[-1]] if s not in route]):
@@ -37,8 +37,10 @@ def front(problem: Problem, result: Result, rng: random.Random) -> Iterator[Netw
     """Networks that each differ from the one before in a third of their routes."""
     city, routes = problem.city, list(result.routes)
     for step in range(3000):
-        for place in rng.sample(range(len(routes)), len(routes) // 3):
-            (routes[place],) = city.ids([walk(city, rng.randrange(city.size), problem.rules.max_stops, rng)])
+        for row in rng.sample(range(len(routes)), len(routes) // 3):
+            (routes[row],) = city.ids(
+                [random_route(city, rng.randrange(city.size), problem.rules.max_stops, rng)]
+            )
         yield Network(
             tuple(routes), result.metrics._replace(att=27 + 600 / (step + 50), route_time=1800 + step)
         )
@@ -50,7 +52,10 @@ def measure(case: str) -> str:
     if "no coordinates" in case:
         problem = replace(problem, city=replace(problem.city, coordinates=None))
     city, rules = problem.city, problem.rules
-    routes = [walk(city, start, rules.max_stops, rng) for start in rng.sample(range(city.size), rules.routes)]
+    routes = [
+        random_route(city, start, rules.max_stops, rng)
+        for start in rng.sample(range(city.size), rules.routes)
+    ]
     result = framework.evaluate(problem, city.ids(routes), penalty="standard")
     if "front" in case:
         result = replace(result, front=tuple(front(problem, result, rng)))

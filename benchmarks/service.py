@@ -4,9 +4,9 @@
 
 | Part | Runs | Default |
 |---|---|---|
-| fleets | The published Mandl problem at eight fleets | 10 s, 1 seed |
+| fleets | The published Mandl problem at eight fleets | 5 s, 1 seed |
 | front | `pareto` on it, against the points of `--published` (columns `buses` and `att`) | 60 s, 1 seed |
-| instances | Mandl and Mumford 0, 1 and 3 with their fleets | 60 s, 5 seeds |
+| instances | Mandl and Mumford 0, 1 and 3 with their fleets | 60 s, 1 seed |
 | speed | An assignment and a move on mumford3, in Floyd-Warshalls | |
 | large | 1,270 stops and 600 routes | 60 s |
 
@@ -84,7 +84,7 @@ def fleets(options):
         )
         for fleet in MANDL_FLEETS
     ]
-    compare(cases, options.seconds or 10, options.seeds or 1, options)
+    compare(cases, options.seconds or 5, options.seeds or 1, options)
 
 
 def instances(options):
@@ -93,7 +93,7 @@ def instances(options):
         for dataset, fleet in FLEETS.items()
         if dataset in options.datasets
     ]
-    compare(cases, options.seconds or 60, options.seeds or 5, options)
+    compare(cases, options.seconds or 60, options.seeds or 1, options)
 
 
 def front(options):

@@ -21,8 +21,9 @@ from scipy.sparse.csgraph import floyd_warshall
 import framework
 from framework import IncrementalEvaluator, Penalty, RouteSet
 from framework.testing import make_context
-from framework_plugins.annealing.chain import Chain
+from framework_plugins.annealing.chain import PlainChain
 from framework_plugins.annealing.chain_setup import chain_setup
+from framework_plugins.annealing.cooling import Cooling, Schedule
 from framework_plugins.annealing.metropolis import MARGIN
 from framework_plugins.evaluators import compiled
 
@@ -73,20 +74,20 @@ def in_full(candidates: list[RouteSet], fresh: bool) -> Work:
 def in_chain(routes: RouteSet, screened: bool = True, abandoned: bool = True) -> Work:
     """Moves drawn, scored and taken or undone, at the middle temperature of a run."""
     context = make_context(PROBLEM, **PASSENGER)
-    chain = Chain(chain_setup(context), routes, context, np.inf)
+    chain = PlainChain(chain_setup(context), routes, context, np.inf)
     if not abandoned:
         chain._parameters = chain._parameters._replace(slack=np.inf)
     scored = []
     context.count = scored.append
 
-    def temperature(done: float) -> float:
+    def progress(done: float) -> float:
         if not screened:
             chain._state.scalars[MARGIN] = 1e4
-        return 0.5
+        return 0.0
 
     def work() -> int:
         scored.clear()
-        chain.anneal(60_000, temperature, adaptation=1)
+        chain.anneal(60_000, Schedule(Cooling(0.5, 0.5), progress))
         return sum(scored)
 
     return work
@@ -94,7 +95,7 @@ def in_chain(routes: RouteSet, screened: bool = True, abandoned: bool = True) ->
 
 def from_python(routes: RouteSet) -> Work:
     evaluator, rng = IncrementalEvaluator(PROBLEM, routes, Penalty.named("standard")), random.Random(0)
-    moves = [{place: routes[place][1:]} for place in rng.choices(range(len(routes)), k=2_000)]
+    moves = [{row: routes[row][1:]} for row in rng.choices(range(len(routes)), k=2_000)]
     return lambda: len([evaluator.delta(move) for move in moves])
 
 

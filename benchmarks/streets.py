@@ -29,7 +29,7 @@ SAMPLES = {
 
 
 def as_files(stops: int, folder: Path) -> dict[str, object]:
-    """A generated city as tables, which the release can read too. Its zones become plain dead ends."""
+    """A generated city as tables, like the samples. Its zones become plain dead ends."""
     problem = framework.load("synthetic", kind="streets", stops=stops)
     city, rules = problem.city, problem.rules
     links = [f"s{a},s{b},{city.times[a, b]}" for a, row in enumerate(city.neighbours) for b in row]
@@ -56,7 +56,7 @@ def main() -> None:
     parser.add_argument("--seconds", nargs="+", type=float, default=[5.0])
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--samples", type=Path)
-    parser.add_argument("--release", help="the Python of the release, which lets trips cross centroids")
+    parser.add_argument("--release", help="the Python of the release")
     given = parser.parse_args()
     known = [*GENERATED, *(SAMPLES if given.samples else ())]
     if unknown := set(given.cities) - set(known):

@@ -116,7 +116,7 @@ def test_it_says_whether_it_is_incremental_and_counts_its_work(mandl, model, inc
         ({0: ()}, "no stops"),
         ({2: (0, 1)}, "no route 2"),
         ({-1: (0, 1)}, "no route -1"),
-        ([(0, 1)], "place: route"),
+        ([(0, 1)], "index: route"),
     ],
 )
 def test_a_malformed_change_is_refused_and_changes_nothing(mandl, changes, message):

@@ -8,7 +8,7 @@ from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
-from feeds import ELMFORD
+from feed_files import ELMFORD
 
 import framework
 from framework import LinePlan, Service
