@@ -90,7 +90,9 @@ class EvaluatedKind(ChainKind):
     def __init__(self, context: Context, front: bool, plan: RouteSet) -> None:
         rules, stops = context.problem.rules, context.problem.city.size
         self.route_stops = max((rules.routes - len(rules.fixed)) * min(rules.max_stops, stops), rules.routes)
-        self.cooling_attempts = self.replica_attempts = tuning.FULL_COOLING_ATTEMPTS * self.route_stops
+        self.cooling_attempts = tuning.FULL_COOLING_ATTEMPTS * self.route_stops
+        # It makes the plain chain's moves. Replicas that got fewer of them lost to several coolings.
+        self.replica_attempts = tuning.REPLICA_ATTEMPTS * self.route_stops**2
         # Python code holds one core at a time. More chains also pay only in time, and not in evaluations.
         compiled = COMPILING and context.trip_model is not None
         self.parallel = compiled and context.timed and stops >= tuning.FULL_PARALLEL_STOPS

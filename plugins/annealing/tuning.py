@@ -81,7 +81,7 @@ DESCENT_SHARE = 0.1  # The most of the run that it may take, since only one work
 # The chain on full evaluations
 FULL_ATTEMPTS, FULL_FRONT_ATTEMPTS = 40, 20  # A generation has so many attempts, for an objective or a front,
 FULL_ATTEMPTS_A_STOP = 0.25  # and so many more for each route stop.
-FULL_COOLING_ATTEMPTS = 400  # Times route stops: a slower cooling gains little. A replica needs as many.
+FULL_COOLING_ATTEMPTS = 400  # Times route stops: a slower cooling gains little.
 FULL_PARALLEL_STOPS = 500  # From this size of city, compiled evaluations take most of the time.
 FULL_TEMPERATURE = 0.5  # The unit of temperature, as a share of a small uphill step.
 SMALL_STEP = 0.15  # The quantile of the uphill steps that counts as small.

@@ -5,7 +5,7 @@ Work counts the places and calls that one round passes, for one block of destina
 """
 
 # How much a chain does. Route stops are the routes times the most stops of a route.
-COOLING_ATTEMPTS = 100  # Times route stops squared: a slower cooling gains little.
+COOLING_ATTEMPTS = 1  # Times route stops squared. Streets leave few choices, so slower cooling gains little.
 REPLICA_ATTEMPTS = 30  # Times route stops squared: the least that each replica needs.
 CHAIN_WORK = 1.1e7  # Of one chain in one generation.
 MOVE_WORK = 2.5e4  # What drawing a change costs.

@@ -114,7 +114,6 @@ def test_a_long_run_cools_several_times(case, monkeypatch):
 @pytest.mark.usefixtures("as_if_large")
 def test_a_long_time_goes_to_replicas_which_keep_their_headways(case, monkeypatch):
     monkeypatch.setattr(tuning, "MOST_REPLICAS", 6)
-    monkeypatch.setattr(tuning, "FULL_COOLING_ATTEMPTS", 1e-3)
     for values in (tuning, service_tuning, redesign_tuning):
         monkeypatch.setattr(values, "REPLICA_ATTEMPTS", 1e-6)
     seconds = [0.0]
