@@ -18,8 +18,6 @@ BUSES, ROUTE_TIME, OVERLOAD = range(3)  # What is limited. Overload is in the bu
 VALUE, BEST, MARGIN, UNCOUNTED = range(4)
 BEST_PLAN, LATEST_PLAN, FIRST_BAND = range(3)  # The indices of the snapshots.
 
-MOST_ROUNDS, FEW_ROUNDS = 200, 3
-
 
 class ServiceGoal(NamedTuple):
     """What a chain minimises, and how."""

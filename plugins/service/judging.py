@@ -14,7 +14,6 @@ from framework.kernels import (
 
 from .chain_state import (
     MARGIN,
-    MOST_ROUNDS,
     OVERLOAD,
     VALUE,
     ServiceGoal,
@@ -34,8 +33,7 @@ from .running_costs import (
 )
 from .running_lines import CHANGES, exchange_rows, note_touched
 from .running_loads import follow_riders
-
-_AUDITED, _MISSED, _LEARNING = 64, 8, 2.5e-4
+from .tuning import AUDITED, LEARNING, MISSED, MOST_ROUNDS
 
 
 @step
@@ -58,12 +56,12 @@ def judge_move(
     stops = note_touched(lines, changes) if goal.att or goal.by_riders else 0
     change = _estimate(now, goal, changes, stops)
     doubtful = change > room + (state[MARGIN] * temperature if goal.checked else 0.0)
-    made = not doubtful or (goal.checked and random_below(rng, _AUDITED) == 0)
+    made = not doubtful or (goal.checked and random_below(rng, AUDITED) == 0)
     made = made and (drafts == 0 or count_components(roads, solution, now.record.parents) == 1)
     if made and goal.checked:
         made = _check(now, goal, room, temperature)
         if made:
-            state[MARGIN] += (1 + abs(state[MARGIN])) * _LEARNING * (_AUDITED * _MISSED if doubtful else -1)
+            state[MARGIN] += (1 + abs(state[MARGIN])) * LEARNING * (AUDITED * MISSED if doubtful else -1)
     elif made:
         state[VALUE] += change
     if not made:

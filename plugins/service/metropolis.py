@@ -26,10 +26,8 @@ from .chain_state import (
     BEST,
     BEST_PLAN,
     BUSES,
-    FEW_ROUNDS,
     FIRST_BAND,
     LATEST_PLAN,
-    MOST_ROUNDS,
     OVERLOAD,
     ROUTE_TIME,
     UNCOUNTED,
@@ -43,8 +41,7 @@ from .judging import judge_move
 from .moves import ServiceMix, buses_of, draft_headways, draft_routes
 from .running_costs import mark_destinations
 from .running_lines import CHANGES, list_row, write_row
-
-_PULL = 0.06  # A bus is dearer by this share above the fleet, and cheaper below it.
+from .tuning import FEW_ROUNDS, MOST_ROUNDS, PULL
 
 
 @kernel
@@ -119,7 +116,7 @@ def _operator_change(now: ServiceState, goal: ServiceGoal, changes: int) -> tupl
     energy = (goal.costs[BUSES] + prices[BUSES]) * (unrounded + goal.rounding * (buses - unrounded))
     if prices[BUSES]:
         over = now.record.used[BUSES] - goal.limits[BUSES]
-        energy += _PULL * prices[BUSES] * (abs(over + buses) - abs(over))
+        energy += PULL * prices[BUSES] * (abs(over + buses) - abs(over))
     return buses, route_time, energy + (goal.costs[ROUTE_TIME] + prices[ROUTE_TIME]) * route_time
 
 

@@ -15,9 +15,9 @@ from framework.kernels import Array, shared_step, step
 
 from .running_lines import CHANGES, RunningLines, way_out
 from .strategies import LANES, LineTable, add_to, at, scan_route, settled_wait
+from .tuning import BALANCED
 
 LOG_ENTRY = np.dtype([(name, np.uint32) for name in ("block", "layer", "stop")])
-_BALANCED = 1e-4
 
 
 class Demand(NamedTuple):
@@ -75,7 +75,7 @@ def estimate_move(
                 stop = at(lines.touched, index)
                 imbalance = load_row(costs.imbalance, stop)
                 store_row(costs.imbalance, stop, 0)
-                if less(full_row(wait, _BALANCED), maximum(imbalance, imbalance * -1)):
+                if less(full_row(wait, BALANCED), maximum(imbalance, imbalance * -1)):
                     before = load_row(wait, stop)
                     now = settled_wait(lines.table, stop, rides, before, demand.half)
                     entry = at(costs.log, logged)

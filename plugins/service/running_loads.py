@@ -10,10 +10,10 @@ from framework.kernels import Array, shared_step
 from .running_costs import Demand, RunningCosts
 from .running_lines import CHANGES, RunningLines
 from .strategies import Choices, add_to, carry, choose_rides, mean_headway
+from .tuning import MOST_RIDES
 
 WAITED = 4  # In `shares`, after those of d0, d1, d2 and dun: the mean cost of waiting.
 _TIE = 1e-5
-_MOST_RIDES = 30
 
 
 class RunningLoads(NamedTuple):
@@ -42,7 +42,7 @@ def follow_riders(demand: Demand, lines: RunningLines, costs: RunningCosts, ride
             store_row(changing, stop, 0)
             everyone = everyone + load_row(demand.trips[block], stop)
         left = total(everyone)
-        for ride in range(_MOST_RIDES):
+        for ride in range(MOST_RIDES):
             if ride < layers:
                 layer = layers - 1 - ride
                 wait, rides = costs.wait[side, block, layer], costs.rides[side, block, layer]

@@ -14,10 +14,11 @@ from framework.compiling import vectors
 from framework.compiling.vectors import Vector, full_row, less, load_row, maximum, minimum, store_row, where
 from framework.kernels import Array, step
 
+from .tuning import NEWTON_STEPS, SMALL_STEP
+
 LANES = vectors.ROW_LANES  # The destinations in one vector. Arrays of costs hold one vector a row.
 NEVER = 1e30  # The cost of no way at all. Unlike infinity, it can be multiplied by zero.
 NO_RIDE, UNUSED, FIRST_CALL = range(3)  # Rows of `rides`: one holds NEVER, and one is only ever written.
-_NEWTON_STEPS, _SMALL_STEP = 6, 0.03
 
 
 def visit_type(precision: Any) -> np.dtype[Any]:
@@ -82,9 +83,9 @@ def _newton_step(table: LineTable, stop: int, rides: Array, wait: Vector, half: 
 @step
 def settled_wait(table: LineTable, stop: int, rides: Array, wait: Vector, half: float) -> Vector:
     """Newton's method from `wait`, until a step changes it so little that the next would hardly matter."""
-    for _ in range(_NEWTON_STEPS):
+    for _ in range(NEWTON_STEPS):
         before, wait = wait, _newton_step(table, stop, rides, wait, half)
-        if not differs(before, wait, _SMALL_STEP):
+        if not differs(before, wait, SMALL_STEP):
             break
     return wait
 

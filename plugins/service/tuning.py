@@ -25,11 +25,18 @@ PER_LINK = 0.08  # plus this share of what the buses for one link cost.
 UNCHECKED_HEAT = 2.2  # Estimates miss how people adapt, so moves look worse. This much heat makes up for it.
 ROUNDING_RATE = 1.15  # Buses are rounded to whole ones gradually, so much faster than the chain cools.
 ROUTE_TIME_PRICE, OVERLOAD_PRICE = 0.1, 2  # First prices, in the worth of the fleet and of one bus.
+PULL = 0.06  # A bus is dearer by this share above the fleet, and cheaper below it.
 PRICE_RANGE = 1e-3, 1e4  # The least and the most that a price may be, in multiples of its first value.
 PRICE_ADAPTATION = 5  # The first prices are guesses, so their logarithms may change by so much in a chain.
 
 # How closely a chain follows the passengers
 FIRST_MARGIN = 2.0  # A move is still checked if its estimate is too high by so many temperatures.
+AUDITED, MISSED = 64, 8  # It learns that margin by checking 1 in 64 refused moves, until it misses 1 in 8,
+LEARNING = 2.5e-4  # in steps of this share.
+MOST_ROUNDS, FEW_ROUNDS = 200, 3  # Of an update of all costs. The few are for a chain that checks no moves.
+NEWTON_STEPS, SMALL_STEP = 6, 0.03  # A stop's wait is corrected so often, or until a step is so small.
+BALANCED = 1e-4  # The costs at a stop need no correction while its equation is this close to holding.
+MOST_RIDES = 30  # No rider is followed through more.
 PRECISION, RIDERS_PRECISION = 1.0, 0.02  # Costs converge to so many temperatures; closer if transfers count.
 ROUTES_A_RECOUNT, LEAST_RECOUNT = 3, 8  # The moves between two loadings: the routes over 3, and at least 8.
 LOAD_TOLERANCE, CAPACITY_TOLERANCE = 0.03, 1e-7  # The share of riders left unfollowed; less under a capacity.

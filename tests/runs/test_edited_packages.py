@@ -100,5 +100,5 @@ def test_a_built_in_operators_digest_covers_all_that_it_may_call(file, monkeypat
     (entry,) = (entry for entry in registry._entries(registry.ENTRY_POINTS) if entry.name == "annealing")
     before, read = package_code.package_digest(entry), Path.read_bytes
     monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * path.as_posix().endswith(file))
-    package_code._digest.cache_clear()
+    monkeypatch.setattr(package_code, "_digest", package_code._digest.__wrapped__)
     assert package_code.package_digest(entry) != before
