@@ -44,18 +44,18 @@ class Compiled:
     def __init__(self, function: Callable[..., Any], kind: str, options: dict[str, Any]) -> None:
         update_wrapper(self, function)
         self.py_func, self.recipe = function, (kind, options)
-        self._made: dict[bool, Any] = {}
+        self._made: dict[str, Any] = {}
 
     @property
     def dispatcher(self) -> Any:
-        plain = is_plain()
-        if plain not in self._made:
+        way = "plain" if is_plain() else "ours"
+        if way not in self._made:
             with clock.stopped():
-                made = self._plain() if plain else self._ours()
+                made = self._plain() if way == "plain" else self._ours()
             if made is None:
                 return self.dispatcher
-            self._made.setdefault(plain, made)  # Another thread may have been quicker.
-        return self._made[plain]
+            self._made.setdefault(way, made)  # Another thread may have been quicker.
+        return self._made[way]
 
     def _ours(self) -> Any:
         kind, options = self.recipe
@@ -69,11 +69,12 @@ class Compiled:
         return numba.njit(**dict(option for option in options.items() if _is_known(*option)))(self.py_func)
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
-        dispatcher = self.dispatcher
+        # Some kernels take a microsecond, so the usual case spares the property and the empty keywords.
+        dispatcher = (not _failures and self._made.get("ours")) or self.dispatcher
         try:
-            return dispatcher(*arguments, **named)
+            return dispatcher(*arguments, **named) if named else dispatcher(*arguments)
         except Exception as error:
-            if dispatcher is self._made.get(True) or not _came_before_running(error, dispatcher):
+            if dispatcher is self._made.get("plain") or not _came_before_running(error, dispatcher):
                 raise
             if isinstance(error, numba.TypingError) and _ours_work():  # A retry would only delay the news.
                 raise

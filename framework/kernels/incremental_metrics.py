@@ -9,7 +9,7 @@ import numpy as np
 from framework.kernels.encoding import Encoding, TripTables
 from framework.kernels.full_costing import cost_all_trips
 from framework.kernels.metric_sums import add_up, follow, take_back
-from framework.kernels.solution import roads_of, solution_of
+from framework.kernels.solution import Array, roads_of, solution_of
 from framework.model.city import Route, RouteSet
 from framework.model.problem import Problem
 from framework.model.scoring import Metrics, Penalty
@@ -27,7 +27,7 @@ class IncrementalMetrics:
         # Numba is quick to recognise plain tuples, and slow with named ones.
         self._arrays = tuple(self._roads), tuple(self._solution), tuple(self._trips)
         # The drafts that the log covers, and the sums before them.
-        self._logged: tuple[int, list[float]] | None = None
+        self._logged: tuple[int, Array] | None = None
         self._rebuild()
 
     def metrics(self, route_time: float) -> Metrics:
@@ -44,7 +44,7 @@ class IncrementalMetrics:
         )
 
     def replace(self, routes: Mapping[int, Route]) -> None:
-        solution, changes, before = self._solution, list(routes.items()), self._sums.tolist()
+        solution, changes, before = self._solution, list(routes.items()), self._sums.copy()
         self._logged = (len(changes), before) if 0 < len(changes) <= 2 else None
         for first in range(0, len(changes), 2):
             for draft, (index, route) in enumerate(changes[first : first + 2]):
@@ -56,7 +56,7 @@ class IncrementalMetrics:
     def take_back(self, former: Mapping[int, Route]) -> None:
         """Undo the latest change, which replaced these routes: from the log if that still covers it."""
         if self._logged:
-            drafts, self._sums[:] = self._logged
+            drafts, self._sums = self._logged
             take_back(*self._arrays, drafts)
         else:
             self.replace(former)
