@@ -30,11 +30,35 @@ class VehicleTrip(NamedTuple):
     route: str = ""  # The id of its route in the feed.
     bus: bool = True  # New routes may use the streets of a bus trip, at whatever time it runs.
     replaced: bool = False  # A bus trip that starts in the period, and whose hours the redesign may spend.
+    name: str = ""  # Its id, which no other trip of the timetable has.
+    block: str = ""  # The trips of one block are run by one vehicle.
+    headway: float = 0.0  # If it has no exact times: it runs up to so many minutes later than they say.
+    day: int = 0  # -1 or 1 for a trip of the day before or after. It carries passengers, but is no `bus`.
 
     @property
     def minutes(self) -> float:
         """From the first departure to the last arrival."""
         return float(self.arrivals[-1] - self.departures[0])
+
+
+ORDINARY, TIMED, LEAST_TIME, FORBIDDEN, STAY_ON_BOARD, GET_OFF = range(6)  # GTFS's `transfer_type`.
+
+
+class TransferRule(NamedTuple):
+    """A row of transfers.txt. A route or trip that is empty stands for any.
+
+    The last two kinds are about the end of one trip and the start of another, whatever their stops.
+    """
+
+    kind: int
+    from_stops: tuple[int, ...] = ()  # A station stands for all its stops.
+    to_stops: tuple[int, ...] = ()
+    minutes: float = 0.0  # For `LEAST_TIME`: the whole change, with its walk.
+    from_route: str = ""
+    to_route: str = ""
+    from_trip: str = ""
+    to_trip: str = ""
+    stop_ids: tuple[str, str] = ("", "")  # As the row names its two stops or stations.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +74,9 @@ class Timetable:
     added_links: Mapping[tuple[int, int], float] = field(default_factory=dict, kw_only=True)
     # If not, places and zones are the stops, and the rules on cover and connection hold.
     walking: bool = field(default=True, kw_only=True)
+    transfers: tuple[TransferRule, ...] = field(default=(), kw_only=True)
+    change_minutes: float = field(default=1.0, kw_only=True)  # Beside the walk, where no rule says otherwise.
+    depot: tuple[float, float] | None = field(default=None, kw_only=True)  # If the user has given one.
 
     @property
     def minutes(self) -> float:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from framework.feeds.network.transit import VehicleTrip
+from framework.feeds.network.vehicle_trips import TransferRule
 from framework.model.city import Matrix
 
 
@@ -55,3 +56,5 @@ class Proposal:
     lines: tuple[NewLine, ...]  # None of them if today's is kept.
     comparison: Comparison  # If today's is kept, `after` is `before`.
     kept_today: bool
+    trips: tuple[VehicleTrip, ...] = ()  # The whole new timetable. Each has its name, route and block.
+    transfers: tuple[TransferRule, ...] = ()  # The rules that hold for it.
