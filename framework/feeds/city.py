@@ -44,14 +44,23 @@ class CityVariant(ServiceVariant):
         return {f"feed {FEED_FILE}": partial(self._write_feed, result, folder / FEED_FILE)}
 
     def _write_feed(self, result: Result, path: Path) -> None:
-        from framework.feeds.timetable.scheduling import Effort, scheduled  # It imports Numba, which is slow.
+        # They import Numba, which is slow.
+        from framework.feeds.timetable.blocks import with_blocks
+        from framework.feeds.timetable.departures import new_lines
+        from framework.feeds.timetable.scheduling import Effort, scheduled
 
         city, dataset, settings = self.problem.city, self.problem._dataset or {}, self.settings
         transit = replace(
             self.problem.transit or transit_of(city), period=_period_in(dataset), feed=_feed_of(city, dataset)
         )
         plan = LinePlan(city.indices(result.routes), result.headways or ())
-        lines = scheduled(transit, self.service, plan, settings.penalty, Effort(_TURNS, seed=settings.seed))
+        _, departures = scheduled(
+            transit, self.service, plan, settings.penalty, Effort(_TURNS, seed=settings.seed)
+        )
+        lines = new_lines(transit, plan, departures)
+        trips, rules = with_blocks(
+            transit, [trip for line in lines for trip in line.trips], self.service.layover
+        )
         write_feed(transit, lines, False, path)
 
 

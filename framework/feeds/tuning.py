@@ -22,11 +22,30 @@ REACHING_CHANCE = 0.3  # That a move heads for a stop that is left out.
 NEAR_PLACES = 150  # A route is led to one of so many places near it.
 END_PLACES = 4  # So near a route's end, a stop is reached by a new end and not by a detour.
 
-# Departures. In a turn, one line tries other first departures. In a sweep, every line has a turn.
+# Departures. In a turn, one route tries other departures. In a sweep, every route has a turn.
+SAFE_CHANGE_MINUTES = 3.0  # They are chosen, and checked, as if a change took so long.
+LEAST_RECOVERY, RECOVERY_SHARE = 1.0, 0.04  # After a new trip a bus stands so many minutes, and this share.
 SAMPLED_ZONES = 448  # The most origins, and destinations, that judge a choice. Each sweep draws its own.
 FIRST_PARTS = 4  # All tries meet one in so many destinations, and the finalists meet the rest.
-SPREAD_TRIES, FINALISTS = 6, 2
+FAR_TRIES, FINALISTS = 4, 2
 MARGIN_MINUTES = 45.0  # People set out for so long before and after the period, too.
-MOST_SWEEPS, USUAL_SWEEPS = 100, 30  # With and without `stop.seconds`.
+MOST_SWEEPS, USUAL_SWEEPS = 400, 60  # With and without `stop.seconds`.
 USUAL_WORK = 1.2e7  # Without it, the most turns times calls.
-DEPARTURES_HOT = 0.03  # The first temperature, as a share of the mean trip's minutes for each line.
+DEPARTURES_HOT = 0.02  # The first temperature, as a share of the mean trip's minutes for each route.
+WARM_SWEEPS = 5  # A search of fewer sweeps takes no change for the worse.
+HEADWAY_CHANCE = 0.25  # That a turn tries another headway.
+WHOLE_BUS_CHANCE, NEAR_SHARE = 0.4, 0.2  # It is one that whole buses fill, or else within this share.
+SHORTEST_SHARE = 0.6  # No headway falls below this share of the line plan's.
+
+# The price of paid hours and buses in that search. The worth of all buses is its unit.
+WORTH_SHARE = 0.25  # That worth, as a share of the mean trip: about its waiting.
+FIRST_STRICTNESS, ADDED_STRICTNESS, STRICTNESS_POWER = 1.5, 8.0, 4  # The price over the budget, by progress.
+FIRST_WIDTH, LAST_WIDTH = 0.015, 0.0005  # The price sets in within this share of the budget.
+FIRST_BUS_PRICE = 0.2  # A bus over the budget first costs this share of that price.
+HOPELESS_RISE, SCREENING_DOUBT = (
+    0.6,
+    0.03,
+)  # Shares of a route's worth that no shift, or no second part, wins.
+SETTLED_FROM = 0.9  # From this progress on, a timetable within the budget may be the result.
+FIRST_EXCESS = 0.05  # Routes are thinned to within this share of the budget before the search,
+THINNED_SHARE = 0.15  # and this share of them at a time.

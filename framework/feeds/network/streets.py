@@ -135,6 +135,30 @@ class Streets:
         )
         return sum(1 << stop for stop in calls[True]) & ~self.reached(regular)
 
+    def boarding(self, stops: Stops) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Where a line picks up and sets down: wherever one of today's buses on the same link does."""
+        (pick_up, drop_off), links = self._boarding, list(pairwise(stops))
+        open_stops = [stop not in self.closed for stop in stops]
+        return (
+            np.array([*map(pick_up.get, links, open_stops), open_stops[-1]]),
+            np.array([open_stops[0], *map(drop_off.get, links, open_stops[1:])]),
+        )
+
+    @cached_property
+    def _boarding(self) -> tuple[dict[Pair, bool], dict[Pair, bool]]:
+        """By link: whether anyone may board at its start, and alight at its end."""
+        pick_up: dict[Pair, bool] = {}
+        drop_off: dict[Pair, bool] = {}
+        trips = {
+            b"".join(map(bytes, (t.stops, t.pick_up, t.drop_off))): t for t in self._today.trips if t.bus
+        }
+        for trip in trips.values():
+            calls = zip(pairwise(trip.stops.tolist()), trip.pick_up, trip.drop_off[1:], strict=False)
+            for link, boards, alights in calls:
+                pick_up[link] = pick_up.get(link, False) or bool(boards)
+                drop_off[link] = drop_off.get(link, False) or bool(alights)
+        return pick_up, drop_off
+
     @cached_property
     def closed(self) -> frozenset[int]:
         """The stops that today's buses pass without letting anyone on or off."""

@@ -3,8 +3,11 @@
 This is the profile connection scan (Dibbelt et al. 2018), and gives what RAPTOR gives for each time in turn.
 A *row* is one vehicle's move from a call to the next. Rows go by falling departure, so all that a passenger
 can do after a move stands in earlier rows. `best[row]` is the least arrival time plus penalties for someone
-who waits at that row's stop from its departure on. Row 0 stands for no departure. Times count from the start
+who waits in that row's queue from its departure on. Row 0 stands for no departure. Times count from the start
 of the period.
+
+A move of no time can be followed by a change of no time, and then no order within that second is right. Such
+moves are *tied*: their rows come last in their second, once for each of several passes.
 """
 
 from __future__ import annotations
@@ -14,10 +17,10 @@ from typing import NamedTuple
 from framework.compiling.jit import kernel, step
 from framework.compiling.vectors import load, maximum, minimum, store, width
 from framework.feeds.network.walking import Walks
+from framework.feeds.timetable.changes import ROUNDING
 from framework.kernels.solution import Array
 
 NEVER = 1e6
-_CHANGE_MINUTES = 1 - 1e-7  # Rounding must not lose a connection of exactly one minute.
 
 
 class TripCalls(NamedTuple):
@@ -29,8 +32,14 @@ class TripCalls(NamedTuple):
     departure: Array
     boards: Array  # False at a trip's last call.
     alights: Array
-    onward: Array  # The list in `changes` that holds the stops to which one can walk from this call.
+    queue: Array
+    onward: Array  # The list in `changes` that holds the queues which one can reach from this call.
     changes: Walks
+    slot: Array  # Where `on_board` holds the call's label: at its trip's number, unless its move is tied.
+    first_call: Array  # By trip, and one more.
+    through_first: Array  # By trip: where the trips that one can stay on board for start in the next.
+    through_trip: Array
+    passes: int
     access: Walks  # From each stop to the origins.
     origin_first: Array  # Where each origin's part of `leave` and `leave_row` starts.
     period: float
@@ -40,14 +49,19 @@ class ScanOrder(NamedTuple):
     """The rows of one choice of departures, and how they connect."""
 
     rows: Array  # Its one element is the number of rows.
-    by_second: Array  # Later departures are left out.
-    latest: Array  # By stop: the row that was last added.
+    by_second: (
+        Array  # For each second, one for its other rows and one for each pass. Later ones are left out.
+    )
+    latest: Array  # By queue: the row that was last added.
     call: Array
     departure: Array
     arrival: Array
-    trip: Array
+    slot: Array
+    next_slot: Array
+    through_row: Array  # Rising, and ended by a 0: the rows after which one can stay on board,
+    through_slot: Array  # and for which trip.
     exit_stop: Array  # Past the last stop, where no one may get off.
-    later: Array  # The row of the next departure from the same stop.
+    later: Array  # The row of the next departure in the same queue.
     earlier_time: Array  # The time of the one before.
     change_end: Array  # Where the row's part of `change_row` ends.
     change_row: Array
@@ -59,70 +73,87 @@ class ScanOrder(NamedTuple):
 class ScanLabels(NamedTuple):
     """Room for one vector of destinations."""
 
-    on_board: Array  # By trip.
+    on_board: Array  # By slot.
     best: Array
     best_after_change: Array  # The same for those whose next transfer is not their first.
 
 
 @kernel
 def order_rows(calls: TripCalls, shifts: Array, order: ScanOrder) -> None:
-    """`shifts` holds the minutes that are added to each trip's times."""
+    """`shifts` holds the minutes that are added to each trip's times: infinity if it does not run."""
     _sort_rows(calls, shifts, order)
     _connect_rows(calls, shifts, order)
+    _list_through_rows(calls, order)
     _list_leaving_times(calls, order)
 
 
 @step
-def _second(calls: TripCalls, shifts: Array, call: int, seconds: int) -> int:
-    """The second of the departure from a call, or -1 if no one can use it."""
-    second = int((calls.departure[call] + shifts[calls.trip[call]]) * 60 + 1.5) - 1
-    return second if calls.trip[call + 1] == calls.trip[call] and 0 <= second < seconds else -1
-
-
-@step
 def _sort_rows(calls: TripCalls, shifts: Array, order: ScanOrder) -> None:
-    counts, seconds = order.by_second, len(order.by_second)
-    for second in range(seconds):
-        counts[second] = 0
-    for call in range(len(calls.stop) - 1):
-        second = _second(calls, shifts, call, seconds)
-        if second >= 0:
-            counts[second] += 1
-    rows = 1
-    for second in range(seconds - 1, -1, -1):
-        rows, counts[second] = rows + counts[second], rows
-    order.rows[0] = rows
-    for call in range(len(calls.stop) - 2, -1, -1):  # Within a second, a trip's later calls come first.
-        second = _second(calls, shifts, call, seconds)
-        if second >= 0:
-            order.call[counts[second]] = call
-            counts[second] += 1
+    """A counting sort: the first sweep counts, and the second puts each row where it belongs."""
+    counts, trips, keys = order.by_second, len(shifts), calls.passes + 1
+    for key in range(len(counts)):
+        counts[key] = 0
+    for sweep in range(2):
+        for trip in range(trips):
+            if shifts[trip] > NEVER:
+                continue
+            # Within a second, a trip's later calls come first.
+            for call in range(calls.first_call[trip + 1] - 2, calls.first_call[trip] - 1, -1):
+                last = keys * int((calls.departure[call] + shifts[trip]) * 60 + 1.5) - 1
+                if 0 <= last < len(counts):
+                    tied = calls.slot[call] >= trips
+                    for key in range(last - calls.passes * tied, last + 1 - tied):
+                        if sweep:
+                            order.call[counts[key]] = call
+                        counts[key] += 1
+        if not sweep:
+            rows = 1
+            for key in range(len(counts) - 1, -1, -1):
+                rows, counts[key] = rows + counts[key], rows
+            order.rows[0] = rows
 
 
 @step
 def _connect_rows(calls: TripCalls, shifts: Array, order: ScanOrder) -> None:
-    changes, latest, used = calls.changes, order.latest, 0
-    for stop in range(len(latest)):
-        latest[stop] = 0
+    changes, latest, used, nowhere = calls.changes, order.latest, 0, len(calls.access.first) - 1
+    for queue in range(len(latest)):
+        latest[queue] = 0
     order.departure[0], order.change_end[0] = NEVER, 0
     for row in range(1, order.rows[0]):
         call = order.call[row]
-        trip = order.trip[row] = calls.trip[call]
-        order.departure[row] = calls.departure[call] + shifts[trip]
-        arrival = order.arrival[row] = calls.arrival[call + 1] + shifts[trip]
-        order.exit_stop[row], order.later[row], order.earlier_time[row] = len(latest), 0, -NEVER
+        shift, order.slot[row], order.next_slot[row] = (
+            shifts[calls.trip[call]],
+            calls.slot[call],
+            calls.slot[call + 1],
+        )
+        order.departure[row] = calls.departure[call] + shift
+        arrival = order.arrival[row] = calls.arrival[call + 1] + shift
+        order.exit_stop[row], order.later[row], order.earlier_time[row] = nowhere, 0, -NEVER
         if calls.alights[call + 1]:
             order.exit_stop[row], onward = calls.stop[call + 1], calls.onward[call + 1]
             for at in range(changes.first[onward], changes.first[onward + 1]):
-                ready, caught = arrival + changes.minutes[at] + _CHANGE_MINUTES, latest[changes.ends[at]]
+                ready, caught = arrival + changes.minutes[at] - ROUNDING, latest[changes.ends[at]]
                 while order.departure[caught] < ready:
                     caught = order.later[caught]
                 order.change_row[used] = caught
                 used += caught > 0
         order.change_end[row] = used
         if calls.boards[call]:
-            later = order.later[row] = latest[calls.stop[call]]
-            order.earlier_time[later], latest[calls.stop[call]] = order.departure[row], row
+            later = order.later[row] = latest[calls.queue[call]]
+            order.earlier_time[later], latest[calls.queue[call]] = order.departure[row], row
+
+
+@step
+def _list_through_rows(calls: TripCalls, order: ScanOrder) -> None:
+    used = 0
+    for row in range(1, order.rows[0] if len(calls.through_trip) else 0):
+        trip = calls.trip[order.call[row]]
+        if order.call[row] + 2 == calls.first_call[trip + 1]:
+            for at in range(calls.through_first[trip], calls.through_first[trip + 1]):
+                order.through_row[used] = row
+                order.through_slot[used] = calls.slot[calls.first_call[calls.through_trip[at]]]
+                used += 1
+    order.through_row[used] = 0
 
 
 @step
@@ -138,12 +169,12 @@ def _list_leaving_times(calls: TripCalls, order: ScanOrder) -> None:
             time, origin = order.departure[row] - access.minutes[at], access.ends[at]
             # Of a stop's departures after the period, the first stands for all.
             if time > 0 and order.earlier_time[row] - access.minutes[at] < calls.period:
-                place = order.origin_end[origin]
+                index = order.origin_end[origin]
                 order.origin_end[origin] += 1
-                while place > calls.origin_first[origin] and leave[place - 1] < time:
-                    leave[place], leave_row[place] = leave[place - 1], leave_row[place - 1]
-                    place -= 1
-                leave[place], leave_row[place] = time, row
+                while index > calls.origin_first[origin] and leave[index - 1] < time:
+                    leave[index], leave_row[index] = leave[index - 1], leave_row[index - 1]
+                    index -= 1
+                leave[index], leave_row[index] = time, row
 
 
 @kernel
@@ -176,15 +207,19 @@ def _scan(
 ) -> None:
     store(best, 0, 0, NEVER)
     never = load(best, 0, 0)
-    for trip in range(len(labels.on_board)):
-        store(labels.on_board, trip, 0, never)
+    for slot in range(len(labels.on_board)):
+        store(labels.on_board, slot, 0, never)
+    through = 0
     for row in range(1, order.rows[0]):
         changed = never
         for at in range(order.change_end[row - 1], order.change_end[row]):
             changed = minimum(changed, load(labels.best_after_change, order.change_row[at], 0))
         alighted = minimum(changed + penalty, load(egress, order.exit_stop[row], column) + order.arrival[row])
-        riding = minimum(alighted, load(labels.on_board, order.trip[row], 0))
-        store(labels.on_board, order.trip[row], 0, riding)
+        riding = minimum(alighted, load(labels.on_board, order.next_slot[row], 0))
+        while order.through_row[through] == row:
+            riding = minimum(riding, load(labels.on_board, order.through_slot[through], 0))
+            through += 1
+        store(labels.on_board, order.slot[row], 0, riding)
         store(best, row, 0, minimum(riding, load(best, order.later[row], 0)))
 
 

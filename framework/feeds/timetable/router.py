@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from framework.feeds.network.walking import (
     no_walks,
     walks_between,
 )
+from framework.feeds.timetable.changes import Changes, changes_of, through_links
 from framework.feeds.timetable.connection_scan import (
     NEVER,
     ScanLabels,
@@ -33,6 +35,10 @@ from framework.readers.distances import metres
 
 _DESTINATIONS_AT_ONCE = 256
 _PRUNED_HORIZON = 75.0  # Minutes after the period. Few who set out in it still have a bus to catch.
+_INSTANT = 0.5 / 60
+_PASSES = 3  # Each allows one more change of no time within the same second.
+_DRAWS = 61, 31, 17, 7, 3  # Of the times of lines that have no exact ones: primes, by which they pair evenly.
+_DRAWN_WORK = 1e9  # The most draws times calls times zones.
 
 
 class Destinations(NamedTuple):
@@ -44,22 +50,43 @@ class Destinations(NamedTuple):
 
 def timetable_costs(transit: Transit, trips: Sequence[VehicleTrip], penalty: Penalty) -> Matrix:
     """[zone, zone]: the least minutes to arrival plus penalties, as a mean over the whole period."""
-    zones = np.arange(len(transit.zones), dtype=np.int32)
-    router = Router(transit, [trip for trip in trips if usable(transit, trip)], penalty, np.float64)
+    zones, trips = np.arange(len(transit.zones), dtype=np.int32), [t for t in trips if usable(transit, t)]
+    router = Router(transit, trips, penalty, np.float64)
     router.set_origins(zones)
-    scan, costs = router.new_scan(), np.empty((len(zones), len(zones)))
-    scan.shift(np.zeros(router.trips))
-    for start in range(0, len(zones), _DESTINATIONS_AT_ONCE):
-        some = zones[start : start + _DESTINATIONS_AT_ONCE]
-        costs[:, some] = scan.costs(router.destinations(some))[:, : len(some)]
+    scan, costs, delays = router.new_scan(), np.zeros((len(zones), len(zones))), _delays(transit, trips)
+    for number, delay in enumerate(delays):
+        scan.shift(delay)
+        for start in range(0, len(zones), _DESTINATIONS_AT_ONCE):
+            some = slice(start, start + _DESTINATIONS_AT_ONCE)
+            found = scan.costs(router.destinations(zones[some]))[:, : len(zones[some])]
+            costs[:, some] += (found - costs[:, some]) / (number + 1)
     return costs
+
+
+def _delays(transit: Transit, trips: Sequence[VehicleTrip]) -> list[Matrix]:
+    """Draws of how late each trip is. A line without exact times may run at any point of its headway."""
+    if not any(trip.headway for trip in trips):
+        return [np.zeros(len(trips))]
+    work = len(transit.zones) * sum(len(trip.stops) for trip in trips)
+    draws = next((count for count in _DRAWS if count * work <= _DRAWN_WORK), _DRAWS[-1])
+    lines, headways = line_numbers(transit, trips), np.array([trip.headway for trip in trips])
+    first = np.random.default_rng(0).random(lines.max() + 1)[lines]
+    shares = ((first + draw * (1 + lines % (draws - 1)) / draws) % 1 for draw in range(draws))
+    return [np.round(60 * share * headways) / 60 for share in shares]
+
+
+def line_numbers(transit: Transit, trips: Sequence[VehicleTrip]) -> Indices:
+    """Numbers the lines without exact times, in a way that does not depend on the order of trips or stops."""
+    ids = transit.stop_ids
+    lines = [(t.route, *(ids[stop] for stop in t.stops.tolist())) if t.headway else () for t in trips]
+    numbers = {line: number for number, line in enumerate(sorted(filter(None, set(lines))))}
+    return np.array([numbers.get(line, 0) for line in lines], np.int32)
 
 
 def usable(transit: Transit, trip: VehicleTrip) -> bool:
     """Whether someone who sets out in the period could take it."""
-    return bool(
-        trip.arrivals[-1] >= transit.period[0] and trip.departures[0] <= transit.period[1] + LONGEST_TRIP
-    )
+    (start, end), last = transit.period, trip.arrivals[-1] + trip.headway
+    return bool(last >= start and trip.departures[0] <= end + LONGEST_TRIP)
 
 
 class Router:
@@ -79,24 +106,32 @@ class Router:
     ) -> None:
         self._transit, self._dtype, self._pruned, self.trips = transit, dtype, pruned, len(trips)
         self._penalties = float(penalty.p1), float(penalty.p2 - penalty.p1)
-        self._patterns = {trip.stops.tobytes(): trip for trip in trips}
         columns: list[Any] = [
             np.concatenate([np.zeros(0, kind), *(trip[field] for trip in trips)], dtype=kind)
             for field, kind in enumerate((np.int32, np.float64, np.float64, np.bool_, np.bool_))
         ]
         stop, arrival, departure, boards, alights = columns
-        trip = np.repeat(np.arange(len(trips), dtype=np.int32), [len(trip.stops) for trip in trips])
+        first_call = np.cumsum([0, *(len(trip.stops) for trip in trips)], dtype=np.int32)
+        trip = np.repeat(np.arange(len(trips), dtype=np.int32), np.diff(first_call))
         boards &= np.diff(trip, append=-1) == 0
-        self._departures = np.bincount(stop[boards], minlength=len(transit.positions))
-        onward, changes = stop, self._walks(transit.positions)
+        changes = changes_of(transit, trips, stop)
+        through = np.array(through_links(transit, trips), np.int32).reshape(-1, 2).T.copy()
+        tied = _tied(trip, arrival, departure, changes, first_call[through[0] + 1] - 1)
         if pruned:
-            onward, changes = self._best_changes(trips, changes)
+            self._patterns = {(one.stops.tobytes(), one.route): one for one in trips}.values()
+            changes = _best_changes(trips, first_call, changes, boards)
         start, unset = transit.period[0], np.zeros(1, np.int32)
-        times = arrival - start, departure - start
         self._calls = TripCalls(
-            stop, trip, *times, boards, alights, onward, changes, no_walks(0), unset, float(transit.minutes)
+            *(stop, trip, arrival - start, departure - start, boards, alights, *changes[:3]),
+            np.where(tied, len(trips) + np.cumsum(tied) - 1, trip).astype(np.int32),
+            *(first_call, _firsts(through[0], len(trips)), through[1]),
+            (1 if pruned else _PASSES) * bool(tied.any()),
+            *(no_walks(0), unset, float(transit.minutes)),
         )
-        self._egress = self._walks(transit.zones)
+        self._queues, self._rows = changes.queues, np.where(tied, self._calls.passes, 1)
+        self._departures = np.bincount(stop[boards], self._rows[boards], len(transit.positions))
+        size = len(transit.zones)
+        self._egress = walks_between(transit.positions, transit.zones) if transit.walking else no_walks(size)
 
     def set_origins(self, zones: Indices) -> None:
         """Scans and destinations are made anew after this."""
@@ -135,36 +170,11 @@ class Router:
     def new_scan(self) -> Scan:
         """Each thread needs its own."""
         horizon = _PRUNED_HORIZON if self._pruned else LONGEST_TRIP
-        return Scan(self._calls, self.trips, self._penalties, self._dtype, horizon)
-
-    def _walks(self, ends: Matrix) -> Walks:
-        """From each stop."""
-        transit = self._transit
-        return walks_between(transit.positions, ends) if transit.walking else no_walks(len(ends))
-
-    def _best_changes(self, trips: Sequence[VehicleTrip], walks: Walks) -> tuple[Indices, Walks]:
-        """A list for each call of each pattern, and for each call of each trip the number of its list."""
-        stops = np.concatenate([trip.stops for trip in self._patterns.values()])
-        patterns_at = np.bincount(stops, minlength=len(self._departures))
-        lists, chosen, first_list, count = [], [], {}, 0
-        for key, trip in self._patterns.items():
-            calls, at = _best_walks(
-                walks, trip.stops, trip.arrivals, trip.drop_off & (np.arange(len(trip.stops)) > 0)
-            )
-            ends = walks.ends[at]
-            own = (patterns_at[ends] == 1) & np.isin(ends, trip.stops)
-            useful = (self._departures[ends] > 0) & ~own
-            lists.append(count + calls[useful])
-            chosen.append(at[useful])
-            first_list[key], count = count, count + len(trip.stops)
-        onward = [first_list[trip.stops.tobytes()] + np.arange(len(trip.stops)) for trip in trips]
-        at = np.concatenate(chosen)
-        changes = Walks(_firsts(np.concatenate(lists), count), walks.ends[at], walks.minutes[at])
-        return np.concatenate(onward).astype(np.int32), changes
+        return Scan(self._calls, self._rows, self._queues, self._penalties, self._dtype, horizon)
 
     def _best_access(self) -> Any:
         best = np.zeros(len(self._egress.ends), bool)
-        for trip in self._patterns.values():
+        for trip in self._patterns:
             boards = trip.pick_up & (np.arange(len(trip.stops), 0, -1) > 1)
             best[_best_walks(self._egress, trip.stops, -trip.departures, boards)[1]] = True
         return best
@@ -174,15 +184,23 @@ class Scan:
     """The room in which one choice of departures is routed."""
 
     def __init__(
-        self, calls: TripCalls, trips: int, penalties: tuple[float, float], dtype: DTypeLike, horizon: float
+        self,
+        calls: TripCalls,
+        repeats: Any,
+        queues: int,
+        penalties: tuple[float, float],
+        dtype: DTypeLike,
+        horizon: float,
     ) -> None:
+        """`repeats` holds the most rows of each call."""
         self._calls, self._penalties, self._dtype = calls, penalties, dtype
-        rows, leavings, lanes = len(calls.stop) + 1, int(calls.origin_first[-1]), lane_count(dtype)
+        rows, leavings, lanes = int(repeats.sum()) + 1, int(calls.origin_first[-1]), lane_count(dtype)
         sizes = dict.fromkeys(ScanOrder._fields, rows) | {
             "rows": 1,
-            "by_second": int(60 * (calls.period + horizon)) + 1,
-            "latest": len(calls.access.first) - 1,
-            "change_row": int(np.diff(calls.changes.first)[calls.onward].sum()) + 1,
+            "by_second": (int(60 * (calls.period + horizon)) + 1) * (calls.passes + 1),
+            "latest": queues,
+            **dict.fromkeys(("through_row", "through_slot"), len(calls.through_trip) * _PASSES + 1),
+            "change_row": int(np.diff(calls.changes.first)[calls.onward[1:]] @ repeats[:-1]) + 1,
             "leave": leavings,
             "leave_row": leavings,
             "origin_end": len(calls.origin_first) - 1,
@@ -191,8 +209,9 @@ class Scan:
         self._order = ScanOrder(
             *(np.zeros(n, np.float64 if name in times else np.int32) for name, n in sizes.items())
         )
+        slots = max(int(calls.slot.max(initial=0)) + 1, len(calls.first_call))
         first_rows = rows if penalties[0] != penalties[1] else 1
-        self._labels = ScanLabels(*(aligned((n, lanes), NEVER, dtype) for n in (trips, first_rows, rows)))
+        self._labels = ScanLabels(*(aligned((n, lanes), NEVER, dtype) for n in (slots, first_rows, rows)))
 
     def shift(self, minutes: Matrix) -> None:
         """Run each trip so much later than its times say."""
@@ -203,6 +222,42 @@ class Scan:
         costs = np.empty(destinations.on_foot.shape, self._dtype)
         mean_costs(self._calls, self._order, self._labels, self._penalties, *destinations, costs)
         return costs
+
+
+def _tied(trip: Indices, arrival: Matrix, departure: Matrix, changes: Changes, through: Indices) -> Any:
+    """The calls whose move takes no time, on trips where such a move can be followed by another's."""
+    instant = np.append((arrival[1:] - departure[:-1] < _INSTANT) & (trip[1:] == trip[:-1]), False)[
+        : len(trip)
+    ]
+    lists = _starts(changes.to_queues)[changes.to_queues.minutes < _INSTANT]
+    at_once = np.isin(changes.onward, lists)
+    at_once[through] = True
+    return instant & np.isin(trip, trip[instant & np.roll(at_once, -1)])
+
+
+def _best_changes(
+    trips: Sequence[VehicleTrip], first_call: Indices, changes: Changes, boards: Any
+) -> Changes:
+    """With a list for each call of each pattern, from which the changes that seldom pay are left out."""
+    spans = [slice(a, b) for a, b in pairwise(first_call.tolist())]
+    keys = [changes.onward[span].tobytes() + changes.queue[span].tobytes() for span in spans]
+    patterns, walks = dict(zip(keys, zip(trips, spans, strict=True), strict=True)), changes.to_queues
+    queues = np.concatenate([changes.queue[span] for _, span in patterns.values()])
+    patterns_at = np.bincount(queues, minlength=changes.queues)
+    boarded = np.bincount(changes.queue[boards], minlength=changes.queues) > 0
+    lists, chosen, first_list, count = [], [], {}, 0
+    for key, (trip, span) in patterns.items():
+        alights = trip.drop_off & (np.arange(len(trip.stops)) > 0)
+        calls, at = _best_walks(walks, changes.onward[span], trip.arrivals, alights)
+        ends = walks.ends[at]
+        useful = boarded[ends] & ~((patterns_at[ends] == 1) & np.isin(ends, changes.queue[span]))
+        lists.append(count + calls[useful])
+        chosen.append(at[useful])
+        first_list[key], count = count, count + len(trip.stops)
+    onward = [first_list[key] + np.arange(len(trip.stops)) for key, trip in zip(keys, trips, strict=True)]
+    at = np.concatenate(chosen)
+    best = Walks(_firsts(np.concatenate(lists), count), walks.ends[at], walks.minutes[at])
+    return changes._replace(onward=np.concatenate(onward).astype(np.int32), to_queues=best)
 
 
 def _best_walks(walks: Walks, stops: Indices, times: Matrix, open_calls: Any) -> tuple[Any, Any]:

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from framework.clock import clock
+from framework.feeds import tuning
 from framework.feeds.network.transit import Transit
+from framework.feeds.network.vehicle_trips import TransferRule, VehicleTrip
 from framework.feeds.output.summary import feed_summary
-from framework.feeds.timetable.departures import line_runs, new_lines
-from framework.feeds.timetable.offset_search import OffsetSearch
+from framework.feeds.timetable.blocks import with_blocks
+from framework.feeds.timetable.budget import budget_of, todays_needs
+from framework.feeds.timetable.departure_search import DepartureSearch, Freedom
+from framework.feeds.timetable.departures import Departures, new_lines
+from framework.feeds.timetable.operation import Needs, depot_of, needs_of
 from framework.feeds.timetable.proposal import Comparison, NewLine, Proposal
 from framework.feeds.timetable.router import timetable_costs
 from framework.model.city import Matrix
@@ -22,68 +29,37 @@ from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.model.scoring import Penalty
 from framework.model.service import Service
-
-_log = logging.getLogger("framework")
+from framework.readers.distances import metres
 
 
 class Effort(NamedTuple):
     """What the choice of departures may take. It ends with whichever runs out first."""
 
-    turns: float = 400  # In each, one line tries some other departures.
+    turns: float = 400  # In each, one route tries some other departures.
     seconds: float = math.inf  # The comparison of the timetables included.
     seed: int = 0
     workers: int = 1
     interrupted: Callable[[], bool] = lambda: False
 
 
-def with_timetable(
-    result: Result, problem: Problem, penalty: Penalty, effort: Effort, may_keep: bool
-) -> Result:
-    """The result with its `timetable` and `proposal`. If `may_keep`, today's stays unless it is beaten."""
-    transit, service = problem.transit, problem.service
-    assert service is not None
-    start = clock.now()
-    before = timetable_costs(transit, transit.trips, penalty)
-    if not result.routes:
-        return _recorded(result, transit, Proposal((), Comparison(transit.demand, before, before), True))
-    _log.info("Choosing the departures, and routing the demand through both timetables.")
-    effort = effort._replace(seconds=effort.seconds - 2 * (clock.now() - start))
-    plan = LinePlan(problem.city.indices(result.routes), result.headways or ())
-    lines = scheduled(transit, service, plan, penalty, effort)
-    proposal = _compared(transit, lines, before, penalty)
-    today, new = proposal.comparison.means()
-    if not may_keep or new < today * (1 - 1e-9):
-        return _recorded(result, transit, proposal)
-    _log.warning(
-        f"By their timetable the new routes take {new:.2f} minutes a trip, and today's take {today:.2f}. "
-        "They are no better, so today's timetable is kept."
-    )
-    return _recorded(
-        result, transit, Proposal((), Comparison(transit.demand, before, before), True), rejected=new
-    )
+class Routed(NamedTuple):
+    """One timetable, with the demand routed through it."""
 
-
-def proposal_of(problem: Problem, result: Result) -> Proposal | None:
-    """A result that was read from its folder lacks the trips that its departures stand for."""
-    if (timetable := result.timetable) is None or result.proposal is not None:
-        known: Proposal | None = result.proposal
-        return known
-    transit, penalty = problem.transit, Penalty(**result.settings["penalty"])
-    before = timetable_costs(transit, transit.trips, penalty)
-    if timetable["kept_today"]:
-        return Proposal((), Comparison(transit.demand, before, before), True)
-    lines = new_lines(transit, problem.city.indices(result.routes), timetable["departures"])
-    return _compared(transit, lines, before, penalty)
+    costs: Matrix  # [zone, zone]
+    with_safe_changes: float  # The mean trip if a change takes `SAFE_CHANGE_MINUTES`.
 
 
 def scheduled(
-    transit: Transit, service: Service, plan: LinePlan, penalty: Penalty, effort: Effort
-) -> tuple[NewLine, ...]:
-    """The plan's trips, at the departures that a search finds best."""
-    runs, start = line_runs(transit, service, plan), clock.now()
-    if not runs:
-        return ()
-    search = OffsetSearch(transit, plan, runs, penalty, random.Random(effort.seed))
+    transit: Transit,
+    service: Service,
+    plan: LinePlan,
+    penalty: Penalty,
+    effort: Effort,
+    freedom: Freedom | None = None,
+) -> tuple[LinePlan, Departures]:
+    """The departures that a search finds best. Given the `freedom`, it may also change the headways."""
+    start, budget, rng = clock.now(), budget_of(transit, service), random.Random(effort.seed)
+    search = DepartureSearch(transit, service, plan, penalty, budget, freedom, rng)
     most = min(effort.turns, search.useful_turns(given_time=effort.seconds < math.inf))
 
     def progress(turns: int) -> float:
@@ -91,24 +67,86 @@ def scheduled(
             raise KeyboardInterrupt
         return max(turns / most, (clock.now() - start) / effort.seconds) if effort.seconds > 0 else 1.0
 
-    return search.run(progress, effort.workers)
+    return search.run(progress, min(effort.workers, tuning.FAR_TRIES))
 
 
-def _compared(transit: Transit, lines: tuple[NewLine, ...], before: Matrix, penalty: Penalty) -> Proposal:
-    trips = [
-        *(trip for trip in transit.trips if not trip.replaced),
-        *(trip for line in lines for trip in line.trips),
-    ]
-    return Proposal(
-        lines, Comparison(transit.demand, before, timetable_costs(transit, trips, penalty)), False
-    )
+def routed(
+    transit: Transit,
+    trips: Sequence[VehicleTrip],
+    rules: tuple[TransferRule, ...],
+    penalty: Penalty,
+    workers: int,
+) -> Routed:
+    def costs(minutes: float) -> Matrix:
+        return timetable_costs(replace(transit, transfers=rules, change_minutes=minutes), trips, penalty)
+
+    with ThreadPoolExecutor(min(workers, 2)) as pool:
+        found = list(pool.map(costs, dict.fromkeys((transit.change_minutes, tuning.SAFE_CHANGE_MINUTES))))
+    return Routed(found[0], _mean(transit.demand, found[-1]))
 
 
-def _recorded(result: Result, transit: Transit, proposal: Proposal, **more: float) -> Result:
-    departures: list[list[list[float]]] = [] if proposal.kept_today else [[[], []] for _ in result.routes]
+def proposed(
+    transit: Transit,
+    lines: tuple[NewLine, ...] | None,
+    layover: float,
+    today: Routed,
+    penalty: Penalty,
+    workers: int,
+) -> tuple[Proposal, Routed]:
+    """Without `lines`, today's timetable is kept."""
+    new = None if lines is None else [trip for line in lines for trip in line.trips]
+    trips, rules = with_blocks(transit, new, layover)
+    after = today if lines is None else routed(transit, trips, rules, penalty, workers)
+    comparison = Comparison(transit.demand, today.costs, after.costs)
+    return Proposal(lines or (), comparison, lines is None, trips, rules), after
+
+
+def timetable_figures(
+    transit: Transit, proposal: Proposal, layover: float, today: Routed, after: Routed, routes: int
+) -> dict[str, Any]:
+    """A result's `timetable`."""
+    before = todays_needs(transit, layover)[0]
+    needs = before if proposal.kept_today else needs_of(transit, proposal.trips, layover)
+    other, sides = _shorter_trips(transit), {"before": today, "after": after}
+    departures: list[list[list[float]]] = [] if proposal.kept_today else [[[], []] for _ in range(routes)]
     for line in proposal.lines:
         departures[line.route][line.direction] = [float(trip.departures[0]) for trip in line.trips]
-    before, after = proposal.comparison.means()
-    timetable = {"before": before, "after": after, "kept_today": proposal.kept_today, **more}
-    timetable |= feed_summary(transit, proposal) if transit.feed else {}
-    return replace(result, timetable={**timetable, "departures": departures}, proposal=proposal)
+    return {
+        **dict(zip(sides, proposal.comparison.means(), strict=True)),
+        "kept_today": proposal.kept_today,
+        **{name: {"before": a, "after": b} for name, a, b in zip(Needs._fields, before, needs, strict=True)},
+        "depot": depot_of(transit).tolist(),
+        "checks": {
+            "three_minutes": {side: found.with_safe_changes for side, found in sides.items()},
+            "other_demand": {side: _mean(other, found.costs) for side, found in sides.items()},
+        },
+        **(feed_summary(transit, proposal) if transit.feed else {}),
+        "departures": departures,
+    }
+
+
+def proposal_of(problem: Problem, result: Result) -> Proposal | None:
+    """A result that was read from its folder lacks the trips that its departures stand for."""
+    if (timetable := result.timetable) is None or result.proposal is not None:
+        known: Proposal | None = result.proposal
+        return known
+    transit, penalty, routes = problem.transit, Penalty(**result.settings["penalty"]), result.routes
+    today = routed(transit, transit.trips, transit.transfers, penalty, 1)
+    lines = new_lines(transit, problem.city.indices(routes), timetable["departures"])
+    layover = result.problem["service"]["layover"]
+    return proposed(transit, None if timetable["kept_today"] else lines, layover, today, penalty, 1)[0]
+
+
+def _shorter_trips(transit: Transit) -> Matrix:
+    """The demand, with each origin's trips drawn towards its nearer destinations."""
+    zones, demand = transit.zones, transit.demand
+    shares = np.concatenate([metres(zones[at : at + 256, None], zones) for at in range(0, len(zones), 256)])
+    shares /= -(_mean(demand, shares) or 1.0)
+    np.exp(shares, out=shares)
+    shares *= demand
+    shares *= (demand.sum(axis=1) / np.maximum(shares.sum(axis=1), 1e-300))[:, None]
+    return np.asarray(shares)
+
+
+def _mean(demand: Matrix, values: Matrix) -> float:
+    return float(np.vdot(demand, values) / demand.sum())

@@ -1,0 +1,109 @@
+"""Judges today's lines by a run's rules and objective, although they are no routes of the model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from framework.errors import FrameworkError, counted
+from framework.feeds.network.transit import Transit
+from framework.model.city import Route
+from framework.model.failures import OperatorError
+from framework.model.line_plan import LinePlan
+from framework.model.problem import Problem
+from framework.model.scoring import Metrics
+from framework.model.trips import Trips
+from framework.search.evaluator import Evaluator
+from framework.search.objectives import Objective, OwnConstraint
+from framework.search.setup import RunSetup
+
+
+class TodaysLines:
+    """A plugin gets as its `routes` each line that is open to redesign, unless it only reverses another.
+
+    `evaluator` is that of the network as it runs.
+    """
+
+    def __init__(self, run: RunSetup, evaluator: Evaluator) -> None:
+        self._run, self._evaluator = run, evaluator
+        self._transit: Transit = run.problem.transit
+        headways: dict[Route, float] = {}
+        for running in self._transit.replaced_lines:
+            if running.line.stops[::-1] not in headways:
+                headways.setdefault(running.line.stops, running.headway)
+        self._plan = LinePlan(headways, headways.values())
+
+    def key(self, metrics: Metrics) -> tuple[float, ...]:
+        """The objective's values. Raises a `FrameworkError` if it cannot judge these lines."""
+        run, first = self._run, self._run.scorer.objectives[0]
+        if first.measure == "buses":
+            return self._transit.fleet(run.problem.service.layover if run.problem.service else 0), metrics.att
+        objective = Objective(first.found, run.settings.objectives[0], *self._arguments())
+        return tuple(self._asked(objective.key, metrics))
+
+    def violations(self) -> list[str]:
+        """Of the rules that the user has set. Raises a `FrameworkError` if one cannot be judged."""
+        run, found = self._run, list(_broken_rules(self._run.problem, self._transit))
+        if (service := run.problem.service) and service.capacity:
+            raise FrameworkError(
+                "service.capacity cannot be judged on today's lines. Leave it out, or give routes."
+            )
+        if "headways" in (run.settings.service or {}) and service:
+            # A count of trips gives a headway only to within one trip.
+            minutes, lines = self._transit.minutes, self._transit.replaced_lines
+            odd = sum(
+                all(abs(minutes / h - minutes / one.headway) >= 1 for h in service.headways) for one in lines
+            )
+            found += [f"Today {counted(odd, 'line')} run at none of service.headways."] * bool(odd)
+        for choice in run.settings.constraints:
+            constraint = OwnConstraint(
+                run.registry.find("constraint", choice.name), choice, *self._arguments()
+            )
+            found += self._asked(constraint.violations)
+        return found
+
+    def _arguments(self) -> tuple[Problem, Any, Any]:
+        def trips(_: object) -> Trips:
+            return self._evaluator.required_trips(LinePlan())
+
+        return self._run.variant.problem, self._run.settings.penalty, trips
+
+    def _asked(self, question: Any, *arguments: Any) -> Any:
+        try:
+            return question(*arguments, self._plan)
+        except OperatorError as error:
+            raise FrameworkError(
+                f"Today's lines cannot be judged, since they may loop or run one way. {error}"
+            ) from error
+
+
+def _broken_rules(problem: Problem, transit: Transit) -> Iterator[str]:
+    """The defaults are today's, so only the rules that the user has given can be broken."""
+    rules, lines, terminals = (
+        problem.rules,
+        [one.line for one in transit.replaced_lines],
+        problem.city.terminals,
+    )
+    given = {key for key, value in (problem._dataset or {}).items() if value is not None}
+    routes = len({one.route for one in transit.replaced_lines})
+    if "routes" in given and rules.routes != routes:
+        yield f"Today has {counted(routes, 'route')}, but dataset.routes is {rules.routes}."
+    if (
+        rules.max_route_time
+        and sum(math.fsum(line.minutes) for line in lines) / 2 > rules.max_route_time + 1e-6
+    ):
+        yield f"Today's route time is over dataset.max_route_time={rules.max_route_time:g}."
+    broken = {
+        "min_stops": sum(len(set(line.stops)) < rules.min_stops for line in lines) * ("min_stops" in given),
+        "max_stops": sum(len(set(line.stops)) > rules.max_stops for line in lines) * ("max_stops" in given),
+        "max_minutes": sum(
+            math.fsum(line.minutes) > (rules.max_minutes or math.inf) + 1e-6 for line in lines
+        ),
+        "terminals": sum(not {line.stops[0], line.stops[-1]} <= terminals for line in lines)
+        if terminals
+        else 0,
+    }
+    for key, count in broken.items():
+        if count:
+            yield f"dataset.{key} is broken by {count:,} of today's lines."
