@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 Record = Mapping[str, str]  # A row of a table, by the format's own column names.
+NO_STOP, PHONE = 1, 2  # Of `pickup_type` and `drop_off_type`.
 
 
 class TripLabels(NamedTuple):
     """What a trip has beside its stops and times."""
 
-    record: Record  # Its row of trips.txt.
+    record: Record  # Its row of trips.txt, with its own name as the id.
     pickup_types: bytes  # For each call, the format's codes 0 to 3.
     drop_off_types: bytes
     timed: bytes  # 0 where the time is an estimate.
+    source: str = ""  # Its id in the feed's files, which the trips of one frequency share.
+    sequences: Iterable[int] = ()  # The stop_sequence of each call there.
+    restriction: str = ""  # Why a bus route's trip is no `bus`: it is `booked` or `closed`.
 
 
 @dataclass(frozen=True, eq=False, repr=False)

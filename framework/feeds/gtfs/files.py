@@ -9,7 +9,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -56,9 +56,12 @@ class FeedFiles:
         return FrameworkError(f"{self.path}, {table}.txt{f', line {line}' if line else ''}: {text}")
 
     def rows(
-        self, table: str, required: Sequence[str], optional: Sequence[str] = ()
+        self, table: str, required: Sequence[str], optional: Sequence[str] = (), skipped: Container[str] = ()
     ) -> Iterator[tuple[int, list[str]]]:
-        """Each row's line, and its trimmed cells in the order asked for. An absent table has no rows."""
+        """Each row's line, and its trimmed cells in the order asked for. An absent table has no rows.
+
+        Rows whose first cell, in that order, is among the `skipped` may be passed over.
+        """
         if table not in self:
             return
         with self._reading(), self._text(table) as text:
@@ -72,7 +75,7 @@ class FeedFiles:
                     if spanned > 1 and (len(cells) != width or spanned > _LINES_IN_A_ROW):
                         raise csv.Error
                     line = reader.line_num
-                    if any(cells):
+                    if any(cells) and not (skipped and len(cells) == width and cells[columns[0]] in skipped):
                         cells += [""] * (max(width - len(cells), 0) + 1)  # The last is for absent columns.
                         row = [cells[column].strip() for column in columns]
                         if any(row):
@@ -87,13 +90,20 @@ class FeedFiles:
         rows = self.rows(table, required, optional)
         return [{"line": str(line), **dict(zip(names, row, strict=True))} for line, row in rows]
 
+    def columns(self, table: str, required: Sequence[str] = ()) -> list[str]:
+        """The names of all its columns."""
+        if table not in self:
+            return []
+        with self._reading(), self._text(table) as text:
+            return list(dict.fromkeys(filter(None, self._header(table, text, required)[2])))
+
     def _header(self, table: str, text: IO[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
         first: list[str] = []
         for line in range(1, _LINES_ABOVE_A_HEADER):
             words = cleaned(text.readline()).lower()
             delimiter = max(",;\t|", key=words.count)
             header = [name.strip(" \t\r\n\"'") for name in words.split(delimiter)]
-            if {*required} <= {*header}:
+            if {*required} <= {*header} and any(header):
                 return line, delimiter, header
             first = first or [name[:30] for name in header if name]
         if not first:  # An empty file.

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
-from pydantic import PositiveFloat
+from pydantic import NonNegativeFloat, PositiveFloat
 
 from framework.errors import FrameworkError, suggestion
+from framework.feeds.network.walking import LONGEST_TRIP
 from framework.readers.options import (
     COLUMNS,
     DEMAND_KEYS,
@@ -32,6 +33,8 @@ class FeedOptions(TableOptions):
     lines: Names | None = None
     zones: Path | None = None
     decay_km: PositiveFloat | None = None
+    change_minutes: NonNegativeFloat | None = None
+    depot: int | str | list[float] | None = None
 
     @property
     def for_tables(self) -> Options:
@@ -53,6 +56,10 @@ class FeedOptions(TableOptions):
             for key in {*(getattr(self, setting) or ())} - {*keys}:
                 raise FrameworkError(f"A feed has no dataset.{setting}.{key}. {suggestion(key, keys)}")
         self.for_tables.check_keys()
+        if not (self.change_minutes or 0) <= LONGEST_TRIP:
+            raise FrameworkError(
+                f"dataset.change_minutes is {self.change_minutes:g}. Give 0 to {LONGEST_TRIP:g} minutes."
+            )
         if self.links is None:
             refuse_unused(self, LINK_KEYS, "dataset.links")
         if self.demand is None:

@@ -42,12 +42,6 @@ def served_part(period: tuple[float, float], starts: Sequence[float]) -> tuple[f
     return period[0] + 60 * min(served), min(period[0] + 60 * max(served) + 60, period[1])
 
 
-def partly_served(period: tuple[float, float], starts: Sequence[float]) -> str | None:
-    """The hours that have service, if they are well short of the period."""
-    first, last = served_part(period, starts)
-    return period_text((first, last)) if last - first < 0.75 * (period[1] - period[0]) else None
-
-
 def chosen_period(given: str | None, starts: Sequence[float]) -> tuple[float, float]:
     """The user's period, or else the part of the daytime that has service."""
     period = DAYTIME if given is None else period_of(given)
@@ -61,12 +55,19 @@ def chosen_period(given: str | None, starts: Sequence[float]) -> tuple[float, fl
     period = period if given else served_part(period, starts)
     how = "as dataset.period says" if given else "the feed's daytime (dataset.period chooses another)"
     log.info(f"The period is {period_text(period)}, {how}.")
-    if hours := partly_served(period, starts):
+    return period
+
+
+def empty_hours(period: tuple[float, float], starts: Sequence[float]) -> str | None:
+    """Warns if the hours that have service are well short of the period, and returns them."""
+    first, last = served_part(period, starts)
+    hours = period_text((first, last)) if last - first < 0.75 * (period[1] - period[0]) else None
+    if hours:
         log.warning(
             f"Today's trips start in {hours}, but the demand sets out all through the period. "
             "Much of any gain will come from filling the empty hours."
         )
-    return period
+    return hours
 
 
 def is_time_zone(name: str) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,17 +15,22 @@ from framework.extension.registry import Registry
 from framework.feeds.gtfs import demand
 from framework.feeds.gtfs.added_links import read_added_links
 from framework.feeds.gtfs.day import Day, read_day
-from framework.feeds.gtfs.feed import Feed, TripLabels
+from framework.feeds.gtfs.feed import NO_STOP, Feed, TripLabels
 from framework.feeds.gtfs.files import FeedFiles
-from framework.feeds.gtfs.names import routes_named
+from framework.feeds.gtfs.names import routes_named, stops_named
 from framework.feeds.gtfs.options import FeedOptions
-from framework.feeds.gtfs.period import chosen_period, partly_served, period_of, period_text
+from framework.feeds.gtfs.period import empty_hours, period_of, period_text
+from framework.feeds.gtfs.single_trips import SingleTrip, restriction
 from framework.feeds.gtfs.tables import is_bus, position
+from framework.feeds.gtfs.transfers import at_stops
 from framework.feeds.network.places import places_of
 from framework.feeds.network.transit import Transit, VehicleTrip
 from framework.feeds.network.walking import Indices
 from framework.model.city import MAX_STOPS, Matrix
+from framework.readers.distances import metres
 from framework.readers.text import log
+
+_FARTHEST_DEPOT_KM = 100  # From the nearest stop. Beyond it, the position must be a mistake.
 
 
 class RealNetwork(NamedTuple):
@@ -43,12 +48,13 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
     stops = tuple(dict.fromkeys((*day.served, *(stop for link in links for stop in link))))
     positions = np.array([position(day.stops[stop]) for stop in stops])
     place_of = _places(day, stops, positions)
-    trips = _vehicle_trips(day)
-    starts = [float(trip.departures[0]) for trip in trips]
-    period = chosen_period(options.period, starts)
+    buses = {name for name, route in day.routes.items() if is_bus(route)}
+    labels = tuple(_labels(trip, buses) for trip in day.trips)
+    trips = tuple(_vehicle_trip(trip, own, buses) for trip, own in zip(day.trips, labels, strict=True))
+    period, depot = day.period, _depot(options.depot, day, positions)
+    served_hours = empty_hours(period, [trip.start / 60 for trip in day.trips])
     guess = {} if options.demand or options.weights else _guess(trips, period, stops, place_of)
     zones, between = _demand(day, guess, options, registry)
-    labels = tuple(TripLabels(record, *calls[3:]) for record, calls in day.trips)
     feed = Feed(
         *(day.date, day.agencies, day.stops, day.routes, labels, files.path, options.encoding),
         demand="guessed" if guess else "estimated" if options.weights else "given",
@@ -58,7 +64,7 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
     )
     facts = {
         "period": period_text(period),
-        "partly_served": partly_served(period, starts),
+        "partly_served": served_hours,
         "places": int(place_of.max()) + 1,
         "demand": feed.demand,
     }
@@ -66,6 +72,9 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
     transit = Transit(
         *(stops, positions, place_of, trips, period, zones, between),
         added_links={(index[a], index[b]): minutes for (a, b), minutes in links.items()},
+        transfers=at_stops(day.transfers, stops, day.stops),
+        change_minutes=Transit.change_minutes if options.change_minutes is None else options.change_minutes,
+        depot=depot,
         feed=replace(feed, facts=day.facts | facts),
     )
     _warn_of_far_demand(transit)
@@ -110,18 +119,43 @@ def _places(day: Day, stops: Sequence[str], positions: Matrix) -> Indices:
     return place_of
 
 
-def _vehicle_trips(day: Day) -> tuple[VehicleTrip, ...]:
-    buses = {name for name, route in day.routes.items() if is_bus(route)}
-    return tuple(
-        VehicleTrip(
-            *(calls.stops, calls.arrivals / 60, calls.departures / 60),
-            pick_up=np.frombuffer(calls.pickup_types, np.uint8) != 1,
-            drop_off=np.frombuffer(calls.drop_off_types, np.uint8) != 1,
-            route=record["route_id"],
-            bus=record["route_id"] in buses,
-        )
-        for record, calls in day.trips
+def _labels(trip: SingleTrip, buses: Set[str]) -> TripLabels:
+    calls, record = trip.calls, trip.record
+    return TripLabels(
+        record if record["trip_id"] == trip.name else {**record, "trip_id": trip.name},
+        *(calls.pickup_types, calls.drop_off_types, calls.timed, record["trip_id"], calls.sequences),
+        restriction=restriction(calls) if record["route_id"] in buses else "",
     )
+
+
+def _vehicle_trip(trip: SingleTrip, labels: TripLabels, buses: Set[str]) -> VehicleTrip:
+    calls, route = trip.calls, trip.record["route_id"]
+    return VehicleTrip(
+        *(calls.stops, calls.arrivals / 60, calls.departures / 60),
+        pick_up=np.frombuffer(calls.pickup_types, np.uint8) != NO_STOP,
+        drop_off=np.frombuffer(calls.drop_off_types, np.uint8) != NO_STOP,
+        route=route,
+        bus=route in buses and not trip.day and not labels.restriction,
+        name=trip.name,
+        block=trip.block,
+        headway=trip.headway / 60,
+        day=trip.day,
+    )
+
+
+def _depot(given: int | str | list[float] | None, day: Day, positions: Matrix) -> tuple[float, float] | None:
+    if given is None:
+        return None
+    cure = "Give a stop id, or a position as in 'dataset.depot=[LONGITUDE,LATITUDE]'."
+    if not isinstance(given, list):
+        if (stop := stops_named([str(given)], day.stops)[0]) is None:
+            raise FrameworkError(f"dataset.depot: the feed has no stop '{given!s:.60}'. {cure}")
+        return position(day.stops[stop])
+    if len(given) != 2 or not (abs(given[0]) <= 180 and abs(given[1]) <= 90):
+        raise FrameworkError(f"dataset.depot is {given!s:.60}, which is no position. {cure}")
+    if (km := metres(np.array(given), positions).min() / 1000) > _FARTHEST_DEPOT_KM:
+        raise FrameworkError(f"dataset.depot={given} lies {km:,.0f} km from the nearest stop. {cure}")
+    return given[0], given[1]
 
 
 def _guess(

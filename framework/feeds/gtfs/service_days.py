@@ -43,7 +43,7 @@ class Calendar:
     """calendar.txt and calendar_dates.txt. Days are counted from a Monday long ago."""
 
     def __init__(self, files: FeedFiles, omissions: Omissions) -> None:
-        self._path = files.path
+        self._path, self._only = files.path, _only_date(files)
         self._weeks: dict[str, list[tuple[int, int, list[int]]]] = {}
         self._exceptions: dict[str, dict[int, bool]] = {}
         if "calendar" not in files and "calendar_dates" not in files:
@@ -86,7 +86,7 @@ class Calendar:
             raise FrameworkError(
                 f"No trip of {self._path} runs on any date. Check its service ids, and its dates (YYYYMMDD)."
             )
-        typical = self._typical(counts, served)
+        typical = self._only if self._only and counts[_day(self._only)] else self._typical(counts, served)
         if given is None:
             return typical
         if (date := date_of(given)) is None:
@@ -121,6 +121,15 @@ class Calendar:
         cancelled = {day for days in self._exceptions.values() for day, runs in days.items() if not runs}
         alike = days[counts[days] == usual].tolist()
         return _date(min(alike, key=lambda day: (_year_end(day), day in cancelled, day % 7 not in (1, 2, 3))))
+
+
+def _only_date(files: FeedFiles) -> datetime.date | None:
+    """The date of a feed that says that it is complete for just one."""
+    try:
+        rows = [row for _, row in files.rows("feed_info", (), ("feed_start_date", "feed_end_date"))]
+    except FrameworkError:  # The timetable can do without this table.
+        return None
+    return date_of(rows[0][0]) if rows and rows[0][0] == rows[0][1] else None
 
 
 def _year_end(day: int) -> bool:

@@ -8,6 +8,7 @@ from framework.feeds.gtfs.feed import Record
 from framework.feeds.gtfs.files import FeedFiles, whole_number
 from framework.feeds.gtfs.omissions import Omissions
 
+CONTINUOUS = ("continuous_pickup", "continuous_drop_off")
 AGENCY_COLUMNS = ("agency_id", "agency_name", "agency_url", "agency_timezone", "agency_lang")
 STOP_COLUMNS = (
     *("stop_id", "stop_lat", "stop_lon", "stop_name", "stop_code", "stop_desc", "zone_id"),
@@ -15,11 +16,11 @@ STOP_COLUMNS = (
 )
 ROUTE_COLUMNS = (
     *("route_id", "agency_id", "route_short_name", "route_long_name", "route_type"),
-    *("route_color", "route_text_color"),
+    *("route_color", "route_text_color", *CONTINUOUS),
 )
 TRIP_COLUMNS = (
     *("trip_id", "route_id", "service_id", "trip_headsign", "trip_short_name", "direction_id", "shape_id"),
-    *("wheelchair_accessible", "bikes_allowed"),
+    *("wheelchair_accessible", "bikes_allowed", "block_id"),
 )
 # Coaches and buses. School, rail-replacement and on-demand buses (712-715) and trolleybuses are other modes.
 _BUS_TYPES = frozenset((3, *range(200, 210), *range(700, 712), 716))
@@ -33,6 +34,12 @@ def position(stop: Record) -> tuple[float, float]:
     return float(stop["stop_lon"]), float(stop["stop_lat"])
 
 
+def platform(stop: str, stops: Mapping[str, Record]) -> str:
+    """The stop itself, unless it is a boarding area: a part of a platform."""
+    parent = stops[stop]["parent_station"]
+    return parent if parent in stops and whole_number(stops[stop]["location_type"]) == 4 else stop
+
+
 def read_agencies(files: FeedFiles, omissions: Omissions) -> dict[str, dict[str, str]]:
     records = files.records("agency", (), AGENCY_COLUMNS)
     for record in records:
@@ -41,7 +48,7 @@ def read_agencies(files: FeedFiles, omissions: Omissions) -> dict[str, dict[str,
 
 
 def read_stops(files: FeedFiles, omissions: Omissions) -> dict[str, dict[str, str]]:
-    """Stops and stations with a position. A boarding area stands for its platform, and entrances are left."""
+    """Stops, stations and boarding areas with a position. Entrances are left."""
     records = _by_id(
         files.records("stops", STOP_COLUMNS[:3], STOP_COLUMNS[3:]), "stops", "stop_id", omissions
     )

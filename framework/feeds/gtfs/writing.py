@@ -132,7 +132,7 @@ def _calls(transit: Transit, trips: Iterable[tuple[VehicleTrip, TripLabels]]) ->
     for trip, labels in trips:
         name = _cell(labels.record["trip_id"])
         times = np.rint(60 * np.array([trip.arrivals, trip.departures])).astype(int).tolist()
-        calls = zip(trip.stops.tolist(), *times, *labels[1:], strict=True)
+        calls = zip(trip.stops.tolist(), *times, *labels[1:4], strict=True)
         for sequence, (stop, arrival, departure, *codes) in enumerate(calls, 1):
             yield name, clock(arrival), clock(departure), stops[stop], sequence, *codes
 

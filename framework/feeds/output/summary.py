@@ -16,6 +16,8 @@ THRESHOLDS = (5, 10)  # Minutes gained or lost.
 
 _KEPT = {
     "other_modes": "other modes",
+    "booked": "buses that run only if they are booked",
+    "closed": "runs that are closed to the public",
     "fixed": "fixed routes",
     "irregular": "lines that are too rare, or that no two-way route can stand in for",
 }
@@ -24,9 +26,11 @@ _KEPT = {
 def period_hours(transit: Transit) -> dict[str, float]:
     """The hours of the trips that start in the period: those to redesign, and the others by their reason."""
     hours = dict.fromkeys(("redesigned", *_KEPT), 0.0)
-    for trip in filter(transit.in_period, transit.trips):
-        kept = "fixed" if trip.route in transit.feed.fixed else "irregular"
-        hours["redesigned" if trip.replaced else kept if trip.bus else "other_modes"] += trip.minutes / 60
+    for trip, labels in zip(transit.trips, transit.feed.trips, strict=True):
+        if transit.in_period(trip) and not trip.day:
+            kept = "fixed" if trip.route in transit.feed.fixed else "irregular"
+            reason = kept if trip.bus else labels.restriction or "other_modes"
+            hours["redesigned" if trip.replaced else reason] += trip.minutes / 60
     return hours
 
 
@@ -36,7 +40,7 @@ def kept_hours(hours: Mapping[str, float]) -> str:
 
 def feed_facts(transit: Transit) -> dict[str, Any]:
     """`problem.feed` of a result."""
-    trips = sum(map(transit.in_period, transit.trips))
+    trips = sum(transit.in_period(trip) for trip in transit.trips if not trip.day)
     return {**transit.feed.facts, "period_trips": trips, "period_hours": period_hours(transit)}
 
 

@@ -14,7 +14,7 @@ from framework import FrameworkError
 from framework.feeds.gtfs import files
 from framework.feeds.gtfs.day import read_day
 from framework.feeds.gtfs.options import FeedOptions
-from framework.feeds.gtfs.period import chosen_period
+from framework.feeds.gtfs.period import chosen_period, empty_hours
 from framework.feeds.network.places import places_of
 
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
@@ -128,8 +128,10 @@ def test_a_stray_trip_does_not_stretch_the_default_period(caplog):
     starts = [719.0, *map(float, range(720, 960))]
     assert chosen_period(None, starts) == (720, 900)
     assert chosen_period(None, [*map(float, range(400, 660)), 1400.0]) == (540, 660)
+    assert empty_hours((720, 900), starts) is None
     assert "empty hours" not in caplog.text
     assert chosen_period("09:00-15:00", starts) == (540, 900)
+    assert empty_hours((540, 900), starts) == "12:00-15:00"
     assert "Today's trips start in 12:00-15:00" in caplog.text
 
 
