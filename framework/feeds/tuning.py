@@ -18,7 +18,14 @@ HOPELESS = 0.05  # A share of the stops or minutes that slower cooling would not
 U_TURN_STOPS, STOPS_A_MINUTE, STOPS_A_MINUTE_OVER = 3.0, 0.02, 0.2  # The last is for minutes over a limit.
 REACHING_CHANCE = 0.3  # That a move heads for a stop that is left out.
 
-# Moves
+# Moves. The mix has the weight of each, in the order in which `network/moves.py` numbers them.
+MIX = {"reroute": 5, "shortcut": 1, "extend": 2, "new_end": 3, "cut": 2}
+MIX |= {"hand_over": 3, "swap_tails": 4, "swap_stretches": 1, "follow": 3}
+ALONG_LINE_CHANCE = (
+    0.25  # That a move starts from what a route's buses drive one way, and not from the route.
+)
+STAY_CHANCE = 0.6  # That a route which hands over its tail ends there.
+DETOUR_LINKS = 12  # A detour leaves and rejoins a route within so many links.
 NEAR_PLACES = 150  # A route is led to one of so many places near it.
 END_PLACES = 4  # So near a route's end, a stop is reached by a new end and not by a detour.
 

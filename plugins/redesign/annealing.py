@@ -12,7 +12,6 @@ from ..annealing.interface import Chain, ChainKind
 from ..annealing.stored_plans import restored, stored
 from . import tuning
 from .chain import RedesignChain
-from .headway_steps import HeadwaySteps
 from .workload import workload_of
 
 
@@ -25,9 +24,9 @@ class RedesignKind(ChainKind):
         problem = context.problem
         assert problem.transit is not None
         assert problem.service is not None
-        self.context, self._front, self._headways = context, front, HeadwaySteps(problem)
+        self.context, self._front = context, front
         workload = workload_of(problem, context.penalty, plan)
-        _, self.generation_attempts, self.generations, self.parallel = workload
+        self.generation_attempts, self.generations = workload.attempts, workload.generations
         self.route_stops = problem.rules.routes * problem.rules.max_stops
         self.cooling_attempts = tuning.COOLING_ATTEMPTS * self.route_stops**2
         self.replica_attempts = tuning.REPLICA_ATTEMPTS * self.route_stops**2
@@ -39,11 +38,8 @@ class RedesignKind(ChainKind):
     def attempts(self, effort: float, chains: int) -> int:
         if self._front:
             return math.ceil(effort * tuning.FRONT_EFFORT * self.generation_attempts / chains)
-        share = min((2 if self.parallel else 1) / chains, 1)  # It has the work of one chain, or of two.
+        share = min(2 / chains, 1)  # It has the work of two chains.
         return math.ceil(effort * self.generations * self.generation_attempts * share)
-
-    def spent(self, plan: RouteSet) -> float:
-        return sum(map(self._headways.buses, plan, self._headways.steps_of(plan)))
 
     def chain(self, plan: RouteSet, context: Context, budget: float) -> Chain:
         now = self._went_on.get(stored(plan))
@@ -68,7 +64,7 @@ class RedesignKind(ChainKind):
 
     def front_chain(self, target: FrontTarget, front: FrontTargets, context: Context) -> Chain:
         plan, fleet = target.start, target.budget
-        scale = 1.0 if fleet == self._today else super().spent(plan) / fleet or 1.0
+        scale = 1.0 if fleet == self._today else self.spent(plan) / fleet or 1.0
         scaled = LinePlan(plan, [scale * headway for headway in getattr(plan, "headways", ())])
         return RedesignChain(plan, context, fleet, scaled)
 

@@ -1,168 +1,139 @@
-"""One annealing chain of routes and headways on a real network."""
+"""One annealing chain of routes and headways on a real network, as Python sees it."""
 
 from __future__ import annotations
 
 import math
-from functools import reduce
-from operator import or_
+from functools import lru_cache
 
-from framework import Context, LinePlan, Route, RouteSet
+import numpy as np
+
+from framework import Context, LinePlan, Problem, RouteSet
+from framework.feeds.network.driving import room_for
+from framework.feeds.network.moves import drafts_for
+from framework.feeds.network.streets import bits_of
+from framework.feeds.timetable.budget import todays_needs
 
 from ..annealing.cooling import Schedule
 from ..annealing.interface import Chain
+from ..annealing.slices import slices
 from . import tuning
-from .estimate import Estimate
-from .headway_steps import HeadwaySteps
-from .moves import Change, PlanMoves
-from .shapes import Shapes
+from .estimate import att_and_worth, estimate_for
+from .metropolis import ATT, BEST, BUSES, LATEST, TOTALS, Goal, Record, advance, set_up
+from .plan import MISSED, SPARE, Network, Plan, PlanRules
+from .shapes import FAULTS, ShapeTables, shape_tables
+from .workload import workload_of
+
+_WITHIN = 1 + 1e-10  # Sums of fractions may pass a limit by rounding, which the rule check allows.
 
 
 class RedesignChain(Chain):
     """A search from the plan `now`, which may go over the `fleet` at a price.
 
-    With an infinite fleet buses are free, and with one of 0 they are all that counts.
     `latest` stays as it is given until the chain is within the fleet.
     """
 
-    latest: RouteSet = ()
-
     def __init__(self, latest: RouteSet, context: Context, fleet: float, now: RouteSet) -> None:
-        self._context, self._problem, self._fleet = context, context.problem, fleet
-        problem, transit = context.problem, context.problem.transit
-        assert transit is not None
-        self._streets, self._shapes, self._headways = transit.streets, Shapes(transit), HeadwaySteps(problem)
-        self._required: int = (
-            transit.streets.required if transit.walking else sum(1 << at for at in problem.required)
+        problem, rows = context.problem, len(now)
+        assert problem.service is not None
+        self._context, self._given, self._slice = (
+            context,
+            latest,
+            workload_of(problem, context.penalty, now).slice,
         )
-        self._routes, self._steps = list(now), self._headways.steps_of(now)
-        self._moves = PlanMoves(problem, self._headways, self._routes, self._steps, context.rng)
-        self._round_trips = list(map(self._streets.round_trip, now))
-        self._buses = list(map(self._headways.buses, now, self._steps))
-        self._usual_buses = sum(self._buses) or 1.0
-        self._estimate = Estimate(problem, context.penalty, now, self.now.headways, context.rng)
-        self._worth = max(self._estimate.worth_of_more_buses(), tuning.LEAST_WORTH * self._estimate.att)
-        self.latest, self._least = latest, math.inf
-        self._best: RouteSet | None = None
-        self._note()
+        self._now, self._estimate = (
+            _network(context, now),
+            estimate_for(problem, context.penalty, now, context.rng),
+        )
+        kept = np.zeros((2, rows, 2 + max(problem.rules.max_stops, *map(len, now))), np.int32)
+        self._record = Record(
+            np.array([0, math.inf, 0]), np.zeros((2, TOTALS)), kept, problem.transit.place_of
+        )
+        paid = _paid_share(problem) if fleet else 0.0
+        goal = Goal(float(fleet), paid, problem.service.whole_buses, not problem.has_timetable, 1.0, 1.0)
+        set_up(self._now, self._estimate, goal, self._record)
+        self._record.scalars[ATT], worth = att_and_worth(self._estimate, rows)
+        self._goal = goal._replace(worth=worth, usual_buses=float(self._record.totals[0, BUSES]) or 1.0)
+        advance(self._now, self._estimate, self._goal, self._record, 0, 0.0, 0.0)
 
     @property
     def now(self) -> LinePlan:
-        return LinePlan(self._routes, [self._headways.minutes[step] for step in self._steps])
+        driven, slots = self._now.driven, self._now.drafts.slot
+        routes = [tuple(driven.route[slot, : driven.length[slot]].tolist()) for slot in slots]
+        return LinePlan(routes, self._now.rules.headways[self._now.plan.headway])
+
+    @property
+    def latest(self) -> RouteSet:
+        return self._kept(LATEST) or self._given
 
     @property
     def best(self) -> RouteSet:
         """If it was never within the fleet, the present plan: a front may have a use for that."""
-        return self._best or self.now
+        return self._kept(BEST) or self.now
 
     def anneal(self, attempts: int, schedule: Schedule) -> None:
-        context, unit = self._context, tuning.TEMPERATURE_UNIT * self._worth / len(self._routes)
-        for done in range(attempts):
-            if context.expired or (done and context.evaluations_left <= 1):  # The last is for the result.
-                return
-            progress, first = schedule.progress(done / attempts), tuning.FIRST_STRICTNESS
+        unit, first = tuning.TEMPERATURE_UNIT * self._goal.worth / len(self._given), tuning.FIRST_STRICTNESS
+        for count, done in slices(attempts, self._slice, self._context):
+            progress = schedule.progress(done)
             temperature = unit * schedule.cooling.temperature(progress) ** tuning.TEMPERATURE_POWER
             strictness = first + (1 - first) * progress**tuning.STRICTNESS_POWER
-            if change := self._valid_change():
-                self._attempt(change, -temperature * math.log(1 - context.rng.random()), strictness)
-            context.count()
+            advance(self._now, self._estimate, self._goal, self._record, count, temperature, strictness)
+            self._context.count(count)
 
     def lesson(self) -> tuple[RouteSet, RouteSet]:
         return self.latest, self.now
 
-    def _valid_change(self) -> Change:
-        for _ in range(tuning.DRAWS):
-            if not (change := self._covering(self._moves.draw())):
-                continue
-            new, old = [route for route, _ in change.values()], [self._routes[row] for row in change]
-            if self._is_new(change) and self._shapes.no_worse(new, old):
-                return change
-        return {}
+    def _kept(self, kind: int) -> LinePlan | None:
+        rows = self._record.kept[kind]
+        routes = [tuple(row[2 : 2 + row[1]].tolist()) for row in rows]
+        return LinePlan(routes, self._now.rules.headways[rows[:, 0]]) if rows[0, 1] else None
 
-    def _covering(self, change: Change) -> Change:
-        """The change with further ones that serve the stops that it leaves out; none if they do not."""
-        if not self._drivable(change):
-            return {}
-        missed, failures = self._missed(change), 0
-        while missed and failures < tuning.MENDS:
-            mended = self._moves.reaching(change, missed)
-            if self._drivable(mended) and (left := self._missed(mended)).bit_count() < missed.bit_count():
-                change, missed = mended, left
-            else:
-                failures += 1
-        return {} if missed else change
 
-    def _drivable(self, change: Change) -> bool:
-        rules = self._problem.rules
-        return bool(change) and all(
-            route is self._routes[row]
-            or (
-                rules.min_stops <= len(route) == len(set(route)) <= rules.max_stops
-                and self._streets.round_trip(route).directions
-            )
-            for row, (route, _) in change.items()
-        )
+def _paid_share(problem: Problem) -> float:
+    """Today's buses in service for each that is paid for, less the share that changing networks takes."""
+    transit, layover = problem.transit, problem.service.layover if problem.service else 0.0
+    if not (problem.has_timetable and transit.replaced_hours):
+        return 0.0
+    replaced = todays_needs(transit, layover)[1]
+    return float(transit.fleet(layover) / (tuning.PAID_SHARE * 60 * replaced.paid_hours / transit.minutes))
 
-    def _missed(self, change: Change) -> int:
-        reached = [round_trip.reached for round_trip in self._round_trips]
-        for row, (route, _) in change.items():
-            reached[row] = self._streets.round_trip(route).reached
-        return self._required & ~int(reduce(or_, reached))
 
-    def _is_new(self, change: Change) -> bool:
-        """Whether buses would run otherwise than now, and no route would become the twin of another."""
-        lines = [round_trip.key for round_trip in self._round_trips]
-        before = {(lines[row], self._steps[row]) for row in change}
-        twins = len(lines) - len(set(lines))
-        for row, (route, _) in change.items():
-            lines[row] = self._streets.round_trip(route).key
-        return len(lines) - len(set(lines)) <= twins and before != {
-            (lines[row], change[row][1]) for row in change
-        }
+def _network(context: Context, plan: RouteSet) -> Network:
+    (rules, shapes), tables = _tables(context.problem), context.problem.transit.streets.tables
+    rows, slots = len(plan), len(plan) + tuning.MOST_CHANGES
+    driven, log = room_for(tables, slots), np.zeros((tuning.MOST_CHANGES, SPARE + 1), np.int32)
+    for row, route in enumerate(plan):
+        driven.route[row, : len(route)], driven.length[row] = route, len(route)
+    log[:, SPARE], counts = np.arange(rows, slots), np.zeros(2, np.int64)
+    counts[MISSED] = rules.required.sum()
+    headways = np.abs(np.subtract.outer(getattr(plan, "headways", ()), rules.headways)).argmin(axis=1)
+    calls, served_by = np.zeros((2, len(rules.required)), np.int32)
+    state = Plan(headways, np.zeros((slots, 3)), np.zeros((slots, FAULTS)), calls, served_by, counts, log)
+    drafts = drafts_for(driven, rows, len(context.problem.rules.fixed), context.rng)
+    return Network(tables, rules, shapes, driven, drafts, state)
 
-    def _attempt(self, change: Change, allowance: float, strictness: float) -> None:
-        estimate, minutes, buses = self._estimate, self._headways.minutes, list(self._buses)
-        for row, (route, step) in change.items():
-            buses[row] = self._headways.buses(route, step)
-            estimate.put(row, route, minutes[step])
-            allowance += self._unmodelled(self._routes[row], self._steps[row]) - self._unmodelled(route, step)
-        limit = allowance + self._price(sum(self._buses), strictness) - self._price(sum(buses), strictness)
-        if estimate.rise(limit) <= limit and self._keeps_rules(change):
-            estimate.keep()
-            self._buses = buses
-            for row, (route, step) in change.items():
-                self._routes[row], self._steps[row] = route, step
-                self._round_trips[row] = self._streets.round_trip(route)
-            self._note()
-        else:
-            for row in change:
-                estimate.put(row, self._routes[row], minutes[self._steps[row]])
 
-    def _keeps_rules(self, change: Change) -> bool:
-        return self._problem.feasible(
-            [change.get(row, (route,))[0] for row, route in enumerate(self._routes)]
-        )
-
-    def _price(self, buses: float, strictness: float) -> float:
-        """In minutes of ATT. At the fleet a bus costs about what it is worth: more above, and less below."""
-        if self._fleet == 0:
-            return tuning.SAVING_PRICE * self._worth * buses / self._usual_buses
-        over = buses / self._fleet - 1
-        if over > 1e-12:
-            slope, fee = 1 + tuning.OVER_SURCHARGE * strictness, tuning.OVER_FEE * strictness**2
-        else:
-            slope, fee = 1 - tuning.UNDER_DISCOUNT * strictness, 0.0
-            over = max(over, -slope * tuning.SLACK)
-        return self._worth * (over * slope + over**2 / (2 * tuning.SLACK) + fee)
-
-    def _unmodelled(self, route: Route, step: int) -> float:
-        """What the model does not see: poor connections, and what a planner would find fault with."""
-        share = self._headways.buses(route, step) / self._usual_buses
-        lost = tuning.IRREGULAR_LOSS * share * self._headways.irregular(step)
-        return self._worth * (lost + self._shapes.cost(route) / len(self._routes))
-
-    def _note(self) -> None:
-        if not self._fleet or sum(self._buses) <= self._fleet * (1 + 1e-12):
-            self.latest = self.now
-            value = sum(self._buses) if self._fleet == 0 else self._estimate.att
-            if value < self._least:
-                self._best, self._least = self.latest, value
+@lru_cache(maxsize=1)
+def _tables(problem: Problem) -> tuple[PlanRules, ShapeTables]:
+    rules, transit, service, terminals = (
+        problem.rules,
+        problem.transit,
+        problem.service,
+        problem.city.terminals,
+    )
+    assert service is not None
+    streets, stops, headways = transit.streets, np.arange(len(transit.positions)), np.array(service.headways)
+    first, ends, _ = streets.stop_walks
+    starts = np.repeat(stops, np.diff(first))
+    served = ~np.isin(starts, [*streets.closed])
+    return PlanRules(
+        rules.min_stops,
+        rules.max_stops,
+        (rules.max_minutes or math.inf) * _WITHIN,
+        2 * (rules.max_route_time or math.inf) * _WITHIN,
+        np.array([terminals is None or place in terminals for place in range(problem.city.size)]),
+        np.isin(stops, bits_of(streets.required) if transit.walking else [*problem.required]),
+        np.searchsorted(starts[served], np.arange(len(stops) + 1)).astype(np.int32),
+        ends[served],
+        headways,
+        (tuning.REPEAT_MINUTES % headways < 1e-9) | (not problem.has_timetable),
+    ), shape_tables(transit, service.layover)

@@ -2,113 +2,67 @@
 
 from __future__ import annotations
 
-import math
 import random
-from collections.abc import Sequence
 
 import numpy as np
 
-from framework import Penalty, Problem, Route
+from framework import Penalty, Problem, RouteSet
 from framework.kernels import Array, aligned, lane_count
 
 from . import tuning
 from .warm_strategies import (
     NEVER,
+    Estimate,
     PlaceSums,
     SampledDemand,
     Visits,
     WaitLabels,
-    note_same_places,
-    rise_in_att,
+    note_kept_lines,
+    settle,
 )
 from .workload import workload_of
 
 _LANES = lane_count(np.float32)
 
 
-class Estimate:
-    """`put` changes a route, `rise` judges all changes since the last `keep`, and `put` also undoes them."""
-
-    def __init__(
-        self,
-        problem: Problem,
-        penalty: Penalty,
-        routes: Sequence[Route],
-        headways: Sequence[float],
-        rng: random.Random,
-    ) -> None:
-        assert problem.transit is not None
-        self._problem, size, kept = problem, problem.city.size, problem.transit.kept_lines
-        most_blocks = workload_of(problem, penalty, tuple(routes)).blocks
-        self._demand = _sampled_demand(problem, penalty, most_blocks, rng)
-        room = max([2 * size, *(len(running.line.stops) for running in kept)])
-        rows = len(routes) + len(kept)
-        kinds = (np.int32, np.float32, np.bool_, np.bool_, np.int32, np.bool_)
-        self._visits = Visits(
-            np.zeros(rows, np.int32),
-            np.ones(rows, np.float32),
-            *(np.empty((rows, room), kind) for kind in kinds),
+def estimate_for(problem: Problem, penalty: Penalty, routes: RouteSet, rng: random.Random) -> Estimate:
+    """Its first rows are left for the routes. The kept lines follow."""
+    size, kept = problem.city.size, problem.transit.kept_lines
+    demand = _sampled_demand(problem, penalty, workload_of(problem, penalty, routes).blocks, rng)
+    room, rows = max([2 * size + 2, *(len(running.line.stops) for running in kept)]), len(routes) + len(kept)
+    kinds = (np.int32, np.float32, np.bool_, np.bool_, np.int32, np.bool_)
+    visits = Visits(
+        np.zeros(rows, np.int32), np.ones(rows, np.float32), *(np.empty((rows, room), k) for k in kinds)
+    )
+    for row, (line, headway, _, pick_up, drop_off) in enumerate(kept, len(routes)):
+        count = visits.length[row] = len(line.stops)
+        visits.place[row, :count], visits.minutes[row, :count] = line.stops, (*line.minutes, NEVER)
+        visits.boards[row, :count], visits.alights[row, :count], visits.frequency[row] = (
+            pick_up,
+            drop_off,
+            1 / headway,
         )
-        self._seen = np.full(size, -1, np.int32)
-        for row, (line, headway, _, pick_up, drop_off) in enumerate(kept, len(routes)):
-            self._fill(row, line.stops, (*line.minutes, NEVER), pick_up, drop_off)
-            self._visits.frequency[row] = 1 / headway
-        self._routes: list[Route] = [()] * len(routes)
-        for row, (route, headway) in enumerate(zip(routes, headways, strict=True)):
-            self.put(row, route, headway)
-        blocks = len(self._demand.trips) // size
-        self._kept, self._trial = (
-            WaitLabels._make([*(_vectors(blocks * size, NEVER) for _ in range(3)), np.zeros(blocks)])
-            for _ in range(2)
-        )
-        fills = ((size, 0), (size, 0), (size, NEVER), (size, NEVER), (room, NEVER), (1, 0))
-        self._sums = PlaceSums(*(_vectors(*fill) for fill in fills))
-        self.att = 0.0
-        for _ in range(2):  # The first tells how closely to settle.
-            self.rise()
-            self.keep()
+    note_kept_lines(visits, len(routes), seen := np.full(size, -1, np.int32))
+    blocks = len(demand.trips) // size
+    one, other = (
+        WaitLabels._make([*(_vectors(blocks * size, NEVER) for _ in range(3)), np.zeros(blocks)])
+        for _ in range(2)
+    )
+    fills = ((size, 0), (size, 0), (size, NEVER), (size, NEVER), (room, NEVER), (1, 0))
+    return Estimate(visits, demand, (one, other), PlaceSums(*(_vectors(*fill) for fill in fills)), seen)
 
-    def put(self, row: int, route: Route, headway: float) -> None:
-        self._visits.frequency[row] = 1 / headway
-        if route is not self._routes[row]:
-            self._routes[row] = route
-            places: Route = ()
-            minutes: tuple[float, ...] = ()
-            for line in self._problem.lines(route):
-                places, minutes = places + line.stops, (*minutes, *line.minutes, NEVER)
-            self._fill(row, places, minutes, True, True)
 
-    def rise(self, limit: float = math.inf) -> float:
-        """How much the changes raise the ATT. A rise that is over the limit may be given as infinite."""
-        share = tuning.SETTLED if limit == math.inf else tuning.SETTLED_FOR_MOVE
-        tolerance = share * self.att or tuning.FIRST_TOLERANCE
-        return rise_in_att(self._visits, self._demand, self._kept, self._trial, self._sums, limit, tolerance)
-
-    def keep(self) -> None:
-        self._kept, self._trial = self._trial, self._kept
-        self.att = float(self._kept.totals.sum())
-
-    def worth_of_more_buses(self, share: float = tuning.WORTH_PROBE) -> float:
-        """The minutes by which the ATT falls for each share that all routes run more often."""
-        frequencies = self._visits.frequency[: len(self._routes)]
-        before = frequencies.copy()
-        frequencies *= 1 + share
-        fall = -self.rise()
-        frequencies[:] = before
-        return fall * (1 + share) / share
-
-    def _fill(
-        self,
-        row: int,
-        places: Route,
-        minutes: Sequence[float],
-        boards: Sequence[bool] | bool,
-        alights: Sequence[bool] | bool,
-    ) -> None:
-        visits, count = self._visits, len(places)
-        visits.length[row], visits.place[row, :count], visits.minutes[row, :count] = count, places, minutes
-        visits.boards[row, :count], visits.alights[row, :count] = boards, alights
-        note_same_places(visits, row, self._seen)
+def att_and_worth(estimate: Estimate, routes: int) -> tuple[float, float]:
+    """Settles side 0. The worth is the fall in ATT for each share that all routes run more often."""
+    settle(estimate, 0, tuning.FIRST_TOLERANCE)  # It tells how closely to settle.
+    tolerance = tuning.SETTLED * float(estimate.labels[1].totals.sum())
+    settle(estimate, 1, tolerance)
+    frequencies, share = estimate.visits.frequency[:routes], tuning.WORTH_PROBE
+    att, before = float(estimate.labels[0].totals.sum()), frequencies.copy()
+    frequencies *= 1 + share
+    worth = -settle(estimate, 0, tolerance) * (1 + share) / share
+    frequencies[:] = before
+    return att, max(worth, tuning.LEAST_WORTH * att)
 
 
 def _vectors(rows: int, fill: float) -> Array:

@@ -3,71 +3,130 @@
 from __future__ import annotations
 
 import math
-import random
 
-from framework import Problem, Route
+from framework.feeds.network.moves import any_row, draw_detour, draw_move
+from framework.kernels import Array, random_below, random_uniform, shared_step, step
 
-from . import tuning
-from .headway_steps import HeadwaySteps
+from .plan import (
+    CYCLE,
+    DEPTH,
+    DRIVING,
+    MISSED,
+    ROW,
+    SPARE,
+    SWAPPED,
+    Network,
+    measure,
+    put,
+    set_headway,
+    take_back,
+)
+from .tuning import (
+    COPY_CHANCE,
+    HEADWAY_CHANCE,
+    HEADWAY_REACH,
+    MENDS,
+    OWN_BUSES_CHANCE,
+    REGULAR_CHANCE,
+    SAME_BUSES_CHANCE,
+    SHARED_HEADWAY,
+    WHOLE_BUS_CHANCE,
+)
 
-Change = dict[int, tuple[Route, int]]  # By row: the new route, and the step of its headway.
+
+@shared_step
+def change_plan(now: Network, place_of: Array) -> bool:
+    """Make a change that keeps the rules on single routes and serves every stop. If it fails, take it back."""
+    drafts, free = now.drafts, len(now.drafts.slot) - now.drafts.fixed
+    chance = random_uniform(drafts.rng)
+    if chance < HEADWAY_CHANCE or not free:
+        _move_buses(now)
+        return True
+    count, copied = draw_move(now.tables, now.driven, drafts), chance > 1 - COPY_CHANCE and free > 1
+    made = count > 0
+    if copied:
+        made = made and _copy(now)
+    for draft in range(0 if copied else count):
+        made = made and put(now, draft, drafts.row[draft])
+    if made and _mended(now, place_of):
+        measure(now)
+        for depth in range(0 if copied else now.plan.counts[DEPTH]):
+            _fit_headway(now, depth)
+        return True
+    take_back(now, 0)
+    return False
 
 
-class PlanMoves:
-    """Reads the chain's own lists of routes and steps. A change may break any rule."""
+@step
+def _mended(now: Network, place_of: Array) -> bool:
+    """Other routes make detours to the stops that a change leaves out."""
+    plan, rules, failures = now.plan, now.rules, 0
+    while plan.counts[MISSED] and failures < MENDS:
+        missed, depth = plan.counts[MISSED], plan.counts[DEPTH]
+        stop, left = -1, random_below(now.drafts.rng, missed)
+        while left >= 0:
+            stop += 1
+            left -= rules.required[stop] and plan.served_by[stop] == 0
+        made = draw_detour(now.tables, now.driven, now.drafts, place_of[stop]) and put(
+            now, 0, now.drafts.row[0]
+        )
+        if not (made and plan.counts[MISSED] < missed):
+            take_back(now, depth)
+            failures += 1
+    return bool(plan.counts[MISSED] == 0)
 
-    def __init__(
-        self,
-        problem: Problem,
-        headways: HeadwaySteps,
-        routes: list[Route],
-        steps: list[int],
-        rng: random.Random,
-    ) -> None:
-        assert problem.transit is not None
-        self._streets, self._headways = problem.transit.streets, headways
-        self._routes, self._steps = routes, steps
-        self._rng, self._free = rng, range(len(problem.rules.fixed), len(routes))
-        self._street_moves = problem.transit.moves(routes, self._free.start, rng)
 
-    def draw(self) -> Change:
-        chance = self._rng.random()
-        if chance < tuning.HEADWAY_CHANCE or not self._free:
-            return self._move_buses()
-        if chance > 1 - tuning.COPY_CHANCE and len(self._free) > 1:
-            return self._copy()
-        return {row: (route, self._step_for(row, route)) for row, route in self._street_moves.draw().items()}
+@step
+def _copy(now: Network) -> bool:
+    """A rare route gives way to a changed copy of another, which may share that one's buses."""
+    drafts, headways, rng = now.drafts, now.plan.headway, now.drafts.rng
+    row, lost, other = drafts.row[0], any_row(drafts), any_row(drafts)
+    lost = other if headways[other] > headways[lost] else lost
+    if not put(now, 0, lost):
+        return False
+    if row != lost and random_uniform(rng) > OWN_BUSES_CHANCE:
+        longer = SHARED_HEADWAY[0] + random_uniform(rng) * (SHARED_HEADWAY[1] - SHARED_HEADWAY[0])
+        headways[lost] = _at_least(now, now.rules.headways[headways[row]] * longer)
+        set_headway(now, row, headways[lost])
+    return True
 
-    def reaching(self, change: Change, missed: int) -> Change:
-        """The change, and another for one of the stops that it leaves out."""
-        more = self._street_moves.reaching({row: route for row, (route, _) in change.items()}, missed)
-        return change | {
-            row: (route, change[row][1] if row in change else self._steps[row]) for row, route in more.items()
-        }
 
-    def _move_buses(self) -> Change:
-        change, rng = {}, self._rng
-        for direction in rng.choice(tuning.HEADWAY_MOVES):
-            row = rng.randrange(len(self._routes))
-            step = self._headways.moved(self._steps[row], direction * rng.choice(tuning.HEADWAY_STEPS))
-            change[row] = self._routes[row], step
-        return change
+@step
+def _fit_headway(now: Network, depth: int) -> None:
+    """A changed route keeps its headway, or at times its buses."""
+    plan, rng = now.plan, now.drafts.rng
+    if plan.log[depth, SWAPPED] and random_uniform(rng) < SAME_BUSES_CHANCE:
+        row, old = plan.log[depth, ROW], plan.figures[plan.log[depth, SPARE]]
+        new, headway = plan.figures[now.drafts.slot[row]], now.rules.headways[plan.headway[row]]
+        if random_uniform(rng) < WHOLE_BUS_CHANCE and old[CYCLE] > 0:
+            plan.headway[row] = _at_least(now, new[CYCLE] / math.ceil(old[CYCLE] / headway))
+        else:
+            plan.headway[row] = _at_least(now, headway * new[DRIVING] / max(old[DRIVING], 1e-9) - 0.5)
 
-    def _copy(self) -> Change:
-        """A rare route gives way to a changed copy of another, which may share that one's buses."""
-        lost = max(self._rng.sample(self._free, 2), key=self._steps.__getitem__)
-        for row, copy in self._street_moves.draw().items():
-            if row == lost or self._rng.random() < tuning.OWN_BUSES_CHANCE:
-                return {lost: (copy, self._steps[lost])}
-            longer = self._rng.uniform(*tuning.SHARED_HEADWAY)
-            shared = self._headways.nearest(self._headways.minutes[self._steps[row]] * longer)
-            return {row: (self._routes[row], shared), lost: (copy, shared)}
-        return {}
 
-    def _step_for(self, row: int, route: Route) -> int:
-        """The row's headway, or at times the one that keeps its buses on the new route."""
-        same_buses = self._rng.random() < tuning.SAME_BUSES_CHANCE
-        if same_buses and (minutes := self._streets.round_trip(route).minutes) < math.inf:
-            longer = minutes / (self._streets.round_trip(self._routes[row]).minutes or 1.0)
-            return self._headways.nearest(self._headways.minutes[self._steps[row]] * longer, regular=True)
-        return self._steps[row]
+@step
+def _move_buses(now: Network) -> None:
+    """One route runs more or less often, or one more and one or two less."""
+    plan, rng, allowed = now.plan, now.drafts.rng, now.rules.headways
+    changes = 1 + random_below(rng, 5) // 2
+    for change in range(changes):
+        row, way = (
+            random_below(rng, len(plan.headway)),
+            1 if change or (changes == 1 and random_below(rng, 2)) else -1,
+        )
+        old, cycle = plan.headway[row], plan.figures[now.drafts.slot[row], CYCLE]
+        wanted = allowed[old] * (1 + way * HEADWAY_REACH * random_uniform(rng))
+        if random_uniform(rng) < WHOLE_BUS_CHANCE:
+            buses = math.ceil(cycle / allowed[old]) - way * (way > 0 or random_below(rng, 2))
+            wanted = cycle / buses if buses > 0 else 2 * allowed[old]
+        new = _at_least(now, wanted)
+        set_headway(now, row, new if new != old else min(max(old + way, 0), len(allowed) - 1))
+
+
+@step
+def _at_least(now: Network, minutes: float) -> int:
+    """The shortest allowed headway of so many minutes, or at times the next on which connections repeat."""
+    allowed, regular, at = now.rules.headways, random_uniform(now.drafts.rng) < REGULAR_CHANCE, 0
+    while at + 1 < len(allowed) and (allowed[at] < minutes - 1e-9 or (regular and not now.rules.regular[at])):
+        at += 1
+    return at

@@ -1,4 +1,4 @@
-"""Tells routes that a planner would draw from those that no one would drive."""
+"""Tells routes that a planner would draw from those that no one would drive, and what each takes to run."""
 
 from __future__ import annotations
 
@@ -7,65 +7,62 @@ from typing import NamedTuple
 
 import numpy as np
 
-from framework import Route, Transit
-from framework.kernels import Array, kernel, step
+from framework import Transit
+from framework.feeds.network.driving import Driven
+from framework.feeds.timetable.changes import SAME_SPOT_METRES
+from framework.feeds.timetable.operation import EMPTY_MINUTES_A_METRE
+from framework.feeds.tuning import LEAST_RECOVERY, RECOVERY_SHARE
+from framework.kernels import Array, step
 
-from .tuning import CIRCUITY, FAULT_COSTS, NEW_TERMINUS_COST, SPARE_KM, STUB_KM, STUB_MINUTES, WINDING_KM
+from .tuning import CIRCUITY, SPARE_KM, STUB_KM, STUB_MINUTES, WINDING_KM
 
+# A route's faults: its U-turns, the km after which a line comes back near where it was, the share of the least
+# length that it lacks, and its ends at which no bus turns today. A change may add only to the last.
+U_TURNS, WINDING, SHORTNESS, NEW_ENDS, FAULTS = range(5)
 _KM_A_DEGREE = 111.2
 
 
-class ShapeFaults(NamedTuple):
-    u_turns: int
-    winding_km: float  # Of the stretches after which a line comes back near where it was.
-    shortness: float  # The share of the least length that a stub lacks.
+class ShapeTables(NamedTuple):
+    km: Array  # [place, east or north]
+    terminus: Array
+    layover: float
+    judged: bool  # If not, the user's own links and rules say what a route may be.
 
 
-class Shapes:
-    """Today's lines have such faults too, so a change is refused only if it adds to them."""
+def shape_tables(transit: Transit, layover: float) -> ShapeTables:
+    places = transit.places
+    km = (places - places.mean(axis=0)) * (np.cos(np.radians(places[:, 1].mean())), 1) * _KM_A_DEGREE
+    return ShapeTables(
+        km, np.isin(np.arange(len(km)), [*transit.streets.termini]), float(layover), transit.walking
+    )
 
-    def __init__(self, transit: Transit) -> None:
-        self._streets, places = transit.streets, transit.places
-        east = _KM_A_DEGREE * np.cos(np.radians(places[:, 1].mean()))
-        self._km = (places - places.mean(axis=0)) * (east, _KM_A_DEGREE)
-        self._judged = transit.walking  # Otherwise the user's own links and rules say what a route may be.
-        self._known: dict[int, ShapeFaults] = {}
 
-    def no_worse(self, new: list[Route], old: list[Route]) -> bool:
-        if not self._judged:
-            return True
-        after, before = (
-            [sum(kind) for kind in zip(*map(self.faults, routes), strict=True)] for routes in (new, old)
+@step
+def measure_shape(shapes: ShapeTables, driven: Driven, slot: int, driving: float, faults: Array) -> float:
+    """Fill in its faults. Returns its cycle: the least minutes after which a bus can start again."""
+    winding, length, new_ends, cycle = 0.0, 0.0, 0, 0.0
+    directions = 1 + (driven.place_count[slot, 1] > 0)
+    for direction in range(directions if shapes.judged else 0):
+        places = driven.places[slot, direction, : driven.place_count[slot, direction]]
+        end, start = places[len(places) - 1], driven.places[slot, directions - 1 - direction, 0]
+        own = _winding(places, shapes.km)
+        winding, length = winding + own[0], length + own[1]
+        new_ends += not (shapes.terminus[end] or shapes.terminus[start])
+        minutes, apart = (
+            driven.seconds[slot, direction, driven.stop_count[slot, direction] - 1] / 60,
+            1000 * _apart(shapes.km, end, start),
         )
-        return all(one <= other + 1e-9 for one, other in zip(after, before, strict=True))
-
-    def faults(self, route: Route) -> ShapeFaults:
-        round_trip = self._streets.round_trip(route)
-        if round_trip.key not in self._known:
-            lines = [
-                _winding(np.array(direction.line.stops), self._km) for direction in round_trip.directions
-            ]
-            winding, length = map(sum, zip(*lines, strict=True))
-            shortness = max(1 - length / STUB_KM, 1 - round_trip.minutes / STUB_MINUTES, 0.0)
-            u_turns = self._streets.u_turns(route)
-            self._known[round_trip.key] = ShapeFaults(u_turns, max(winding - WINDING_KM, 0.0), shortness)
-        return self._known[round_trip.key]
-
-    def cost(self, route: Route) -> float:
-        """Of its faults and its new ends, in the worth of one route's buses. It drives today's faults out."""
-        if not self._judged:
-            return 0.0
-        faults = sum(cost * fault for cost, fault in zip(FAULT_COSTS, self.faults(route), strict=True))
-        return faults + NEW_TERMINUS_COST * self._new_termini(route)
-
-    def _new_termini(self, route: Route) -> int:
-        """The ends at which no bus turns today, and which may lack the room."""
-        directions, known = self._streets.round_trip(route).directions, self._streets.termini
-        ends = ((directions[0].line.stops[end], directions[-1].line.stops[-1 - end]) for end in (0, -1))
-        return sum(map(known.isdisjoint, ends))
+        pause = max(shapes.layover, LEAST_RECOVERY, RECOVERY_SHARE * minutes)
+        cycle += math.ceil(
+            minutes + pause + apart * EMPTY_MINUTES_A_METRE * (apart > SAME_SPOT_METRES) - 1e-9
+        )
+    faults[U_TURNS] = (driven.u_turns[slot, 0] + driven.u_turns[slot, 1]) * shapes.judged
+    faults[WINDING], faults[NEW_ENDS] = max(winding - WINDING_KM, 0.0), new_ends
+    faults[SHORTNESS] = max(1 - length / STUB_KM, 1 - driving / STUB_MINUTES, 0.0) * shapes.judged
+    return cycle or driving + 2 * shapes.layover
 
 
-@kernel
+@step
 def _winding(places: Array, km: Array) -> tuple[float, float]:
     """A line's winding kilometres, and all of them."""
     winding = length = 0.0

@@ -7,12 +7,12 @@ Work counts the places and calls that one round passes, for one block of destina
 # How much a chain does. Route stops are the routes times the most stops of a route.
 COOLING_ATTEMPTS = 1  # Times route stops squared. Streets leave few choices, so slower cooling gains little.
 REPLICA_ATTEMPTS = 30  # Times route stops squared: the least that each replica needs.
-CHAIN_WORK = 1.1e7  # Of one chain in one generation.
-MOVE_WORK = 2.5e4  # What drawing a change costs.
+CHAIN_WORK = 1.6e7  # Of one chain in one generation.
+MOVE_WORK = 3e3  # What drawing a change costs.
 PLACE_WORK = 4  # What a place costs, where a call of a line costs 1.
 BLOCKS_WORK, LEAST_BLOCKS, MOST_BLOCKS = 8e4, 4, 9  # The work of judging a change, and the blocks in it.
 SCORING_WORK = 1.2e7  # For each multiple of this in places times work, one more generation shares a score.
-PARALLEL_PLACES = 500  # With fewer, drawing the moves takes the time, and threads cannot share that.
+SLICES = 4  # A chain looks at the clock so often in the work of a generation.
 LARGE_PLACES = 1_200  # With more, a generation is shorter, since the timetable needs time too.
 SCORE_BEST_FROM = 0.9  # The share of a cooling after which a chain's best plan is scored, besides its latest.
 TIE_BREAK_FROM = 0.95  # The share of a search for the fewest buses after which it lowers the ATT.
@@ -29,6 +29,10 @@ SAVING_PRICE = 30  # Where the aim is the fewest buses, a bus costs so many time
 WORTH_PROBE = 0.05  # The worth is measured by running all routes more often by this share.
 LEAST_WORTH = 1e-6  # As a share of the ATT.
 
+# Paid hours
+LONGEST_WAIT = 15.0  # A bus that would stand for more minutes in a cycle finds work on another route.
+PAID_SHARE = 0.99  # The routes get this share of today's. The rest is for changing networks.
+
 # A front
 FRONT_EFFORT = 0.4  # Scales the attempts of its cycles.
 TODAYS_CYCLES = 0.3  # The share of the cycles that are for today's fleet.
@@ -42,11 +46,13 @@ CYCLE_START_POWER = 0.3  # How much more is drawn at random, to this power: the 
 DRAWS = 30  # The changes that an attempt may draw. Most break a rule, which is quickly seen.
 MENDS = 3  # So many detours to the stops that a change leaves out may fail before it is dropped.
 HEADWAY_CHANCE = 0.04  # That a draw moves buses. These break no rule, so they are far more of the attempts.
-HEADWAY_MOVES = (-1,), (1,), (-1, 1), (-1, 1), (-1, 1), (-1, 1, 1)  # Shorter or longer, for up to 3 routes.
-HEADWAY_STEPS = 1, 1, 2, 2, 3, 3, 4, 6  # How far each of those headways moves.
+HEADWAY_REACH = 0.25  # The share by which it may change a headway.
+WHOLE_BUS_CHANCE = 0.5  # That a new headway is one which whole buses just fill.
+REGULAR_CHANCE = 0.4  # That it is then rounded up to one on which connections repeat.
+MOST_CHANGES = 10  # Of routes and headways, in one move with its detours.
 COPY_CHANCE = 0.08  # That a draw replaces a rare route by a changed copy of another.
 OWN_BUSES_CHANCE = 0.5  # That the copy keeps the rare route's headway.
-SHARED_HEADWAY = 1.2, 2  # Otherwise it and its original get between these multiples of the original's.
+SHARED_HEADWAY = 1.2, 2.0  # Otherwise it and its original get between these multiples of the original's.
 SAME_BUSES_CHANCE = 0.4  # That a changed route keeps its buses, and not its headway.
 
 # What the model does not see. Costs are in the worth of one route's buses.
@@ -55,8 +61,7 @@ IRREGULAR_LOSS = 0.08  # Buses on any other headway lose this share of their wor
 CIRCUITY, SPARE_KM = 2.2, 1.0  # A stretch winds if it is longer than so many straight lines, plus these km.
 WINDING_KM = 1.0  # The winding that any route may have, both ways together: a loop at an end, say.
 STUB_KM, STUB_MINUTES = 5.0, 20.0  # A route's least length, both ways together.
-FAULT_COSTS = 0.3, 0.002, 0.5  # Of a U-turn, of a winding km, and of lacking the whole least length.
-NEW_TERMINUS_COST = 0.015  # Of an end at which no bus turns today.
+FAULT_COSTS = 0.3, 0.002, 0.5, 0.015  # Of a U-turn, a winding km, lacking the whole least length, a new end.
 
 # The estimate of the ATT
 NO_WAY = 1e4  # The minutes of a trip that cannot be made, where no one walks.

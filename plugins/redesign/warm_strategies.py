@@ -62,7 +62,29 @@ class PlaceSums(NamedTuple):
     total: Array
 
 
+class Estimate(NamedTuple):
+    visits: Visits
+    demand: SampledDemand
+    labels: tuple[
+        WaitLabels, WaitLabels
+    ]  # One side is of the present network, and the other of a changed one.
+    sums: PlaceSums
+    seen: Array
+
+
 @kernel
+def settle(estimate: Estimate, side: int, tolerance: float) -> float:
+    """The rise in ATT from that side's labels, with no limit."""
+    return rise_in_att(estimate, side, math.inf, tolerance)
+
+
+@kernel
+def note_kept_lines(visits: Visits, first: int, seen: Array) -> None:
+    for row in range(first, len(visits.length)):
+        note_same_places(visits, row, seen)
+
+
+@step
 def note_same_places(visits: Visits, row: int, seen: Array) -> None:
     """`seen` is by place, and -1 before and after."""
     for visit in range(visits.length[row] - 1, -1, -1):
@@ -76,17 +98,11 @@ def note_same_places(visits: Visits, row: int, seen: Array) -> None:
         seen[visits.place[row, visit]] = -1
 
 
-@kernel
-def rise_in_att(
-    visits: Visits,
-    demand: SampledDemand,
-    before: WaitLabels,
-    now: WaitLabels,
-    sums: PlaceSums,
-    limit: float,
-    tolerance: float,
-) -> float:
-    """Fills `now`. The answer is infinite as soon as the rise is unlikely to be within the limit."""
+@shared_step
+def rise_in_att(estimate: Estimate, side: int, limit: float, tolerance: float) -> float:
+    """Fills the other side. The answer is infinite as soon as the rise is unlikely to be within the limit."""
+    visits, demand, sums = estimate.visits, estimate.demand, estimate.sums
+    before, now = estimate.labels[side], estimate.labels[1 - side]
     blocks, rise, squares = len(now.totals), 0.0, 0.0
     for block in range(blocks):
         for done in range(SCREENING_ROUNDS):

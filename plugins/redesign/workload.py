@@ -14,7 +14,7 @@ class Workload(NamedTuple):
     blocks: int  # Of the destinations that judge a change.
     attempts: int  # Of one chain in one generation.
     generations: int  # So many are done as one, since each ends with a slow, exact score.
-    parallel: bool  # Whether threads speed the chains up.
+    slice: int  # The attempts between two looks at the clock.
 
 
 def workload_of(problem: Problem, penalty: Penalty, routes: RouteSet) -> Workload:
@@ -25,4 +25,4 @@ def workload_of(problem: Problem, penalty: Penalty, routes: RouteSet) -> Workloa
     blocks = min(max(round(tuning.BLOCKS_WORK / work), tuning.LEAST_BLOCKS), tuning.MOST_BLOCKS)
     attempts = tuning.CHAIN_WORK / (tuning.MOVE_WORK + work * blocks) * min(tuning.LARGE_PLACES / places, 1)
     generations = math.ceil(places * work / tuning.SCORING_WORK)
-    return Workload(blocks, math.ceil(min(attempts, stops)), generations, places >= tuning.PARALLEL_PLACES)
+    return Workload(blocks, math.ceil(min(attempts, stops)), generations, math.ceil(attempts / tuning.SLICES))

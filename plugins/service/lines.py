@@ -43,7 +43,10 @@ def lines_of(problem: Problem, route: Route) -> list[DirectedLine]:
     for stops, minutes in problem.lines(route) if len(route) > 1 else ():
         if not math.isfinite(sum(minutes)):
             raise FrameworkError("The evaluator needs routes that follow links.")
-        found.append(DirectedLine(stops, minutes, (True,) * len(stops), (True,) * len(stops)))
+        rules = (
+            problem.transit.streets.place_boarding(stops) if problem.transit else [(True,) * len(stops)] * 2
+        )
+        found.append(DirectedLine(stops, minutes, *rules))
     return found
 
 

@@ -36,7 +36,7 @@ class Links:
         self._positions, self._place_of = today.positions, today.place_of.tolist()
         trips = [trip for trip in today.trips if trip.bus]
         added = {link: RunTime(60 * minutes, 60 * minutes) for link, minutes in today.added_links.items()}
-        self._seconds = {**added, **_usual_seconds(today, trips)}
+        self.seconds = {**added, **_usual_seconds(today, trips)}
         patterns: Counter[Stops] = Counter()
         for trip in trips:  # A choice between stops follows the period's trips, if there are any.
             patterns[tuple(trip.stops.tolist())] += len(trips) if today.in_period(trip) else 1
@@ -52,51 +52,34 @@ class Links:
                 links[a, b][leaving[-1], arriving[0]] += weight
             for (a, _), (b, run), (c, _) in zip(visits, visits[1:], visits[2:], strict=False):
                 calls[a, b, c][run] += weight
-        self._choices = {link: [pair for pair, _ in choices.most_common()] for link, choices in links.items()}
-        self._stops = {link: choices[0] for link, choices in self._choices.items()}
+        self.choices = {link: [pair for pair, _ in choices.most_common()] for link, choices in links.items()}
+        self._stops = {link: choices[0] for link, choices in self.choices.items()}
         self._termini = {stop for ends in self.ends for stop in ends}
         self._bearings = _bearings(self._positions, {link for stops in patterns for link in pairwise(stops)})
         self._calls = {turn: choices.most_common(1)[0][0] for turn, choices in calls.items()}
-        self._driven = frozenset(self._calls)
-        self._u_turns: dict[Stops, bool] = {}
-        self.minutes = {link: max(self._seconds[stops]) / 60 for link, stops in self._stops.items()}
+        self.minutes = {link: max(self.seconds[stops]) / 60 for link, stops in self._stops.items()}
         """Of each directed link between places."""
 
-    def stops(self, places: Stops) -> list[Stops]:
-        """The stops at which a bus calls in each of these places, which follow the links."""
-        known, turns = self._calls, zip(places, places[1:], places[2:], strict=False)
-        inner = [known.get(turn) or self._new_turn(*turn) for turn in turns]
-        first, last = self._choices[places[0], places[1]], self._choices[places[-2], places[-1]]
-        if inner:  # At a terminus, the platform that today's trips use for the neighbouring stop.
-            first = [pair for pair in first if pair[1] == inner[0][0]] or first
-            last = [pair for pair in last if pair[0] == inner[-1][-1]] or last
-        return [first[0][:1], *inner, last[0][1:]]
+    def calls(self, turn: Stops) -> Stops:
+        """The stops at which a bus calls in the second of these three places."""
+        a, b, c = turn
+        return self._calls.get(turn) or tuple(dict.fromkeys((self._stops[a, b][1], self._stops[b, c][0])))
 
-    def seconds(self, stops: Stops) -> list[float]:
-        """From each stop to the next. No link is quicker than over the day, nor all than in the period."""
-        known = self._seconds
-        usual = [known.get(link) or self._new_seconds(*link) for link in pairwise(stops)]
-        days, periods = zip(*usual, strict=True)
-        if (short := sum(periods) - sum(days)) <= 1e-6:
-            return list(days)
-        share = short / sum([period - day for day, period in usual if period > day])
-        return [
-            day + math.ceil(share * (period - day) - 1e-9) if period > day else day for day, period in usual
-        ]
+    def within_place(self, start: int, end: int) -> RunTime:
+        seconds = math.ceil(float(metres(self._positions[start], self._positions[end])) / _METRES_A_SECOND)
+        return self.seconds.get((start, end)) or RunTime(seconds, seconds)
 
     def least_minutes(self) -> dict[Pair, float]:
         """Of each directed link, between whichever stops of its places."""
         least = dict(self.minutes)
-        for (start, end), seconds in list(self._seconds.items()):
+        for (start, end), seconds in self.seconds.items():
             if (link := (self._place_of[start], self._place_of[end])) in least:
                 least[link] = min(least[link], seconds.day / 60)
         return least
 
     def is_u_turn(self, turn: Stops) -> bool:
         """Whether a bus that passes these three places turns back in a way that none does today."""
-        if (known := self._u_turns.get(turn)) is None:
-            known = self._u_turns[turn] = turn not in self._driven and self._turns_back(*turn)
-        return known
+        return turn not in self._calls and self._turns_back(*turn)
 
     def _turns_back(self, a: int, b: int, c: int) -> bool:
         """By the links' headings, or by calling on both sides of a street. At a terminus there is room."""
@@ -106,21 +89,6 @@ class Links:
         links = _heading(self._positions, *arriving) * _heading(self._positions, *leaving).conjugate()
         sides = self._bearings[arriving[1]] * self._bearings[leaving[0]].conjugate()
         return min(links.real, sides.real) < _U_TURN
-
-    def _new_turn(self, a: int, b: int, c: int) -> Stops:
-        calls = self._calls[a, b, c] = tuple(dict.fromkeys((self._stops[a, b][1], self._stops[b, c][0])))
-        return calls
-
-    def _new_seconds(self, start: int, end: int) -> RunTime:
-        a, b = self._place_of[start], self._place_of[end]
-        if a == b:
-            seconds = math.ceil(
-                float(metres(self._positions[start], self._positions[end])) / _METRES_A_SECOND
-            )
-            self._seconds[start, end] = RunTime(seconds, seconds)
-        else:
-            self._seconds[start, end] = self._seconds[self._stops[a, b]]
-        return self._seconds[start, end]
 
 
 def _heading(positions: Matrix, start: int, end: int) -> complex:

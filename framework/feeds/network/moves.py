@@ -3,154 +3,272 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable
-from itertools import accumulate
+from typing import NamedTuple
 
-from framework.feeds import tuning
-from framework.feeds.network.streets import Streets, bits_of, without_loops
+import numpy as np
+
+from framework.compiling.jit import kernel, shared_step, step
+from framework.errors import FrameworkError
+from framework.feeds.network.driving import (
+    BY_LINKS,
+    Driven,
+    StreetTables,
+    by_way_of,
+    drive,
+    extended,
+    room_for,
+)
+from framework.feeds.network.streets import Streets, bits_of
+from framework.feeds.tuning import ALONG_LINE_CHANCE, DETOUR_LINKS, END_PLACES, MIX, NEAR_PLACES, STAY_CHANCE
+from framework.kernels.random_numbers import generator, random_below, random_uniform
+from framework.kernels.solution import Array
 from framework.model.city import Route
 
 NewRoutes = dict[int, Route]  # By their row in the route set.
+_REROUTE, _SHORTCUT, _EXTEND, _NEW_END, _CUT, _HAND_OVER, _SWAP_TAILS, _SWAP_STRETCHES, _FOLLOW = range(9)
+_THRESHOLDS = np.cumsum(list(MIX.values()), dtype=np.float64)
+
+
+class Drafts(NamedTuple):
+    """The routes that moves are drawn for, and the one or two that a move puts in their stead."""
+
+    slot: Array  # By row: where `Driven` holds its route.
+    fixed: int  # So many rows stay as they are.
+    rng: Array
+    row: Array
+    route: Array
+    length: Array  # Below 2 if the move has failed.
+    copies: Array  # Working space for two routes, and for one of twice the length.
+
+
+def drafts_for(driven: Driven, rows: int, fixed: int, rng: random.Random) -> Drafts:
+    size, pair = driven.route.shape[1], np.zeros(2, np.int32)
+    routes, copies = np.zeros((2, size), np.int32), np.zeros((3, 2 * size), np.int32)
+    return Drafts(np.arange(rows, dtype=np.int32), fixed, generator(rng), pair, routes, pair.copy(), copies)
 
 
 class StreetMoves:
     """Reads the caller's own list of routes, the first `fixed` of which stay. A change may break any rule."""
 
     def __init__(self, streets: Streets, routes: list[Route], fixed: int, rng: random.Random) -> None:
-        self._streets, self._routes, self._rng, self._free = streets, routes, rng, range(fixed, len(routes))
-        mix: dict[Callable[[], NewRoutes], float] = {
-            self._reroute: 5,
-            self._shortcut: 1,
-            self._extend: 2,
-            self._cut: 2,
-            self._new_end: 3,
-        }
-        if len(self._free) > 1:
-            mix |= {self._swap_tails: 4, self._swap_stretches: 1, self._follow: 3, self._hand_over: 3}
-        self._moves, self._weights = list(mix), list(accumulate(mix.values()))
+        self._streets, self._routes, self._rng = streets, routes, rng
+        self._driven, self._known = room_for(streets.tables, len(routes)), list[Route]([()] * len(routes))
+        self._drafts = drafts_for(self._driven, len(routes), fixed, rng)
 
     def draw(self) -> NewRoutes:
-        return self._rng.choices(self._moves, cum_weights=self._weights)[0]()
+        """The new routes of one or two rows, or none."""
+        return self._move(-1)
 
-    def reaching(self, change: NewRoutes, missed: int) -> NewRoutes:
-        """A detour or a new end, of some route after the change, for one of the stops that have a bit set."""
-        rng, routes = self._rng, [change.get(row, route) for row, route in enumerate(self._routes)]
-        place = self._streets.place_of[rng.choice(bits_of(missed))]
-        for other in self._near(place)[self._up_to(tuning.NEAR_PLACES // 4) - 1 :]:
-            if rows := [row for row in self._free if other in routes[row]]:
-                row = rng.choice(rows)
-                route = routes[row][:: rng.choice((1, -1))]
-                route = route[::-1] if route.index(other) < tuning.END_PLACES else route
-                at, last = route.index(other), len(route) - 1
-                if at > last - tuning.END_PLACES:
-                    return {row: self._streets.by_way_of(route, rng.choice((at, last)), place)}
-                leave, rejoin = max(at + 1 - self._up_to(12), 0), min(at + self._up_to(12), last)
-                return {row: self._streets.by_way_of(route, leave, place, rejoin)}
-        return {}
+    def reaching(self, missed: int) -> NewRoutes:
+        """A detour or a new end, for one of the stops that have a bit set."""
+        return self._move(self._streets.place_of[self._rng.choice(bits_of(missed))])
 
-    def _reroute(self) -> NewRoutes:
-        row, route = self._any_route()
-        leave, rejoin = self._stretch(route)
-        place = self._place_near(route[self._rng.randint(leave, rejoin)])
-        return {row: self._streets.by_way_of(route, leave, place, rejoin)}
-
-    def _shortcut(self) -> NewRoutes:
-        row, route = self._any_route()
-        leave, rejoin = self._stretch(route)
-        return {row: self._streets.by_way_of(route, leave, route[rejoin], rejoin)}
-
-    def _extend(self) -> NewRoutes:
-        row, route = self._any_route()
-        return {row: self._streets.by_way_of(route, len(route) - 1, self._place_near(route[-1]))}
-
-    def _cut(self) -> NewRoutes:
-        row, route = self._any_route()
-        return {row: route[: -self._up_to(len(route) // 2)]}
-
-    def _new_end(self) -> NewRoutes:
-        row, route = self._any_route()
-        leave = len(route) - 1 - self._up_to(len(route) - 1)
+    def _move(self, place: int) -> NewRoutes:
+        tables, driven, drafts = self._streets.tables, self._driven, self._drafts
+        for row, route in enumerate(self._routes):
+            if route is not self._known[row]:
+                if not 0 <= min(route) <= max(route) < len(tables.near) >= len(route) - 1:
+                    raise FrameworkError(f"Route {row + 1} is no route of stop indices.")
+                driven.route[row, : len(route)], driven.length[row], self._known[row] = (
+                    route,
+                    len(route),
+                    route,
+                )
+                if not drive(tables, driven, row):
+                    driven.place_count[row] = 0
+        count = _drawn(tables, driven, drafts, place) if drafts.fixed < len(self._routes) else 0
         return {
-            row: self._streets.by_way_of(route, leave, self._place_near(route[self._rng.choice((leave, -1))]))
+            int(drafts.row[at]): tuple(drafts.route[at, : drafts.length[at]].tolist()) for at in range(count)
         }
 
-    def _swap_tails(self) -> NewRoutes:
-        (row, route), (other_row, other), shared = self._meeting()
-        if not shared:
-            return {}
-        place = self._rng.choice(shared)
-        at, other_at = route.index(place), other.index(place)
-        return {
-            row: without_loops(route[:at] + other[other_at:]),
-            other_row: without_loops(other[:other_at] + route[at:]),
-        }
 
-    def _swap_stretches(self) -> NewRoutes:
-        (row, route), (other_row, other), shared = self._meeting()
-        if len(shared) < 2:
-            return {}
-        ends = sorted(self._rng.sample(shared, 2), key=route.index)
-        other = other if other.index(ends[0]) < other.index(ends[1]) else other[::-1]
-        (a, b), (c, d) = map(route.index, ends), map(other.index, ends)
-        return {row: route[:a] + other[c:d] + route[b:], other_row: other[:c] + route[a:b] + other[d:]}
+@kernel
+def _drawn(tables: StreetTables, driven: Driven, drafts: Drafts, place: int) -> int:
+    count = draw_move(tables, driven, drafts) if place < 0 else draw_detour(tables, driven, drafts, place)
+    return count if drafts.length[0] > 1 and drafts.length[count - 1] > 1 else 0
 
-    def _follow(self) -> NewRoutes:
-        """A route ends along another's way."""
-        (row, route), (_, other), shared = self._meeting()
-        if not shared:
-            return {}
-        place = self._rng.choice((shared[-1], self._rng.choice(shared)))
-        tail = other[other.index(place) :]
-        tail = tail if self._rng.random() < 0.5 else tail[: 1 + self._up_to(len(tail))]
-        return {row: route[: route.index(place)] + tail}
 
-    def _hand_over(self) -> NewRoutes:
-        """A route's tail goes to one that ends nearby. The first ends there, or goes on somewhere else."""
-        rng, (row, route) = self._rng, self._any_route()
-        at = rng.randrange(len(route) - 1)
-        tail = route[at:][:: rng.choice((1, -1))]
-        near = set(self._near(tail[0])[: 5 + self._up_to(tuning.NEAR_PLACES)])
-        oriented = (
-            (other, self._routes[other][::way]) for other in self._free if other != row for way in (1, -1)
+@shared_step
+def draw_move(tables: StreetTables, driven: Driven, drafts: Drafts) -> int:
+    """Fill the drafts, and return how many."""
+    rng, kind, alone = drafts.rng, 0, len(drafts.slot) - drafts.fixed < 2
+    drawn = random_uniform(rng) * _THRESHOLDS[_CUT if alone else _FOLLOW]
+    while drawn > _THRESHOLDS[kind]:
+        kind += 1
+    drafts.row[0] = any_row(drafts)
+    route = drafts.copies[0, : _oriented(driven, drafts, drafts.row[0], 0)]
+    last = len(route) - 1
+    if last < 1:
+        return 0
+    if kind > _HAND_OVER:
+        return _exchange(driven, drafts, route, kind)
+    if kind == _HAND_OVER:
+        return _hand_over(tables, driven, drafts, route)
+    leave, rejoin = last, -1
+    if kind <= _SHORTCUT:
+        links = min(1 + _up_to(rng, last + 1), last)
+        leave = random_below(rng, last + 1 - links)
+        rejoin = leave + links
+    elif kind != _EXTEND:
+        leave = max(last - _up_to(rng, last if kind == _NEW_END else len(route) // 2), 0)
+    place = route[rejoin if kind == _SHORTCUT else leave]
+    if kind != _SHORTCUT and kind != _CUT:
+        at = (
+            leave + random_below(rng, rejoin - leave + 1)
+            if rejoin >= 0
+            else last - (last - leave) * random_below(rng, 2)
         )
-        if not (takers := [(other, way) for other, way in oriented if way[-1] in near]):
-            return {}
-        other, way = rng.choice(takers)
-        longer = self._streets.by_way_of(way + tail, len(way) - 1, tail[0], len(way))
-        end = route[at] if at and rng.random() < 0.6 else rng.choice(self._any_route()[1])
-        return {row: self._streets.by_way_of(route, at, end), other: longer}
+        place = tables.near[route[at], min(_up_to(rng, tables.near.shape[1]), tables.near.shape[1] - 1)]
+    drafts.length[0] = by_way_of(
+        tables.previous[BY_LINKS], driven, route, leave, place, rejoin, drafts.route[0]
+    )
+    return 1
 
-    def _meeting(self) -> tuple[tuple[int, Route], tuple[int, Route], list[int]]:
-        """Two routes, and the places that they share in the order of the first."""
-        row, route = self._any_route()
-        place, others = self._rng.choice(route), [other for other in self._free if other != row]
-        other_row = self._rng.choice([other for other in others if place in self._routes[other]] or others)
-        other = self._oriented(other_row)
-        places = set(other)
-        return (row, route), (other_row, other), [place for place in route if place in places]
 
-    def _any_route(self) -> tuple[int, Route]:
-        row = self._rng.choice(self._free)
-        return row, self._oriented(row)
+@shared_step
+def draw_detour(tables: StreetTables, driven: Driven, drafts: Drafts, place: int) -> int:
+    """Some route nearby goes by way of the place, or ends there."""
+    rng, free = drafts.rng, len(drafts.slot) - drafts.fixed
+    first, rank, nearest = random_below(rng, free), drafts.copies[2], NEAR_PLACES
+    _rank(tables, place, rank)
+    skipped, found = _up_to(rng, NEAR_PLACES // 4) - 1, -1
+    for turn in range(free):
+        row = drafts.fixed + (first + turn) % free
+        for at in range(driven.length[drafts.slot[row]]):
+            if skipped <= rank[driven.route[drafts.slot[row], at]] < nearest:
+                nearest, drafts.row[0], found = rank[driven.route[drafts.slot[row], at]], row, at
+    if found < 0:
+        return 0
+    route = driven.route[drafts.slot[drafts.row[0]], : driven.length[drafts.slot[drafts.row[0]]]]
+    last = len(route) - 1
+    if found < END_PLACES or (found <= last - END_PLACES and random_below(rng, 2)):
+        route, found = drafts.copies[0, : _copy(route, drafts.copies[0], True)], last - found
+    leave, rejoin = (
+        max(found + 1 - _up_to(rng, DETOUR_LINKS), 0),
+        min(found + _up_to(rng, DETOUR_LINKS), last),
+    )
+    if found > last - END_PLACES:
+        leave, rejoin = found if random_below(rng, 2) else last, -1
+    drafts.length[0] = by_way_of(
+        tables.previous[BY_LINKS], driven, route, leave, place, rejoin, drafts.route[0]
+    )
+    return 1
 
-    def _oriented(self, row: int) -> Route:
-        """A route in either direction, or what its buses drive in one: that meets other routes elsewhere."""
-        if self._rng.random() < 0.25:
-            return self._rng.choice(self._streets.round_trip(self._routes[row]).directions).line.stops
-        return self._routes[row][:: self._rng.choice((1, -1))]
 
-    def _stretch(self, route: Route) -> tuple[int, int]:
-        links = min(1 + self._up_to(len(route)), len(route) - 1)
-        leave = self._rng.randrange(len(route) - links)
-        return leave, leave + links
+@step
+def _exchange(driven: Driven, drafts: Drafts, route: Array, kind: int) -> int:
+    """Two routes that meet swap their tails or a stretch, or the first ends along the other."""
+    rng, free, row = drafts.rng, len(drafts.slot) - drafts.fixed, drafts.row[0]
+    place, first, other_row = route[random_below(rng, len(route))], random_below(rng, free), -1
+    for turn in range(free):
+        one = drafts.fixed + (first + turn) % free
+        if one != row:
+            other_row, slot = one, drafts.slot[one]
+            if _index(driven.route[slot, : driven.length[slot]], place) >= 0:
+                break
+    other, shared, count = drafts.copies[1, : _oriented(driven, drafts, other_row, 1)], drafts.copies[2], 0
+    for at in range(len(other)):
+        driven.position[other[at]] = at
+    for at in range(len(route)):
+        if driven.position[route[at]] < len(other) and other[driven.position[route[at]]] == route[at]:
+            shared[count], count = at, count + 1
+    if count < 1 + (kind == _SWAP_STRETCHES):
+        return 0
+    a = shared[count - 1 if kind == _FOLLOW and random_below(rng, 2) else random_below(rng, count)]
+    b, c, d = len(route), driven.position[route[a]], len(other)
+    if kind == _SWAP_STRETCHES:
+        b = shared[random_below(rng, count)]
+        a, b = min(a, b), max(a, b)
+        c, d = driven.position[route[a]], driven.position[route[b]]
+        if c > d:
+            other, c, d = shared[: _copy(other, shared, True)], len(other) - 1 - c, len(other) - 1 - d
+    elif kind == _FOLLOW and random_below(rng, 2):
+        d = min(c + 1 + _up_to(rng, d - c), d)
+    drafts.length[0] = _joined(drafts.route[0], driven.position, route[:a], other[c:d], route[b:])
+    drafts.length[1] = _joined(drafts.route[1], driven.position, other[:c], route[a:b], other[d:])
+    drafts.row[1] = other_row
+    return 1 if kind == _FOLLOW else 2
 
-    def _place_near(self, place: int) -> int:
-        near = self._near(place)
-        return near[min(self._up_to(len(near)), len(near) - 1)]
 
-    def _near(self, place: int) -> list[int]:
-        return self._streets.nearest(place, tuning.NEAR_PLACES)
+@step
+def _hand_over(tables: StreetTables, driven: Driven, drafts: Drafts, route: Array) -> int:
+    """A route's tail goes to one that ends nearby. The first ends there, or goes on somewhere else."""
+    rng, previous, takers, reverse = drafts.rng, tables.previous[BY_LINKS], 0, False
+    at = random_below(rng, len(route) - 1)
+    tail = drafts.copies[1, : _copy(route[at:], drafts.copies[1], random_below(rng, 2) == 1)]
+    rank, most = drafts.copies[2], min(5 + _up_to(rng, NEAR_PLACES), NEAR_PLACES)
+    _rank(tables, tail[0], rank)
+    for row in range(drafts.fixed, len(drafts.slot)):
+        for first in range(2 * (row != drafts.row[0])):
+            if (
+                rank[driven.route[drafts.slot[row], (driven.length[drafts.slot[row]] - 1) * (1 - first)]]
+                < most
+            ):
+                takers += 1
+                if random_below(rng, takers) == 0:
+                    drafts.row[1], reverse = row, first == 1
+    if not takers:
+        return 0
+    slot, both = drafts.slot[drafts.row[1]], drafts.copies[2]
+    length = _copy(driven.route[slot, : driven.length[slot]], both, reverse)
+    _copy(tail, both[length:], False)
+    longer = both[: length + len(tail)]
+    drafts.length[1] = by_way_of(previous, driven, longer, length - 1, tail[0], length, drafts.route[1])
+    end, slot = route[at], drafts.slot[any_row(drafts)]
+    if at == 0 or random_uniform(rng) > STAY_CHANCE:
+        end = driven.route[slot, random_below(rng, driven.length[slot])]
+    drafts.length[0] = by_way_of(previous, driven, route, at, end, -1, drafts.route[0])
+    return 2
 
-    def _up_to(self, most: int) -> int:
-        """From 1 to `most`, with each doubling as likely as the next."""
-        return int((max(most, 1) + 1) ** self._rng.random())
+
+@step
+def any_row(drafts: Drafts) -> int:
+    return drafts.fixed + random_below(drafts.rng, len(drafts.slot) - drafts.fixed)
+
+
+@step
+def _oriented(driven: Driven, drafts: Drafts, row: int, copy: int) -> int:
+    """Copy a route in either direction, or what its buses drive in one. Returns its length."""
+    slot, way = drafts.slot[row], random_below(drafts.rng, 2)
+    if random_uniform(drafts.rng) < ALONG_LINE_CHANCE and driven.place_count[slot, way]:
+        return _copy(driven.places[slot, way, : driven.place_count[slot, way]], drafts.copies[copy], False)
+    return _copy(driven.route[slot, : driven.length[slot]], drafts.copies[copy], way == 1)
+
+
+@step
+def _copy(places: Array, room: Array, reverse: bool) -> int:
+    for at in range(len(places)):
+        room[at] = places[len(places) - 1 - at if reverse else at]
+    return len(places)
+
+
+@step
+def _joined(path: Array, position: Array, head: Array, middle: Array, tail: Array) -> int:
+    length = 0
+    for part in (head, middle, tail):
+        for at in range(len(part)):
+            length = extended(path, length, position, part[at])
+    return length
+
+
+@step
+def _rank(tables: StreetTables, place: int, rank: Array) -> None:
+    """By place: how many others are nearer to this one, or `NEAR_PLACES`."""
+    for other in range(len(tables.near)):
+        rank[other] = NEAR_PLACES
+    for at in range(tables.near.shape[1]):
+        rank[tables.near[place, at]] = at
+
+
+@step
+def _index(places: Array, place: int) -> int:
+    for at in range(len(places)):
+        if places[at] == place:
+            return at
+    return -1
+
+
+@step
+def _up_to(rng: Array, most: int) -> int:
+    """From 1 to `most`, with each doubling as likely as the next."""
+    return int((max(most, 1) + 1) ** random_uniform(rng))

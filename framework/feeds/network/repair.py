@@ -39,7 +39,7 @@ def walk_repair(
             if not (missed or over) or halted():
                 return tuple(routes)
             reaching = missed and rng.random() < tuning.REACHING_CHANCE
-            change = moves.reaching({}, missed) if reaching else moves.draw()
+            change = moves.reaching(missed) if reaching else moves.draw()
             if not change or not all(
                 1 < len(new) <= rules.max_stops and not problem.faults(new) for new in change.values()
             ):

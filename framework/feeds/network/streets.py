@@ -6,19 +6,20 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property, reduce
-from itertools import accumulate, chain, pairwise
+from itertools import pairwise
 from operator import or_
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from framework.feeds.network.driving import BY_LINKS, StreetTables, detour, drive, room_for
 from framework.feeds.network.links import Links, Pair, Stops
+from framework.feeds.network.street_tables import street_tables
 from framework.feeds.network.vehicle_trips import Timetable
 from framework.feeds.network.walking import no_walks, walks_between
 from framework.model.city import Matrix, Route
 from framework.model.route_model import Line
-from framework.readers.distances import metres
 
 _REMEMBERED_PLACES = 500_000  # Of all routes whose round trips are remembered: about 100 MB.
 _REGULAR_MINUTES = 120  # A school run is no service for those who have a regular bus today.
@@ -39,7 +40,7 @@ class RoundTrip(NamedTuple):
     directions: tuple[Direction, ...] = ()
     minutes: float = math.inf
     reached: int = 0  # A bit for each stop within a walk of one that they serve.
-    key: int = 0  # Equal for routes whose buses drive the same.
+    u_turns: int = 0  # How often they turn back, on the way, where no bus does today.
 
 
 class Streets:
@@ -50,7 +51,7 @@ class Streets:
 
         self._today, self.links, self._size = today, Links(today), len(today.places)
         self.place_of: list[int] = today.place_of.tolist()
-        self._stop_walks = (
+        self.stop_walks = (
             walks_between(today.positions, today.positions)
             if today.walking
             else no_walks(len(today.positions))
@@ -62,13 +63,18 @@ class Streets:
             (a, b): time for (a, b), time in self.links.minutes.items() if part_of[a] == part_of[b]
         }
         """Of each directed link between places."""
-        self._roads = self._matrix(self.minutes)
-        self._trees: dict[tuple[int, bool], tuple[Matrix, NDArray[np.int32]]] = {}
-        self._linked = np.unique(np.array(list(self.minutes), dtype=np.int32))
-        self._nearest: dict[Pair, list[int]] = {}
-        self._bridges: dict[Pair, Route] = {}
         self._round_trips: dict[Route, RoundTrip] = {}
         self._remembered = 0
+
+    @cached_property
+    def tables(self) -> StreetTables:
+        def is_open(link: Pair) -> tuple[bool, bool]:
+            pick_up, drop_off = self.boarding(link)
+            return pick_up[0], drop_off[1]
+
+        return street_tables(
+            self._today, self.links, self.minutes, (self._matrix(self.minutes), self._graph), is_open
+        )
 
     def round_trip(self, route: Route) -> RoundTrip:
         if (round_trip := self._round_trips.get(route)) is None:
@@ -79,11 +85,7 @@ class Streets:
         return round_trip
 
     def u_turns(self, route: Route) -> int:
-        """How often its buses turn back, on the way, where none does today."""
-        lines = (direction.line.stops for direction in self.round_trip(route).directions)
-        return sum(
-            sum(map(self.links.is_u_turn, zip(line, line[1:], line[2:], strict=False))) for line in lines
-        )
+        return self.round_trip(route).u_turns
 
     def times(self) -> Matrix:
         """The links taken without direction, as a city's times."""
@@ -92,10 +94,6 @@ class Streets:
             times[a, b], times[b, a] = minutes, self.minutes.get((b, a), minutes)
         return times
 
-    def path(self, origin: int, destination: int) -> Route:
-        """The places on the quickest legal way, with both ends; none if there is no way."""
-        return self._traced(self._tree(origin, False)[1], origin, destination)
-
     @cached_property
     def termini(self) -> frozenset[int]:
         """The places where some bus starts or ends a trip today."""
@@ -103,22 +101,11 @@ class Streets:
 
     def by_way_of(self, route: Route, leave: int, place: int, rejoin: int | None = None) -> Route:
         """The route up to one index, the quickest way to a place, and on to another index if there is one."""
-        there = self.path(route[leave], place)
-        back = (place,) if rejoin is None else self.path(place, route[rejoin])
-        rest = () if rejoin is None else route[rejoin + 1 :]
-        return without_loops(route[:leave] + there + back[1:] + rest) if there and back else ()
-
-    def nearest(self, place: int, count: int) -> list[int]:
-        """The place, then others on some link by rising distance: without walks, by the minutes to them."""
-        if (place, count) not in self._nearest:
-            places, linked = self._today.places, self._linked
-            apart = (
-                metres(places[linked], places[place])
-                if self._today.walking
-                else self._tree(place, False)[0][linked]
-            )
-            self._nearest[place, count] = linked[np.argsort(apart, kind="stable")[:count]].tolist()
-        return self._nearest[place, count]
+        driven, rejoin = room_for(self.tables, 1), -1 if rejoin is None else rejoin
+        length = detour(
+            self.tables.previous[BY_LINKS], driven, np.array(route, np.int32), leave, place, rejoin
+        )
+        return tuple(driven.route[0, :length].tolist())
 
     def reached(self, stops: Iterable[int]) -> int:
         """A bit for each stop within a walk of one of these."""
@@ -144,6 +131,16 @@ class Streets:
             np.array([open_stops[0], *map(drop_off.get, links, open_stops[1:])]),
         )
 
+    def place_boarding(self, places: Route) -> tuple[tuple[bool, ...], tuple[bool, ...]]:
+        """The same for a line of the model, which runs over places."""
+        rules = [self._restricted.get(link, (True, True)) for link in pairwise(places)]
+        return (*(rule[0] for rule in rules), True), (True, *(rule[1] for rule in rules))
+
+    @cached_property
+    def _restricted(self) -> dict[Pair, tuple[bool, ...]]:
+        rules = zip(sorted(self.minutes), map(tuple, self.tables.link_open.tolist()), strict=True)
+        return {link: rule for link, rule in rules if not all(rule)}
+
     @cached_property
     def _boarding(self) -> tuple[dict[Pair, bool], dict[Pair, bool]]:
         """By link: whether anyone may board at its start, and alight at its end."""
@@ -168,61 +165,29 @@ class Streets:
 
     @cached_property
     def _within_walk(self) -> list[int]:
-        first, ends = self._stop_walks.first.tolist(), self._stop_walks.ends.tolist()
+        first, ends = self.stop_walks.first.tolist(), self.stop_walks.ends.tolist()
         near = (sum(1 << end for end in ends[a:b]) for a, b in pairwise(first))
         return [0 if stop in self.closed else bits for stop, bits in enumerate(near)]
 
     def _round_trip(self, route: Route) -> RoundTrip:
-        known = self.minutes
-        if len(route) < 2 or not all(link in known or link[::-1] in known for link in pairwise(route)):
+        driven, directions = room_for(self.tables, 1), []
+        if len(route) > self._size + 1:  # It revisits places, and `Driven` has no room for it.
+            route = without_loops(route)
+        driven.route[0, : len(route)], driven.length[0] = route, len(route)
+        if not drive(self.tables, driven, 0):
             return RoundTrip()
-        if route[0] == route[-1]:  # A loop runs one way round.
-            lines = [route if all(link in known for link in pairwise(route)) else ()]
-        else:
-            lines = [self._legal(route), self._legal(route[::-1])]
-        if not all(lines):
-            return RoundTrip()
-        directions = tuple(map(self._direction, lines))
+        for way, (places, stops) in enumerate(zip(driven.place_count[0], driven.stop_count[0], strict=True)):
+            if places:
+                line = Line(_taken(driven.places[0, way], places), _taken(driven.minutes[0, way], places - 1))
+                calls = _taken(driven.stops[0, way], stops), _taken(driven.seconds[0, way], stops)
+                directions.append(Direction(line, *calls))
         minutes = sum(direction.seconds[-1] for direction in directions) / 60
-        return RoundTrip(
-            directions,
-            minutes,
-            self.reached({stop for direction in directions for stop in direction.stops}),
-            hash(frozenset(lines)),
-        )
-
-    def _legal(self, route: Route) -> Route:
-        """The route where the links allow, and the quickest way past each stretch where they do not."""
-        known, places, blocked = self.minutes, [route[0]], False
-        for link in pairwise(route):
-            if link in known:
-                if blocked:
-                    places += self._bridge(places[-1], link[0])
-                places.append(link[1])
-            blocked = link not in known
-        if blocked:
-            places += self._bridge(places[-1], route[-1])
-        line = without_loops(places)
-        # Between the last stop of one trip and the first of the next, a bus is out of service.
-        line = line[line[:2] not in known :]
-        line = line[: len(line) - (line[-2:] not in known)]
-        return line if len(line) > 1 and all(link in known for link in pairwise(line)) else ()
-
-    def _bridge(self, start: int, end: int) -> Route:
-        if (bridge := self._bridges.get((start, end))) is None:
-            bridge = self._bridges[start, end] = self._traced(self._tree(start, True)[1], start, end)[1:]
-        return bridge
-
-    def _direction(self, places: Route) -> Direction:
-        calls = self.links.stops(places)
-        stops = tuple(chain.from_iterable(calls))
-        seconds = (0.0, *accumulate(self.links.seconds(stops)))
-        times = [seconds[at] for at in accumulate(map(len, calls[:-1]), initial=0)]
-        return Direction(Line(places, tuple([(b - a) / 60 for a, b in pairwise(times)])), stops, seconds)
+        reached = self.reached({stop for direction in directions for stop in direction.stops})
+        return RoundTrip(tuple(directions), minutes, reached, int(driven.u_turns.sum()))
 
     def _find_turn_rounds(self) -> set[Pair]:
         """Where a trip ends within a walk of another's start, buses get from one to the other."""
-        walks, place_of = self._stop_walks, self.place_of
+        walks, place_of = self.stop_walks, self.place_of
         starts = {start for start, _ in self.links.ends}
         moves = {
             (place_of[end], place_of[start])
@@ -238,23 +203,9 @@ class Streets:
         # A sparse matrix cannot tell a link of no minutes from no link.
         return csr_array((np.maximum(list(minutes.values()), 1e-9), tuple(ends)), shape=(self._size,) * 2)
 
-    def _tree(self, origin: int, turning: bool) -> tuple[Matrix, NDArray[np.int32]]:
-        if (tree := self._trees.get((origin, turning))) is None:
-            from scipy.sparse import csgraph
 
-            dijkstra: Any = csgraph.dijkstra  # Its annotations allow no single index.
-            graph = self._graph if turning else self._roads
-            tree = self._trees[origin, turning] = dijkstra(graph, indices=origin, return_predecessors=True)
-        return tree
-
-    @staticmethod
-    def _traced(predecessors: NDArray[np.int32], origin: int, destination: int) -> Route:
-        places, before = [destination], predecessors.data
-        while places[-1] != origin:
-            if before[places[-1]] < 0:
-                return ()
-            places.append(before[places[-1]])
-        return tuple(reversed(places))
+def _taken(row: NDArray[Any], count: int) -> tuple[Any, ...]:
+    return tuple(row[:count].tolist())
 
 
 def without_loops(places: Iterable[int]) -> Route:
