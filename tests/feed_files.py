@@ -49,3 +49,32 @@ def calls_of(feed):
             (row["stop_id"], *(3600 * int(h) + 60 * int(m) + int(s) for h, m, s in times))
         )
     return dict(trips)
+
+
+def brindle(folder, trips, tables=None, columns="", **settings):
+    """A town whose stops A to E lie in a row, 1 km apart. Each table of `tables` is its whole text.
+
+    `trips` maps `route,trip,block` to calls such as `A 9:00 B 9:04,1,0`, with the cells of the further `columns`.
+    """
+    calls = []
+    for trip, text in trips.items():
+        words = text.split()
+        for number, (stop, cells) in enumerate(zip(words[::2], words[1::2], strict=True)):
+            time = cells.split(",")[0].strip("-")
+            calls.append(",".join([trip.split(",")[1], str(number), stop, time, time, *cells.split(",")[1:]]))
+    files = {
+        "agency": "agency_id,agency_name,agency_url,agency_timezone\nB,Brindle,https://example.org,UTC\n",
+        "stops": BRINDLE_STOPS,
+        "routes": "route_id,agency_id,route_short_name,route_type\n1,B,1,3\n2,B,2,3\n",
+        "trips": "service_id,route_id,trip_id,block_id\n" + "".join(f"weekday,{trip}\n" for trip in trips),
+        "stop_times": "\n".join(
+            [f"trip_id,stop_sequence,stop_id,arrival_time,departure_time,{columns}", *calls]
+        ),
+        "frequencies": None,
+    }
+    return load_feed(folder, files | (tables or {}), **settings)
+
+
+BRINDLE_STOPS = "stop_id,stop_name,stop_lat,stop_lon,location_type,parent_station\n" + "".join(
+    f"{stop},{stop},{52 + number * 0.008993:.6f},-1.2,,\n" for number, stop in enumerate("ABCDE")
+)

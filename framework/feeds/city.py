@@ -44,7 +44,7 @@ class CityVariant(ServiceVariant):
         return {f"feed {FEED_FILE}": partial(self._write_feed, result, folder / FEED_FILE)}
 
     def _write_feed(self, result: Result, path: Path) -> None:
-        from framework.feeds.timetable.scheduling import Effort, scheduled  # It imports Numba, which is slow.
+        from framework.feeds.timetable.scheduling import Effort, scheduled, with_names  # Numba is slow.
 
         city, dataset, settings = self.problem.city, self.problem._dataset or {}, self.settings
         transit = replace(
@@ -52,7 +52,8 @@ class CityVariant(ServiceVariant):
         )
         plan = LinePlan(city.indices(result.routes), result.headways or ())
         lines = scheduled(transit, self.service, plan, settings.penalty, Effort(_TURNS, seed=settings.seed))
-        write_feed(transit, lines, False, path)
+        lines = with_names(transit, lines)
+        write_feed(transit, [trip for line in lines for trip in line.trips], (), lines, path)
 
 
 def with_streets(problem: Problem, directed: Matrix) -> Problem:

@@ -138,7 +138,9 @@ class FeedVariant(ServiceVariant):
     def files(self, result: Result, folder: Path) -> dict[str, Callable[[], None]]:
         def write() -> None:
             if proposal := proposal_of(self.problem, result):
-                write_feed(self.transit, proposal.lines, proposal.kept_today, folder / FEED_FILE)
+                write_feed(
+                    self.transit, proposal.trips, proposal.transfers, proposal.lines, folder / FEED_FILE
+                )
 
         return {f"feed {FEED_FILE}": write} if result.proposal or not (folder / FEED_FILE).exists() else {}
 

@@ -91,9 +91,9 @@ def _day(files: FeedFiles, options: FeedOptions, omissions: Omissions) -> Day:
     size = sum(len(trip.calls.stops) for trip in single)
     for day in running.keys() - {0}:
         near = {name: found for name, found in calls.items() if name in running[day]}
-        for trip in _within_reach(trips, near, spans, day, period):
-            _check_size(size := size + len(trip.calls.stops), date, files)
-            single.append(on_other_day(trip, day, date + datetime.timedelta(day)))
+        for other in _within_reach(trips, near, spans, day, period):
+            _check_size(size := size + len(other.calls.stops), date, files)
+            single.append(on_other_day(other, day, date + datetime.timedelta(day)))
     single, repeats = distinct(sorted(single, key=lambda trip: (trip.day != 0, trip.day)), buses, omissions)
     own = [trip for trip in single if not trip.day]
     facts: dict[str, Any] = {

@@ -9,6 +9,9 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 Record = Mapping[str, str]  # A row of a table, by the format's own column names.
+# Keys of a record that no column can have, since those are in lower case.
+LINE = "Line"  # Its line in the file.
+NEAREST = "Nearest"  # Of a new route: the id of today's that is most like it.
 NO_STOP, PHONE = 1, 2  # Of `pickup_type` and `drop_off_type`.
 
 

@@ -15,6 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from framework.errors import FrameworkError, listed
+from framework.feeds.gtfs.feed import LINE
 from framework.readers.text import Decoder, cleaned, log
 
 MAX_UNPACKED_BYTES = 1_000_000_000
@@ -85,10 +86,15 @@ class FeedFiles:
                 raise self.error(table, top + line + 1, fault) from None
 
     def records(self, table: str, required: Sequence[str], optional: Sequence[str]) -> list[dict[str, str]]:
-        """The rows of a small table, by column."""
+        """The rows of a small table, by column. They also have the columns that are not asked for."""
+        optional = [
+            name
+            for name in dict.fromkeys((*optional, *self.columns(table, required)))
+            if name not in required
+        ]
         names = (*required, *optional)
         rows = self.rows(table, required, optional)
-        return [{"line": str(line), **dict(zip(names, row, strict=True))} for line, row in rows]
+        return [{LINE: str(line), **dict(zip(names, row, strict=True))} for line, row in rows]
 
     def columns(self, table: str, required: Sequence[str] = ()) -> list[str]:
         """The names of all its columns."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from framework.feeds.gtfs.feed import Record
+from framework.feeds.gtfs.feed import LINE, Record
 from framework.feeds.gtfs.files import FeedFiles, whole_number
 from framework.feeds.gtfs.omissions import Omissions
 
@@ -62,7 +62,7 @@ def read_stops(files: FeedFiles, omissions: Omissions) -> dict[str, dict[str, st
         if place:
             stops[name] = stop | {"stop_lon": repr(place[0]), "stop_lat": repr(place[1])}
         elif whole_number(stop["location_type"]) != 4:
-            omissions.leave_out("stops without a position", f"{name} on line {stop['line']} of stops.txt")
+            omissions.leave_out("stops without a position", f"{name} on line {stop[LINE]} of stops.txt")
     return stops
 
 
@@ -96,9 +96,9 @@ def _by_id(
     found: dict[str, dict[str, str]] = {}
     for record in records:
         if not record[key]:
-            omissions.leave_out(f"rows of {table}.txt without an id", f"line {record['line']}")
+            omissions.leave_out(f"rows of {table}.txt without an id", f"line {record[LINE]}")
         elif found.setdefault(record[key], record) is not record:
-            omissions.leave_out(f"rows of {table}.txt that repeat an id", f"line {record['line']}")
+            omissions.leave_out(f"rows of {table}.txt that repeat an id", f"line {record[LINE]}")
     return found
 
 

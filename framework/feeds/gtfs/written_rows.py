@@ -5,21 +5,55 @@ from __future__ import annotations
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Set
+from functools import lru_cache
 
-from framework.errors import FrameworkError
 from framework.feeds.gtfs.feed import Feed, Record
-from framework.feeds.gtfs.files import FeedFiles, whole_number
+from framework.feeds.gtfs.files import whole_number
 from framework.feeds.gtfs.period import is_time_zone
-from framework.feeds.gtfs.tables import degrees
+from framework.feeds.gtfs.tables import CONTINUOUS, degrees, platform
 
 _log = logging.getLogger("framework")
 
-SERVICE_ID = "day"
+SERVICE_IDS = {0: "day", -1: "day-before", 1: "day-after"}
 _NO_URL = "https://example.org"
 _URL = re.compile(
-    r"https?://([a-z0-9]([a-z0-9-]*[a-z0-9])?\.)+[a-z]{2,}(/[\w./?=&#~+-]*)?", re.IGNORECASE | re.ASCII
+    r"https?://([a-z0-9]([a-z0-9-]*[a-z0-9])?\.)+[a-z]{2,}(:[0-9]{1,4})?"
+    r"([/?#]([\w./?=&#~+:,;@!$'()*-]|%[0-9a-f]{2})*)?",
+    re.IGNORECASE | re.ASCII,
 )
+_FORMS = {
+    **dict.fromkeys(
+        ("wheelchair_boarding", "wheelchair_accessible", "bikes_allowed", "cars_allowed"), "[012]"
+    ),
+    **dict.fromkeys(
+        ("agency_lang", "feed_lang", "default_lang", "language"), "[a-zA-Z]{2,3}(-[a-zA-Z0-9]{2,8})*"
+    ),
+    **dict.fromkeys(
+        ("agency_email", "feed_contact_email", "attribution_email"), r"[\w.+'-]+@([\w-]+\.)+\w{2,}"
+    ),
+    **dict.fromkeys(CONTINUOUS, "[0-3]"),
+    "direction_id": "[01]",
+    "route_sort_order": "[0-9]{1,9}",
+}
+_URLS = (
+    *("agency_fare_url", "stop_url", "route_url", "feed_publisher_url", "feed_contact_url"),
+    *("attribution_url", "eligibility_url", "info_url", "booking_url"),
+)
+_is_time_zone = lru_cache(maxsize=64)(is_time_zone)
+
+
+def corrected(record: Record) -> Record:
+    """The record without the values that break the format."""
+    row = dict(record)
+    for column, text in record.items():
+        if text and column in _FORMS:
+            row[column] = _matching(_FORMS[column], text)
+        elif text and column in _URLS:
+            row[column] = _url(text) or ""
+        elif text and column == "stop_timezone" and not _is_time_zone(text):
+            row[column] = ""
+    return row
 
 
 def agency_rows(feed: Feed) -> list[Record]:
@@ -31,29 +65,46 @@ def agency_rows(feed: Feed) -> list[Record]:
         _log.warning(f"agency.txt lacks a valid time zone or address. gtfs.zip has UTC or {_NO_URL} there.")
     return [
         {
-            "agency_id": agency["agency_id"],
+            **corrected(agency),
             "agency_name": agency["agency_name"] or agency["agency_id"],
             "agency_url": url or _NO_URL,
             "agency_timezone": zone or "UTC",
-            "agency_lang": _matching("[a-zA-Z]{2}", agency["agency_lang"]),
         }
         for agency, url in zip(agencies, urls, strict=True)
     ]
 
 
-def stop_rows(feed: Feed, called_at: Set[str]) -> Iterator[Record]:
-    """Every stop, also those without a bus, so that the same demand can be read with the new feed."""
-    stations = {name for name, stop in feed.stops.items() if whole_number(stop["location_type"]) == 1}
-    stations -= called_at
+def stop_rows(
+    feed: Feed, called_at: Set[str], others: Iterable[Record], levels: Set[str]
+) -> Iterator[Record]:
+    """Every stop, also those without a bus, so that the same demand can be read with the new feed.
+
+    `others` are the rows of today's file, for the entrances and nodes of its stations.
+    """
+    kinds = {name: whole_number(stop["location_type"]) for name, stop in feed.stops.items()}
+    stations = {name for name, kind in kinds.items() if kind == 1} - called_at
+
+    def row(stop: Record, kind: int, parent: str) -> Record:
+        return {
+            **corrected(stop),
+            "stop_name": stop["stop_name"] or stop["stop_id"],
+            "location_type": str(kind),
+            "parent_station": parent,
+        } | ({"level_id": ""} if stop.get("level_id") and stop["level_id"] not in levels else {})
+
     for name, stop in feed.stops.items():
         parent = stop["parent_station"]
-        yield {
-            **stop,
-            "stop_name": stop["stop_name"] or name,
-            "location_type": str(int(name in stations)),
-            "parent_station": parent if parent in stations and name not in stations else "",
-            "wheelchair_boarding": _matching("[012]", stop["wheelchair_boarding"]),
-        }
+        if kinds[name] != 4 or name in called_at:
+            yield row(
+                stop, int(name in stations), parent if parent in stations and name not in stations else ""
+            )
+        elif platform(name, feed.stops) != name and kinds[parent] not in (1, 4):
+            yield row(stop, 4, parent)
+    for name, stop in {stop["stop_id"]: defaultdict(str, stop) for stop in others}.items():
+        kind, place = whole_number(stop["location_type"]), degrees(stop["stop_lon"], stop["stop_lat"])
+        if name not in kinds and stop["parent_station"] in stations and (kind == 3 or (kind == 2 and place)):
+            lon, lat = map(repr, place) if place else ("", "")
+            yield {**row(stop, kind, stop["parent_station"]), "stop_lon": lon, "stop_lat": lat}
 
 
 def route_rows(routes: Iterable[Record], agencies: list[Record]) -> Iterator[Record]:
@@ -61,7 +112,7 @@ def route_rows(routes: Iterable[Record], agencies: list[Record]) -> Iterator[Rec
     for route in routes:
         named = route["route_short_name"] or route["route_long_name"]
         yield {
-            **route,
+            **corrected(route),
             "agency_id": route["agency_id"] if route["agency_id"] in known else known[0],
             "route_short_name": route["route_short_name"] if named else route["route_id"],
             "route_type": _matching("[0-9]{1,4}", route["route_type"]) or "1700",  # Miscellaneous.
@@ -69,33 +120,15 @@ def route_rows(routes: Iterable[Record], agencies: list[Record]) -> Iterator[Rec
         }
 
 
-def trip_row(trip: Record, shapes: Mapping[str, object]) -> Record:
-    codes = {"direction_id": "[01]", "wheelchair_accessible": "[012]", "bikes_allowed": "[012]"}
-    return {
-        **trip,
-        "service_id": SERVICE_ID,
-        "shape_id": trip["shape_id"] if trip.get("shape_id") in shapes else "",
-        **{key: _matching(allowed, trip.get(key, "")) for key, allowed in codes.items()},
+def feed_info_row(feed: Feed, agency: Record, given: Iterable[Record]) -> Record:
+    """It names the feed's one whole date, which a reader then takes for the default."""
+    own = {
+        "feed_publisher_name": agency["agency_name"],
+        "feed_publisher_url": agency["agency_url"],
+        "feed_lang": agency.get("agency_lang") or "mul",
     }
-
-
-def read_shapes(feed: Feed, wanted: Set[str]) -> dict[str, list[tuple[float, float]]]:
-    """The points of the kept trips' shapes. Only the writer needs them, so they are read now."""
-    points: dict[str, dict[int, tuple[float, float]]] = defaultdict(dict)
-    if feed.path is not None and wanted:
-        columns = ("shape_id", "shape_pt_lon", "shape_pt_lat", "shape_pt_sequence")
-        try:
-            for _, (shape, lon, lat, sequence) in FeedFiles(feed.path, feed.encoding).rows("shapes", columns):
-                if (
-                    shape in wanted
-                    and (at := whole_number(sequence)) is not None
-                    and (point := degrees(lon, lat))
-                ):
-                    points[shape][at] = point
-        except FrameworkError as error:
-            _log.warning(f"gtfs.zip has no shapes. {error}")
-            return {}
-    return {shape: [found[at] for at in sorted(found)] for shape, found in points.items() if len(found) > 1}
+    date = f"{feed.date:%Y%m%d}"
+    return {**next(iter(given), own), "feed_start_date": date, "feed_end_date": date}
 
 
 def colour_of(text: str) -> str:

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from framework.feeds.gtfs.shapes import METRES_A_DEGREE, shapes_of
 from framework.feeds.network.transit import Transit, VehicleTrip
 from framework.feeds.timetable.proposal import Comparison
 from framework.model.city import Matrix
 from framework.readers.distances import metres
 
 _SIZE = 1000.0  # Of the map's longer side.
-_KM_A_DEGREE = 111.2
+_DETAIL = 0.2  # Bends of a shape that are smaller than this, in the map's units, are not drawn.
 # From a loss to a gain. Orange against blue can be told apart by most who cannot tell red from green.
 GAIN_CLASSES = (
     (-10.0, "#a63603", "loses over 10"),
@@ -48,12 +49,18 @@ class FeedMap:
 
     def __init__(self, transit: Transit) -> None:
         self._transit = transit
-        lon, lat = transit.places.T
-        east = ((lon - lon[0] + 180) % 360 - 180) * math.cos(math.radians(lat.mean()))
-        km = np.stack([east - east.min(), lat.max() - lat], axis=1) * _KM_A_DEGREE
-        across = max(float(km.max()), 0.1)
-        self.points: list[list[float]] = (km * _SIZE / across).round(1).tolist()
-        width, height = km.max(axis=0) * _SIZE / across
+        self._pieces = shapes_of(transit).between_places
+        self._drawn: dict[tuple[int, int], list[str]] = {}
+        self._origin = transit.places[0]
+        self._scale = (
+            np.array([math.cos(math.radians(transit.places[:, 1].mean())), -1.0]) * METRES_A_DEGREE / 1000
+        )
+        self._corner = np.zeros(2)
+        km = self._projected(np.concatenate([transit.places, *self._pieces.values()]))
+        across = max(float(np.ptp(km, axis=0).max()), 0.1)
+        self._scale, self._corner = self._scale * _SIZE / across, km.min(axis=0) * _SIZE / across
+        self.points: list[list[float]] = self._projected(transit.places).round(1).tolist()
+        width, height = np.ptp(km, axis=0) * _SIZE / across
         wide, high = max(width, 0.6 * _SIZE) + 60, max(height, 0.55 * _SIZE) + 60
         self.frame = [round(float(side), 1) for side in ((width - wide) / 2, (height - high) / 2, wide, high)]
         self.km_a_unit = across / _SIZE
@@ -92,11 +99,33 @@ class FeedMap:
             found.append(PlaceGain(place, float(trips[place]), gain, round(radius, 1), colour))
         return found
 
+    def _projected(self, positions: Matrix) -> Matrix:
+        points: Matrix = ((positions - self._origin + 180) % 360 - 180) * self._scale - self._corner
+        return points
+
     def _path(self, links: list[tuple[int, int]]) -> str:
-        parts, last = [], -1
-        for a, b in links:
-            parts.append(
-                ("" if a == last else "M{},{}".format(*self.points[a])) + " {},{}".format(*self.points[b])
-            )
-            last = b
+        parts, place, last = [], -1, ""
+        for link in links:
+            if link not in self._drawn:
+                way = self._projected(self._pieces.get(link, self._transit.places[list(link)]))
+                self._drawn[link] = [f"{z.real:.1f},{z.imag:.1f}" for z in _bends((way @ [1, 1j]).tolist())]
+            first, *others = self._drawn[link]
+            start = [f"M{first}"] if link[0] != place else [""] if first == last else ["", first]
+            parts.append(" ".join([*start, *others]))
+            place, last = link[1], others[-1]
         return "".join(parts)
+
+
+def _bends(points: list[complex]) -> list[complex]:
+    """The ends of a line, and the points that give it its form (Douglas and Peucker, 1973)."""
+    kept, ends = [0], [len(points) - 1]
+    while ends:
+        start, chord = points[kept[-1]], points[ends[-1]] - points[kept[-1]]
+        offsets = ((points[at] - start, at) for at in range(kept[-1] + 1, ends[-1]))
+        gaps = ((abs(z - chord * min(max((z / chord).real, 0), 1) if chord else z), at) for z, at in offsets)
+        gap, furthest = max(gaps, default=(0.0, 0))
+        if gap > _DETAIL:
+            ends.append(furthest)
+        else:
+            kept.append(ends.pop())
+    return [points[at] for at in kept]

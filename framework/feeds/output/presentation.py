@@ -8,6 +8,7 @@ from typing import Any
 from rich.cells import cell_len, set_cell_size
 
 from framework.errors import counted
+from framework.feeds.output.summary import CHECKS, COSTS, gain_words
 from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.model.trips import Trips
@@ -69,17 +70,40 @@ def _route_lines(result: Result) -> list[str]:
 
 
 def _timetable_rows(timetable: Mapping[str, Any], result: Result) -> list[Row]:
-    before, after = timetable["before"], timetable["after"]
-    hours, buses = timetable["bus_hours"], timetable["peak_buses"]
-    if timetable["kept_today"]:
+    """Results that were stored by older releases lack the costs and the checks."""
+    before, after, kept = timetable["before"], timetable["after"], timetable["kept_today"]
+
+    def both(sides: Mapping[str, float], decimals: int, span: str = "") -> str:
+        today = f"{sides['before']:,.{decimals}f}"
+        return today + span if kept else f"{sides['after']:,.{decimals}f}{span}, today {today}"
+
+    rows = [
+        (name, both(sides, decimals, span))
+        for key, (name, decimals), span in (
+            *((key, shown, " in the day") for key, shown in COSTS.items()),
+            ("bus_hours", ("Vehicle-hours", 1), " in the period"),
+        )
+        if (sides := timetable.get(key)) and any(sides.values())
+    ]
+    if kept:
         verdict = "" if result.status == "evaluated" else ". No line can be redesigned, so today's is kept"
         if rejected := timetable.get("rejected"):
-            verdict = f". Today's is kept: the new routes took {rejected:.2f}"
-        fleet = ("Buses", f"{hours['before']:,.1f} vehicle-hours, {buses['before']:,} at the peak")
-        return [("By the timetable", f"{before:.2f} min a trip{verdict}"), *[fleet] * bool(buses["before"])]
-    change = f"{abs(after / before - 1):.1%} {'quicker' if after <= before else 'SLOWER'}"
+            because = (
+                f", and are turned down because {reason}"
+                if (reason := timetable.get("rejected_because"))
+                else ""
+            )
+            verdict = f". Today's is kept: the new routes took {rejected:.2f}{because}"
+        return [*rows, ("By the timetable", f"{before:.2f} min a trip{verdict}")]
+    checks = timetable.get("checks") or {}
     return [
-        ("By the timetable", f"{after:.2f} min a trip, today {before:.2f}: {change}"),
+        *rows,
+        ("By the timetable", f"{after:.2f} min a trip, today {before:.2f}: {gain_words(before, after)}"),
+        *(
+            ("", f"{words}: {both(sides, 2)}: {gain_words(sides['before'], sides['after'])}")
+            for key, words in CHECKS.items()
+            if (sides := checks.get(key))
+        ),
         *(
             (
                 f"Trips that {verb}",
@@ -87,8 +111,6 @@ def _timetable_rows(timetable: Mapping[str, Any], result: Result) -> list[Row]:
             )
             for verb, shares in (("gain", timetable["gain_over"]), ("lose", timetable["lose_over"]))
         ),
-        ("Vehicle-hours", f"{hours['after']:,.1f}, today {hours['before']:,.1f}"),
-        ("Peak buses", f"{buses['after']:,}, today {buses['before']:,}"),
     ]
 
 

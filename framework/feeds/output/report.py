@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
 from framework.feeds.gtfs.feed import Feed, Record
 from framework.feeds.network.transit import Transit, VehicleTrip
 from framework.feeds.output.maps import GAIN_CLASSES, FeedMap
-from framework.feeds.output.route_changes import named_routes, trips_by_route
-from framework.feeds.output.summary import feed_summary, kept_hours, period_hours
-from framework.feeds.timetable.proposal import Proposal
+from framework.feeds.output.route_changes import named_routes, period_trips
+from framework.feeds.output.summary import CHECKS, COSTS, feed_summary, gain_words, kept_hours, period_hours
 from framework.feeds.timetable.scheduling import proposal_of
 from framework.model.problem import Problem
 from framework.model.result import Result
@@ -29,15 +27,23 @@ def feed_section(problem: Problem, result: Result) -> dict[str, Any]:
     if proposal is None:
         return section
     new_routes = named_routes(transit, proposal.lines)
-    before, after = _by_route(transit, proposal, new_routes)
+    before, after = period_trips(transit, transit.trips), period_trips(transit, proposal.trips)
     records = {**feed.routes, **{record["route_id"]: record for record in new_routes.values()}}
     drawing, summary = FeedMap(transit), feed_summary(transit, proposal)
     gains = [] if proposal.kept_today else drawing.gains(proposal.comparison)
     ranked = sorted(gains, key=lambda place: place.trips * place.minutes)
     kept = {row["id"] for row in summary["changes"] if row["change"] == "kept" and not proposal.kept_today}
+    figures = {**summary, **(result.timetable or {})}  # Older results lack some.
+    checks = figures.get("checks") or {}
     return section | {
         **summary,
-        "rejected": (result.timetable or {}).get("rejected"),
+        "rejected": figures.get("rejected"),
+        "rejected_because": figures.get("rejected_because"),
+        "costs": [(key, *COSTS[key], figures[key]) for key in COSTS if figures.get(key)],
+        "period_buses": figures.get("period_buses"),
+        "checks": [(key, words, checks[key]) for key, words in CHECKS.items() if checks.get(key)],
+        "gain_words": gain_words,
+        "change_minutes": transit.change_minutes,
         "minutes": proposal.comparison.means(),
         "kept_today": proposal.kept_today,
         "kept_hours": kept_hours(period_hours(transit)),
@@ -53,20 +59,6 @@ def feed_section(problem: Problem, result: Result) -> dict[str, Any]:
         "winners": [place for place in ranked[::-1][:_LISTED_PLACES] if place.minutes > 0],
         "losers": [place for place in ranked[:_LISTED_PLACES] if place.minutes < 0],
     }
-
-
-def _by_route(
-    transit: Transit, proposal: Proposal, new_routes: dict[int, Record]
-) -> tuple[dict[str, list[VehicleTrip]], dict[str, list[VehicleTrip]]]:
-    """The period's trips of each route, today and in the proposal."""
-    before, after = defaultdict(list), defaultdict(list)
-    for trip in filter(transit.in_period, transit.trips):
-        before[trip.route].append(trip)
-        if proposal.kept_today or not trip.replaced:
-            after[trip.route].append(trip)
-    for number, trips in trips_by_route(proposal.lines).items():
-        after[new_routes[number]["route_id"]] += trips
-    return before, after
 
 
 def _served(transit: Transit, routes: Iterable[list[VehicleTrip]]) -> set[int]:

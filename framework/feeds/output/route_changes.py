@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import Any
 
-from framework.feeds.gtfs.feed import Feed, Record
+from framework.feeds.gtfs.feed import NEAREST, Feed, Record
 from framework.feeds.network.transit import Transit, VehicleTrip
 from framework.feeds.timetable.proposal import NewLine
 
@@ -23,6 +23,11 @@ def trips_by_route(lines: Iterable[NewLine]) -> dict[int, list[VehicleTrip]]:
         if line.trips:
             routes[line.route] += line.trips
     return dict(routes)
+
+
+def period_trips(transit: Transit, trips: Iterable[VehicleTrip]) -> dict[str, list[VehicleTrip]]:
+    """By route, the date's trips that start in the period."""
+    return _grouped(trip for trip in trips if transit.in_period(trip) and not trip.day)
 
 
 def named_routes(transit: Transit, lines: Iterable[NewLine]) -> dict[int, Record]:
@@ -46,7 +51,7 @@ def named_routes(transit: Transit, lines: Iterable[NewLine]) -> dict[int, Record
 def route_changes(transit: Transit, lines: Sequence[NewLine], kept_today: bool) -> list[dict[str, Any]]:
     """A row for each route of either timetable that runs in the period, as plain data."""
     feed: Feed = transit.feed
-    before = _grouped(filter(transit.in_period, transit.trips))
+    before = period_trips(transit, transit.trips)
     after = {route: [t for t in trips if kept_today or not t.replaced] for route, trips in before.items()}
     records = {route: record for route, record in feed.routes.items() if route in before}
     numbers, new_trips = defaultdict(list), trips_by_route(lines)
@@ -137,7 +142,9 @@ def _new_route(transit: Transit, name: str, trip: VehicleTrip, nearest: str) -> 
     feed: Feed = transit.feed
     hue = int(name.lstrip("N")) * 0.381966 % 1  # The golden angle keeps neighbours in the list far apart.
     colour = "".join(f"{round(255 * part):02X}" for part in colorsys.hls_to_rgb(hue, 0.33, 0.75))
-    return {
+    fares = {key: text for key, text in feed.routes.get(nearest, {}).items() if key == "network_id"}
+    return fares | {
+        NEAREST: nearest,
         "route_id": name,
         "agency_id": feed.routes[nearest]["agency_id"] if nearest else "",
         "route_short_name": name,

@@ -7,11 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from framework.feeds.gtfs.shapes import shapes_of
 from framework.feeds.network.transit import Transit, VehicleTrip
 from framework.feeds.output.route_changes import route_changes
 from framework.feeds.timetable.proposal import Proposal
 
 THRESHOLDS = (5, 10)  # Minutes gained or lost.
+# What a timetable takes to run, by its key in a result: its name, and the decimals that are shown.
+COSTS = {"buses": ("Buses", 0), "paid_hours": ("Paid hours", 1), "km": ("Kilometres", 0)}
+CHECKS = {"three_minutes": "With 3 minutes to change", "other_demand": "With shorter trips"}
 
 
 _KEPT = {
@@ -44,23 +48,22 @@ def feed_facts(transit: Transit) -> dict[str, Any]:
     return {**transit.feed.facts, "period_trips": trips, "period_hours": period_hours(transit)}
 
 
-def proposed_trips(transit: Transit, proposal: Proposal) -> list[VehicleTrip]:
-    """All trips of the new timetable."""
-    kept = [trip for trip in transit.trips if proposal.kept_today or not trip.replaced]
-    return kept + [trip for line in proposal.lines for trip in line.trips]
-
-
 def feed_summary(transit: Transit, proposal: Proposal) -> dict[str, Any]:
-    sides = {"before": transit.trips, "after": proposed_trips(transit, proposal)}
+    sides = {"before": transit.trips, "after": proposal.trips}
     buses = {side: [trip for trip in trips if trip.bus] for side, trips in sides.items()}
     share = proposal.comparison.share
     return {
         "bus_hours": {side: _hours(transit, trips) for side, trips in buses.items()},
+        "km": {side: shapes_of(transit).km(trips) for side, trips in buses.items()},
         "peak_buses": {side: _peak(transit, trips) for side, trips in buses.items()},
         "gain_over": {str(minutes): share(minutes) for minutes in THRESHOLDS},
         "lose_over": {str(minutes): share(-minutes) for minutes in THRESHOLDS},
         "changes": route_changes(transit, proposal.lines, proposal.kept_today),
     }
+
+
+def gain_words(before: float, after: float) -> str:
+    return f"{abs(after / before - 1):.1%} {'quicker' if after <= before else 'SLOWER'}"
 
 
 def _hours(transit: Transit, trips: Sequence[VehicleTrip]) -> float:

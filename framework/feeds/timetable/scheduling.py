@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from framework.clock import clock
 from framework.feeds.network.transit import Transit
+from framework.feeds.output.route_changes import named_routes
 from framework.feeds.output.summary import feed_summary
 from framework.feeds.timetable.departures import line_runs, new_lines
 from framework.feeds.timetable.offset_search import OffsetSearch
@@ -45,7 +46,7 @@ def with_timetable(
     start = clock.now()
     before = timetable_costs(transit, transit.trips, penalty)
     if not result.routes:
-        return _recorded(result, transit, Proposal((), Comparison(transit.demand, before, before), True))
+        return _recorded(result, transit, _today(transit, before))
     _log.info("Choosing the departures, and routing the demand through both timetables.")
     effort = effort._replace(seconds=effort.seconds - 2 * (clock.now() - start))
     plan = LinePlan(problem.city.indices(result.routes), result.headways or ())
@@ -58,9 +59,7 @@ def with_timetable(
         f"By their timetable the new routes take {new:.2f} minutes a trip, and today's take {today:.2f}. "
         "They are no better, so today's timetable is kept."
     )
-    return _recorded(
-        result, transit, Proposal((), Comparison(transit.demand, before, before), True), rejected=new
-    )
+    return _recorded(result, transit, _today(transit, before), rejected=new)
 
 
 def proposal_of(problem: Problem, result: Result) -> Proposal | None:
@@ -71,7 +70,7 @@ def proposal_of(problem: Problem, result: Result) -> Proposal | None:
     transit, penalty = problem.transit, Penalty(**result.settings["penalty"])
     before = timetable_costs(transit, transit.trips, penalty)
     if timetable["kept_today"]:
-        return Proposal((), Comparison(transit.demand, before, before), True)
+        return _today(transit, before)
     lines = new_lines(transit, problem.city.indices(result.routes), timetable["departures"])
     return _compared(transit, lines, before, penalty)
 
@@ -94,14 +93,40 @@ def scheduled(
     return search.run(progress, effort.workers)
 
 
+def with_names(transit: Transit, lines: tuple[NewLine, ...]) -> tuple[NewLine, ...]:
+    """The lines with a route and a name of its own for each trip."""
+    routes = named_routes(transit, lines) if transit.feed else {}
+    prefix = "new"
+    while any(trip.name.startswith(prefix) for trip in transit.trips):
+        prefix += "+"
+    return tuple(
+        line._replace(
+            trips=tuple(
+                trip._replace(
+                    name=f"{prefix}-{line.route + 1}-{line.direction}-{number}",
+                    route=routes[line.route]["route_id"] if routes else "",
+                )
+                for number, trip in enumerate(line.trips, 1)
+            )
+        )
+        for line in lines
+    )
+
+
+def _today(transit: Transit, before: Matrix) -> Proposal:
+    return Proposal((), Comparison(transit.demand, before, before), True, transit.trips, transit.transfers)
+
+
 def _compared(transit: Transit, lines: tuple[NewLine, ...], before: Matrix, penalty: Penalty) -> Proposal:
-    trips = [
+    lines = with_names(transit, lines)
+    trips = (
         *(trip for trip in transit.trips if not trip.replaced),
         *(trip for line in lines for trip in line.trips),
-    ]
-    return Proposal(
-        lines, Comparison(transit.demand, before, timetable_costs(transit, trips, penalty)), False
     )
+    names = {"", *(trip.name for trip in trips)}
+    transfers = tuple(rule for rule in transit.transfers if {rule.from_trip, rule.to_trip} <= names)
+    comparison = Comparison(transit.demand, before, timetable_costs(transit, trips, penalty))
+    return Proposal(lines, comparison, False, trips, transfers)
 
 
 def _recorded(result: Result, transit: Transit, proposal: Proposal, **more: float) -> Result:

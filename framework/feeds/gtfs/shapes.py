@@ -1,0 +1,133 @@
+"""The shapes of a feed, cut at the stops so that any trip over today's links can be drawn and measured."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Set
+from itertools import pairwise
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from framework.errors import FrameworkError
+from framework.feeds.gtfs.feed import Feed
+from framework.feeds.gtfs.files import FeedFiles, whole_number
+from framework.feeds.gtfs.tables import degrees
+from framework.feeds.network.transit import Transit, VehicleTrip
+from framework.model.city import Matrix
+from framework.readers.distances import metres
+from framework.readers.text import log
+
+SHAPE_COLUMNS = ("shape_id", "shape_pt_lon", "shape_pt_lat", "shape_pt_sequence")
+METRES_A_DEGREE = 111_200.0
+_OFF_THE_SHAPE = 200.0  # Metres. A shape says nothing of the way to a stop that is further from it.
+
+Link = tuple[int, int]
+
+
+class Shapes:
+    """Each link has one piece: that of the busiest pattern of stops with a shape there, buses first."""
+
+    def __init__(self, transit: Transit) -> None:
+        feed: Feed = transit.feed
+        self._positions, self._place_of = transit.positions, transit.place_of.tolist()
+        patterns = Counter(
+            (trip.bus, labels.record["shape_id"], trip.stops.astype(np.int32).tobytes())
+            for trip, labels in zip(transit.trips, feed.trips, strict=True)
+        )
+        self.points = _read(feed, {shape for _, shape, _ in patterns} - {""})
+        self.between_places: dict[Link, Matrix] = {}
+        self._pieces: dict[Link, Matrix] = {}
+        for _, shape, pattern in sorted(patterns, key=lambda key: (not key[0], -patterns[key])):
+            stops = np.frombuffer(pattern, np.int32)
+            links = list(pairwise(stops.tolist()))
+            if shape in self.points and not self._pieces.keys() >= {*links}:
+                for at, piece in _cut(self.points[shape], self._positions[stops]):
+                    a, b = links[at]
+                    self._pieces.setdefault((a, b), piece)
+                    self.between_places.setdefault((self._place_of[a], self._place_of[b]), piece)
+        self._driven = {
+            link for *_, stops in patterns for link in pairwise(np.frombuffer(stops, np.int32).tolist())
+        }
+
+    def along(self, stops: Iterable[int]) -> Matrix | None:
+        """The shape of a trip, unless none of its links has one."""
+        links = list(pairwise(stops))
+        if all(self._piece(*link) is None for link in links):
+            return None
+        points = np.concatenate([self._way(link) for link in links]).round(6)
+        kept: Matrix = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
+        return kept
+
+    def km(self, trips: Iterable[VehicleTrip]) -> float:
+        """A link without a shape counts as a straight line."""
+        driven = Counter(link for trip in trips for link in pairwise(trip.stops.tolist()))
+        ways = ((self._way(link), count) for link, count in driven.items())
+        return math.fsum(count * metres(way[:-1], way[1:]).sum() for way, count in ways) / 1000
+
+    def _piece(self, a: int, b: int) -> Matrix | None:
+        """A link that nothing drives today goes the way of one between other stops of its two places."""
+        places = self._place_of[a], self._place_of[b]
+        if (a, b) in self._driven or places[0] == places[1]:
+            return self._pieces.get((a, b))
+        return self.between_places.get(places)
+
+    def _way(self, link: Link) -> Matrix:
+        return self._positions[list(link)] if (piece := self._piece(*link)) is None else piece
+
+
+_known: WeakKeyDictionary[Feed, Shapes] = WeakKeyDictionary()
+
+
+def shapes_of(transit: Transit) -> Shapes:
+    """No search needs them, so they are read when they are first asked for."""
+    if transit.feed not in _known:
+        _known[transit.feed] = Shapes(transit)
+    return _known[transit.feed]
+
+
+def _read(feed: Feed, wanted: Set[str]) -> dict[str, Matrix]:
+    points: dict[str, dict[int, tuple[float, float]]] = defaultdict(dict)
+    if feed.path is not None and wanted:
+        try:
+            for _, (shape, lon, lat, order) in FeedFiles(feed.path, feed.encoding).rows(
+                "shapes", SHAPE_COLUMNS
+            ):
+                if (
+                    shape in wanted
+                    and (at := whole_number(order)) is not None
+                    and (point := degrees(lon, lat))
+                ):
+                    points[shape][at] = point
+        except FrameworkError as error:
+            log.warning(f"The shapes are left out, so km and maps go by straight lines. {error}")
+            return {}
+    return {name: np.array([own[at] for at in sorted(own)]) for name, own in points.items() if len(own) > 1}
+
+
+def _cut(shape: Matrix, stops: Matrix) -> Iterator[tuple[int, Matrix]]:
+    """Each link's number and piece. The stops lie along the shape in turn, as near to it as they can."""
+    scale = METRES_A_DEGREE * np.array([math.cos(math.radians(stops[0, 1])), 1.0])
+    line, calls = ((((xy - stops[0] + 180) % 360 - 180) * scale) @ np.array([1, 1j]) for xy in (shape, stops))
+    steps = np.diff(line)
+    offsets = calls[:, None] - line[:-1]
+    shares = ((offsets * steps.conj()).real / np.maximum(abs(steps) ** 2, 1e-9)).clip(0, 1)
+    gaps = abs(offsets - shares * steps)
+    sums = gaps.copy()
+    for call in range(1, len(calls)):
+        before, in_turn = sums[call - 1], shares[call] >= shares[call - 1]
+        earlier = np.append(np.inf, np.minimum.accumulate(before)[:-1])
+        back = (shares[call - 1] - shares[call]) * abs(steps)
+        sums[call] += np.minimum(earlier, before + np.where(in_turn, 0.0, back))
+    segments = [int(sums[-1].argmin())]
+    for call in range(len(calls) - 2, -1, -1):
+        last = segments[-1]
+        options = sums[call, : last + 1].copy()
+        options[last] += max(shares[call, last] - shares[call + 1, last], 0.0) * abs(steps[last])
+        segments.append(int(options.argmin()))
+    at, every = np.array(segments[::-1]), np.arange(len(calls))
+    feet = shape[at] + shares[every, at, None] * ((shape[at + 1] - shape[at] + 180) % 360 - 180)
+    near = gaps[every, at] <= _OFF_THE_SHAPE
+    for link in np.flatnonzero(near[:-1] & near[1:]).tolist():
+        yield link, np.vstack([feet[link], shape[at[link] + 1 : at[link + 1] + 1], feet[link + 1]])
