@@ -54,7 +54,7 @@ def calls_of(feed):
 def brindle(folder, trips, tables=None, columns="", **settings):
     """A town whose stops A to E lie in a row, 1 km apart. Each table of `tables` is its whole text.
 
-    `trips` maps `route,trip,block` to calls such as `A 9:00 B 9:04,1,0`, with the cells of the further `columns`.
+    `trips` maps `route,trip,block` to calls such as `A 9:00 B 9:04,1,0`, with cells for further `columns`.
     """
     calls = []
     for trip, text in trips.items():

@@ -78,9 +78,14 @@ def _day(files: FeedFiles, options: FeedOptions, omissions: Omissions) -> Day:
     for name in filter(wanted.get, trips):
         faults, trip = omissions if name in running[0] else Omissions(), trips[name]
         if found := rows.calls(name, positions, faults):
-            if trip["route_id"] in buses:
-                found = without_empty_ends(name, found, bool(trip["block_id"]) or name in linked, faults)
-            calls[name] = found
+            may_run_on = bool(trip["block_id"]) or name in linked
+            calls[name] = (
+                without_empty_ends(name, found, may_run_on, faults) if trip["route_id"] in buses else found
+            )
+            if name in spans:  # Their times are those of the first call that is listed.
+                spans[name] = [
+                    span.later(int(calls[name].departures[0] - found.departures[0])) for span in spans[name]
+                ]
             _note_flexible(name, routes[trip["route_id"]], rows, faults)
     timed = [name for name in calls if name in running[0]]
     if not timed:

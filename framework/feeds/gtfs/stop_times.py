@@ -37,6 +37,10 @@ class Span(NamedTuple):
     starts: range  # Seconds.
     exact: bool
 
+    def later(self, seconds: int) -> Span:
+        starts = self.starts
+        return Span(range(starts.start + seconds, starts.stop + seconds, starts.step), self.exact)
+
 
 class Calls(NamedTuple):
     """One trip. Times are whole seconds, and none is before the last."""

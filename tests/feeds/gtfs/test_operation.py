@@ -109,10 +109,16 @@ def test_only_what_passengers_can_use_as_it_is_listed_is_a_bus(tmp_path, calls, 
     )
 
 
-@pytest.mark.parametrize(("block", "minutes", "counted"), [("", 8, "corrected"), ("x", 16, "noted")])
-def test_empty_ends_are_cut_off_unless_the_bus_may_run_on(tmp_path, block, minutes, counted):
-    problem = brindle(tmp_path, {f"1,a,{block}": "A 9:00,1,1 B 9:04 D 9:12 E 9:16,1,1"}, columns=CODES)
-    assert problem.transit.trips[0].minutes == minutes
+@pytest.mark.parametrize(
+    ("block", "start", "minutes", "counted"), [("", 604, 8, "corrected"), ("x", 600, 16, "noted")]
+)
+def test_empty_ends_are_cut_off_unless_the_bus_may_run_on(tmp_path, block, start, minutes, counted):
+    trips = {f"1,a,{block}": "A 9:00,1,1 B 9:04 D 9:12 E 9:16,1,1"}
+    problem = brindle(tmp_path, trips, {"frequencies": f"{EVERY}a,10:00,11:00,1800,1\n"}, CODES)
+    assert [(t.departures[0], t.minutes) for t in problem.transit.trips] == [
+        (start, minutes),
+        (start + 30, minutes),
+    ]
     assert list(facts(problem, counted).values()) == [1]
 
 

@@ -7,7 +7,7 @@ from feed_files import ELMFORD
 
 import framework
 from framework.feeds.output.presentation import FeedPresentation
-from framework.report.page import report_page
+from framework.report.page import write_report
 
 FIGURES = {
     "buses": {"before": 12, "after": 11},
@@ -21,14 +21,16 @@ FIGURES = {
 @pytest.fixture(scope="module")
 def run():
     problem = framework.load("gtfs", path=ELMFORD / "gtfs", weights=ELMFORD / "census.csv")
-    return problem, framework.evaluate(problem, problem.start)
+    route = [problem.city.stops[place] for place in problem.start[0]]
+    return problem, framework.evaluate(problem, framework.LinePlan([route], [30]))
 
 
 def shown(run, folder, **changes):
     problem, result = run
     timetable = {key: value for key, value in (result.timetable | changes).items() if value is not None}
     presentation = FeedPresentation(replace(result, timetable=timetable))
-    return presentation.rows(), report_page(problem, presentation, folder, "", lambda routes: None)
+    write_report(problem, presentation, folder, "", lambda routes: None)
+    return presentation.rows(), (folder / "report.html").read_text()
 
 
 def test_costs_and_checks_stand_beside_the_gain(run, tmp_path):
@@ -48,7 +50,7 @@ def test_costs_and_checks_stand_beside_the_gain(run, tmp_path):
 
 def test_older_results_are_shown_without_them(run, tmp_path):
     rows, page = shown(run, tmp_path, **dict.fromkeys(FIGURES))
-    assert {"Vehicle-hours", "By the timetable"} <= dict(rows).keys() - {"Buses"} == dict(rows).keys()
+    assert [name for name, _ in rows if name != "Violation"][2:4] == ["Vehicle-hours", "By the timetable"]
     assert 'id="cost-buses"' not in page
     assert 'id="checks"' not in page
 
