@@ -61,7 +61,7 @@ class CityVariant(ServiceVariant):
         trips, rules = with_blocks(
             transit, [trip for line in lines for trip in line.trips], self.service.layover
         )
-        write_feed(transit, lines, False, path)
+        write_feed(transit, trips, rules, lines, path)
 
 
 def with_streets(problem: Problem, directed: Matrix) -> Problem:
