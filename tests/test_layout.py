@@ -122,7 +122,7 @@ PRIVATE_PARTS = {
     "plugins/evaluators": ("framework.compiling",),
     "plugins/annealing": ("framework.compiling",),
     "plugins/service": ("framework.compiling", "framework.model.service"),
-    "plugins/redesign": ("framework.compiling", "framework.feeds"),
+    "plugins/redesign": ("framework.compiling", "framework.feeds", "framework.model.service"),
     "plugins/selection.py": ("framework.search.global_random",),
 }
 

@@ -7,26 +7,28 @@ from collections.abc import Iterator
 from typing import Any
 
 from framework.errors import FrameworkError, counted
+from framework.feeds.network.problem import as_it_runs
 from framework.feeds.network.transit import Transit
 from framework.model.city import Route
 from framework.model.failures import OperatorError
 from framework.model.line_plan import LinePlan
+from framework.model.network import Network
 from framework.model.problem import Problem
-from framework.model.scoring import Metrics
+from framework.model.scoring import Metrics, Penalty
 from framework.model.trips import Trips
 from framework.search.evaluator import Evaluator
 from framework.search.objectives import Objective, OwnConstraint
 from framework.search.setup import RunSetup
+from framework.service.variant import trip_parts
 
 
 class TodaysLines:
-    """A plugin gets as its `routes` each line that is open to redesign, unless it only reverses another.
+    """A plugin gets as its `routes` each line that is open to redesign, unless it only reverses another."""
 
-    `evaluator` is that of the network as it runs.
-    """
-
-    def __init__(self, run: RunSetup, evaluator: Evaluator) -> None:
-        self._run, self._evaluator = run, evaluator
+    def __init__(self, run: RunSetup) -> None:
+        self._run, problem = run, as_it_runs(run.variant.problem)
+        self._evaluator = Evaluator(problem, run.settings, run.registry)
+        self._layover = problem.service.layover if problem.service else 0.0
         self._transit: Transit = run.problem.transit
         headways: dict[Route, float] = {}
         for running in self._transit.replaced_lines:
@@ -34,11 +36,20 @@ class TodaysLines:
                 headways.setdefault(running.line.stops, running.headway)
         self._plan = LinePlan(headways, headways.values())
 
+    def metrics(self, penalty: Penalty | None = None) -> Metrics:
+        """Like a line plan's, today's route time leaves out the lines that are kept."""
+        driving = math.fsum(sum(running.line.minutes) for running in self._transit.replaced_lines)
+        return self._evaluator.metrics(LinePlan(), penalty)._replace(route_time=driving / 2)
+
+    def network(self) -> Network:
+        buses, parts = self._transit.fleet(self._layover), trip_parts(self._evaluator.trips(LinePlan()))
+        return Network((), self.metrics(), (), {"buses": buses, **parts, "route_buses": [], "peak_loads": []})
+
     def key(self, metrics: Metrics) -> tuple[float, ...]:
         """The objective's values. Raises a `FrameworkError` if it cannot judge these lines."""
         run, first = self._run, self._run.scorer.objectives[0]
         if first.measure == "buses":
-            return self._transit.fleet(run.problem.service.layover if run.problem.service else 0), metrics.att
+            return self._transit.fleet(self._layover), metrics.att
         objective = Objective(first.found, run.settings.objectives[0], *self._arguments())
         return tuple(self._asked(objective.key, metrics))
 

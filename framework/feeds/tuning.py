@@ -21,9 +21,7 @@ REACHING_CHANCE = 0.3  # That a move heads for a stop that is left out.
 # Moves. The mix has the weight of each, in the order in which `network/moves.py` numbers them.
 MIX = {"reroute": 5, "shortcut": 1, "extend": 2, "new_end": 3, "cut": 2}
 MIX |= {"hand_over": 3, "swap_tails": 4, "swap_stretches": 1, "follow": 3}
-ALONG_LINE_CHANCE = (
-    0.25  # That a move starts from what a route's buses drive one way, and not from the route.
-)
+ALONG_LINE_CHANCE = 0.25  # That a move starts from what a route's buses drive one way.
 STAY_CHANCE = 0.6  # That a route which hands over its tail ends there.
 DETOUR_LINKS = 12  # A detour leaves and rejoins a route within so many links.
 NEAR_PLACES = 150  # A route is led to one of so many places near it.
@@ -35,7 +33,7 @@ LEAST_RECOVERY, RECOVERY_SHARE = 1.0, 0.04  # After a new trip a bus stands so m
 SAMPLED_ZONES = 448  # The most origins, and destinations, that judge a choice. Each sweep draws its own.
 FIRST_PARTS = 4  # All tries meet one in so many destinations, and the finalists meet the rest.
 FAR_TRIES, FINALISTS = 4, 2
-MARGIN_MINUTES = 45.0  # People set out for so long before and after the period, too.
+MARGIN_MINUTES = 45.0, 120.0  # People also set out so long after the period, and up to a headway before it.
 MOST_SWEEPS, USUAL_SWEEPS = 400, 60  # With and without `stop.seconds`.
 USUAL_WORK = 1.2e7  # Without it, the most turns times calls.
 DEPARTURES_HOT = 0.02  # The first temperature, as a share of the mean trip's minutes for each route.
@@ -49,10 +47,8 @@ WORTH_SHARE = 0.25  # That worth, as a share of the mean trip: about its waiting
 FIRST_STRICTNESS, ADDED_STRICTNESS, STRICTNESS_POWER = 1.5, 8.0, 4  # The price over the budget, by progress.
 FIRST_WIDTH, LAST_WIDTH = 0.015, 0.0005  # The price sets in within this share of the budget.
 FIRST_BUS_PRICE = 0.2  # A bus over the budget first costs this share of that price.
-HOPELESS_RISE, SCREENING_DOUBT = (
-    0.6,
-    0.03,
-)  # Shares of a route's worth that no shift, or no second part, wins.
+HOPELESS_RISE = 0.6  # The share of a route's worth that no shift wins back.
+SCREENING_DOUBT = 0.03  # The same for the second part of the sample.
 SETTLED_FROM = 0.9  # From this progress on, a timetable within the budget may be the result.
 FIRST_EXCESS = 0.05  # Routes are thinned to within this share of the budget before the search,
 THINNED_SHARE = 0.15  # and this share of them at a time.

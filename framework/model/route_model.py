@@ -85,6 +85,10 @@ class RouteModel:
         """What decides a score beside the city, for a digest."""
         return iter(())
 
+    def reading(self) -> str | None:
+        """A digest of the input that earlier releases did not read. They may have misread the rest, too."""
+        return None
+
 
 def named_stops(names: Iterable[object], stops: int) -> str:
     return listed(name for stop, name in enumerate(names) if stops >> stop & 1)

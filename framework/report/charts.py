@@ -65,8 +65,13 @@ def chosen_name(result: Result) -> str:
 
 def chosen_point(result: Result) -> Network | None:
     """The point of the front that the rest of the result is about."""
-    own = result.routes, result.headways
-    return next((point for point in result.front if (point.routes, point.headways) == own), None)
+    alike = (point for point in result.front if tuple(point.routes) == tuple(result.routes))
+    # What follows a search may have changed its headways.
+    return min(
+        alike,
+        key=lambda p: (p.headways != result.headways, abs(p.metrics.att - result.metrics.att)),
+        default=None,
+    )
 
 
 def convergence(result: Result) -> list[Chart]:

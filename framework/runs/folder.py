@@ -80,11 +80,25 @@ class RunFolder:
                 f"{self.path} already holds a run. Choose another folder{'' if self.complete else carry_on}."
             )
         self.refuse_changes(earlier, record)
+        if earlier.misread(record) and self.status != "finished":
+            return self._begin_again(record)
         if self.status != "finished":
             write_atomically(self.path / "run.json", (self.path / "run.json").read_bytes())  # Is it writable?
         if moved := [name for name, now in record.versions.items() if earlier.versions.get(name) != now]:
             _log.warning(f"The run began with other versions of {listed(moved)}: its result may differ.")
         return earlier
+
+    def _begin_again(self, record: RunRecord) -> RunRecord:
+        """The scores in its checkpoint are those of another problem."""
+        earlier = fresh_folder(self.path / "earlier")
+        for name in (*self.result_files, "run.json"):
+            (self.path / name).rename(earlier / name)
+        _log.warning(
+            f"The input of {record.problem['name']} is not what an earlier release read for this run: "
+            f"its reading has been corrected since. The run starts again, and its files move to {earlier}."
+        )
+        record.write(self.path / "run.json")
+        return record
 
     def refuse_changes(self, earlier: RunRecord, record: RunRecord) -> None:
         if changes := earlier.changes(record):

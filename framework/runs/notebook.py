@@ -48,10 +48,18 @@ def problem_of_result(result: Result, given: Problem | None = None) -> Problem:
     view = vars(result).get("_view")
     problem = given or (view and view.problem) or _loaded(result)
     problem = settled_as_in(result, problem) if isinstance(problem, Problem) else problem
-    if not isinstance(problem, Problem) or problem.fingerprint != result.problem["fingerprint"]:
+    if not isinstance(problem, Problem) or not _is_of(result, problem):
         which = "The problem given" if given else "The dataset, as its files are now,"
         raise FrameworkError(f"{which} is not that of the result. Give the run's own as problem=.")
     return problem
+
+
+def _is_of(result: Result, problem: Problem) -> bool:
+    """An earlier release may have misread the same input. Its name must then suffice."""
+    facts, reading = result.problem, problem._route_model.reading()
+    if reading and "reading" not in facts:
+        return bool(problem.fingerprint == facts["fingerprint"] or problem.city.name == facts["name"])
+    return bool((problem.fingerprint, reading) == (facts["fingerprint"], facts.get("reading")))
 
 
 def _loaded(result: Result) -> Problem:

@@ -61,6 +61,8 @@ class RunRecord:
         if problem.service or settings.service:  # Today's headways and a problem's own service are input too.
             start = _digest([start, headways_of(problem.start), problem.service and asdict(problem.service)])
         facts = {"name": problem.city.name, "fingerprint": problem.fingerprint, "start": start}
+        if reading := problem._route_model.reading():
+            facts["reading"] = reading
         task = task if routes is None else "evaluate"
         versions = library_versions() | dict(source["source"].rsplit(" ", 1) for source in packaged)
         installed = {
@@ -99,9 +101,17 @@ class RunRecord:
         # Another version of a package is an upgrade, which gets a warning. This is an edit.
         edited = [name for name, code in new.installed.items() if self.installed.get(name, code) != code]
         changed += [f"the code of the {name} has changed" for name in edited]
-        if any(self.problem.get(fact) != new.problem[fact] for fact in ("fingerprint", "start")):
+        if self._other_input(new) and not self.misread(new):
             changed.append(f"the input files of {new.problem['name']} have changed")
         return changed
+
+    def misread(self, new: RunRecord) -> bool:
+        """Whether its input differs, and its release read such input in a way that was since corrected."""
+        return self._other_input(new) and "reading" in new.problem.keys() - self.problem.keys()
+
+    def _other_input(self, new: RunRecord) -> bool:
+        facts = ("fingerprint", "start", *(["reading"] if "reading" in self.problem else []))
+        return any(self.problem.get(fact) != new.problem.get(fact) for fact in facts)
 
 
 def decisive(settings: Mapping[str, Any]) -> dict[str, Any]:

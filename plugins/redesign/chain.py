@@ -11,6 +11,7 @@ from framework import Context, LinePlan, Problem, RouteSet
 from framework.feeds.network.driving import room_for
 from framework.feeds.network.moves import drafts_for
 from framework.feeds.network.streets import bits_of
+from framework.feeds.network.walking import firsts_of
 from framework.feeds.timetable.budget import todays_needs
 
 from ..annealing.cooling import Schedule
@@ -19,7 +20,7 @@ from ..annealing.slices import slices
 from . import tuning
 from .estimate import att_and_worth, estimate_for
 from .metropolis import ATT, BEST, BUSES, LATEST, TOTALS, Goal, Record, advance, set_up
-from .plan import MISSED, SPARE, Network, Plan, PlanRules
+from .plan import MISSED, SPARE, Plan, PlanRules, PlanState
 from .shapes import FAULTS, ShapeTables, shape_tables
 from .workload import workload_of
 
@@ -97,7 +98,7 @@ def _paid_share(problem: Problem) -> float:
     return float(transit.fleet(layover) / (tuning.PAID_SHARE * 60 * replaced.paid_hours / transit.minutes))
 
 
-def _network(context: Context, plan: RouteSet) -> Network:
+def _network(context: Context, plan: RouteSet) -> PlanState:
     (rules, shapes), tables = _tables(context.problem), context.problem.transit.streets.tables
     rows, slots = len(plan), len(plan) + tuning.MOST_CHANGES
     driven, log = room_for(tables, slots), np.zeros((tuning.MOST_CHANGES, SPARE + 1), np.int32)
@@ -109,7 +110,7 @@ def _network(context: Context, plan: RouteSet) -> Network:
     calls, served_by = np.zeros((2, len(rules.required)), np.int32)
     state = Plan(headways, np.zeros((slots, 3)), np.zeros((slots, FAULTS)), calls, served_by, counts, log)
     drafts = drafts_for(driven, rows, len(context.problem.rules.fixed), context.rng)
-    return Network(tables, rules, shapes, driven, drafts, state)
+    return PlanState(tables, rules, shapes, driven, drafts, state)
 
 
 @lru_cache(maxsize=1)
@@ -122,8 +123,7 @@ def _tables(problem: Problem) -> tuple[PlanRules, ShapeTables]:
     )
     assert service is not None
     streets, stops, headways = transit.streets, np.arange(len(transit.positions)), np.array(service.headways)
-    first, ends, _ = streets.stop_walks
-    starts = np.repeat(stops, np.diff(first))
+    starts, ends = streets.stop_walks.starts(), streets.stop_walks.ends
     served = ~np.isin(starts, [*streets.closed])
     return PlanRules(
         rules.min_stops,
@@ -132,7 +132,7 @@ def _tables(problem: Problem) -> tuple[PlanRules, ShapeTables]:
         2 * (rules.max_route_time or math.inf) * _WITHIN,
         np.array([terminals is None or place in terminals for place in range(problem.city.size)]),
         np.isin(stops, bits_of(streets.required) if transit.walking else [*problem.required]),
-        np.searchsorted(starts[served], np.arange(len(stops) + 1)).astype(np.int32),
+        firsts_of(starts[served], len(stops)),
         ends[served],
         headways,
         (tuning.REPEAT_MINUTES % headways < 1e-9) | (not problem.has_timetable),

@@ -7,6 +7,7 @@ import random
 import numpy as np
 
 from framework import Penalty, Problem, RouteSet
+from framework.feeds.network.walking import firsts_of
 from framework.kernels import Array, aligned, lane_count
 
 from . import tuning
@@ -88,7 +89,7 @@ def _sampled_demand(
 
     trips = city.demand[:, chosen] * factors
     first, ends, minutes = transit.walks
-    starts, walks = np.repeat(np.arange(city.size), np.diff(first)), minutes * service.walk_weight
+    starts, walks = transit.walks.starts(), minutes * service.walk_weight
     egress = np.full((city.size, len(chosen)), NEVER)
     for column, place in enumerate(chosen):
         egress[ends[first[place] : first[place + 1]], column] = walks[first[place] : first[place + 1]]
@@ -99,7 +100,7 @@ def _sampled_demand(
         in_blocks(trips / trips.sum(), 0.0),
         in_blocks(egress, NEVER),
         in_blocks(on_foot, 0.0),
-        np.searchsorted(starts[others], np.arange(city.size + 1)).astype(np.int32),
+        firsts_of(starts[others], city.size),
         ends[others],
         walks[others].astype(np.float32),
         service.wait_weight / 2,

@@ -20,7 +20,7 @@ from .plan import (
     DRIVING,
     KEY,
     ROW,
-    Network,
+    PlanState,
     count_calls,
     is_connected,
     measure,
@@ -67,7 +67,7 @@ class Record(NamedTuple):
 
 
 @kernel
-def set_up(now: Network, estimate: Estimate, goal: Goal, record: Record) -> None:
+def set_up(now: PlanState, estimate: Estimate, goal: Goal, record: Record) -> None:
     """Each row's route is in the slot of its number."""
     for row in range(len(now.plan.headway)):
         lay_out(now.tables, now.driven, row)
@@ -80,7 +80,7 @@ def set_up(now: Network, estimate: Estimate, goal: Goal, record: Record) -> None
 
 @kernel
 def advance(
-    now: Network,
+    now: PlanState,
     estimate: Estimate,
     goal: Goal,
     record: Record,
@@ -114,7 +114,7 @@ def advance(
 
 
 @step
-def _valid_change(now: Network, goal: Goal, record: Record) -> bool:
+def _valid_change(now: PlanState, goal: Goal, record: Record) -> bool:
     """Today's lines have faults too, so a change is refused only if it adds to them."""
     before, after = record.totals[0], record.totals[1]
     for _ in range(DRAWS):
@@ -134,7 +134,7 @@ def _valid_change(now: Network, goal: Goal, record: Record) -> bool:
 
 
 @shared_step
-def _add_up(now: Network, goal: Goal, totals: Array) -> None:
+def _add_up(now: PlanState, goal: Goal, totals: Array) -> None:
     plan, slots, paid = now.plan, now.drafts.slot, 0.0
     for at in range(TOTALS):
         totals[at] = 0.0
@@ -172,7 +172,7 @@ def _price(goal: Goal, totals: Array, routes: int, strictness: float) -> float:
 
 
 @shared_step
-def _show(now: Network, estimate: Estimate, row: int) -> None:
+def _show(now: PlanState, estimate: Estimate, row: int) -> None:
     """Give the estimate a row's lines and headway."""
     driven, visits, slot, visit = now.driven, estimate.visits, now.drafts.slot[row], 0
     for direction in range(2):
@@ -188,7 +188,7 @@ def _show(now: Network, estimate: Estimate, row: int) -> None:
 
 
 @step
-def _note(now: Network, goal: Goal, record: Record) -> None:
+def _note(now: PlanState, goal: Goal, record: Record) -> None:
     buses = record.totals[0, BUSES]
     if goal.fleet and buses > goal.fleet * (1 + 1e-12):
         return

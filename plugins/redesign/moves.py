@@ -15,7 +15,7 @@ from .plan import (
     ROW,
     SPARE,
     SWAPPED,
-    Network,
+    PlanState,
     measure,
     put,
     set_headway,
@@ -35,8 +35,8 @@ from .tuning import (
 
 
 @shared_step
-def change_plan(now: Network, place_of: Array) -> bool:
-    """Make a change that keeps the rules on single routes and serves every stop. If it fails, take it back."""
+def change_plan(now: PlanState, place_of: Array) -> bool:
+    """Make a change that keeps the rules on single routes and serves every stop, or make none."""
     drafts, free = now.drafts, len(now.drafts.slot) - now.drafts.fixed
     chance = random_uniform(drafts.rng)
     if chance < HEADWAY_CHANCE or not free:
@@ -58,7 +58,7 @@ def change_plan(now: Network, place_of: Array) -> bool:
 
 
 @step
-def _mended(now: Network, place_of: Array) -> bool:
+def _mended(now: PlanState, place_of: Array) -> bool:
     """Other routes make detours to the stops that a change leaves out."""
     plan, rules, failures = now.plan, now.rules, 0
     while plan.counts[MISSED] and failures < MENDS:
@@ -77,7 +77,7 @@ def _mended(now: Network, place_of: Array) -> bool:
 
 
 @step
-def _copy(now: Network) -> bool:
+def _copy(now: PlanState) -> bool:
     """A rare route gives way to a changed copy of another, which may share that one's buses."""
     drafts, headways, rng = now.drafts, now.plan.headway, now.drafts.rng
     row, lost, other = drafts.row[0], any_row(drafts), any_row(drafts)
@@ -92,7 +92,7 @@ def _copy(now: Network) -> bool:
 
 
 @step
-def _fit_headway(now: Network, depth: int) -> None:
+def _fit_headway(now: PlanState, depth: int) -> None:
     """A changed route keeps its headway, or at times its buses."""
     plan, rng = now.plan, now.drafts.rng
     if plan.log[depth, SWAPPED] and random_uniform(rng) < SAME_BUSES_CHANCE:
@@ -105,7 +105,7 @@ def _fit_headway(now: Network, depth: int) -> None:
 
 
 @step
-def _move_buses(now: Network) -> None:
+def _move_buses(now: PlanState) -> None:
     """One route runs more or less often, or one more and one or two less."""
     plan, rng, allowed = now.plan, now.drafts.rng, now.rules.headways
     changes = 1 + random_below(rng, 5) // 2
@@ -124,7 +124,7 @@ def _move_buses(now: Network) -> None:
 
 
 @step
-def _at_least(now: Network, minutes: float) -> int:
+def _at_least(now: PlanState, minutes: float) -> int:
     """The shortest allowed headway of so many minutes, or at times the next on which connections repeat."""
     allowed, regular, at = now.rules.headways, random_uniform(now.drafts.rng) < REGULAR_CHANCE, 0
     while at + 1 < len(allowed) and (allowed[at] < minutes - 1e-9 or (regular and not now.rules.regular[at])):

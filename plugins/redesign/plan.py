@@ -1,7 +1,7 @@
 """A line plan as arrays, whose changes can be taken back.
 
-Each row's route lies in a slot of `Driven`. A change writes the new route into a spare slot and swaps the two,
-so taking it back swaps them again.
+Each row's route lies in a slot of `Driven`. A change writes the new route into a spare slot and swaps the
+two, so taking it back swaps them again.
 """
 
 from __future__ import annotations
@@ -43,7 +43,7 @@ class Plan(NamedTuple):
     log: Array
 
 
-class Network(NamedTuple):
+class PlanState(NamedTuple):
     """All that a move needs."""
 
     tables: StreetTables
@@ -55,14 +55,14 @@ class Network(NamedTuple):
 
 
 @step
-def set_headway(now: Network, row: int, headway: int) -> None:
+def set_headway(now: PlanState, row: int, headway: int) -> None:
     plan, depth = now.plan, now.plan.counts[DEPTH]
     plan.log[depth, ROW], plan.log[depth, HEADWAY], plan.log[depth, SWAPPED] = row, plan.headway[row], 0
     plan.headway[row], plan.counts[DEPTH] = headway, depth + 1
 
 
 @shared_step
-def put(now: Network, draft: int, row: int) -> bool:
+def put(now: PlanState, draft: int, row: int) -> bool:
     """Give a row the drafted route, unless that breaks a rule on single routes."""
     rules, driven, plan = now.rules, now.driven, now.plan
     depth, length, route = plan.counts[DEPTH], now.drafts.length[draft], now.drafts.route[draft]
@@ -83,7 +83,7 @@ def put(now: Network, draft: int, row: int) -> bool:
 
 
 @shared_step
-def take_back(now: Network, depth: int) -> None:
+def take_back(now: PlanState, depth: int) -> None:
     """Until only so many changes are left."""
     plan = now.plan
     while plan.counts[DEPTH] > depth:
@@ -94,7 +94,7 @@ def take_back(now: Network, depth: int) -> None:
 
 
 @step
-def _swap(now: Network, depth: int) -> None:
+def _swap(now: PlanState, depth: int) -> None:
     log, slots = now.plan.log, now.drafts.slot
     slots[log[depth, ROW]], log[depth, SPARE] = log[depth, SPARE], slots[log[depth, ROW]]
     count_calls(now, slots[log[depth, ROW]], 1)
@@ -102,7 +102,7 @@ def _swap(now: Network, depth: int) -> None:
 
 
 @step
-def count_calls(now: Network, slot: int, sign: int) -> None:
+def count_calls(now: PlanState, slot: int, sign: int) -> None:
     rules, plan = now.rules, now.plan
     for direction in range(2):
         for call in range(now.driven.stop_count[slot, direction]):
@@ -118,8 +118,8 @@ def count_calls(now: Network, slot: int, sign: int) -> None:
 
 
 @step
-def sum_up(now: Network, slot: int) -> float:
-    """Note the route's figures, and return the minutes of its longer direction. Its shape is measured later."""
+def sum_up(now: PlanState, slot: int) -> float:
+    """Note the route's figures but its shape, and return the minutes of its longer direction."""
     driven, figures, longest, driving, key = now.driven, now.plan.figures, 0.0, 0.0, 0
     for direction in range(2):
         if driven.place_count[slot, direction]:
@@ -132,8 +132,8 @@ def sum_up(now: Network, slot: int) -> float:
 
 
 @shared_step
-def measure(now: Network) -> None:
-    """The shapes of the routes that are new. It is slow, so it waits until a change has passed other checks."""
+def measure(now: PlanState) -> None:
+    """The shapes of the new routes. It is slow, so it waits until a change has passed other checks."""
     plan = now.plan
     for slot in now.drafts.slot:
         if math.isnan(plan.figures[slot, CYCLE]):
@@ -144,7 +144,7 @@ def measure(now: Network) -> None:
 
 
 @step
-def is_connected(now: Network, part: Array) -> bool:
+def is_connected(now: PlanState, part: Array) -> bool:
     """Whether the routes meet. `part` is working space by place."""
     driven, slots, joined = now.driven, now.drafts.slot, 0
     for place in range(len(part)):
@@ -153,9 +153,7 @@ def is_connected(now: Network, part: Array) -> bool:
         before, joined = joined, 0
         for row in range(len(slots)):
             met = row == 0
-            for _ in range(
-                2
-            ):  # The first pass looks for a stop of the part, and the second adds the route's.
+            for _ in range(2):  # The first pass looks for a stop of the part. The second adds the route's.
                 for direction in range(2):
                     for at in range(driven.place_count[slots[row], direction]):
                         met = part[driven.places[slots[row], direction, at]] > 0 or met

@@ -16,8 +16,8 @@ from framework.kernels import Array, step
 
 from .tuning import CIRCUITY, SPARE_KM, STUB_KM, STUB_MINUTES, WINDING_KM
 
-# A route's faults: its U-turns, the km after which a line comes back near where it was, the share of the least
-# length that it lacks, and its ends at which no bus turns today. A change may add only to the last.
+# A route's faults: its U-turns, the km after which a line comes back near where it was, the share of the
+# least length that it lacks, and its ends at which no bus turns today. A change may add only to the last.
 U_TURNS, WINDING, SHORTNESS, NEW_ENDS, FAULTS = range(5)
 _KM_A_DEGREE = 111.2
 

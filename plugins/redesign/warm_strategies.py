@@ -65,9 +65,7 @@ class PlaceSums(NamedTuple):
 class Estimate(NamedTuple):
     visits: Visits
     demand: SampledDemand
-    labels: tuple[
-        WaitLabels, WaitLabels
-    ]  # One side is of the present network, and the other of a changed one.
+    labels: tuple[WaitLabels, WaitLabels]  # Two sides: of the present network, and of a changed one.
     sums: PlaceSums
     seen: Array
 

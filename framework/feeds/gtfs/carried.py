@@ -46,7 +46,7 @@ _ZONES = ("origin_id", "destination_id", "contains_id")
 _TRANSLATED = {homes[0]: column for column, homes in reversed(_HOMES.items())}  # A table's own id.
 
 
-class Source:
+class TodaysFiles:
     """Today's files, read again. `lost` counts the rows of each table that the new feed goes without."""
 
     def __init__(self, feed: Feed) -> None:

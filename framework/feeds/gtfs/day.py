@@ -31,9 +31,8 @@ from framework.feeds.gtfs.times import DAY
 from framework.feeds.gtfs.transfers import for_trips, read_transfers
 from framework.feeds.network.vehicle_trips import STAY_ON_BOARD, TransferRule
 from framework.feeds.network.walking import LONGEST_TRIP
+from framework.feeds.tuning import MARGIN_MINUTES
 from framework.readers.text import log
-
-_MARGIN = 45  # Minutes around the period in which passengers may be taken to set out.
 
 
 @dataclass(frozen=True)
@@ -169,8 +168,8 @@ def _within_reach(
     period: tuple[float, float],
 ) -> Iterator[SingleTrip]:
     """The trips of another day that someone who sets out in the period could ride."""
-    first = 60 * (period[0] - _MARGIN) - day * DAY
-    last = 60 * (period[1] + _MARGIN + LONGEST_TRIP) - day * DAY
+    first = 60 * (period[0] - MARGIN_MINUTES[1]) - day * DAY
+    last = 60 * (period[1] + MARGIN_MINUTES[0] + LONGEST_TRIP) - day * DAY
     for name, found in calls.items():
         own, length = spans.get(name, ()), int(found.arrivals[-1] - found.departures[0])
         starts = [span.starts for span in own]

@@ -18,7 +18,7 @@ import numpy as np
 
 from framework.errors import FrameworkError, counted, listed
 from framework.feeds.gtfs import written_rows
-from framework.feeds.gtfs.carried import Source
+from framework.feeds.gtfs.carried import TodaysFiles
 from framework.feeds.gtfs.feed import LINE, NEAREST, Feed, Record
 from framework.feeds.gtfs.files import whole_number
 from framework.feeds.gtfs.new_trips import NewLabels, WrittenTrip
@@ -63,7 +63,7 @@ def write_feed(
     """`trips` is the whole timetable. By their names, they are those of `lines`, or else today's."""
     if not trips:
         raise FrameworkError("No trip fits into the period. Lengthen dataset.period.")
-    source, data = Source(transit.feed), io.BytesIO()
+    source, data = TodaysFiles(transit.feed), io.BytesIO()
     tables = _tables(transit, trips, transfers, lines, source)
     if lost := list(_lost(transit.feed, source, tables.keys())):
         _log.info(f"{path.name} does not carry over: {listed(lost, 60)}.")
@@ -84,7 +84,7 @@ def _tables(
     trips: Sequence[VehicleTrip],
     transfers: Sequence[TransferRule],
     lines: Sequence[NewLine],
-    source: Source,
+    source: TodaysFiles,
 ) -> dict[str, _Table]:
     feed: Feed = transit.feed
     new_routes = named_routes(transit, lines)
@@ -137,7 +137,7 @@ def _tables(
     return tables
 
 
-def _lost(feed: Feed, source: Source, written: Set[str]) -> Iterator[str]:
+def _lost(feed: Feed, source: TodaysFiles, written: Set[str]) -> Iterator[str]:
     yield from (name for name in feed.tables if name not in (*written, *_MERGED))
     yield from (f"{counted(n, 'row')} of {name}" for name, n in source.lost.items() if n and name in written)
     yield from (f"{column} of stop_times" for column in _call_columns(source) if column in _LOST_COLUMNS)
@@ -150,12 +150,12 @@ def _lost(feed: Feed, source: Source, written: Set[str]) -> Iterator[str]:
     yield from (f"{counted(count, 'invalid value')} of {column}" for column, count in broken.items())
 
 
-def _call_columns(source: Source) -> list[str]:
+def _call_columns(source: TodaysFiles) -> list[str]:
     columns = source.files.columns("stop_times", ("trip_id", "stop_sequence")) if source.files else []
     return [column for column in columns if column not in _CALL_COLUMNS]
 
 
-def _todays(transit: Transit, source: Source) -> list[WrittenTrip]:
+def _todays(transit: Transit, source: TodaysFiles) -> list[WrittenTrip]:
     """Today's trips, with the columns of stop_times.txt that the reader had no use for."""
     feed: Feed = transit.feed
     columns = [column for column in _call_columns(source) if column not in _LOST_COLUMNS]

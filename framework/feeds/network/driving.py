@@ -56,8 +56,9 @@ class Driven(NamedTuple):
     usual: Array
 
 
-def room_for(tables: StreetTables, slots: int) -> Driven:
-    size = len(tables.near) + 1
+def room_for(tables: StreetTables, slots: int, longest: int = 0) -> Driven:
+    """`longest` is for a route that revisits places, and so may have more than all of them."""
+    size = max(len(tables.near) + 1, longest)
     calls = size * int(np.diff(tables.call_first).max(initial=1))
 
     def numbers(*shape: int) -> Array:

@@ -22,7 +22,7 @@ def places_of(positions: Matrix, stations: Sequence[str]) -> Indices:
     groups = _by_station(positions, stations)
     centres = np.array([positions[group].mean(axis=0) for group in groups])
     near = walks_between(centres, centres, PLACE_METRES)
-    starts = np.repeat(np.arange(len(groups)), np.diff(near.first))
+    starts = near.starts()
     members = [[group] for group in range(len(groups))]
     for at in np.argsort(np.round(near.minutes / MINUTES_A_METRE, 3), kind="stable").tolist():
         one, other = members[starts[at]], members[near.ends[at]]

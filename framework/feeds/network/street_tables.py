@@ -47,7 +47,7 @@ def street_tables(
         np.searchsorted([a for (a, _), _ in runs], np.arange(len(today.positions) + 1)).astype(np.int32),
         _whole(b for (_, b), _ in runs),
         np.array([seconds for _, seconds in runs], np.float64).reshape(-1, 2),
-        *_ways(today, graphs, np.unique(np.array(pairs or [0], np.int32))),
+        *_ways(today, graphs, np.unique(np.array(pairs or [(0, 0)], np.int32))),
     )
 
 

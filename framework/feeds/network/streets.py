@@ -170,9 +170,7 @@ class Streets:
         return [0 if stop in self.closed else bits for stop, bits in enumerate(near)]
 
     def _round_trip(self, route: Route) -> RoundTrip:
-        driven, directions = room_for(self.tables, 1), []
-        if len(route) > self._size + 1:  # It revisits places, and `Driven` has no room for it.
-            route = without_loops(route)
+        driven, directions = room_for(self.tables, 1, len(route)), []
         driven.route[0, : len(route)], driven.length[0] = route, len(route)
         if not drive(self.tables, driven, 0):
             return RoundTrip()

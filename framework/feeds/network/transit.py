@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import random
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -132,9 +133,8 @@ class StreetRouteModel(RouteModel):
 
         transit, service, city = self._transit, service or Service(), self.city
         quickest = transit.streets.links.least_minutes()
-        starts = np.repeat(np.arange(city.size), np.diff(transit.walks.first))
         walks = zip(
-            starts.tolist(),
+            transit.walks.starts().tolist(),
             transit.walks.ends.tolist(),
             transit.walks.minutes * service.walk_weight,
             strict=True,
@@ -163,3 +163,9 @@ class StreetRouteModel(RouteModel):
         for trip in transit.trips:
             arrays = trip.stops, trip.arrivals, trip.departures, trip.pick_up, trip.drop_off
             yield b"".join(array.tobytes() for array in arrays) + bytes((trip.bus, trip.replaced))
+
+    def reading(self) -> str | None:
+        transit = self._transit
+        trips = [(trip.name, trip.route, trip.block, trip.headway, trip.day) for trip in transit.trips]
+        facts = repr((trips, transit.transfers, transit.change_minutes, transit.depot))
+        return hashlib.sha256(facts.encode()).hexdigest()[:16] if transit.walking else None

@@ -23,6 +23,15 @@ class Walks(NamedTuple):
     ends: Indices
     minutes: Matrix
 
+    def starts(self) -> Any:
+        """The point at which each walk starts."""
+        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
+
+
+def firsts_of(starts: Any, points: int) -> Indices:
+    """`Walks.first`, from their rising starts."""
+    return np.searchsorted(starts, np.arange(points + 1)).astype(np.int32)
+
 
 def walks_between(starts: Matrix, ends: Matrix, reach: float = WALK_METRES) -> Walks:
     """The walks of at most `reach` metres from each of some (longitude, latitude) points to others."""
@@ -33,7 +42,7 @@ def walks_between(starts: Matrix, ends: Matrix, reach: float = WALK_METRES) -> W
     b = np.array([end for found in near for end in found], dtype=np.int32)
     minutes = metres(starts[a], ends[b]) * MINUTES_A_METRE
     order = np.lexsort((b, minutes, a))
-    return Walks(np.searchsorted(a, np.arange(len(starts) + 1)).astype(np.int32), b[order], minutes[order])
+    return Walks(firsts_of(a, len(starts)), b[order], minutes[order])
 
 
 def no_walks(points: int) -> Walks:

@@ -88,12 +88,8 @@ def _timetable_rows(timetable: Mapping[str, Any], result: Result) -> list[Row]:
     if kept:
         verdict = "" if result.status == "evaluated" else ". No line can be redesigned, so today's is kept"
         if rejected := timetable.get("rejected"):
-            because = (
-                f", and are turned down because {reason}"
-                if (reason := timetable.get("rejected_because"))
-                else ""
-            )
-            verdict = f". Today's is kept: the new routes took {rejected:.2f}{because}"
+            reason = timetable.get("rejected_because") or f"they take {rejected:.2f}"
+            verdict = f". Today's is kept. The new routes are turned down because {reason}"
         return [*rows, ("By the timetable", f"{before:.2f} min a trip{verdict}")]
     checks = timetable.get("checks") or {}
     return [

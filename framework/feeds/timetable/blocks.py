@@ -37,9 +37,7 @@ def with_blocks(
     broken = {trip.block for at, trip in enumerate(today) if at not in index}
     broken |= {today[a].block for a, b in links if today[b].departures[0] < today[a].arrivals[-1] - ROUNDING}
     free = [at for at, trip in enumerate(trips) if trip.bus and (not trip.block or trip.block in broken)]
-    runnable = [
-        link for link in among_kept(links) if _runnable(transit, *(trips[at] for at in link), layover)
-    ]
+    runnable = [(a, b) for a, b in among_kept(links) if _runnable(transit, trips[a], trips[b], layover)]
     pieces = _pieces(free, [*through, *runnable])
     reusable = broken - {trip.block for trip in trips if not trip.bus} - {""}
     taken = {trip.block for trip in today}

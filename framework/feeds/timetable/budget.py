@@ -14,7 +14,7 @@ from framework.feeds.timetable.operation import Needs, Operation, needs_of
 from framework.model.service import Service
 
 
-class Budget(NamedTuple):
+class OperatingBudget(NamedTuple):
     """The hours in service are the service's own `fleet`."""
 
     most: Needs
@@ -29,7 +29,7 @@ class Budget(NamedTuple):
         return None
 
 
-def budget_of(transit: Transit, service: Service) -> Budget | None:
+def budget_of(transit: Transit, service: Service) -> OperatingBudget | None:
     """`service.fleet` scales it. A cut can only come out of the trips that are redesigned."""
     if not (service.fleet and transit.replaced_hours):
         return None
@@ -41,7 +41,7 @@ def budget_of(transit: Transit, service: Service) -> Budget | None:
 
     paid = today.paid_hours + (scale - 1) * replaced.paid_hours
     most = Needs(buses(today.buses, kept.buses), buses(today.period_buses, kept.period_buses), paid)
-    return Budget(most, replaced._replace(paid_hours=scale * replaced.paid_hours))
+    return OperatingBudget(most, replaced._replace(paid_hours=scale * replaced.paid_hours))
 
 
 @lru_cache(maxsize=2)

@@ -69,9 +69,10 @@ def _parties(
     size: int, trips: Sequence[VehicleTrip], stops: Indices, named: list[tuple[tuple[int, ...], str, str]]
 ) -> tuple[Indices, list[_Party]]:
     """The party of each call, and all parties. The first `size` are the stops themselves."""
-    by_route, by_trip = defaultdict(set), defaultdict(set)
-    for at, route, name in named:
-        (by_trip[name] if name else by_route[route] if route else set()).update(at)
+    by_route: dict[str, set[int]] = defaultdict(set)
+    by_trip: dict[str, set[int]] = defaultdict(set)
+    for places, route, name in named:
+        (by_trip[name] if name else by_route[route] if route else set()).update(places)
     numbers, of_call, call = {(stop, "", ""): stop for stop in range(size)}, stops.copy(), 0
     for trip in trips:
         own, shared = by_trip.get(trip.name, ()), by_route.get(trip.route, ())

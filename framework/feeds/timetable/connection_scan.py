@@ -4,7 +4,7 @@ This is the profile connection scan (Dibbelt et al. 2018), and gives what RAPTOR
 A *row* is one vehicle's move from a call to the next. Rows go by falling departure, so all that a passenger
 can do after a move stands in earlier rows. `best[row]` is the least arrival time plus penalties for someone
 who waits in that row's queue from its departure on. Row 0 stands for no departure. Times count from the start
-of the period.
+of the first window in which people set out.
 
 A move of no time can be followed by a change of no time, and then no order within that second is right. Such
 moves are *tied*: their rows come last in their second, once for each of several passes.
@@ -42,16 +42,14 @@ class TripCalls(NamedTuple):
     passes: int
     access: Walks  # From each stop to the origins.
     origin_first: Array  # Where each origin's part of `leave` and `leave_row` starts.
-    period: float
+    windows: Array  # [window, start or end], rising: the times in which people set out.
 
 
 class ScanOrder(NamedTuple):
     """The rows of one choice of departures, and how they connect."""
 
     rows: Array  # Its one element is the number of rows.
-    by_second: (
-        Array  # For each second, one for its other rows and one for each pass. Later ones are left out.
-    )
+    by_second: Array  # For each second: one for its untied rows, and one for each pass.
     latest: Array  # By queue: the row that was last added.
     call: Array
     departure: Array
@@ -159,6 +157,7 @@ def _list_through_rows(calls: TripCalls, order: ScanOrder) -> None:
 @step
 def _list_leaving_times(calls: TripCalls, order: ScanOrder) -> None:
     access, leave, leave_row = calls.access, order.leave, order.leave_row
+    end = calls.windows[len(calls.windows) - 1, 1]
     for origin in range(len(order.origin_end)):
         order.origin_end[origin] = calls.origin_first[origin]
     for row in range(1, order.rows[0]):
@@ -167,8 +166,8 @@ def _list_leaving_times(calls: TripCalls, order: ScanOrder) -> None:
         stop = calls.stop[order.call[row]]
         for at in range(access.first[stop], access.first[stop + 1]):
             time, origin = order.departure[row] - access.minutes[at], access.ends[at]
-            # Of a stop's departures after the period, the first stands for all.
-            if time > 0 and order.earlier_time[row] - access.minutes[at] < calls.period:
+            # Of a stop's departures after the last window, the first stands for all.
+            if time > 0 and order.earlier_time[row] - access.minutes[at] < end:
                 index = order.origin_end[origin]
                 order.origin_end[origin] += 1
                 while index > calls.origin_first[origin] and leave[index - 1] < time:
@@ -187,17 +186,17 @@ def mean_costs(
     on_foot: Array,
     costs: Array,
 ) -> None:
-    """Each trip's minutes, as the exact mean over all times of setting out in the period.
+    """Each trip's minutes, as the exact mean over all times of setting out in each window.
 
-    The last three are [stop or origin, destination], in whole vectors. `penalties` are those of the first
-    transfer and of each later one.
+    The last three are [stop or origin, destination], in whole vectors. `costs` has all origins once for each
+    window. `penalties` are those of the first transfer and of each later one.
     """
     for column in range(0, costs.shape[1], width(costs)):
         best = labels.best_after_change
         for layer in range(1 + (penalties[0] != penalties[1])):
             best = labels.best if layer else best
             _scan(order, labels, best, penalties[1 - layer], egress, column)
-        for origin in range(len(costs)):
+        for origin in range(len(on_foot)):
             _integrate(calls, order, best, on_foot, costs, origin, column)
 
 
@@ -228,14 +227,16 @@ def _integrate(
     calls: TripCalls, order: ScanOrder, best: Array, on_foot: Array, costs: Array, origin: int, column: int
 ) -> None:
     """Between two leaving times the arrival is fixed, so what is saved over walking changes linearly."""
-    walked, arrival, end = load(on_foot, origin, column), load(best, 0, 0), order.origin_end[origin]
-    saved = walked - walked
-    for at in range(calls.origin_first[origin], end):
-        arrival = minimum(arrival, load(best, order.leave_row[at], 0))
-        last = min(order.leave[at], calls.period)
-        span = last - (order.leave[at + 1] if at + 1 < end else 0.0)
-        if span > 0:
+    walked, arrival = load(on_foot, origin, column), load(best, 0, 0)
+    at, end = calls.origin_first[origin], order.origin_end[origin]
+    for window in range(len(calls.windows) - 1, -1, -1):
+        start, last, saved = calls.windows[window, 0], calls.windows[window, 1], walked - walked
+        while last > start:
+            while at < end and order.leave[at] >= last:
+                arrival, at = minimum(arrival, load(best, order.leave_row[at], 0)), at + 1
+            first = max(order.leave[at], start) if at < end else start
             most = maximum(walked - arrival + last, 0.0)
-            minutes = minimum(most, span)
-            saved = saved + minutes * (most - minutes * 0.5)
-    store(costs, origin, column, walked - saved / calls.period)
+            minutes = minimum(most, last - first)
+            saved, last = saved + minutes * (most - minutes * 0.5), first
+        length = calls.windows[window, 1] - start
+        store(costs, window * len(on_foot) + origin, column, walked - saved / length)

@@ -12,7 +12,7 @@ import numpy as np
 
 from framework.feeds import tuning
 from framework.feeds.network.transit import Transit
-from framework.feeds.timetable.budget import Budget
+from framework.feeds.timetable.budget import OperatingBudget
 from framework.feeds.timetable.departures import Departures
 from framework.feeds.timetable.sampled_trips import SampledTrips
 from framework.feeds.timetable.timings import RouteTiming, Timing, Timings
@@ -41,7 +41,7 @@ class DepartureSearch:
         service: Service,
         plan: LinePlan,
         penalty: Penalty,
-        budget: Budget | None,
+        budget: OperatingBudget | None,
         freedom: Freedom | None,
         rng: random.Random,
     ) -> None:

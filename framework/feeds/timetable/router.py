@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from framework.feeds.network.walking import (
     MINUTES_A_METRE,
     Indices,
     Walks,
+    firsts_of,
     no_walks,
     walks_between,
 )
@@ -29,6 +29,8 @@ from framework.feeds.timetable.connection_scan import (
     mean_costs,
     order_rows,
 )
+from framework.feeds.timetable.pruning import best_access, best_changes
+from framework.feeds.timetable.windows import Window, usable, windows_of
 from framework.model.city import Matrix
 from framework.model.scoring import Penalty
 from framework.readers.distances import metres
@@ -50,17 +52,26 @@ class Destinations(NamedTuple):
 
 def timetable_costs(transit: Transit, trips: Sequence[VehicleTrip], penalty: Penalty) -> Matrix:
     """[zone, zone]: the least minutes to arrival plus penalties, as a mean over the whole period."""
-    zones, trips = np.arange(len(transit.zones), dtype=np.int32), [t for t in trips if usable(transit, t)]
-    router = Router(transit, trips, penalty, np.float64)
+    return routed_in(windows_of(transit, margins=False), transit, trips, penalty)[0]
+
+
+def routed_in(
+    windows: list[Window], transit: Transit, trips: Sequence[VehicleTrip], penalty: Penalty
+) -> tuple[Matrix, Matrix]:
+    """The `timetable_costs`, and the minutes of the mean trip in each window."""
+    zones, trips = np.arange(len(transit.zones), dtype=np.int32), [t for t in trips if usable(windows, t)]
+    router = Router(transit, windows, trips, penalty, np.float64)
     router.set_origins(zones)
     scan, costs, delays = router.new_scan(), np.zeros((len(zones), len(zones))), _delays(transit, trips)
+    sums, shares = np.zeros(len(windows)), np.array([w.weight * (not w.margin) for w in windows])
     for number, delay in enumerate(delays):
         scan.shift(delay)
         for start in range(0, len(zones), _DESTINATIONS_AT_ONCE):
             some = slice(start, start + _DESTINATIONS_AT_ONCE)
-            found = scan.costs(router.destinations(zones[some]))[:, : len(zones[some])]
-            costs[:, some] += (found - costs[:, some]) / (number + 1)
-    return costs
+            found = scan.costs(router.destinations(zones[some]))[..., : len(zones[some])]
+            costs[:, some] += (np.einsum("w,wij->ij", shares, found) - costs[:, some]) / (number + 1)
+            sums += np.einsum("wij,ij->w", found, transit.demand[:, some])
+    return costs, sums / (len(delays) * transit.demand.sum())
 
 
 def _delays(transit: Transit, trips: Sequence[VehicleTrip]) -> list[Matrix]:
@@ -83,12 +94,6 @@ def line_numbers(transit: Transit, trips: Sequence[VehicleTrip]) -> Indices:
     return np.array([numbers.get(line, 0) for line in lines], np.int32)
 
 
-def usable(transit: Transit, trip: VehicleTrip) -> bool:
-    """Whether someone who sets out in the period could take it."""
-    (start, end), last = transit.period, trip.arrivals[-1] + trip.headway
-    return bool(last >= start and trip.departures[0] <= end + LONGEST_TRIP)
-
-
 class Router:
     """The trips of a timetable, whose departures may yet shift.
 
@@ -99,6 +104,7 @@ class Router:
     def __init__(
         self,
         transit: Transit,
+        windows: list[Window],
         trips: Sequence[VehicleTrip],
         penalty: Penalty,
         dtype: DTypeLike,
@@ -119,14 +125,14 @@ class Router:
         tied = _tied(trip, arrival, departure, changes, first_call[through[0] + 1] - 1)
         if pruned:
             self._patterns = {(one.stops.tobytes(), one.route): one for one in trips}.values()
-            changes = _best_changes(trips, first_call, changes, boards)
-        start, unset = transit.period[0], np.zeros(1, np.int32)
+            changes = best_changes(trips, first_call, changes, boards)
+        start, unset = windows[0].start, np.zeros(1, np.int32)
         self._calls = TripCalls(
             *(stop, trip, arrival - start, departure - start, boards, alights, *changes[:3]),
             np.where(tied, len(trips) + np.cumsum(tied) - 1, trip).astype(np.int32),
-            *(first_call, _firsts(through[0], len(trips)), through[1]),
+            *(first_call, firsts_of(through[0], len(trips)), through[1]),
             (1 if pruned else _PASSES) * bool(tied.any()),
-            *(no_walks(0), unset, float(transit.minutes)),
+            *(no_walks(0), unset, np.array([window[:2] for window in windows], np.float64) - start),
         )
         self._queues, self._rows = changes.queues, np.where(tied, self._calls.passes, 1)
         self._departures = np.bincount(stop[boards], self._rows[boards], len(transit.positions))
@@ -136,16 +142,16 @@ class Router:
     def set_origins(self, zones: Indices) -> None:
         """Scans and destinations are made anew after this."""
         self._origins, egress = zones, self._egress
-        stops, ends, minutes = _starts(egress), egress.ends, egress.minutes
+        stops, ends, minutes = egress.starts(), egress.ends, egress.minutes
         origin_of = np.full(len(self._transit.zones), -1, np.int32)
         origin_of[zones] = np.arange(len(zones))
         wanted = origin_of[ends] >= 0
         if self._pruned:
-            wanted &= self._best_access()
+            wanted &= best_access(self._patterns, egress)
         stops, origins = stops[wanted], origin_of[ends[wanted]]
         room = np.bincount(origins, self._departures[stops], len(zones))
         self._calls = self._calls._replace(
-            access=Walks(_firsts(stops, len(self._departures)), origins, minutes[wanted]),
+            access=Walks(firsts_of(stops, len(self._departures)), origins, minutes[wanted]),
             origin_first=np.concatenate([[0], np.cumsum(room)]).astype(np.int32),
         )
 
@@ -156,7 +162,7 @@ class Router:
         column_of[zones] = np.arange(len(zones))
         egress = aligned((len(transit.positions) + 1, columns), NEVER, self._dtype)
         wanted = column_of[self._egress.ends] >= 0
-        egress[_starts(self._egress)[wanted], column_of[self._egress.ends[wanted]]] = self._egress.minutes[
+        egress[self._egress.starts()[wanted], column_of[self._egress.ends[wanted]]] = self._egress.minutes[
             wanted
         ]
         on_foot = aligned((len(self._origins), columns), 0.0, self._dtype)
@@ -171,13 +177,6 @@ class Router:
         """Each thread needs its own."""
         horizon = _PRUNED_HORIZON if self._pruned else LONGEST_TRIP
         return Scan(self._calls, self._rows, self._queues, self._penalties, self._dtype, horizon)
-
-    def _best_access(self) -> Any:
-        best = np.zeros(len(self._egress.ends), bool)
-        for trip in self._patterns:
-            boards = trip.pick_up & (np.arange(len(trip.stops), 0, -1) > 1)
-            best[_best_walks(self._egress, trip.stops, -trip.departures, boards)[1]] = True
-        return best
 
 
 class Scan:
@@ -197,7 +196,7 @@ class Scan:
         rows, leavings, lanes = int(repeats.sum()) + 1, int(calls.origin_first[-1]), lane_count(dtype)
         sizes = dict.fromkeys(ScanOrder._fields, rows) | {
             "rows": 1,
-            "by_second": (int(60 * (calls.period + horizon)) + 1) * (calls.passes + 1),
+            "by_second": (int(60 * (calls.windows[-1, 1] + horizon)) + 1) * (calls.passes + 1),
             "latest": queues,
             **dict.fromkeys(("through_row", "through_slot"), len(calls.through_trip) * _PASSES + 1),
             "change_row": int(np.diff(calls.changes.first)[calls.onward[1:]] @ repeats[:-1]) + 1,
@@ -218,10 +217,11 @@ class Scan:
         order_rows(self._calls, minutes, self._order)
 
     def costs(self, destinations: Destinations) -> Any:
-        """[origin, destination]"""
-        costs = np.empty(destinations.on_foot.shape, self._dtype)
+        """[window, origin, destination]"""
+        windows, (origins, columns) = len(self._calls.windows), destinations.on_foot.shape
+        costs = np.empty((windows * origins, columns), self._dtype)
         mean_costs(self._calls, self._order, self._labels, self._penalties, *destinations, costs)
-        return costs
+        return costs.reshape(windows, origins, columns)
 
 
 def _tied(trip: Indices, arrival: Matrix, departure: Matrix, changes: Changes, through: Indices) -> Any:
@@ -229,56 +229,7 @@ def _tied(trip: Indices, arrival: Matrix, departure: Matrix, changes: Changes, t
     instant = np.append((arrival[1:] - departure[:-1] < _INSTANT) & (trip[1:] == trip[:-1]), False)[
         : len(trip)
     ]
-    lists = _starts(changes.to_queues)[changes.to_queues.minutes < _INSTANT]
+    lists = changes.to_queues.starts()[changes.to_queues.minutes < _INSTANT]
     at_once = np.isin(changes.onward, lists)
     at_once[through] = True
     return instant & np.isin(trip, trip[instant & np.roll(at_once, -1)])
-
-
-def _best_changes(
-    trips: Sequence[VehicleTrip], first_call: Indices, changes: Changes, boards: Any
-) -> Changes:
-    """With a list for each call of each pattern, from which the changes that seldom pay are left out."""
-    spans = [slice(a, b) for a, b in pairwise(first_call.tolist())]
-    keys = [changes.onward[span].tobytes() + changes.queue[span].tobytes() for span in spans]
-    patterns, walks = dict(zip(keys, zip(trips, spans, strict=True), strict=True)), changes.to_queues
-    queues = np.concatenate([changes.queue[span] for _, span in patterns.values()])
-    patterns_at = np.bincount(queues, minlength=changes.queues)
-    boarded = np.bincount(changes.queue[boards], minlength=changes.queues) > 0
-    lists, chosen, first_list, count = [], [], {}, 0
-    for key, (trip, span) in patterns.items():
-        alights = trip.drop_off & (np.arange(len(trip.stops)) > 0)
-        calls, at = _best_walks(walks, changes.onward[span], trip.arrivals, alights)
-        ends = walks.ends[at]
-        useful = boarded[ends] & ~((patterns_at[ends] == 1) & np.isin(ends, changes.queue[span]))
-        lists.append(count + calls[useful])
-        chosen.append(at[useful])
-        first_list[key], count = count, count + len(trip.stops)
-    onward = [first_list[key] + np.arange(len(trip.stops)) for key, trip in zip(keys, trips, strict=True)]
-    at = np.concatenate(chosen)
-    best = Walks(_firsts(np.concatenate(lists), count), walks.ends[at], walks.minutes[at])
-    return changes._replace(onward=np.concatenate(onward).astype(np.int32), to_queues=best)
-
-
-def _best_walks(walks: Walks, stops: Indices, times: Matrix, open_calls: Any) -> tuple[Any, Any]:
-    """The walks from a trip's calls that end sooner than those from the calls before and after: by call."""
-    lengths = np.diff(walks.first)[stops] * open_calls
-    calls = np.repeat(np.arange(len(stops)), lengths)
-    at = np.arange(len(calls)) + np.repeat(walks.first[stops] - (np.cumsum(lengths) - lengths), lengths)
-    order = np.lexsort((calls, walks.ends[at]))
-    calls, at = calls[order], at[order]
-    rise = np.diff(times[calls] + walks.minutes[at])
-    adjacent = (np.diff(walks.ends[at]) == 0) & (np.diff(calls) == 1)
-    best = np.ones(len(calls), bool)
-    best[1:] &= ~(adjacent & (rise >= 0))
-    best[:-1] &= ~(adjacent & (rise < 0))
-    order = np.argsort(calls[best], kind="stable")
-    return calls[best][order], at[best][order]
-
-
-def _starts(walks: Walks) -> Any:
-    return np.repeat(np.arange(len(walks.first) - 1), np.diff(walks.first))
-
-
-def _firsts(starts: Any, count: int) -> Indices:
-    return np.searchsorted(starts, np.arange(count + 1)).astype(np.int32)

@@ -16,7 +16,8 @@ from framework.feeds import tuning
 from framework.feeds.network.sampling import spread_sample
 from framework.feeds.network.transit import Transit
 from framework.feeds.network.vehicle_trips import VehicleTrip
-from framework.feeds.timetable.router import Destinations, Router, Scan, line_numbers, usable
+from framework.feeds.timetable.router import Destinations, Router, Scan, line_numbers
+from framework.feeds.timetable.windows import usable, windows_of
 from framework.model.city import Matrix
 from framework.model.scoring import Penalty
 
@@ -25,12 +26,11 @@ class SampledTrips:
     """A small first part of the sample screens a timetable, and the rest confirms. `new` trips start at 0."""
 
     def __init__(self, transit: Transit, new: Sequence[VehicleTrip], penalty: Penalty) -> None:
-        # By the period alone, a line would gain by leaving a gap for those who set out just outside it.
-        start, end = transit.period[0] - tuning.MARGIN_MINUTES, transit.period[1] + tuning.MARGIN_MINUTES
-        minutes = max(transit.change_minutes, tuning.SAFE_CHANGE_MINUTES)
-        self._transit = wider = replace(transit, period=(start, end), change_minutes=minutes)
-        kept = [trip for trip in transit.trips if not trip.replaced and usable(wider, trip)]
-        self._router = Router(wider, [*new, *kept], penalty, np.float32, pruned=True)
+        minutes, windows = max(transit.change_minutes, tuning.SAFE_CHANGE_MINUTES), windows_of(transit, True)
+        self._transit = wider = replace(transit, change_minutes=minutes)
+        kept = [trip for trip in transit.trips if not trip.replaced and usable(windows, trip)]
+        self._router = Router(wider, windows, [*new, *kept], penalty, np.float32, pruned=True)
+        self._weights = np.array([window.weight for window in windows])
         self._lines, self._headways = line_numbers(wider, kept), np.array([trip.headway for trip in kept])
         self.kept_calls = sum(len(trip.stops) for trip in kept)
         self._parts: list[tuple[Destinations, Any]] = []  # With the weights of their pairs.
@@ -66,6 +66,7 @@ class SampledTrips:
         scan = self._scans.get()
         try:
             scan.shift(np.concatenate([starts, self._delays]))
-            return float(np.einsum("ij,ij->j", scan.costs(destinations), weights).sum(dtype=np.float64))
+            sums = np.einsum("wij,ij->wj", scan.costs(destinations), weights).sum(axis=1, dtype=np.float64)
+            return float(sums @ self._weights / self._weights.sum())
         finally:
             self._scans.put(scan)

@@ -22,7 +22,8 @@ from framework.feeds.timetable.departure_search import DepartureSearch, Freedom
 from framework.feeds.timetable.departures import Departures, new_lines
 from framework.feeds.timetable.operation import Needs, depot_of, needs_of
 from framework.feeds.timetable.proposal import Comparison, NewLine, Proposal
-from framework.feeds.timetable.router import timetable_costs
+from framework.feeds.timetable.router import routed_in
+from framework.feeds.timetable.windows import windows_of
 from framework.model.city import Matrix
 from framework.model.line_plan import LinePlan
 from framework.model.problem import Problem
@@ -47,6 +48,7 @@ class Routed(NamedTuple):
 
     costs: Matrix  # [zone, zone]
     with_safe_changes: float  # The mean trip if a change takes `SAFE_CHANGE_MINUTES`.
+    with_margins: float  # The mean trip of those who set out in the period or around it.
 
 
 def scheduled(
@@ -77,12 +79,16 @@ def routed(
     penalty: Penalty,
     workers: int,
 ) -> Routed:
-    def costs(minutes: float) -> Matrix:
-        return timetable_costs(replace(transit, transfers=rules, change_minutes=minutes), trips, penalty)
+    windows, own = windows_of(transit, margins=True), transit.change_minutes
+
+    def route(minutes: float) -> tuple[Matrix, Matrix]:
+        times = windows if minutes == own else windows_of(transit, margins=False)
+        return routed_in(times, replace(transit, transfers=rules, change_minutes=minutes), trips, penalty)
 
     with ThreadPoolExecutor(min(workers, 2)) as pool:
-        found = list(pool.map(costs, dict.fromkeys((transit.change_minutes, tuning.SAFE_CHANGE_MINUTES))))
-    return Routed(found[0], _mean(transit.demand, found[-1]))
+        found = list(pool.map(route, dict.fromkeys((own, tuning.SAFE_CHANGE_MINUTES))))
+    around = float(np.average(found[0][1], weights=[window.weight for window in windows]))
+    return Routed(found[0][0], _mean(transit.demand, found[-1][0]), around)
 
 
 def proposed(
@@ -118,6 +124,7 @@ def timetable_figures(
         "depot": depot_of(transit).tolist(),
         "checks": {
             "three_minutes": {side: found.with_safe_changes for side, found in sides.items()},
+            "with_margins": {side: found.with_margins for side, found in sides.items()},
             "other_demand": {side: _mean(other, found.costs) for side, found in sides.items()},
         },
         **(feed_summary(transit, proposal) if transit.feed else {}),

@@ -112,10 +112,12 @@ def test_a_sample_of_places_is_unbiased():
 def test_no_link_is_quicker_than_over_the_day_and_no_line_than_in_the_period():
     outside = [trip([0, 1, 2, 3], start, [1, 3, 2]) for start in (300, 360, 420)]
     inside = [trip([0, 1, 2, 3], start, [4, 2, 2]) for start in (540, 600)]
-    links = network([(x, 0) for x in range(4)], outside + inside).streets.links
-    assert links.seconds((0, 1, 2, 3)) == [180, 180, 120]
-    assert links.seconds((1, 2, 3)) == [180, 120]
-    assert links.seconds((0, 1)) == [240]
+    back = [trip([3, 2, 1, 0], 300)]
+    streets = network([(x, 0) for x in range(4)], outside + inside + back).streets
+    seconds = [
+        np.diff(streets.round_trip(r).directions[0].seconds) for r in ((0, 1, 2, 3), (1, 2, 3), (0, 1))
+    ]
+    assert list(map(list, seconds)) == [[180, 180, 120], [180, 120], [240]]
 
 
 def test_a_rare_kept_line_does_not_stand_in_for_a_regular_bus():

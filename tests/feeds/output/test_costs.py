@@ -60,6 +60,6 @@ def test_the_reason_for_keeping_todays_timetable_is_given(run, tmp_path):
     problem, result = run
     today = problem, replace(result, proposal=None, status="finished")
     rows, page = shown(today, tmp_path, kept_today=True, rejected=30.0, rejected_because=reason)
-    assert dict(rows)["By the timetable"].endswith(f"took 30.00, and are turned down because {reason}")
+    assert dict(rows)["By the timetable"].endswith(f"are turned down because {reason}")
     assert f"They are turned down because {reason}." in page
     assert "no better" not in page

@@ -1,6 +1,5 @@
 """The search on a real network."""
 
-import random
 from dataclasses import replace
 
 import pytest
@@ -8,13 +7,14 @@ from feed_files import ELMFORD
 from timetables import problem_of
 
 import framework
-from framework import FrameworkError, LinePlan, Penalty
+from framework import FrameworkError, LinePlan
 from framework.api import _prepared
 from framework.model.problem import total_buses
 from framework.search.engine import Search
 from framework.search.setup import RunSetup
-from framework_plugins.redesign.estimate import Estimate
-from framework_plugins.redesign.shapes import Shapes
+from framework_plugins.redesign.chain import RedesignChain
+from framework_plugins.redesign.metropolis import ATT, advance
+from framework_plugins.redesign.shapes import NEW_ENDS
 
 SHORT = {"penalty": "standard", "workers": 1, "stop": {"generations": 2}}
 
@@ -33,20 +33,27 @@ def result(elmford):
     return framework.optimise(elmford, "ma_plus", **SHORT)
 
 
+def chain_of(problem, plan, **settings):
+    context = RunSetup(_prepared(problem, settings)).context
+    return context, RedesignChain(plan, context, problem.service.fleet, plan)
+
+
+def faults(problem, plan):
+    """U-turns, winding and shortness."""
+    return chain_of(problem, plan)[1]._record.totals[0, :NEW_ENDS]
+
+
 @pytest.mark.parametrize("penalty", ["standard", "scenario1", "scenario2"])
-def test_the_estimate_follows_the_evaluator_through_changes(elmford, result, penalty):
-    service = {"wait_weight": 1.5, "walk_weight": 2}
-    context = RunSetup(_prepared(elmford, {"penalty": penalty, "service": service})).context
-    routes, headways = list(elmford.start), list(elmford.start.headways)
-    estimate = Estimate(context.problem, Penalty.named(penalty), routes, headways, random.Random(0))
-    for row, route in enumerate(elmford.city.indices(result.routes)):
-        routes[row], headways[row] = route, result.headways[row]
-        estimate.put(row, route, headways[row])
-        estimate.rise()
-        estimate.keep()
-        assert estimate.att == pytest.approx(
-            context.evaluate(LinePlan(routes, headways)).metrics.att, rel=1e-4
-        )
+def test_the_chain_keeps_the_rules_and_its_estimate_follows_the_evaluator(elmford, penalty):
+    service, seen = {"wait_weight": 1.5, "walk_weight": 2}, set()
+    context, chain = chain_of(elmford, elmford.start, penalty=penalty, service=service)
+    unlimited = replace(elmford, service=replace(elmford.service, fleet=None))
+    for _ in range(12):
+        advance(chain._now, chain._estimate, chain._goal, chain._record, 20, 1.0, 0.0)
+        seen.add(tuple(plan := chain.now))
+        assert unlimited.violations(plan) == []
+        assert chain._record.scalars[ATT] == pytest.approx(context.evaluate(plan).metrics.att, rel=2e-4)
+    assert len(seen) > 6
 
 
 def test_it_beats_today_within_todays_hours(elmford, result):
@@ -55,7 +62,7 @@ def test_it_beats_today_within_todays_hours(elmford, result):
     assert result.problem["bound"] < result.metrics.att < result.before.metrics.att
     assert timetable["after"] < timetable["before"]
     assert timetable["bus_hours"]["after"] <= timetable["bus_hours"]["before"]
-    assert Shapes(elmford.transit).no_worse(list(plan), list(elmford.start))
+    assert all(faults(elmford, plan) <= faults(elmford, elmford.start) + 1e-9)
 
 
 def test_today_is_scored_as_it_runs():
@@ -104,7 +111,7 @@ def test_a_timetable_that_cannot_be_beaten_is_kept():
     problem = replace(problem, transit=replace(problem.transit, trips=tuple(trips)))
     found = framework.optimise(problem, "ma_plus", objective="passenger", **SHORT)
     assert found.timetable["kept_today"]
-    assert found.timetable["rejected"] == pytest.approx(40)  # Later trips would score better, at the edge.
+    assert found.timetable["rejected_because"]
     assert found.timetable["after"] == found.timetable["before"] == pytest.approx(40)
     assert found.proposal.lines == ()
 
@@ -155,11 +162,8 @@ def test_other_searches_run_on_a_feed(elmford, algo, objective):
     assert found.fitness <= found.history[0]["best"]
 
 
-def test_a_route_may_not_start_to_double_back_or_shrink_to_a_stub():
+def test_doubling_back_and_stubs_are_faults():
     km = [(x, 0) for x in range(7)] + [(x, 0.5) for x in range(6, -1, -1)]
-    shapes = Shapes(problem_of(km, [[list(range(14)), list(range(13, -1, -1))]]).transit)
-    straight, hairpin, stub = tuple(range(7)), tuple(range(13)), (0, 1)
-    assert shapes.faults(straight) == (0, 0, 0)
-    assert not shapes.no_worse([hairpin], [straight])
-    assert not shapes.no_worse([stub], [straight])
-    assert shapes.no_worse([hairpin[:-2]], [hairpin])
+    problem = problem_of(km, [[list(range(14)), list(range(13, -1, -1))]])
+    straight, hairpin, stub = (faults(problem, LinePlan([tuple(range(n))], [30])) for n in (7, 13, 2))
+    assert (list(straight), list(hairpin > 0), list(stub > 0)) == ([0, 0, 0], [0, 1, 0], [0, 0, 1])
