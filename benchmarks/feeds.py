@@ -3,14 +3,14 @@
     python benchmarks/feeds.py ../shared/gtfs cairns:120 madison:300 porto_alegre --seeds 3
 
 A part is the name of a feed, with `:SECONDS` for `stop.seconds`; without, the run has its default budget.
-`others` stands for the six small bus feeds. Each written feed is evaluated again.
+`others` stands for the eight other bus feeds. Each written feed is evaluated again.
 """
 
 import argparse
 import json
+import math
 import tempfile
 from pathlib import Path
-from statistics import median
 
 from commands import run
 
@@ -19,11 +19,21 @@ SETTINGS = {
     "cairns": ("dataset.date=2014-05-27", "dataset.demand={}/cairns_demand.csv", *MIDDAY),
     "madison": ("dataset.date=2014-09-09", "dataset.weights={}/madison_boardings.csv", *MIDDAY),
 }
-OTHERS = ("muroran", "columbia_county", "josephine", "region_nord", "samtrans", "sao_paulo")
-COLUMNS = (
-    "Feed | Budget | Places | Routes | Model: today, new | Timetable: today, new | Quicker | Reloaded "
-    "| Hours: today, new | Seconds | MB"
+OTHERS = (
+    "county",
+    "barrie",
+    "muroran",
+    "columbia_county",
+    "josephine",
+    "region_nord",
+    "samtrans",
+    "sao_paulo",
 )
+COLUMNS = (
+    "Feed | Budget | Places | Minutes: today, new | Quicker | With 3 minutes | With shorter trips | Reloaded "
+    "| Buses | Paid hours | Vehicle-hours | Seconds | MB"
+)
+COSTS = ("buses", "paid_hours", "bus_hours")
 
 
 def measured(feeds: Path, name: str, seconds: str, seed: int, folder: Path) -> dict:
@@ -38,25 +48,32 @@ def measured(feeds: Path, name: str, seconds: str, seed: int, folder: Path) -> d
         settings += [f"dataset.weights={guess}", "dataset.decay_km=5", f"dataset.period={period}"]
     run(folder / "again", "task=evaluate", f"dataset.path={folder / 'gtfs.zip'}", "report=false", *settings)
     again = json.loads((folder / "again" / "result.json").read_text())
-    return {**result, "command": command, "reloaded": again["timetable"]["before"]}
+    new, reloaded = result["timetable"], again["timetable"]
+    pairs = [(new, reloaded), (new["checks"]["three_minutes"], reloaded["checks"]["three_minutes"])]
+    pairs += [(new[key], reloaded[key]) for key in COSTS]
+    same = all(math.isclose(written["after"], read["before"], rel_tol=1e-6) for written, read in pairs)
+    return {**result, "command": command, "reloaded": same}
+
+
+def gain(sides: dict) -> float:
+    return 100 * (1 - sides["after"] / sides["before"])
 
 
 def row(name: str, seconds: str, results: list[dict]) -> str:
-    """Of the median run by the timetable, with the range of the gains and the most time and memory."""
-    gains = [100 * (1 - r["timetable"]["after"] / r["timetable"]["before"]) for r in results]
-    result = results[min(range(len(gains)), key=lambda at: abs(gains[at] - median(gains)))]
-    timetable, today = result["timetable"], result["before"] or result
-    spread = f" ({min(gains):.1f}-{max(gains):.1f})" if len(gains) > 1 else ""
+    """Of the median run with 3 minutes to change, with the range of that gain and the most time and memory."""
+    ranked = sorted((r["timetable"] for r in results), key=lambda t: gain(t["checks"]["three_minutes"]))
+    timetable, gains = ranked[(len(ranked) - 1) // 2], [gain(t["checks"]["three_minutes"]) for t in ranked]
+    spread = f" ({gains[0]:.1f}-{gains[-1]:.1f})" if len(gains) > 1 else ""
     cells = (
         name,
         f"{seconds} s" if seconds else "default",
-        f"{result['problem']['stops']:,}",
-        len(result["routes"]),
-        f"{today['metrics']['att']:.2f}, {result['metrics']['att']:.2f}",
-        f"{timetable['before']:.2f}, {timetable['after']:.2f}",
-        "today's is kept" if timetable["kept_today"] else f"{median(gains):.1f}%{spread}",
-        f"{result['reloaded']:.2f}",
-        "{before:,.1f}, {after:,.1f}".format(**timetable["bus_hours"]),
+        f"{results[0]['problem']['stops']:,}",
+        "{before:.2f}, {after:.2f}".format(**timetable),
+        "today's is kept" if timetable["kept_today"] else f"{gain(timetable):.1f}%",
+        f"{gain(timetable['checks']['three_minutes']):.1f}%{spread}",
+        f"{gain(timetable['checks']['other_demand']):.1f}%",
+        "the same" if all(r["reloaded"] for r in results) else "DIFFERS",
+        *("{before:,.0f}, {after:,.0f}".format(**timetable[key]) for key in COSTS),
         f"{max(r['command'].seconds for r in results):.0f}",
         f"{max(r['command'].megabytes for r in results):,.0f}",
     )

@@ -32,11 +32,6 @@ from framework.search.setup import RunSetup
 
 _log = logging.getLogger("framework")
 WITHIN = 1 + 1e-9  # Sums of fractions may pass a limit by rounding.
-_MUST_WIN = {
-    "": "",
-    "three_minutes": "with 3 minutes to change, ",
-    "with_margins": "with those who set out just before and after the period, ",
-}
 
 
 def timetabled(run: RunSetup, result: Result, fleet: float) -> Result:
@@ -154,9 +149,10 @@ def _no_better(run: RunSetup, result: Result, lines: TodaysLines) -> str | None:
         worse = f"their objective, {name}, is {result.fitness:.6g}, and today's is {today[0]:.6g}"
         return worse if result.key >= today else None
     figures = result.timetable or {}
-    for check, how in _MUST_WIN.items():
-        means = figures["checks"].get(check, figures)
+    for means, how in ((figures, ""), (figures["checks"]["three_minutes"], "with 3 minutes to change, ")):
         before, after = means["before"], means["after"]
         if after * WITHIN >= before:
             return f"{how}they take {after:.2f} minutes a trip, and today's take {before:.2f}"
+    if 2 * figures["checks"]["with_margins"]["after"] > figures["before"] + figures["after"]:
+        return "most of what they gain is lost by those who set out just before or after the period"
     return None

@@ -15,7 +15,11 @@ from framework.feeds.timetable.proposal import Proposal
 THRESHOLDS = (5, 10)  # Minutes gained or lost.
 # What a timetable takes to run, by its key in a result: its name, and the decimals that are shown.
 COSTS = {"buses": ("Buses", 0), "paid_hours": ("Paid hours", 1), "km": ("Kilometres", 0)}
-CHECKS = {"three_minutes": "With 3 minutes to change", "other_demand": "With shorter trips"}
+CHECKS = {
+    "three_minutes": "With 3 minutes to change",
+    "other_demand": "With shorter trips",
+    "with_margins": "With the hours around the period",
+}
 
 
 _KEPT = {

@@ -48,7 +48,7 @@ class Routed(NamedTuple):
 
     costs: Matrix  # [zone, zone]
     with_safe_changes: float  # The mean trip if a change takes `SAFE_CHANGE_MINUTES`.
-    with_margins: float  # The mean trip of those who set out in the period or around it.
+    margins: float  # The minutes of those who set out around the period, for each trip in it.
 
 
 def scheduled(
@@ -87,7 +87,7 @@ def routed(
 
     with ThreadPoolExecutor(min(workers, 2)) as pool:
         found = list(pool.map(route, dict.fromkeys((own, tuning.SAFE_CHANGE_MINUTES))))
-    around = float(np.average(found[0][1], weights=[window.weight for window in windows]))
+    around = float(found[0][1] @ [window.weight * window.margin for window in windows])
     return Routed(found[0][0], _mean(transit.demand, found[-1][0]), around)
 
 
@@ -114,18 +114,19 @@ def timetable_figures(
     before = todays_needs(transit, layover)[0]
     needs = before if proposal.kept_today else needs_of(transit, proposal.trips, layover)
     other, sides = _shorter_trips(transit), {"before": today, "after": after}
+    means = dict(zip(sides, proposal.comparison.means(), strict=True))
     departures: list[list[list[float]]] = [] if proposal.kept_today else [[[], []] for _ in range(routes)]
     for line in proposal.lines:
         departures[line.route][line.direction] = [float(trip.departures[0]) for trip in line.trips]
     return {
-        **dict(zip(sides, proposal.comparison.means(), strict=True)),
+        **means,
         "kept_today": proposal.kept_today,
         **{name: {"before": a, "after": b} for name, a, b in zip(Needs._fields, before, needs, strict=True)},
         "depot": depot_of(transit).tolist(),
         "checks": {
             "three_minutes": {side: found.with_safe_changes for side, found in sides.items()},
-            "with_margins": {side: found.with_margins for side, found in sides.items()},
             "other_demand": {side: _mean(other, found.costs) for side, found in sides.items()},
+            "with_margins": means | {"after": means["after"] + after.margins - today.margins},
         },
         **(feed_summary(transit, proposal) if transit.feed else {}),
         "departures": departures,
