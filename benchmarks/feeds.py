@@ -60,7 +60,7 @@ def gain(sides: dict) -> float:
 
 
 def row(name: str, seconds: str, results: list[dict]) -> str:
-    """Of the median run with 3 minutes to change, with the range of that gain and the most time and memory."""
+    """Of the median run with 3 minutes to change, with that gain's range and the most time and memory."""
     ranked = sorted((r["timetable"] for r in results), key=lambda t: gain(t["checks"]["three_minutes"]))
     timetable, gains = ranked[(len(ranked) - 1) // 2], [gain(t["checks"]["three_minutes"]) for t in ranked]
     spread = f" ({gains[0]:.1f}-{gains[-1]:.1f})" if len(gains) > 1 else ""

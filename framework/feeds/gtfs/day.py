@@ -26,7 +26,7 @@ from framework.feeds.gtfs.single_trips import (
     single_trips,
     without_empty_ends,
 )
-from framework.feeds.gtfs.stop_times import MAX_CALLS, Calls, Span, StopTimes, read_frequencies
+from framework.feeds.gtfs.stop_times import MAX_CALLS, MAX_TRIPS, Calls, Span, StopTimes, read_frequencies
 from framework.feeds.gtfs.times import DAY
 from framework.feeds.gtfs.transfers import for_trips, read_transfers
 from framework.feeds.network.vehicle_trips import STAY_ON_BOARD, TransferRule
@@ -89,14 +89,14 @@ def _day(files: FeedFiles, options: FeedOptions, omissions: Omissions) -> Day:
     timed = [name for name in calls if name in running[0]]
     if not timed:
         raise files.error("stop_times", 0, f"no trip of {date} has times at two known stops.")
-    _check_size(sum(len(calls[name].stops) * counts.get(name, 1) for name in timed), date, files)
+    size = sum(len(calls[name].stops) * counts.get(name, 1) for name in timed)
+    _check_size(size, sum(counts.get(name, 1) for name in timed), date, files)
     single = [trip for name in timed for trip in single_trips(trips[name], calls[name], spans.get(name, ()))]
     period = chosen_period(options.period, [trip.start / 60 for trip in single])
-    size = sum(len(trip.calls.stops) for trip in single)
     for day in running.keys() - {0}:
         near = {name: found for name, found in calls.items() if name in running[day]}
         for other in _within_reach(trips, near, spans, day, period):
-            _check_size(size := size + len(other.calls.stops), date, files)
+            _check_size(size := size + len(other.calls.stops), len(single), date, files)
             single.append(on_other_day(other, day, date + datetime.timedelta(day)))
     single, repeats = distinct(sorted(single, key=lambda trip: (trip.day != 0, trip.day)), buses, omissions)
     own = [trip for trip in single if not trip.day]
@@ -186,12 +186,13 @@ def _note_flexible(trip: str, route: Record, rows: StopTimes, omissions: Omissio
         omissions.note("trips with on-demand calls, which are scored at estimated times", trip)
 
 
-def _check_size(calls: int, date: datetime.date, files: FeedFiles) -> None:
-    if calls > MAX_CALLS:
-        raise FrameworkError(
-            f"On {date} the trips of {files.path} make {calls:,} calls. The limit is {MAX_CALLS:,}. "
-            "Choose a part with dataset.agencies or dataset.lines."
-        )
+def _check_size(calls: int, trips: int, date: datetime.date, files: FeedFiles) -> None:
+    for count, noun, most in ((calls, "calls", MAX_CALLS), (trips, "trips", MAX_TRIPS)):
+        if count > most:
+            raise FrameworkError(
+                f"On {date}, {files.path} has {count:,} {noun}. The limit is {most:,}. "
+                "Choose a part with dataset.agencies or dataset.lines."
+            )
 
 
 def _chosen_routes(

@@ -18,7 +18,7 @@ from framework.feeds.gtfs.times import BLANK, DAY, completed, without_false_midn
 from framework.feeds.network.walking import Indices
 from framework.model.city import Matrix
 
-MAX_CALLS = 10_000_000  # On one date. A line of frequencies.txt can stand for very many.
+MAX_CALLS, MAX_TRIPS = 3_000_000, 100_000  # On one date. A line of frequencies.txt can stand for very many.
 _UNREADABLE = -2
 _TIME = re.compile(
     r"([0-9]{1,3}):([0-5]?[0-9])(?::([0-5]?[0-9]|60)(?:\.[0-9]*)?)?(?: ?([AP])M)?", re.IGNORECASE

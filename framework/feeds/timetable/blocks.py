@@ -9,7 +9,7 @@ import numpy as np
 
 from framework.feeds.network.transit import Transit
 from framework.feeds.network.vehicle_trips import GET_OFF, STAY_ON_BOARD, TransferRule, VehicleTrip
-from framework.feeds.timetable.budget import pause_after, todays_needs
+from framework.feeds.timetable.budget import pauses_of, todays_needs
 from framework.feeds.timetable.changes import ROUNDING, block_links, through_links
 from framework.feeds.timetable.operation import Operation, empty_minutes
 
@@ -42,7 +42,7 @@ def with_blocks(
     reusable = broken - {trip.block for trip in trips if not trip.bus} - {""}
     taken = {trip.block for trip in today}
     names = (name for number in count(1) if (name := f"bus-{number}") not in taken)
-    for block in _chained(transit, trips, pieces, len(kept), layover):
+    for block in _chained(transit, trips, pieces, layover):
         name = next((trips[at].block for at in block if trips[at].block in reusable), None) or next(names)
         reusable.discard(name)
         for at in block:
@@ -73,17 +73,17 @@ def _run(first: int, following: dict[int, int]) -> Iterator[int]:
 
 
 def _chained(
-    transit: Transit, trips: list[VehicleTrip], pieces: list[list[int]], kept: int, layover: float
+    transit: Transit, trips: list[VehicleTrip], pieces: list[list[int]], layover: float
 ) -> list[list[int]]:
-    """The fewest blocks that leave new trips their time to recover, unless today's buses do not suffice."""
+    """The fewest blocks that leave trips their time to recover, unless today's buses do not suffice."""
     ends = [(trips[piece[0]], trips[piece[-1]]) for piece in pieces]
     whole = [
         last._replace(stops=np.append(first.stops[0], last.stops[-1]), departures=first.departures)
         for first, last in ends
     ]
-    pauses = [pause_after(trips[p[-1]].minutes, layover) if p[-1] >= kept else layover for p in pieces]
+    pauses = pauses_of(transit, [last for _, last in ends], layover)
     most = todays_needs(transit, layover)[0].buses
-    operation = Operation(transit, whole, np.array(pauses), _SPREAD)
+    operation = Operation(transit, whole, pauses, _SPREAD)
     runs = operation.runs(operation.starts)
     buses, mates = operation.buses(runs)
     if buses > most > 0:

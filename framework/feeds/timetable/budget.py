@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from framework.feeds import tuning
-from framework.feeds.network.transit import Transit
+from framework.feeds.network.transit import Transit, VehicleTrip
 from framework.feeds.timetable.operation import Needs, Operation, needs_of
+from framework.model.city import Matrix
 from framework.model.service import Service
 
 
@@ -59,3 +61,21 @@ def todays_needs(transit: Transit, layover: float) -> tuple[Needs, Needs, Needs]
 def pause_after(minutes: float, layover: float) -> float:
     """The least that a bus stands after a new trip, so that a small delay does not spread."""
     return max(layover, tuning.LEAST_RECOVERY, tuning.RECOVERY_SHARE * minutes)
+
+
+def pauses_of(transit: Transit, trips: Iterable[VehicleTrip], layover: float) -> Matrix:
+    """After each trip. One of today's has no more time to recover than it has today."""
+    today = _todays_pauses(transit, layover)
+    return np.array([min(pause_after(t.minutes, layover), today.get(t.name, math.inf)) for t in trips])
+
+
+@lru_cache(maxsize=2)
+def _todays_pauses(transit: Transit, layover: float) -> dict[str, float]:
+    trips = [trip for trip in transit.trips if trip.bus]
+    operation, least = Operation(transit, trips, layover), dict[str, float]()
+    runs = operation.runs(operation.starts)
+    links = runs.linking.mate, operation.buses(runs)[1], operation.period_buses(runs)[1]
+    slacks = np.min([operation.slacks(runs, mate) for mate in links], axis=0)
+    for trip, slack in zip(trips, slacks.tolist(), strict=True):
+        least[trip.name] = min(layover + max(slack, 0.0), least.get(trip.name, math.inf))
+    return least

@@ -184,7 +184,7 @@ class DepartureSearch:
         (day, period, _), operation = self._budget.most, self._timings.operation
         needed = (
             operation.buses(timing.runs, day)[0] - day,
-            operation.period_buses(timing.runs, period) - period,
+            operation.period_buses(timing.runs, period)[0] - period,
         )
         return sum(max(over, 0) for over in needed)
 

@@ -78,13 +78,19 @@ class Operation:
         """The fewest, or `least` if fewer would do, and the `Linking.mate` of their trips."""
         return _fewest(runs.ends, runs.linking.mate.copy(), least)
 
-    def period_buses(self, runs: Runs, least: int = 0) -> int:
+    def period_buses(self, runs: Runs, least: int = 0) -> tuple[int, Any]:
         inside, mate = (self._period[0] <= runs.starts) & (runs.starts < self._period[1]), runs.linking.mate
         mate = np.where(inside & (mate >= 0) & inside[mate], mate, -1).astype(np.int32)
-        return _fewest(self._at(np.where(inside, runs.starts, np.inf)), mate, least)[0]
+        return _fewest(self._at(np.where(inside, runs.starts, np.inf)), mate, least)
 
     def needs(self, runs: Runs) -> Needs:
-        return Needs(self.buses(runs)[0], self.period_buses(runs), runs.paid_minutes / 60)
+        return Needs(self.buses(runs)[0], self.period_buses(runs)[0], runs.paid_minutes / 60)
+
+    def slacks(self, runs: Runs, mate: Any) -> Matrix:
+        """The minutes that the bus of each trip has to spare before its next."""
+        ends, after = runs.ends, mate[0]
+        spare = -ends.time[0] - ends.time[1, after] - ends.empty[ends.terminal[0], ends.terminal[1, after]]
+        return np.where(after >= 0, spare, np.inf)
 
     def waits(self, runs: Runs) -> Matrix:
         """Each trip's share of the minutes between trips: half of those before it, and of those after."""

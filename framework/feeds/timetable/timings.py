@@ -13,7 +13,7 @@ import numpy as np
 
 from framework.feeds import tuning
 from framework.feeds.network.transit import Transit
-from framework.feeds.timetable.budget import pause_after
+from framework.feeds.timetable.budget import pause_after, pauses_of
 from framework.feeds.timetable.departures import Departures, new_lines, starts_of
 from framework.feeds.timetable.operation import Operation, Runs, empty_minutes
 from framework.model.line_plan import LinePlan
@@ -53,10 +53,8 @@ class Timings:
             for trips in own
         ]
         kept = [trip for trip in transit.trips if trip.bus and not trip.replaced]
-        pauses = [pause_after(trip.minutes, service.layover) for trip in self.trips]
-        self.operation = Operation(
-            transit, self.trips + kept, np.array(pauses + [service.layover] * len(kept))
-        )
+        trips = self.trips + kept
+        self.operation = Operation(transit, trips, pauses_of(transit, trips, service.layover))
         self._charged = self.operation.minutes[: len(self.trips)] + service.layover
 
     def first(self, rng: random.Random) -> Timing:
