@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from itertools import product
 
+from framework.errors import FrameworkError
 from framework.feeds.gtfs.feed import Record
 from framework.feeds.gtfs.files import FeedFiles, whole_number
 from framework.feeds.gtfs.omissions import Omissions
@@ -13,6 +14,7 @@ from framework.feeds.gtfs.single_trips import SingleTrip
 from framework.feeds.gtfs.tables import platform
 from framework.feeds.network.vehicle_trips import GET_OFF, LEAST_TIME, STAY_ON_BOARD, TransferRule
 from framework.feeds.network.walking import LONGEST_TRIP
+from framework.readers.text import log
 
 TRANSFER_COLUMNS = (
     *("from_stop_id", "to_stop_id", "from_route_id", "to_route_id", "from_trip_id", "to_trip_id"),
@@ -25,7 +27,12 @@ def read_transfers(
 ) -> list[TransferRule]:
     """The usable rows, with the feed's own ids and as yet without `from_stops` and `to_stops`."""
     rules: dict[tuple[object, ...], TransferRule] = {}
-    for line, (*ids, code, time) in files.rows("transfers", (), TRANSFER_COLUMNS):
+    try:
+        rows = list(files.rows("transfers", ("transfer_type",), TRANSFER_COLUMNS))
+    except FrameworkError as error:
+        log.warning(f"transfers.txt is left out, so today's timed connections may be missed. {error}")
+        return []
+    for line, (_, *ids, code, time) in rows:
         kind, seconds = whole_number(code or "0"), whole_number(time)
         tables = (stops, stops, routes, routes, trips, trips)
         if kind is None or kind > GET_OFF:

@@ -150,3 +150,9 @@ def test_the_depot_and_the_minutes_to_change(tmp_path):
     ):
         with pytest.raises(FrameworkError, match=message):
             brindle(tmp_path, ONE, **settings)
+
+
+def test_transfers_may_have_a_title_and_are_never_dropped_without_a_word(tmp_path, caplog):
+    assert brindle(tmp_path, CHANGE, {"transfers": f"Transfers\n{RULES}C,C,1\n"}).transit.transfers
+    assert not brindle(tmp_path, CHANGE, {"transfers": "From,To,Type\nC,C,1\n"}).transit.transfers
+    assert "transfers.txt is left out" in caplog.text
