@@ -47,7 +47,7 @@ def test_frequencies_name_their_trips_and_say_if_the_times_are_exact(tmp_path):
 
 
 def test_trips_of_other_days_carry_passengers_but_are_no_part_of_the_date(tmp_path):
-    trips = {"1,gone,": "A 26:00 E 26:14", "1,night,n": "A 27:00 E 27:16", "1,first,": "A 4:30 E 4:46"}
+    trips = {"1,gone,": "A 24:30 E 24:44", "1,night,n": "A 27:00 E 27:16", "1,first,": "A 4:30 E 4:46"}
     problem = brindle(tmp_path, trips, period="03:00-05:00")
     [night] = [trip for trip in problem.transit.trips if trip.day]
     assert (night.name, night.block, night.bus, night.departures[0]) == (
@@ -58,7 +58,7 @@ def test_trips_of_other_days_carry_passengers_but_are_no_part_of_the_date(tmp_pa
     )
     assert (facts(problem, "trips"), facts(problem, "partly_served")) == (3, None)
     assert sum(period_hours(problem.transit).values()) == pytest.approx(16 / 60)
-    late = brindle(tmp_path, trips, period="26:00-27:00").transit.trips
+    late = brindle(tmp_path, trips, period="24:30-27:00").transit.trips
     assert [(trip.name, trip.day, trip.departures[0]) for trip in late[3:]] == [("first@20260304", 1, 1710)]
     monday = brindle(tmp_path, trips, period="03:00-05:00", date="2026-03-09")
     assert not any(trip.day for trip in monday.transit.trips)
