@@ -50,7 +50,7 @@ def measured(feeds: Path, name: str, seconds: str, seed: int, folder: Path) -> d
     again = json.loads((folder / "again" / "result.json").read_text())
     new, reloaded = result["timetable"], again["timetable"]
     pairs = [(new, reloaded), (new["checks"]["three_minutes"], reloaded["checks"]["three_minutes"])]
-    pairs += [(new[key], reloaded[key]) for key in COSTS]
+    pairs += [(new[key], reloaded[key]) for key in (*COSTS, "km")]
     same = all(math.isclose(written["after"], read["before"], rel_tol=1e-6) for written, read in pairs)
     return {**result, "command": command, "reloaded": same}
 

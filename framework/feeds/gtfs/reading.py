@@ -21,7 +21,7 @@ from framework.feeds.gtfs.names import routes_named, stops_named
 from framework.feeds.gtfs.options import FeedOptions
 from framework.feeds.gtfs.period import empty_hours, period_of, period_text
 from framework.feeds.gtfs.single_trips import SingleTrip, restriction
-from framework.feeds.gtfs.tables import is_bus, position
+from framework.feeds.gtfs.tables import DEPOT_COLUMNS, degrees, is_bus, position
 from framework.feeds.gtfs.transfers import at_stops
 from framework.feeds.network.places import places_of
 from framework.feeds.network.transit import Transit, VehicleTrip
@@ -51,7 +51,10 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
     buses = {name for name, route in day.routes.items() if is_bus(route)}
     labels = tuple(_labels(trip, buses) for trip in day.trips)
     trips = tuple(_vehicle_trip(trip, own, buses) for trip, own in zip(day.trips, labels, strict=True))
-    period, depot = day.period, _depot(options.depot, day, positions)
+    period, depot = (
+        day.period,
+        _depot(_written_depot(files) if options.depot is None else options.depot, day, positions),
+    )
     served_hours = empty_hours(period, [trip.start / 60 for trip in day.trips])
     guess = {} if options.demand or options.weights else _guess(trips, period, stops, place_of)
     zones, between = _demand(day, guess, options, registry)
@@ -141,6 +144,16 @@ def _vehicle_trip(trip: SingleTrip, labels: TripLabels, buses: Set[str]) -> Vehi
         headway=trip.headway / 60,
         day=trip.day,
     )
+
+
+def _written_depot(files: FeedFiles) -> list[float] | None:
+    """A feed that was written here says where the paid hours of its proposal began."""
+    if {*DEPOT_COLUMNS} <= {*files.columns("depot")}:
+        for _, cells in files.rows("depot", DEPOT_COLUMNS):
+            if place := degrees(*cells):
+                log.info("The depot is that of depot.txt (dataset.depot chooses another).")
+                return list(place)
+    return None
 
 
 def _depot(given: int | str | list[float] | None, day: Day, positions: Matrix) -> tuple[float, float] | None:

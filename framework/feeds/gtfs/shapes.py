@@ -37,6 +37,7 @@ class Shapes:
             for trip, labels in zip(transit.trips, feed.trips, strict=True)
         )
         self.points = _read(feed, {shape for _, shape, _ in patterns} - {""})
+        self._shape_of = {labels.record["trip_id"]: labels.record["shape_id"] for labels in feed.trips}
         self.between_places: dict[Link, Matrix] = {}
         self._pieces: dict[Link, Matrix] = {}
         for _, shape, pattern in sorted(patterns, key=lambda key: (not key[0], -patterns[key])):
@@ -61,10 +62,19 @@ class Shapes:
         return kept
 
     def km(self, trips: Iterable[VehicleTrip]) -> float:
+        """Each trip goes along its own shape, or that which it would be written with."""
+        patterns = Counter((self._shape_of.get(trip.name), tuple(trip.stops.tolist())) for trip in trips)
+        return math.fsum(count * self._metres(*pattern) for pattern, count in patterns.items()) / 1000
+
+    def _metres(self, shape: str | None, stops: tuple[int, ...]) -> float:
         """A link without a shape counts as a straight line."""
-        driven = Counter(link for trip in trips for link in pairwise(trip.stops.tolist()))
-        ways = ((self._way(link), count) for link, count in driven.items())
-        return math.fsum(count * metres(way[:-1], way[1:]).sum() for way, count in ways) / 1000
+        points, positions = self.along(stops) if shape is None else self.points.get(shape), self._positions
+        lengths = metres(positions[list(stops[:-1])], positions[list(stops[1:])])
+        for at, piece in (
+            _cut(points, positions[list(stops)]) if points is not None and len(points) > 1 else ()
+        ):
+            lengths[at] = metres(piece[:-1], piece[1:]).sum()
+        return float(lengths.sum())
 
     def _piece(self, a: int, b: int) -> Matrix | None:
         """A link that nothing drives today goes the way of one between other stops of its two places."""

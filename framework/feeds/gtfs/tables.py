@@ -9,6 +9,7 @@ from framework.feeds.gtfs.files import FeedFiles, whole_number
 from framework.feeds.gtfs.omissions import Omissions
 
 CONTINUOUS = ("continuous_pickup", "continuous_drop_off")
+DEPOT_COLUMNS = ("depot_lon", "depot_lat")  # Of depot.txt, which is no part of the format.
 AGENCY_COLUMNS = ("agency_id", "agency_name", "agency_url", "agency_timezone", "agency_lang")
 STOP_COLUMNS = (
     *("stop_id", "stop_lat", "stop_lon", "stop_name", "stop_code", "stop_desc", "zone_id"),

@@ -10,6 +10,7 @@ import re
 import zipfile
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence, Set
+from dataclasses import replace
 from functools import cache
 from itertools import chain, product
 from pathlib import Path
@@ -24,12 +25,14 @@ from framework.feeds.gtfs.files import whole_number
 from framework.feeds.gtfs.new_trips import NewLabels, WrittenTrip
 from framework.feeds.gtfs.service_days import WEEKDAYS
 from framework.feeds.gtfs.shapes import SHAPE_COLUMNS, shapes_of
+from framework.feeds.gtfs.tables import DEPOT_COLUMNS
 from framework.feeds.gtfs.times import DAY
 from framework.feeds.gtfs.transfers import TRANSFER_COLUMNS
 from framework.feeds.gtfs.written_rows import SERVICE_IDS, corrected
 from framework.feeds.network.transit import Transit, VehicleTrip
 from framework.feeds.network.vehicle_trips import LEAST_TIME, TransferRule
 from framework.feeds.output.route_changes import named_routes
+from framework.feeds.timetable.operation import depot_of
 from framework.feeds.timetable.proposal import NewLine
 from framework.files import csv_text, write_atomically
 from framework.model.city import Matrix
@@ -47,7 +50,12 @@ _LOST_COLUMNS = (
     *("drop_off_booking_rule_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window"),
 )
 _ALWAYS = (20200101, 20991231)  # Not from today, so that a result always gives the same file.
-_MERGED = ("calendar", "frequencies", "transfers")  # What they say of the date is in the other tables.
+_MERGED = (
+    "calendar",
+    "frequencies",
+    "transfers",
+    "depot",
+)  # What they say of the date is in the other tables.
 _FORBIDDEN = re.compile("[\0-\x1f\ufffd]")  # In a cell.
 
 _Table = tuple[Sequence[str], Iterable[Sequence[object]]]
@@ -131,6 +139,9 @@ def _tables(
         tables["frequencies"] = (columns, map(_frequency_row, loose))
     if transfers:
         tables["transfers"] = (TRANSFER_COLUMNS, _transfer_rows(transit, transfers))
+    depot = depot_of(transit).tolist()
+    if feed.path and depot != depot_of(replace(transit, trips=tuple(trips), depot=None)).tolist():
+        tables["depot"] = (DEPOT_COLUMNS, [depot])
     if shapes:
         points = ((_cell(name), *xy, n) for name in shapes for n, xy in enumerate(shapes[name].tolist(), 1))
         tables["shapes"] = (SHAPE_COLUMNS, points)

@@ -1,6 +1,7 @@
 """The written feed loads to the same timetable, and keeps the labels, shapes and fares of today's."""
 
 import logging
+from dataclasses import replace
 
 import gtfs_guru
 import numpy as np
@@ -169,3 +170,10 @@ def test_a_shape_that_doubles_back_is_cut_in_the_order_of_the_stops(tmp_path):
     }
     transit = brindle(tmp_path, {"1,a,": "A 9:00 C 9:08 E 9:16 D 9:20 B 9:28"}, tables).transit
     assert shapes_of(transit).km(transit.trips) == pytest.approx(7, rel=1e-3)
+
+
+def test_the_written_feed_loads_to_the_same_depot_and_km(labelled, tmp_path):
+    today = replace(labelled, depot=(-1.3, 52.1))
+    again = framework.load("gtfs", path=redesigned(today, tmp_path / "new.zip")).transit
+    assert again.depot == today.depot
+    assert shapes_of(again).km(again.trips) == pytest.approx(shapes_of(today).km(again.trips))
