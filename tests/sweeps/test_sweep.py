@@ -187,7 +187,9 @@ def test_a_sweep_of_evaluations_goes_to_the_folders_that_the_user_names():
 @pytest.mark.skipif(not find_spec("optuna"), reason="needs the optuna extra")
 @pytest.mark.usefixtures("no_summary", "no_worker")
 def test_optuna_is_given_each_runs_fitness(capsys):
-    assert command("+experiment=tune", "hydra.sweeper.n_trials=4", *SWEEP[1:]) == 0
+    trials = "hydra.sweeper.n_trials=4", "hydra.sweeper.storage=sqlite:///study.db"
+    assert command("+experiment=tune", *trials, *SWEEP[1:]) == 0
+    assert Path("study.db").stat().st_size
     best = min((stored(f"sweep/{name}") for name in results()), key=lambda result: result["fitness"])
     found = yaml.safe_load(Path("sweep/optimization_results.yaml").read_text())
     assert (len(results()), found["best_value"]) == (4, best["fitness"])
