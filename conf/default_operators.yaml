@@ -8,6 +8,6 @@ evaluator: compiled
 
 # For the framework's own needs.
 uncompiled_evaluator: reference
-travel_time: passenger # The objective for a real network.
+travel_time: passenger # The objective for a real network, and the first of a front.
 cost: operator # What a front trades a lone objective against.
 annealer: anneal # The meme that makes a first network fit a small fleet.

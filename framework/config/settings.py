@@ -181,7 +181,9 @@ def dataset_source(dataset: Any) -> str | None:
 
 
 def _default_objective(registry: Registry, bundle: Bundle, dataset: Any) -> str:
-    """The bundle's. Where that is the usual one, a dataset may declare another."""
+    """The bundle's. Where that is the usual one, a front takes travel time, and a dataset may name one."""
+    if bundle.front and bundle.objective == Bundle.objective:
+        return str(DEFAULT_OPERATORS["travel_time"])
     declared = registry.declared_by("dataset", str(dataset_source(dataset)), "framework_objective")
     return str(declared) if declared and bundle.objective == Bundle.objective else bundle.objective
 
