@@ -64,7 +64,7 @@ class Operator:
     name: str
     target: Callable[..., Any]
     source: str = ""  # The package with its version, the file, or "registered".
-    sha256: str | None = None  # Of its file, or of a registered operator's own code.
+    sha256: str | None = None  # Of its file with what that imports, or of a registered operator's own code.
 
     def __str__(self) -> str:
         return f"The {self.kind} '{self.name}'"

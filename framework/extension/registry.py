@@ -20,7 +20,7 @@ import pluggy
 from framework.errors import FrameworkError, suggestion
 from framework.extension.hooks import PluginHooks, check_hooks, hookimpl
 from framework.extension.operator import Operator, Target, marked
-from framework.extension.package_code import FRAMEWORK_PACKAGE, package_digest
+from framework.extension.package_code import FRAMEWORK_PACKAGE, file_digest, package_digest
 from framework.extension.tracebacks import describe
 
 ENTRY_POINTS = "framework.plugins"
@@ -38,6 +38,10 @@ def register(operator: Target, *more: Callable[..., Any]) -> Target:
     for found in map(operator_of, (operator, *more)):
         _registered[found.kind, found.name] = replace(found, source="registered", sha256=_code_digest(found))
     return operator
+
+
+def registered() -> list[Operator]:
+    return list(_registered.values())
 
 
 @contextmanager
@@ -155,7 +159,8 @@ def _from_file(path: Path) -> list[Operator]:
         raise FrameworkError(f"The plugin file {path} failed to load: {describe(error)}") from error
     if not own:
         raise FrameworkError(f'{path} has no operator. Mark one, as in @framework.operator("mutation").')
-    return [replace(found, source=str(path), sha256=hashlib.sha256(code).hexdigest()) for found in own]
+    digest = file_digest(code)
+    return [replace(found, source=str(path), sha256=digest) for found in own]
 
 
 def _executed(name: str, path: Path, code: bytes) -> ModuleType:

@@ -95,7 +95,12 @@ class RunRecord:
         if changed := changed_settings(self.settings, new.settings):
             return changed
         known = set(self.files.values())
-        changed = [f"{file} has changed" for file, digest in new.files.items() if digest not in known]
+        changed = [
+            f"{file} has changed" + ", or a module that it imports" * (alone not in (digest, None))
+            for file, digest in new.files.items()
+            # Earlier releases recorded a plugin file without its imports.
+            if digest not in known and (alone := _file_digest(file)) not in known
+        ]
         # Another version of a package is an upgrade, which gets a warning. This is an edit.
         edited = [name for name, code in new.installed.items() if self.installed.get(name, code) != code]
         changed += [f"the code of the {name} has changed" for name in edited]
@@ -131,6 +136,12 @@ def with_defaults(stored: Mapping[str, Any], plugins: Sequence[str]) -> Mapping[
 def _is_packaged(source: Mapping[str, Any]) -> bool:
     """An installed plugin's source is its package and version."""
     return " " in source["source"] and not Path(source["source"]).is_absolute()
+
+
+def _file_digest(file: str) -> str | None:
+    with suppress(OSError):
+        return hashlib.sha256(Path(file).read_bytes()).hexdigest()
+    return None
 
 
 def _digest(data: object) -> str:
