@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterable
+from statistics import median
 from typing import TypeVar, cast
 
 from framework.errors import FrameworkError, counted
@@ -64,3 +65,15 @@ def with_headways_of(source: object, routes: _Routes) -> _Routes:
     """The routes, with the source's headways if it has any."""
     headways = headways_of(source)
     return routes if headways is None else cast(_Routes, LinePlan(cast(Iterable[_Route], routes), headways))
+
+
+def inherited_headways(routes: tuple[_Route, ...], parent: LinePlan) -> list[float]:
+    """A new route has the headway of the one that it replaced."""
+    known = dict(zip(parent, parent.headways, strict=True))
+    by_row = [*parent.headways, *[median(parent.headways)] * len(routes)]
+    return [
+        by_row[row]
+        if parent[row : row + 1] == (route,)
+        else known.get(route) or known.get(route[::-1]) or by_row[row]
+        for row, route in enumerate(routes)
+    ]

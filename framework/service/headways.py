@@ -15,6 +15,7 @@ from framework.model.failures import OperatorError
 from framework.model.line_plan import LinePlan, headways_of
 from framework.search.context import Context
 from framework.search.named import bound
+from framework.service.fitting import fitted, needs_fitting
 
 
 def line_plan(context: Context, routes: RouteSet, parent: RouteSet | None) -> RouteSet | None:
@@ -50,6 +51,13 @@ def _by_operator(routes: RouteSet, parents: Iterable[RouteSet], context: Context
     except Exception as error:
         raise OperatorError(f"{who} failed: {describe(error)}") from error
     try:
-        return None if headways is None else LinePlan(routes, headways_of(headways) or headways)
+        plan = None if headways is None else LinePlan(routes, headways_of(headways) or headways)
     except FrameworkError as error:
         raise OperatorError(f"{who} returned something else than headways. {error}") from None
+    if (
+        plan
+        and needs_fitting(context)
+        and context._scorer.registry.declared_by("headways", choice.name, "proposes_only")
+    ):
+        return fitted(plan, parent, context)
+    return plan

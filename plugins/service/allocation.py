@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from statistics import median
 
 import numpy as np
 
 from framework import Context, LinePlan, RouteSet, Service
 from framework.kernels import Array
+from framework.model.line_plan import inherited_headways
 from framework.model.service import buses_needed
 
 from . import tuning
@@ -37,7 +37,10 @@ def allocated(
     if context.problem.city.size > tuning.LARGE_CITY:
         rounds = math.ceil(rounds / tuning.LARGE_SPEEDUP)
     if parent:
-        chosen, rounds = np.searchsorted(headways[:-1], _inherited(routes, parent)), tuning.ROUNDS_FROM_PARENT
+        chosen, rounds = (
+            np.searchsorted(headways[:-1], inherited_headways(routes, parent)),
+            tuning.ROUNDS_FROM_PARENT,
+        )
 
     room = np.array([*map(service.room, service.headways)]) * (1 + ROUNDING / 2)
     every = np.arange(len(routes))
@@ -91,15 +94,3 @@ def _buses_wanted(buses: Array, parent: LinePlan | None, context: Context) -> fl
         return max(sum(map(context.problem.buses, parent, parent.headways)), least)
     most = min(most, (context.problem.service or Service()).fleet or most)
     return float(least * (most / least) ** context.rng.random()) if least else most
-
-
-def _inherited(routes: RouteSet, parent: LinePlan) -> list[float]:
-    """A new route has the headway of the one that it replaced."""
-    known = dict(zip(parent, parent.headways, strict=True))
-    by_row = [*parent.headways, *[median(parent.headways)] * len(routes)]
-    return [
-        by_row[row]
-        if parent[row : row + 1] == (route,)
-        else known.get(route) or known.get(route[::-1]) or by_row[row]
-        for row, route in enumerate(routes)
-    ]

@@ -22,3 +22,6 @@ def allocate(
             "algo.headways=allocate sets headways by optimal strategies, which this evaluator may not follow."
         )
     return allocated(routes, parent, context, rounds)
+
+
+allocate.proposes_only = True  # type: ignore[attr-defined]
