@@ -12,11 +12,12 @@ from framework.config.choice import Choice
 from framework.config.settings import StoppingRules
 from framework.errors import FrameworkError
 from framework.extension.registry import registered_for_now
-from framework.model.line_plan import LinePlan, headways_of
+from framework.model.line_plan import LinePlan, headways_of, with_headways_of
 from framework.model.problem import for_run, total_buses
 from framework.model.result import Result
 from framework.model.scoring import Metrics
 from framework.model.service import Service
+from framework.model.trips import Trips
 from framework.search.engine import Search
 from framework.search.objectives import Objective, OwnConstraint
 from framework.search.state import State
@@ -27,22 +28,36 @@ __tracebackhide__ = True
 
 
 def check_evaluator(trial: Trial) -> None:
-    """It must agree with `reference`, also on route sets that leave trips unserved or revisit a stop."""
-    settings, first = trial.settings, trial.route_sets[0]
+    """It must give metrics that repeat. If it declares the built-in `trip_model`, it must agree with that."""
+    settings, first, service = trial.settings, trial.route_sets[0], trial.problem.service
     evaluate = trial.call(trial.instance(), trial.problem, settings.penalty, settings.assignment)
     reference = trial.context(evaluator=Choice("reference"))
-    there_and_back = (*first[:-1], (*first[-1], first[-1][-2]))
-    for routes in (*trial.route_sets[:3], first[:1], there_and_back, first):
-        found, right = trial.call(evaluate, routes), reference.evaluate(routes).metrics
+    declared = getattr(type(evaluate), "trip_model", None) == reference.trip_model
+    # These leave trips unserved, and revisit a stop.
+    odd = () if service else (first[:1], (*first[:-1], (*first[-1], first[-1][-2])))
+    answers = []
+    for routes in (*trial.route_sets[:3], *odd, first):
+        answers.append(found := trial.call(evaluate, routes))
         if not isinstance(found, Metrics):
             trial.fail(f"returned {found!r:.60}, not framework.Metrics")
+        right = reference.evaluate(routes).metrics if declared else found
         for name, value, expected in zip(Metrics._fields, found, right, strict=True):
             if not np.isclose(value, expected, rtol=1e-7, atol=1e-7, equal_nan=True):
                 trial.fail(
                     f"gives {name} {value}, but the reference evaluator {expected}, for the routes {routes} "
                     f"with penalty={settings.penalty.name} and assignment={settings.assignment}. "
-                    "This check is for the built-in trip model: test one of your own with framework.evaluate"
+                    "If its model is another, remove its attribute trip_model"
                 )
+        if routes not in odd and not np.isfinite(found).all():
+            trial.fail(f"gives {found} for the feasible routes {routes}. Each figure must be finite")
+    if answers[0] != answers[-1]:
+        trial.fail("does not repeat: its metrics must depend on the routes alone")
+    if hasattr(evaluate, "trips"):
+        trips, shape = trial.call(evaluate.trips, first), trial.problem.city.demand.shape
+        if not isinstance(trips, Trips):
+            trial.fail(f"gives the trips {trips!r:.60}, not framework.Trips")
+        if {np.shape(table) for table in (trips.cost, trips.transfers, trips.link_loads)} != {shape}:
+            trial.fail(f"gives trips whose cost, transfers and link_loads are not all of the shape {shape}")
 
 
 def check_objective(trial: Trial) -> None:
@@ -65,7 +80,10 @@ def check_constraint(trial: Trial) -> None:
     """It must give a number that depends on its arguments alone."""
     constraint = _at_work(trial, OwnConstraint)
     amounts = [trial.guarded(constraint.excess, routes) for routes in trial.route_sets]
-    if amounts[::-1] != [trial.guarded(constraint.excess, (*routes,)) for routes in trial.route_sets[::-1]]:
+    if amounts[::-1] != [
+        trial.guarded(constraint.excess, with_headways_of(routes, (*routes,)))
+        for routes in trial.route_sets[::-1]
+    ]:
         trial.fail("does not repeat: its value must depend on its arguments alone")
 
 

@@ -107,7 +107,21 @@ def ignores_assignment(problem, penalty, assignment):
 
 def hides_stranded_trips(problem, penalty, assignment):
     evaluate = built_in("evaluator", "compiled")(problem, penalty, assignment)
-    return lambda routes: Metrics(*np.nan_to_num(evaluate(routes)))
+
+    class Hiding:
+        trip_model = "shortest_path"
+
+        def __call__(self, routes):
+            return Metrics(*np.nan_to_num(evaluate(routes)))
+
+    return Hiding()
+
+
+def fails_with(attribute):
+    def mutation(routes, context):
+        return routes[99] if getattr(context.problem, attribute) else flipped(routes, context.rng.random())
+
+    return mutation
 
 
 def changing_city():
@@ -143,6 +157,14 @@ FAULTS = {
     "too few": ("initialiser", lambda context: [(0, 1, 2)], "broke the rules"),
     "assignment": ("evaluator", ignores_assignment, "reference evaluator.*fewest_transfers"),
     "stranded": ("evaluator", hides_stranded_trips, "gives att 0.0, but the reference evaluator nan"),
+    "service": ("mutation", fails_with("service"), "IndexError.*with a service"),
+    "feed": ("mutation", fails_with("transit"), "IndexError.*a feed"),
+    "misread headways": ("constraint", lambda routes, problem: routes.headways[99], "IndexError.*a service"),
+    "unsteady": (
+        "evaluator",
+        lambda problem, penalty, assignment: lambda _: Metrics(*[next(TICKS)] * 6),
+        "repeat",
+    ),
     "no metrics": ("evaluator", lambda problem, penalty, assignment: len, r"not framework\.Metrics"),
     "nan": ("objective", lambda metrics, routes, problem: float("nan"), "not finite"),
     "drifts": ("objective", lambda metrics, routes, problem: next(TICKS), "does not repeat"),
@@ -183,3 +205,16 @@ def test_a_context_of_ones_own_is_seeded_and_counts():
     assert first.rng.random() == second.rng.random() != make_context(problem, seed=4).rng.random()
     assert first.evaluate(routes).metrics == framework.evaluate(problem, problem.city.ids(routes)).metrics
     assert (first.evaluations_left, second.evaluations_left) == (1, 2)
+
+
+def test_parts_for_a_service_and_a_trip_model_of_ones_own_pass(caplog):
+    check_operator(operator("constraint", "eight")(lambda routes, problem: 8 - min(routes.headways)))
+    check_operator(operator("objective", "waiting")(lambda trips: trips.parts.waiting))
+    assert caplog.text.count("works only with a service") == 2
+
+    @operator("evaluator")
+    def slower(problem, penalty, assignment):
+        evaluate = built_in("evaluator", "compiled")(problem, penalty, assignment)
+        return lambda routes: evaluate(routes)._replace(att=2 * evaluate(routes).att)
+
+    check_operator(slower)
