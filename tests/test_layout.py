@@ -121,7 +121,7 @@ def test_no_plugins_import_each_other_in_a_circle():
 PRIVATE_PARTS = {
     "plugins/evaluators": ("framework.compiling",),
     "plugins/annealing": ("framework.compiling",),
-    "plugins/service": ("framework.compiling", "framework.model.service"),
+    "plugins/service": ("framework.compiling", "framework.model.line_plan", "framework.model.service"),
     "plugins/redesign": ("framework.compiling", "framework.feeds"),
     "plugins/selection.py": ("framework.search.global_random",),
 }
@@ -154,8 +154,8 @@ def test_the_framework_knows_no_operator_by_name():
         ("framework/__init__.py", "operator"),  # The decorator.
         ("framework/feeds/dataset.py", "gtfs"),  # The plugin itself.
         ("framework/feeds/gtfs/reading.py", "gtfs"),  # A name that files have.
-        ("framework/search/deap_operators.py", "roulette"),  # Advice in an error.
-        ("framework/search/deap_operators.py", "universal"),
+        ("framework/search/deap_selections.py", "roulette"),  # Advice in an error.
+        ("framework/search/deap_selections.py", "universal"),
     }
 
 

@@ -7,20 +7,21 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from deap import tools
+import numpy as np
 
 from framework.errors import FrameworkError, suggestion
 from framework.extension.operator import ARGUMENTS, Kind, operator
 from framework.extension.parameters import plain
 from framework.model.city import RouteSet
+from framework.model.line_plan import headways_of
 from framework.search.context import Context
+from framework.search.deap_selections import refuse_proportional, selected
 from framework.search.global_random import seeded_globally
 from framework.search.individual import DeapIndividual, Individual
 
 # How many arguments DEAP gives each kind. The function's others are its parameters.
 _GIVEN = {"initialiser": 0, "selection": 2, "crossover": 2, "mutation": 1, "meme": 1}
 _SUPPLIED = ("problem", "context")
-_PROPORTIONAL = ((tools.selRoulette, "roulette"), (tools.selStochasticUniversalSampling, "universal"))
 
 
 def from_deap(
@@ -36,11 +37,7 @@ def from_deap(
     if kind not in _GIVEN:
         raise FrameworkError(f"from_deap cannot make a '{kind}'. {suggestion(str(kind), _GIVEN)}")
     inner = getattr(function, "func", function)
-    if built_in := next((own for deaps, own in _PROPORTIONAL if inner is deaps), None):
-        raise FrameworkError(
-            f"DEAP's {inner.__name__} maximises a positive fitness, so here it would favour the worst. "
-            f"Use algo.selection={built_in}, which is that operator on each member's lead over the least fit."
-        )
+    refuse_proportional(inner)
     further = list(inspect.signature(function).parameters.values())[_GIVEN[kind] :]
     own = {p.name: p for p in further if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
     for unknown in parameters.keys() - own.keys():
@@ -55,6 +52,10 @@ def from_deap(
         offered = {"problem": context.problem, "context": context}
         keywords = {**defaults, **values, **{key: offered[key] for key in supplied}}
         with seeded_globally(context):
+            if kind == "selection":
+                return selected(
+                    function, keywords, list(map(_as_lists, given[0])), given[0], given[1], context
+                )
             return _called(kind, lambda *individuals: function(*individuals, **keywords), given, context)
 
     argument = inspect.Parameter
@@ -70,6 +71,8 @@ def from_deap(
 
 
 def _is_setting(value: Any) -> bool:
+    if isinstance(value, np.ndarray):  # As a setting it would come back as a list.
+        return False
     try:
         return value is inspect.Parameter.empty or bool(json.dumps(value, default=plain, allow_nan=False))
     except (TypeError, ValueError):
@@ -77,10 +80,6 @@ def _is_setting(value: Any) -> bool:
 
 
 def _called(kind: str, function: Callable[..., Any], given: list[Any], context: Context) -> Any:
-    if kind == "selection":
-        copies = [_as_lists(member) for member in given[0]]
-        members = {id(copy): member for copy, member in zip(copies, given[0], strict=True)}
-        return [members.get(id(chosen), chosen) for chosen in function(copies, given[1])]
     if kind == "initialiser":
         return context.repair(function())
     if kind == "meme":
@@ -88,13 +87,21 @@ def _called(kind: str, function: Callable[..., Any], given: list[Any], context: 
     individuals = [_as_lists(routes) for routes in given]
     returned = function(*individuals)
     if returned is None:
-        return list(individuals[0])
+        return _routes_of(individuals[0])
     several = (
         isinstance(returned, tuple | list)
         and len(returned) == len(individuals)
         and _holds_routes(returned[0])
     )
-    return list(returned[0] if several else returned)
+    return _routes_of(returned[0] if several else returned)
+
+
+def _routes_of(individual: Any) -> Any:
+    return (
+        individual.current
+        if isinstance(individual, DeapIndividual) and individual.headways
+        else list(individual)
+    )
 
 
 def _holds_routes(candidate: Any) -> bool:
@@ -103,6 +110,7 @@ def _holds_routes(candidate: Any) -> bool:
 
 def _as_lists(routes: RouteSet) -> DeapIndividual:
     individual = DeapIndividual([list(route) for route in routes])
+    individual.headways = headways_of(routes)
     if isinstance(routes, Individual):
         individual.fitness.values = routes.fitness.values
     return individual

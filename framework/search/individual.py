@@ -9,7 +9,7 @@ from typing import Any
 from deap import base
 
 from framework.model.city import RouteSet
-from framework.model.line_plan import RoutesWithHeadways, headways_of
+from framework.model.line_plan import LinePlan, RoutesWithHeadways, headways_of
 from framework.model.scoring import Score
 
 
@@ -63,11 +63,21 @@ class DeapIndividual(list[Any]):
     def current(self) -> Any:
         """The `source` if it still counts, or else the bare routes."""
         routes = tuple(self)
-        return self.source if routes == self.source else routes
+        same = routes == self.source or (type(self.source) is LinePlan and self._tuples() == self.source)
+        return self.source if same else routes
+
+    def _tuples(self) -> RouteSet:
+        return tuple(map(tuple, self))
 
     @property
     def headways(self) -> tuple[float, ...] | None:
+        """Setting them deletes the fitness. With None, the next evaluation chooses them."""
         return headways_of(self.current)
+
+    @headways.setter
+    def headways(self, minutes: Iterable[float] | None) -> None:
+        self.source = None if minutes is None else LinePlan(self._tuples(), minutes)
+        del self.fitness.values
 
     @property
     def score(self) -> Score | None:

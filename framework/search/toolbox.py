@@ -96,7 +96,7 @@ class Breeding:
                 _change(member, routes, slot)
         for index, member in enumerate(members):
             values = self.evaluate(member)
-            group[index] = given = _written_back(group[index], member)
+            group[index] = given = written_back(group[index], member)
             if given is member or len(given.fitness.weights) == len(values):
                 given.fitness.values = values
         improved: list[Any] = group
@@ -108,6 +108,8 @@ class Breeding:
         if isinstance(routes, Individual):
             return routes
         own = _mutable(individual)
+        if own.headways and not self._context.problem.service:
+            self._context.announce("An individual's headways are ignored. Set a service.* key to score them.")
         plan = self._context.line_plan(routes, own.parent) or routes
         evaluations = self._run.evaluations
         if self._budgeted and evaluations.population and not evaluations.affordable(plan):
@@ -159,14 +161,18 @@ class Breeding:
         if name in self.roulettes and not self._spent:
             slot = self.roulettes[name].draw(self._context.rng)
             _change(own, slot.vary(*map(self._routes, (own, *others))), slot)
-        return _written_back(individual, own)
+        return written_back(individual, own)
 
     def _chosen(self, name: str, individuals: Sequence[Any], count: int) -> list[Any]:
         members = self.members(individuals)
         if not self._budgeted:
             members = list(map(_as_evaluated, individuals, members))
         given = {id(member): individual for member, individual in zip(members, individuals, strict=True)}
-        return [given[id(member)] for member in self.slots[name].select(members, count)]
+        chosen = self.slots[name].select(members, count)
+        for member in chosen:  # NSGA-II leaves it for `selTournamentDCD`.
+            if hasattr(member.fitness, "crowding_dist") and is_individual(given[id(member)]):
+                given[id(member)].fitness.crowding_dist = member.fitness.crowding_dist
+        return [given[id(member)] for member in chosen]
 
 
 def _mutable(individual: Any) -> DeapIndividual:
@@ -177,7 +183,7 @@ def _mutable(individual: Any) -> DeapIndividual:
     return DeapIndividual(individual)
 
 
-def _written_back(given: Any, own: DeapIndividual) -> Any:
+def written_back(given: Any, own: DeapIndividual) -> Any:
     """An individual of the user's own class, as `creator` makes them, changes in place like any other."""
     if given is own or not (isinstance(given, list) and is_individual(given)):
         return own
