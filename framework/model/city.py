@@ -25,6 +25,7 @@ Matrix = NDArray[np.float64]
 
 MAX_STOPS = 5_000
 MAX_MINUTES = 100_000  # With MAX_STOPS links in a row this still fits 64-bit ticks.
+_REMEMBERED_ROUTES = 20_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,8 +111,21 @@ class City:
 
     def route_time(self, route: Route) -> float:
         """The minutes to drive a route one way: the mean of both ways."""
-        a, b = route[:-1], route[1:]
-        return float(self.times[a, b].sum() + self.times[b, a].sum()) / 2 if a else 0.0
+        known, route = self._route_times, tuple(route)
+        if (minutes := known.get(route)) is None:
+            if len(known) >= _REMEMBERED_ROUTES:
+                known.clear()
+            stops = np.array(route)
+            a, b = stops[:-1], stops[1:]
+            minutes = known[route] = (
+                float(self.times[a, b].sum() + self.times[b, a].sum()) / 2 if len(a) else 0.0
+            )
+        return minutes
+
+    @cached_property
+    def _route_times(self) -> dict[Route, float]:
+        """Objectives and constraints ask for the same routes again and again."""
+        return {}
 
     def indices(self, routes: Iterable[Iterable[StopId]]) -> RouteSet:
         """Routes of the user's stop ids, as routes of indices."""

@@ -20,6 +20,8 @@ from framework.model.route_model import Line, RouteModel
 from framework.model.rules import Rules
 from framework.model.service import Service, fleet_violation, headway_violations
 
+_REMEMBERED_LINES = 5_000
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -114,7 +116,12 @@ class Problem:
 
     def lines(self, route: Route) -> tuple[Line, ...]:
         """What the buses of a route drive: the way there, and the way back. A loop has only the first."""
-        return self._route_model.lines(tuple(route))
+        known, route = self._lines, tuple(route)
+        if (lines := known.get(route)) is None:
+            if len(known) >= _REMEMBERED_LINES:
+                known.clear()
+            lines = known[route] = self._route_model.lines(route)
+        return lines
 
     def buses(self, route: Route, headway: float) -> float:
         """The buses that a route needs under the problem's `service`."""
@@ -139,6 +146,10 @@ class Problem:
     def _route_model(self) -> RouteModel:
         make = self.transit.route_model if self.transit else RouteModel
         return make(self.city, self.rules.cover)
+
+    @cached_property
+    def _lines(self) -> dict[Route, tuple[Line, ...]]:
+        return {}
 
     @cached_property
     def _check(self) -> RuleCheck:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from numpy.typing import NDArray
 
@@ -24,7 +27,10 @@ class TripParts(NamedTuple):
 
 @dataclass(frozen=True)
 class Trips:
-    """What an evaluator's `trips(routes)` gives. A pair with no demand, or no way, costs infinity."""
+    """What an evaluator's `trips(routes)` gives. A pair with no demand, or no way, costs infinity.
+
+    The built-in evaluator works out a field only when it is first read.
+    """
 
     cost: Matrix  # [origin, destination]: minutes, with the penalty.
     transfers: NDArray[Any]  # The same; -1 where the cost is infinite. Under a service, the riders' mean.
@@ -33,3 +39,36 @@ class Trips:
     # Under a service only: for each route and each of its `problem.lines`, the trips on each link in turn.
     line_loads: list[list[NDArray[Any]]] | None = None
     parts: TripParts | None = None
+
+    @classmethod
+    def _deferred(cls, makers: Mapping[str, Callable[[], Any]]) -> Trips:
+        """Each field is what its function gives on first use."""
+        trips = object.__new__(cls)
+        vars(trips)["_makers"] = makers
+        return trips
+
+    if not TYPE_CHECKING:  # A type checker would then allow any attribute.
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in vars(self).get("_makers", ()):
+                raise AttributeError(f"'Trips' object has no attribute '{name}'", name=name, obj=self)
+            return vars(self).setdefault(name, self._makers[name]())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _names(self)}
+
+
+del Trips.line_loads, Trips.parts  # As attributes of the class, the defaults would hide deferred values.
+
+
+def private_copy(trips: Trips) -> Trips:
+    """Trips that may be changed in place. Only the fields that are read get copied."""
+    return trips._deferred({name: partial(_copied, trips, name) for name in _names(trips)})
+
+
+def _copied(trips: Trips, name: str) -> Any:
+    return deepcopy(getattr(trips, name))
+
+
+def _names(trips: Trips) -> set[str]:
+    return {*(field.name for field in fields(trips)), *vars(trips)} - {"_makers"}

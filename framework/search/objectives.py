@@ -5,7 +5,6 @@ from __future__ import annotations
 import inspect
 import math
 from collections.abc import Callable
-from copy import deepcopy
 from numbers import Real
 from typing import Any
 
@@ -18,7 +17,7 @@ from framework.model.city import RouteSet
 from framework.model.failures import OperatorError
 from framework.model.problem import Problem
 from framework.model.scoring import Metrics, Penalty
-from framework.model.trips import Trips
+from framework.model.trips import Trips, private_copy
 
 TripsOf = Callable[[RouteSet], Trips]
 
@@ -58,7 +57,7 @@ class _Measure:
     def _answer(self, routes: RouteSet, metrics: Metrics | None = None) -> Any:
         offered = {"metrics": metrics, "routes": routes, "problem": self._problem, "penalty": self._penalty}
         # A copy, since the objectives and constraints share them, and may sort or fill them in place.
-        trips = {"trips": deepcopy(self._trips(routes))} if "trips" in self._requests else {}
+        trips = {"trips": private_copy(self._trips(routes))} if "trips" in self._requests else {}
         arguments: dict[str, Any] = offered | trips
         try:
             return self._bound(*map(arguments.get, self._order), **{n: arguments[n] for n in self._keywords})

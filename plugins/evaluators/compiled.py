@@ -6,7 +6,7 @@ import math
 import struct
 import threading
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 from framework import Assignment, FrameworkError, Metrics, Penalty, Problem, Route, RouteSet, Trips, operator
 
 from .rides import TickModel, stretches
-from .trips import assign, label_type
+from .trips import assign, label_type, no_trips, penalties
 
 if TYPE_CHECKING:
     from .compiled_trips import CompiledTrips
 
 _REMEMBERED_ROUTES = 30_000
+_OFF_THE_LINKS = "The evaluator needs routes of stop indices that follow links."
 _END = 0xFFFF  # The kernel reads it as -1.
 _FEW_STOPS = 64  # Up to here 8-bit labels save less time than their kernel takes to compile.
 _UNCOMPILED_CALLS = 4  # A report asks for the trips once or twice, which is not worth a compilation.
@@ -99,7 +100,27 @@ class _Compiled:
         """By NumPy at first, and by a kernel for those who keep asking. The two agree to the last bit."""
         if next(self._trip_calls) < _UNCOMPILED_CALLS or label_type(self._model) is object:
             return assign(self._model, routes)
-        return self._compiled_trips(routes, self._stops(routes))
+        stops = self._stops(routes)
+        pairs = cache(lambda: self._pairs(stops))
+        loaded = cache(lambda: self._compiled_trips(routes, stops))
+        return Trips._deferred(
+            {
+                "cost": lambda: pairs()[0],
+                "transfers": lambda: pairs()[1],
+                "boardings": lambda: loaded().boardings,
+                "link_loads": lambda: loaded().link_loads,
+                "line_loads": lambda: None,
+                "parts": lambda: None,
+            }
+        )
+
+    def _pairs(self, stops: NDArray[np.int16]) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Each pair's cost and transfers."""
+        layout = self._narrow or self._wide
+        dearest, cost, transfers = layout.pairs(stops)
+        if layout is self._narrow and dearest >= layout.never:
+            _, cost, transfers = self._wide.pairs(stops)
+        return cost, transfers
 
     def _stops(self, routes: RouteSet) -> NDArray[np.int16]:
         try:
@@ -135,7 +156,7 @@ class _Layout:
     def __init__(self, model: TickModel, dtype: Any, never: int) -> None:
         from framework.kernels import aligned, lane_count
 
-        from .rounds import score
+        from .rounds import cost_pairs, score
 
         city, lanes = model.city, lane_count(dtype)
         # Leaving origins out reorders sums of fractional trips, so it is done only where it pays.
@@ -159,15 +180,32 @@ class _Layout:
             *model.transfer_ticks(never),
         )
         self._labels = partial(aligned, (5, city.size, lanes), 0, dtype)
+        self._model, self._cost_pairs = model, cost_pairs
 
     def sums(self, stops: NDArray[np.int16]) -> _Sums:
+        scratch = self._scratch(stops)
+        if not self._score(stops, *self._problem, *scratch):
+            raise FrameworkError(_OFF_THE_LINKS)
+        return _Sums._make(scratch[2].tolist())
+
+    def pairs(self, stops: NDArray[np.int16]) -> tuple[int, NDArray[Any], NDArray[Any]]:
+        """What `rounds.cost_pairs` returns, and the costs and transfers."""
+        (labels, ways, _), (cost, transfers) = self._scratch(stops), no_trips(self._model.city)
+        dearest = self._cost_pairs(stops, *self._problem, labels, ways, self._minutes, cost, transfers)
+        if dearest < 0:
+            raise FrameworkError(_OFF_THE_LINKS)
+        return dearest, cost, transfers
+
+    @cached_property
+    def _minutes(self) -> tuple[float, NDArray[Any]]:
+        return float(self._model.scale), penalties(self._model)
+
+    def _scratch(self, stops: NDArray[np.int16]) -> Any:
         scratch = getattr(self._local, "scratch", None)
         if scratch is None or scratch[1].shape[1] < len(stops):
             labels = self._labels()
             scratch = self._local.scratch = labels, np.zeros((2, 2 * len(stops)), labels.dtype), np.zeros(9)
-        if not self._score(stops, *self._problem, *scratch):
-            raise FrameworkError("The evaluator needs routes of stop indices that follow links.")
-        return _Sums._make(scratch[2].tolist())
+        return scratch
 
 
 def _floor(model: TickModel, origins: NDArray[Any], never: int) -> NDArray[np.int64]:

@@ -64,18 +64,76 @@ def score(
         return False
     for block in range(demand.shape[0] // size):
         _reset(labels, origins, block * width(labels), never)
-        penalty = 0
-        for made in range(size):
-            scan(stops, ways, labels[0], labels[1])
-            extra = further if made else first
-            hopeful, longest = _choose(labels, barred, floor[block * size :], made, extra, never)
-            sums[DEAREST] = max(sums[DEAREST], longest + penalty + made)
-            penalty = min(penalty + extra, never)
-            if not hopeful:
-                break
+        dearest = _rounds(stops, ways, labels, barred, floor[block * size :], first, further, never)
+        sums[DEAREST] = max(sums[DEAREST], dearest)
         _add_up_rare(labels[3], labels[4], floor[block * size :], demand[block * size :], never, sums)
         _add_up(labels[3].reshape(-1), labels[4].reshape(-1), demand[block * size :].reshape(-1), sums)
     return True
+
+
+@kernel
+def cost_pairs(
+    stops: Array,
+    links: Array,
+    origins: Array,
+    barred: Array,
+    floor: Array,
+    demand: Array,
+    never: int,
+    first: int,
+    further: int,
+    labels: Array,
+    ways: Array,
+    minutes: tuple[float, Array],
+    cost: Array,
+    transfers: Array,
+) -> int:
+    """Fill `cost` and `transfers` for the pairs with trips, by the rounds of `score`.
+
+    `minutes` holds the ticks a minute, and the penalty by transfers. Returns -1 off the links, `never` if a
+    trip cannot be made, and otherwise what `score` calls `DEAREST`.
+    """
+    size, dearest, (scale, penalties) = links.shape[0], 0, minutes
+    if time_routes(stops, links, ways) < 0:
+        return -1
+    for block in range(demand.shape[0] // size):
+        start, least = block * width(labels), floor[block * size :]
+        _reset(labels, origins, start, never)
+        dearest = max(dearest, _rounds(stops, ways, labels, barred, least, first, further, never))
+        for lane in range(min(width(labels), len(origins) - start)):
+            costs, counts = cost[origins[start + lane]], transfers[origins[start + lane]]
+            for stop in range(size):
+                ride, made = labels[3, stop, lane], labels[4, stop, lane]
+                if least[stop, lane] < never:
+                    if ride < never:
+                        costs[stop], counts[stop] = ride / scale + penalties[numba.uintp(made)], made
+                    else:
+                        dearest = never
+    return dearest
+
+
+@step
+def _rounds(
+    stops: Array,
+    ways: Array,
+    labels: Array,
+    barred: Array,
+    floor: Array,
+    first: int,
+    further: int,
+    never: int,
+) -> int:
+    """Choose the trips of one block. Returns a number that no trip's cost or transfers exceed."""
+    penalty = dearest = 0
+    for made in range(labels.shape[1]):
+        scan(stops, ways, labels[0], labels[1])
+        extra = further if made else first
+        hopeful, longest = _choose(labels, barred, floor, made, extra, never)
+        dearest = max(dearest, longest + penalty + made)
+        penalty = min(penalty + extra, never)
+        if not hopeful:
+            break
+    return dearest
 
 
 @step
