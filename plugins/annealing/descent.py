@@ -10,6 +10,7 @@ from . import tuning
 from .chain import PlainChain
 from .chain_setup import chain_setup, operator_only
 from .cooling import steady
+from .guided import guided_kind
 from .least_route_time import route_time_chain
 
 
@@ -27,3 +28,14 @@ def descend(routes: RouteSet, context: Context) -> RouteSet:
     until = context.progress() + tuning.DESCENT_SHARE
     chain.anneal(attempts, steady(tuning.DESCENT_TEMPERATURE / setup.demand_skew), until)
     return chain.best
+
+
+def descend_guided(routes: RouteSet, context: Context) -> RouteSet | None:
+    """The same for a user's own objective or constraint. None if the run cannot be guided."""
+    if not (kind := guided_kind(routes, context)) or not kind.route_stops:
+        return None
+    chain = kind.chain(routes, context, kind.budget)
+    chain.anneal(
+        kind.attempts(tuning.DESCENT_EFFORT, 1), steady(tuning.DESCENT_TEMPERATURE / kind.extra_cooling)
+    )
+    return routes if context.evaluations_left < 2 else min(routes, chain.best, key=context.evaluate)

@@ -38,6 +38,10 @@ def _improved(routes: RouteSet, context: Context) -> RouteSet:
         from .descent import descend
 
         return descend(routes, context)
+    from .descent import descend_guided
+
+    if not context.algo.front and (found := descend_guided(routes, context)):
+        return found
     began = context.progress()
     for _ in range(tuning.DRAWS):
         if context.expired or context.progress() > began + tuning.DRAWING_SHARE:

@@ -19,6 +19,7 @@ class FrontTarget(NamedTuple):
     budget: float
     price: float = 0.0  # What the first objective gains there for each unit spent.
     window: tuple[float, float] = (0.0, 0.0)  # Plans that spend between these are worth keeping.
+    weights: tuple[float, ...] = ()  # Of the objectives, for a chain that has no budget.
 
 
 class FrontTargets:
@@ -27,7 +28,8 @@ class FrontTargets:
     def __init__(self, context: Context, cycles: int, limit: float) -> None:
         points = context.front or ()
         self.plans, self.cycles, self.limit = [point.routes for point in points], cycles, limit
-        self.values, self.spending = np.array([point.objectives for point in points]).T
+        self.objectives = np.array([point.objectives for point in points]).T  # A row for each.
+        self.values, self.spending = self.objectives[:2]
         # Targets range widely until the population has spread along the front.
         early = tuning.EARLY_SPREAD - tuning.EARLY_SPREAD / tuning.EARLY_SHARE * context.progress()
         self._spread = tuning.TARGET_SPREAD + max(early, 0)

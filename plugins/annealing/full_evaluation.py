@@ -7,17 +7,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from operator import mul
 from statistics import fmean
 
 import numpy as np
 
-from framework import Context, LinePlan, RouteSet, Score
-from framework.kernels import COMPILING, RandomMoves
+from framework import Context, RouteSet, Score
+from framework.kernels import COMPILING
 
 from . import tuning
 from .cooling import Schedule
 from .front_targets import FrontTarget, FrontTargets
 from .interface import Chain, ChainKind
+from .neighbours import Neighbours
 
 
 class EvaluatedChain(Chain):
@@ -30,7 +32,7 @@ class EvaluatedChain(Chain):
         self, plan: RouteSet, context: Context, value: Callable[[Score], float], small_step: float | None
     ) -> None:
         self._context, self._value, self._small_step = context, value, small_step
-        self._moves, self.best, self.latest = RandomMoves(context.problem, context.rng), plan, plan
+        self._neighbours, self.best, self.latest = Neighbours(context), plan, plan
         self._attempts, self._uphill = 0, list[float]()
 
     def anneal(self, attempts: int, schedule: Schedule) -> None:
@@ -61,27 +63,11 @@ class EvaluatedChain(Chain):
         return fmean(smallest) if len(smallest) == tuning.SMALLEST_STEPS else 0.0
 
     def _neighbour(self) -> RouteSet | None:
-        context, problem = self._context, self._context.problem
-        movable = len(problem.rules.fixed) < problem.rules.routes
         for _ in range(tuning.TRIES):
-            routes: RouteSet | None = None
-            if problem.service and (not movable or context.rng.random() < tuning.HEADWAY_CHANCE):
-                routes = self._with_other_headways(problem.service.headways)
-            elif movable:
-                routes = self._moves.neighbour(self.latest)
-            if routes is not None and problem.feasible(routes):
-                return context.line_plan(routes, self.latest)
+            routes = self._neighbours.draw(self.latest)
+            if routes is not None and self._context.problem.feasible(routes):
+                return self._neighbours.completed(routes, self.latest)
         return None
-
-    def _with_other_headways(self, allowed: tuple[float, ...]) -> LinePlan:
-        """One route runs more often, another less often, or both."""
-        rng, headways = self._context.rng, list(getattr(self.latest, "headways", ()))
-        for direction in rng.choice(((-1,), (1,), (-1, 1), (-1, 1))):
-            route = rng.randrange(len(headways))
-            now = min(range(len(allowed)), key=lambda index: abs(allowed[index] - headways[route]))
-            step = direction * rng.randint(1, 1 + now // tuning.HEADWAY_REACH)
-            headways[route] = allowed[min(max(now + step, 0), len(allowed) - 1)]
-        return LinePlan(self.latest, headways)
 
 
 class EvaluatedKind(ChainKind):
@@ -107,22 +93,22 @@ class EvaluatedKind(ChainKind):
         return EvaluatedChain(plan, context, lambda score: score.fitness, small_step)
 
     def target(self, front: FrontTargets, cycle: int, plan: RouteSet, context: Context) -> FrontTarget:
-        """Objectives may have any sign and scale, so a cycle draws a weight for the first one."""
-        weight = 1 - context.rng.random()
-        if cycle < 2:
-            ends = (tuning.END_WEIGHT, front.plans[-1]), (1 - tuning.END_WEIGHT, front.plans[0])
-            weight, plan = ends[(cycle + context.generation) % 2]
-        elif context.rng.random() < tuning.FROM_ARCHIVE:
-            plan = front.plans[math.ceil(weight * len(front.plans)) - 1]
-        first, last = (
-            float(np.ptp(column) or tuning.LONE_SPAN * abs(column[0]) or 1)
-            for column in (front.values, front.spending)
-        )
-        return FrontTarget(plan, math.inf, (1 - weight) * first / (weight * last))
+        """Objectives may have any sign and scale, so a cycle draws a weight for each."""
+        rng, table = context.rng, front.objectives
+        weights = np.diff([0, *sorted(rng.random() for _ in table[1:]), 1])
+        if cycle < tuning.END_CYCLES:
+            end = (cycle + tuning.END_CYCLES * context.generation) % len(table)
+            weights = np.where(np.arange(len(table)) == end, tuning.END_WEIGHT, 1 - tuning.END_WEIGHT)
+            plan = front.plans[table[end].argmin()]
+        elif rng.random() < tuning.FROM_ARCHIVE:
+            ranks = table.argsort(kind="stable").argsort()
+            plan = front.plans[(weights[:, None] * ranks).max(axis=0).argmin()]
+        spans = [np.ptp(values) or tuning.LONE_SPAN * abs(values[0]) or 1 for values in table]
+        return FrontTarget(plan, math.inf, weights=tuple((weights / spans).tolist()))
 
     def front_chain(self, target: FrontTarget, front: FrontTargets, context: Context) -> Chain:
         def value(score: Score) -> float:
-            return score.objectives[0] + target.price * score.objectives[1]
+            return sum(map(mul, target.weights, score.objectives))
 
         return EvaluatedChain(target.start, context, value, None)
 

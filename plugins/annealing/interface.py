@@ -47,6 +47,7 @@ class ChainKind(ABC):
     cooling_attempts: int  # After so many a chain starts a new cooling.
     replica_attempts: int  # The least that each replica needs.
     budget = math.inf  # The most that the problem lets a plan spend.
+    per_bus = 0.0  # What a bus adds to the objective, beside the metrics by their weights.
     tie_break_from: float | None = None  # Set if the objective is to spend least: when the ATT takes over.
     parallel = True  # Whether threads speed it up. If not, it gets as few chains as possible.
     generations = 1  # It does so many generations as one.

@@ -7,7 +7,7 @@ moves so as to hold the chain near `max_route_time`. Every state serves the stop
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from framework.kernels import (
     Array,
@@ -44,6 +44,8 @@ from .tuning import AUDITED, DRAFTING_WORK, LEAST_MARGIN, MARGIN_STEP, MISSED, M
 # the budget so far, the price of a minute, and the screen's margin in temperatures.
 VALUE, ROUTE_TIME, BEST, PRICE, MARGIN = range(5)
 BEST_SET, LATEST_SET, FIRST_BAND = range(3)  # The indices in `snapshots`.
+# The indices in `waiting`: a move's drafts, its change in value and in route time, and how much it may hurt.
+DRAFTS, CHANGE, ADDED, ALLOWANCE = range(4)
 
 
 class ChainParameters(NamedTuple):
@@ -115,6 +117,55 @@ def advance(
             if trips is not None:
                 restore_costs(trips, solution, drafts)
     return scored
+
+
+@kernel
+def advance_to_taken(
+    road_fields: Any,
+    solution_fields: Any,
+    trip_fields: Any,
+    workspace_fields: Any,
+    state_fields: Any,
+    parameter_fields: Any,
+    move_fields: Any,
+    waiting: Array,
+    keep: bool,
+    attempts: int,
+    temperature: float,
+) -> tuple[int, int]:
+    """As `advance` on a mesh, but it stops at a move that it would take. Returns attempts made and scored.
+
+    That move is left `waiting`. The next call begins by letting it stand if `keep`, and else by undoing it.
+    """
+    roads, solution, trips = Roads(*road_fields), Solution(*solution_fields), TripCosts(*trip_fields)
+    workspace, state = Workspace(*workspace_fields), ChainState(*state_fields)
+    parameters, moves = ChainParameters(*parameter_fields), MoveChoice(*move_fields)
+    drafts, scored = int(waiting[DRAFTS]), 0
+    waiting[DRAFTS] = 0
+    if drafts and keep:
+        _accept(roads, solution, state, parameters, waiting[CHANGE], waiting[ADDED], False)
+        drafts = 0
+    for attempt in range(attempts + 1):
+        if drafts:
+            exchange_drafts(roads, solution, drafts)
+            restore_costs(trips, solution, drafts)
+        if attempt == attempts:
+            break
+        _, drafts = _draft(roads, None, solution, workspace, state.offers, moves, attempt)
+        if drafts == 0:
+            continue
+        scored += 1
+        added = _route_time_added(roads, solution, state, parameters, drafts)
+        allowance = -temperature * math.log(random_uniform(workspace.rng))
+        threshold, legs = allowance - parameters.per_minute * added, changed_legs(trips, solution, drafts)
+        change = _screened_change(
+            trips, legs, workspace, state.scalars, threshold, temperature, parameters.slack
+        )
+        if change <= threshold:
+            waiting[DRAFTS], waiting[ALLOWANCE] = drafts, allowance
+            waiting[CHANGE], waiting[ADDED] = change, added
+            return attempt + 1, scored
+    return attempts, scored
 
 
 @shared_step

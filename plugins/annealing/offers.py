@@ -18,14 +18,13 @@ _offers: list[ChainOffer] = []
 offer_chain = _offers.append
 
 
-def supporting_kind(context: Context, front: bool) -> str | None:
-    """The first offered that supports the run. If none does, the user is told why."""
+def offered_kind(context: Context, front: bool) -> tuple[str | None, str | None]:
+    """The first offered that supports the run, or else the reason why none does."""
     reason: str | None = "no installed plugin has moves for this problem"
     for offer in _offers:
         if offer.designs(context.problem) and not (reason := offer.obstacle(context, front)):
-            return offer.kind
-    context.announce(f"Annealing on full evaluations, which is slower than the compiled moves: {reason}.")
-    return None
+            return offer.kind, None
+    return None, reason
 
 
 def kernel_obstacle(context: Context, front: bool) -> str | None:
@@ -42,7 +41,8 @@ def kernel_obstacle(context: Context, front: bool) -> str | None:
     if front and objectives != ("passenger", "operator"):
         return f"they cannot trade off {' and '.join(objectives)}"
     if weights is None:
-        return None if objectives[0] == "operator" else f"the objective '{objectives[0]}' declares no weights"
+        reason = f"the objective '{objectives[0]}' declares no weights, and none that were tried fit it"
+        return None if objectives[0] == "operator" else reason
     if min(weights.att, weights.route_time) < 0 or not any(weights):
         return f"the objective '{objectives[0]}' does not favour shorter trips and routes"
     return None

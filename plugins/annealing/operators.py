@@ -9,7 +9,7 @@ from pydantic import PositiveFloat
 from framework import Context, FrameworkError, RouteSet, operator
 
 from .cooling import Cooling
-from .offers import ChainOffer, kernel_obstacle, offer_chain, supporting_kind
+from .offers import ChainOffer, kernel_obstacle, offer_chain, offered_kind
 
 offer_chain(
     ChainOffer(f"{__package__}.plain:PlainKind", lambda problem: not problem.service, kernel_obstacle)
@@ -56,12 +56,17 @@ def _drive(
 ) -> list[RouteSet]:
     from .front_cycles import anneal_along_front
     from .full_evaluation import EvaluatedKind
+    from .guided import guided_kind
     from .single_objective import anneal_group
 
     if not (plans := [context.line_plan(routes) or routes for routes in group]):
         return group
-    name = supporting_kind(context, front)
-    kind = (resolve_name(name) if name else EvaluatedKind)(context, front, plans[0])
+    name, reason = offered_kind(context, front)
+    if name:
+        kind = resolve_name(name)(context, front, plans[0])
+    elif front or not (kind := guided_kind(plans[0], context)):
+        context.announce(f"Annealing on full evaluations, which is slower than the compiled moves: {reason}.")
+        kind = EvaluatedKind(context, front, plans[0])
     driver = anneal_along_front if front else anneal_group
     return driver(kind, plans, context, cooling, effort) if kind.route_stops else group
 
@@ -69,7 +74,7 @@ def _drive(
 @operator("crossover")
 def route_exchange(routes: RouteSet, other: RouteSet, context: Context) -> RouteSet:
     """Try each of the other parent's routes in place of the most similar one, and keep those that help."""
-    if context.problem.service or not supporting_kind(context, front=False):
+    if context.problem.service or kernel_obstacle(context, front=False):
         return routes  # Only the plain chain can try whole routes.
     from .crossover import take_better_routes
 

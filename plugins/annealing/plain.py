@@ -36,7 +36,7 @@ class PlainKind(ChainKind):
         return route_time_chain(self._setup, plan, context)
 
     def front_chain(self, target: FrontTarget, front: FrontTargets, context: Context) -> Chain:
-        start, budget, price, window = target
+        start, budget, price, window, _ = target
         chain = PlainChain(self._setup, start, context, budget, price, tuning.FRONT_PRICE_ADAPTATION)
         chain.collect_front(front, *window)
         return chain

@@ -78,6 +78,16 @@ DESCENT_TEMPERATURE = 0.1  # Not 0, at which the screen would be off.
 DESCENT_EFFORT, LEAST_DESCENT = 0.25, 1_000  # Its attempts: this share of a generation's, or at least these.
 DESCENT_SHARE = 0.1  # The most of the run that it may take, since only one worker is busy.
 
+# Guides
+GUIDE_SAMPLES = 32  # The random moves that a guide's weights are fitted to.
+GUIDE_GENERATIONS = 20  # A guide is learnt anew in generations 1, 2, 4 and so on, but at least this often.
+LOOSEST_FIT = 0.5  # Its weights may miss this share of the objective's changes.
+EXACT_FIT = 1e-5  # If they miss less, the moves need no check by the objective.
+BETTER_FIT = 0.7  # A sum with more terms must miss at most this share of what a simpler one does.
+LIMIT_DRAWS = 200  # The random moves that a limit is learnt from.
+LIMIT_SHARE, LEAST_BREACHES = 0.5, 8  # Of those that break a constraint, more than these must be beyond it.
+CHECKED_EFFORT = 20  # With checks, a generation has so many times the attempts of one on full evaluations.
+
 # The chain on full evaluations
 FULL_ATTEMPTS, FULL_FRONT_ATTEMPTS = 40, 20  # A generation has so many attempts, for an objective or a front,
 FULL_ATTEMPTS_A_STOP = 0.25  # and so many more for each route stop.
@@ -92,5 +102,6 @@ PLATEAU_CHANCE = 0.2  # The chance of taking a move that ties on the objective a
 HEADWAY_CHANCE = 0.3  # The chance that a move changes headways, if the routes have any.
 HEADWAY_REACH = 4  # A headway moves by up to one step, and one more for every so many shorter headways.
 TRIES = 20  # The moves that an attempt may draw to find one that keeps the rules.
+END_CYCLES = 2  # So many cycles of a generation go to the ends of the front, in turn.
 END_WEIGHT = 0.999  # At an end of the front, the weight of the objective that is best there.
 LONE_SPAN = 0.1  # An objective with only one value on the front is taken to span this share of it.

@@ -34,7 +34,8 @@ class ServiceKind(ChainKind):
 
     def chain(self, plan: RouteSet, context: Context, budget: float) -> Chain:
         adaptation = 1 + tuning.PRICE_ADAPTATION / (1 + context.memory.get("priced", 0))
-        chain = ServiceChain(self._setup, plan, context, context.weights or ATT_ALONE, budget, adaptation)
+        weights = context.weights or ATT_ALONE
+        chain = ServiceChain(self._setup, plan, context, weights, budget, adaptation, self.per_bus)
         chain.prices[:] = context.memory.get("prices", chain.prices)
         return chain
 
@@ -52,7 +53,7 @@ class ServiceKind(ChainKind):
         return front.aim(front.plans[row], fleet, front.spending[row], fleet)
 
     def front_chain(self, target: FrontTarget, front: FrontTargets, context: Context) -> Chain:
-        start, fleet, _, window = target
+        start, fleet, _, window, _ = target
         chain = ServiceChain(self._setup, start, context, ATT_ALONE, fleet, tuning.PRICE_ADAPTATION)
         chain.prices[BUSES] *= (self.spent(start) / (fleet or 1)) ** 2  # Waiting falls as one over the buses.
         chain.collect_front(front, *window)
