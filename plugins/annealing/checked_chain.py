@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +37,8 @@ class CheckedChain(PlainChain):
         fields = tuple(map(tuple, (*parts, self._parameters, self.moves)))
         while attempts or waiting[DRAFTS]:
             attempts = 0 if context.expired else int(min(attempts, context.evaluations_left))
-            made, scored = advance_to_taken(*fields, waiting, keep, attempts, temperature)
+            arguments: tuple[Any, ...] = *fields, waiting, keep, attempts, temperature
+            made, scored = advance_to_taken(*arguments)
             context.count(scored)
             attempts -= made
             keep = bool(waiting[DRAFTS]) and self._takes(int(waiting[DRAFTS]), waiting[ALLOWANCE])

@@ -32,6 +32,10 @@ class Schedule(NamedTuple):
     def temperature(self, done: float) -> float:
         return self.cooling.temperature(self.progress(done))
 
+    def part(self, start: float, share: float) -> Schedule:
+        """For a chain that makes only this share of the attempts."""
+        return Schedule(self.cooling, lambda done: self.progress(start + share * done))
+
 
 def steady(temperature: float) -> Schedule:
     return Schedule(Cooling(temperature, temperature), lambda _: 0.0)

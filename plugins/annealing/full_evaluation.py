@@ -108,7 +108,7 @@ class EvaluatedKind(ChainKind):
 
     def front_chain(self, target: FrontTarget, front: FrontTargets, context: Context) -> Chain:
         def value(score: Score) -> float:
-            return sum(map(mul, target.weights, score.objectives))
+            return math.fsum(map(mul, target.weights, score.objectives))
 
         return EvaluatedChain(target.start, context, value, None)
 

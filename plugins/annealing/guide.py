@@ -63,6 +63,11 @@ class Guide(NamedTuple):
         scale = np.abs(terms).sum() + tuning.EXACT_FIT * np.abs(start[:-1] * self.factors).sum()
         return bool(abs(terms.sum() - gain) <= tuning.EXACT_FIT * scale)
 
+    def allows(self, before: RouteSet, after: RouteSet, context: Context) -> bool:
+        """Whether the objective fell, or rose by no more than the annealing has let the sum rise."""
+        *changes, rise = _figures(after, context) - _figures(before, context)
+        return bool(rise <= max(np.dot(self.factors, changes), 0))
+
 
 def learnt_guide(plan: RouteSet, context: Context, known_limits: dict[str, float]) -> Guide | None:
     """None if no weighted sum that favours quick trips comes close to the objective."""
@@ -110,7 +115,7 @@ def _weighted_sum(
 ) -> tuple[list[float], bool] | None:
     """By least squares, from what the moves do to the metrics and the objective."""
     others = others[: tuning.GUIDE_SAMPLES]
-    if len(others) < tuning.GUIDE_SAMPLES or context.evaluations_left <= 2 * len(others):
+    if len(others) < tuning.GUIDE_SAMPLES:
         return None
     rows = [_figures(other, context) for other in (plan, *others) if not context.expired]
     if context.expired or not np.isfinite(rows).all():

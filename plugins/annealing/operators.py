@@ -65,6 +65,8 @@ def _drive(
     if name:
         kind = resolve_name(name)(context, front, plans[0])
     elif front or not (kind := guided_kind(plans[0], context)):
+        if context.expired:  # It may have run out while a guide was learnt.
+            return group
         context.announce(f"Annealing on full evaluations, which is slower than the compiled moves: {reason}.")
         kind = EvaluatedKind(context, front, plans[0])
     driver = anneal_along_front if front else anneal_group

@@ -86,7 +86,9 @@ EXACT_FIT = 1e-5  # If they miss less, the moves need no check by the objective.
 BETTER_FIT = 0.7  # A sum with more terms must miss at most this share of what a simpler one does.
 LIMIT_DRAWS = 200  # The random moves that a limit is learnt from.
 LIMIT_SHARE, LEAST_BREACHES = 0.5, 8  # Of those that break a constraint, more than these must be beyond it.
-CHECKED_EFFORT = 20  # With checks, a generation has so many times the attempts of one on full evaluations.
+FIRST_BATCH, LEAST_BATCH = 1_000, 100  # The attempts between two checks by the objective.
+BATCH_GROWTH = 1.5  # They grow by this factor after a batch that is kept, and shrink by it otherwise.
+CHECKED_EFFORT = 20  # If each move is checked: a generation's attempts, over those on full evaluations.
 
 # The chain on full evaluations
 FULL_ATTEMPTS, FULL_FRONT_ATTEMPTS = 40, 20  # A generation has so many attempts, for an objective or a front,

@@ -14,7 +14,7 @@ import framework
 from framework import LinePlan, Service
 from framework.clock import clock
 from framework.testing import make_context
-from framework_plugins.annealing import anneal, anneal_front, full_evaluation, plain, tuning
+from framework_plugins.annealing import anneal, anneal_front, full_evaluation, guided, plain, tuning
 from framework_plugins.annealing.stored_plans import restored, stored
 from framework_plugins.redesign import annealing as redesign
 from framework_plugins.redesign import tuning as redesign_tuning
@@ -63,6 +63,7 @@ def case(request, problems, monkeypatch):
 
     for method in ("chain", "front_chain"):
         monkeypatch.setattr(KINDS[name], method, watched(getattr(KINDS[name], method)))
+    monkeypatch.setattr(guided, "learnt_guide", lambda *_: None)  # Or the constraint would be no obstacle.
     settings = {"objective": "passenger", "constraints": ["anything"] * (name == "evaluated")}
 
     def start(**more):
