@@ -16,6 +16,7 @@ workers: null # All cores; in a parallel sweep, each job's share of them.
 plugins: [] # Python files with operators.
 observers: {}
 constraints: {} # Rules of your own, by name.
+measures: {} # Objectives to record beside the result, by name.
 service: {} # Any key here, such as service.fleet, adds headways and waiting.
 
 stop: # A limit given here replaces the bundle's budget.

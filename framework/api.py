@@ -26,7 +26,7 @@ from framework.runs.pages import Outputs
 from framework.search.engine import Search
 from framework.search.individual import DeapIndividual, Individual
 from framework.search.named import keeping_operators
-from framework.search.outcome import evaluated
+from framework.search.outcome import evaluated, evaluated_today
 from framework.search.setup import RunSetup
 from framework.search.standalone_toolbox import StandaloneToolbox
 from framework.search.variant import Variant
@@ -37,6 +37,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from framework.summary.task import Summary
+
+Plotted = Result | str | os.PathLike[str]
 
 
 def load(dataset: str = "mandl", **settings: Any) -> Problem:
@@ -80,7 +82,7 @@ def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]] | None = None,
     """
     run = RunSetup(_prepared(problem, settings))
     if routes is None:
-        return with_view(run.variant.without_routes(run), problem)
+        return with_view(evaluated_today(run), problem)
     indices = (
         problem.route_set(routes)
         if isinstance(routes, Individual | DeapIndividual)
@@ -102,7 +104,7 @@ def toolbox(
     """
     given = {"algo": algo, **settings, **(overrides or {})}
     for key in given:
-        if key.partition(".")[0] in ("folder", "observers", *declared(Outputs)) or key.startswith(
+        if key.partition(".")[0] in ("folder", "observers", "measures", *declared(Outputs)) or key.startswith(
             "algo.algorithm"
         ):
             raise FrameworkError(
@@ -153,23 +155,43 @@ def optimise(
 
 
 def plot(
-    result: Result | str | os.PathLike[str], kind: str = "map", *, problem: Problem | None = None
+    result: Plotted | Iterable[Plotted] | Mapping[str, Plotted],
+    kind: str = "map",
+    *,
+    problem: Problem | None = None,
+    ax: Any = None,
 ) -> Figure:
     """One of the report's plots of a result or a run folder, as a matplotlib figure.
 
+    Several results come as a list, or as a dictionary by their labels. `ax` takes axes to draw on.
     `kind` is `map`, `map_before`, `transfers`, `mean_trip`, `convergence` or `front`. `problem` is needed
     only for a stored result whose dataset cannot be loaded again.
     """
     from framework.report.figures import figure_of
+    from framework.summary.labels import result_labels
+
+    if isinstance(result, Mapping):
+        results = {str(label): _result_of(one) for label, one in result.items()}
+    else:
+        given = result if isinstance(result, Iterable) and not isinstance(result, str) else [result]
+        listed = list(map(_result_of, given))
+        results = dict(zip(result_labels(listed), listed, strict=True))
+    if not results:
+        raise FrameworkError("There are no results to plot.")
+    runs = {label: (problem_of_result(one, problem), presentation_of(one)) for label, one in results.items()}
+    return figure_of(runs, kind, ax)
+
+
+def _result_of(given: object) -> Result:
     from framework.runs.result_file import read_result
 
-    if isinstance(result, str | os.PathLike):
-        result = read_result(result)
-    if not isinstance(result, Result):
+    if isinstance(given, str | os.PathLike):
+        return read_result(given)
+    if not isinstance(given, Result):
         raise FrameworkError(
-            f"{result!r:.60} is no result. For a route set, call plot(evaluate(problem, routes))."
+            f"{given!r:.60} is no result. For a route set, call plot(evaluate(problem, routes))."
         )
-    return figure_of(problem_of_result(result, problem), presentation_of(result), kind)
+    return given
 
 
 def summarise(

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from framework.config.defaults import DEFAULT_OPERATORS
+from framework.model.network import measure_columns
 from framework.model.result import Result
 from framework.model.scoring import Metrics
 from framework.report.presentation import figure
@@ -53,11 +54,13 @@ def print_result(result: Result, folder: Path | None, objective_named: bool = Tr
 def print_scores(titles: Sequence[str], results: Sequence[Result]) -> None:
     """One line a route set."""
     names = [*Metrics._fields, *["buses"] * ("service" in results[0].problem)]
-    print(f"{'':<40}", *(f"{name:>10}" for name in names), "  feasible")
+    own = measure_columns((name for result in results for name in result.measures), ())
+    print(f"{'':<40}", *(f"{_text(name):>10}" for name in [*names, *own.values()]), "  feasible")
     for title, result in list(zip(titles, results, strict=True))[:_MOST_ROWS]:
         values = result.metrics._asdict() | (result.service or {})
         figures = (f"{figure(values.get(name, math.nan), 4 if name == 'att' else 2):>10}" for name in names)
-        print(f"{_text(title):<40.40}", *figures, "  yes" if result.feasible else "  no")
+        measures = (f"{result.measures.get(name, math.nan):>{max(len(own[name]), 10)}.6g}" for name in own)
+        print(f"{_text(title):<40.40}", *figures, *measures, "  yes" if result.feasible else "  no")
     if len(results) > _MOST_ROWS:
         print(f"... and {len(results) - _MOST_ROWS:,} more in scores.csv")
     print(f"\nThe first of these {len(results):,} route sets:")

@@ -23,6 +23,7 @@ Keys (the first value is the default):
   dataset.max_minutes        the most minutes that one route may take one way
   service.fleet, service.headways, service.capacity, ...     any of these adds headways and waiting
   constraints=[NAME,...]     rules of your own, from a plugin
+  measures=[NAME,...]        objectives to record, without steering by them
   objective=     paper, passenger, operator; for pareto, also two of them as [a,b]
   penalty=       scenario1, scenario2, scenario3, standard; or penalty.p1 and penalty.p2
   assignment=    fastest, fewest_transfers

@@ -17,7 +17,7 @@ from framework.model.service import Service
 # Keys that take an operator's name, and have its parameters below them.
 OPERATOR_KEYS = (*(f"algo.{slot}" for slot in (*SLOTS, *DEFAULT_SLOTS)), "objective", "evaluator")
 # Keys that take a list of names, and have each one's parameters below its name.
-_NAME_LISTS = ("observers", "constraints")
+_NAME_LISTS = ("observers", "constraints", "measures")
 # The value that takes a key out of the config, so that its declared default holds.
 REMOVED = object()
 

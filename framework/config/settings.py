@@ -33,8 +33,10 @@ SLOTS = {
 # Slots that every bundle has filled, each with an operator of the kind of that name, and their defaults.
 DEFAULT_SLOTS = {slot: DEFAULT_OPERATORS[slot] for slot in ("algorithm", "headways")}
 # The keys that take operators' names, and the kind of each.
-OPERATOR_KINDS = {f"algo.{slot}": SLOTS.get(slot, slot) for slot in (*SLOTS, *DEFAULT_SLOTS)} | {
-    key: key.removesuffix("s") for key in ("objective", "evaluator", "observers", "constraints")
+OPERATOR_KINDS = {
+    **{f"algo.{slot}": SLOTS.get(slot, slot) for slot in (*SLOTS, *DEFAULT_SLOTS)},
+    **{key: key.removesuffix("s") for key in ("objective", "evaluator", "observers", "constraints")},
+    "measures": "objective",
 }
 _COMBINED = ("crossover", "mutation", "meme")  # The slots that can draw among several operators.
 
@@ -72,7 +74,7 @@ class Bundle:
     mutation_rate: Probability = 0.3
     meme_size: PositiveInt | None = None  # By default all that `meme_on` admits.
     meme_on: Literal["all", "offspring"] = "all"
-    front: bool = False  # Search for the trade-off between two objectives.
+    front: bool = False  # Search for the trade-off between several objectives.
     objective: str = DEFAULT_OPERATORS["objective"]  # Used unless the user names one.
 
     def __post_init__(self) -> None:
@@ -110,12 +112,14 @@ class Settings:
         None  # The keys that were given. They lie over the problem's own service.
     )
 
+    measures: tuple[Choice, ...] = ()  # Objectives that are only recorded.
+
     def __post_init__(self) -> None:
         names = [objective.name for objective in self.objectives]
-        if self.algo.front and len(set(names)) != 2:
+        if self.algo.front and len(set(names)) < 2:
             raise FrameworkError(
-                f"algo={self.algo.name} trades off two objectives, not {' and '.join(dict.fromkeys(names))}. "
-                "Leave the objective out for ATT against route time, or name two: objective=[a,b]."
+                f"algo={self.algo.name} trades off two objectives or more, not {names[0]} alone. "
+                "Leave the objective out for ATT against route time, or name them: objective=[a,b]."
             )
         if not self.algo.front and len(names) > 1:
             raise FrameworkError(
@@ -125,7 +129,7 @@ class Settings:
 
     @property
     def objectives(self) -> tuple[Choice, ...]:
-        """One, or the two of a front: a lone one is traded against the operator's cost."""
+        """One, or those of a front: a lone one is traded against the operator's cost."""
         members = self.objective.members
         lone = self.algo.front and len(members) == 1
         return (*members, Choice(DEFAULT_OPERATORS["cost"])) if lone else members
@@ -133,17 +137,17 @@ class Settings:
     def as_dict(self) -> dict[str, Any]:
         """Plain data in the shape of the config, with every default filled in. `from_dict` reads it back.
 
-        The default slots, constraints and a service stand only where they are used, so that a run without
-        them equals one that was stored without them.
+        The default slots, constraints, measures and a service stand only where they are used, so that a run
+        without them equals one that was stored without them.
         """
         tree = asdict(self)
         for slot in (*SLOTS, *DEFAULT_SLOTS):
             choice = getattr(self.algo, slot)
             tree["algo"][slot] = choice and choice.as_dict()
         tree["objective"], tree["evaluator"] = self.objective.as_dict(), self.evaluator.as_dict()
-        for key in ("observers", "constraints"):
+        for key in ("observers", "constraints", "measures"):
             tree[key] = {choice.name: dict(choice.parameters) for choice in getattr(self, key)}
-        for section, keys in ((tree["algo"], DEFAULT_SLOTS), (tree, ("constraints", "service"))):
+        for section, keys in ((tree["algo"], DEFAULT_SLOTS), (tree, ("constraints", "measures", "service"))):
             for key in keys:
                 if not section[key]:
                     del section[key]
@@ -168,8 +172,9 @@ class Settings:
             stop=_built(StoppingRules, _section(tree, "stop"), "stop"),
             objective=choices_of(registry, "objective", objective, "objective"),
             evaluator=choice_of(registry, "evaluator", evaluator, "evaluator"),
-            observers=_by_name(registry, "observer", _section(tree, "observers")),
-            constraints=_by_name(registry, "constraint", _section(tree, "constraints")),
+            observers=_by_name(registry, tree, "observers"),
+            constraints=_by_name(registry, tree, "constraints"),
+            measures=_by_name(registry, tree, "measures"),
             service=_service(_section(tree, "service")),
         )
         return settings
@@ -205,9 +210,10 @@ def _bundle(registry: Registry, algo: Mapping[str, Any]) -> Bundle:
     return bundle
 
 
-def _by_name(registry: Registry, kind: str, section: Mapping[str, Any]) -> tuple[Choice | None, ...]:
+def _by_name(registry: Registry, tree: Mapping[str, Any], key: str) -> tuple[Choice | None, ...]:
+    kind, section = OPERATOR_KINDS[key], _section(tree, key)
     return tuple(
-        choice_of(registry, kind, {"name": name, **_section(section, name)}, f"{kind}s.{name}")
+        choice_of(registry, kind, {"name": name, **_section(section, name)}, f"{key}.{name}")
         for name in section
     )
 

@@ -1,10 +1,15 @@
-"""The route sets that no other beats on both of two objectives."""
+"""The route sets that no other beats on all of several objectives."""
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from operator import mul
 from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from framework.model.city import RouteSet
 from framework.model.line_plan import headways_of
@@ -36,8 +41,13 @@ class Archive:
 
     def __init__(self, points: Iterable[FrontPoint] = ()) -> None:
         self.points = list(points)
+        self._table: NDArray[np.float64] | None = None  # For more than two objectives: a row for each.
 
     def offer(self, new: FrontPoint) -> None:
+        (self._offer_of_two if len(new.objectives) == 2 else self._offer_of_more)(new)
+
+    def _offer_of_two(self, new: FrontPoint) -> None:
+        """The first objective falls along the front, so only the new point's neighbours matter."""
         points, (first, second) = self.points, new.objectives
         start = end = bisect_left(points, second, key=lambda point: point.objectives[1])
         if start and points[start - 1].objectives[0] <= first:
@@ -52,12 +62,35 @@ class Archive:
             end += 1
         points[start:end] = [new]
 
+    def _offer_of_more(self, new: FrontPoint) -> None:
+        points, values = self.points, np.array(new.objectives)[:, None]
+        if (table := self._table) is None:
+            table = np.array([point.objectives for point in points]).reshape(-1, len(values)).T
+        for at in np.flatnonzero((table <= values).all(axis=0))[:1]:
+            if points[at].objectives == new.objectives and _rank(new) < _rank(points[at]):
+                points[at] = new
+            self._table = table
+            return
+        beaten = np.flatnonzero((table >= values).all(axis=0))
+        for at in beaten[::-1]:
+            del points[at]
+        place = bisect_left(points, _order(new), key=_order)
+        points.insert(place, new)
+        self._table = np.insert(np.delete(table, beaten, axis=1), [place], values, axis=1)
+
 
 def knee(points: Sequence[Point]) -> Point:
-    """The point furthest below the line between the front's two ends."""
-    left, right = points[0].objectives, points[-1].objectives
-    fall, span = left[0] - right[0], right[1] - left[1]
-    return min(points, key=lambda point: point.objectives[0] * span + point.objectives[1] * fall)
+    """The point with the least sum of objectives, each as a share of its range on the front.
+
+    Of two objectives, that is the point furthest below the line between the front's ends.
+    """
+    spans = [max(values) - min(values) or 1 for values in zip(*(p.objectives for p in points), strict=True)]
+    weights = [math.prod(spans[:at] + spans[at + 1 :]) for at in range(len(spans))]
+    return min(points, key=lambda point: sum(map(mul, point.objectives, weights)))
+
+
+def _order(point: FrontPoint) -> tuple[object, ...]:
+    return point.objectives[1], point.objectives
 
 
 def _rank(point: FrontPoint) -> tuple[object, ...]:

@@ -38,7 +38,8 @@ class Result:
     operators: dict[str, dict[str, Any]] = field(default_factory=dict)  # By slot.
     history: tuple[dict[str, float], ...] = ()  # One row a generation.
     front: tuple[Network, ...] = ()  # Rising in its second objective.
-    objectives: tuple[str, ...] = ()  # The names of a front's two objectives.
+    objectives: tuple[str, ...] = ()  # The names of a front's objectives.
+    measures: dict[str, float] = field(default_factory=dict, kw_only=True)  # Recorded, and not steered by.
     key: tuple[float, ...] = ()  # All the objective's values; `fitness` is the first.
     # Under a service: `buses`; the mean trip's `riding`, `waiting`, `walking` and `transfers`; and for each
     # route, `route_buses` and `peak_loads`. The points of a front have only `buses`.
@@ -49,9 +50,8 @@ class Result:
     def __post_init__(self) -> None:
         if self.front:
             object.__setattr__(self, "objectives", tuple(self.objectives or DEFAULT_OBJECTIVES))
-            object.__setattr__(
-                self, "front", tuple(front_row(point, self.objectives) for point in self.front)
-            )
+            rows = (front_row(point, self.objectives, tuple(self.measures)) for point in self.front)
+            object.__setattr__(self, "front", tuple(rows))
 
     def __repr__(self) -> str:
         words = [

@@ -99,7 +99,7 @@ class Score:
 
     key: tuple[float, ...]  # The objective's values: later ones break ties.
     metrics: Metrics = field(compare=False)
-    objectives: tuple[float, ...] = field(default=(), compare=False)  # The two that a front trades off.
+    objectives: tuple[float, ...] = field(default=(), compare=False)  # Those that a front trades off.
 
     @property
     def fitness(self) -> float:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -39,12 +39,14 @@ class Trips:
     # Under a service only: for each route and each of its `problem.lines`, the trips on each link in turn.
     line_loads: list[list[NDArray[Any]]] | None = None
     parts: TripParts | None = None
+    # As `cost`, also for pairs with no demand, and 0 from a stop to itself. If None, the run works it out.
+    skim: Matrix | None = field(default=None, repr=False, compare=False)
 
     @classmethod
-    def _deferred(cls, makers: Mapping[str, Callable[[], Any]]) -> Trips:
-        """Each field is what its function gives on first use."""
+    def deferred(cls, **makers: Callable[[], Any]) -> Trips:
+        """Each field is what its function gives on first use, or None if it has no function."""
         trips = object.__new__(cls)
-        vars(trips)["_makers"] = makers
+        vars(trips)["_makers"] = {**dict.fromkeys(cls.__dataclass_fields__, lambda: None), **makers}
         return trips
 
     if not TYPE_CHECKING:  # A type checker would then allow any attribute.
@@ -58,12 +60,19 @@ class Trips:
         return {name: getattr(self, name) for name in _names(self)}
 
 
-del Trips.line_loads, Trips.parts  # As attributes of the class, the defaults would hide deferred values.
+# As attributes of the class, the defaults would hide deferred values.
+del Trips.line_loads, Trips.parts, Trips.skim
 
 
 def private_copy(trips: Trips) -> Trips:
     """Trips that may be changed in place. Only the fields that are read get copied."""
-    return trips._deferred({name: partial(_copied, trips, name) for name in _names(trips)})
+    return trips.deferred(**{name: partial(_copied, trips, name) for name in _names(trips)})
+
+
+def with_skim(trips: Trips, skim: Callable[[], Matrix]) -> Trips:
+    """The same trips. If they have no `skim`, the function gives it on first use."""
+    makers: dict[str, Callable[[], Any]] = {name: partial(getattr, trips, name) for name in _names(trips)}
+    return trips.deferred(**makers | {"skim": lambda: skim() if trips.skim is None else trips.skim})
 
 
 def _copied(trips: Trips, name: str) -> Any:
@@ -71,4 +80,4 @@ def _copied(trips: Trips, name: str) -> Any:
 
 
 def _names(trips: Trips) -> set[str]:
-    return {*(field.name for field in fields(trips)), *vars(trips)} - {"_makers"}
+    return {*trips.__dataclass_fields__, *vars(trips)} - {"_makers"}

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
 from typing import Literal, NamedTuple
 
+from framework.errors import FrameworkError
 from framework.model.front import knee
 from framework.model.network import Network
 from framework.model.problem import Problem
@@ -91,18 +93,26 @@ def convergence(result: Result) -> list[Chart]:
     return [chart for chart in charts if any(series.points for series in chart.series)]
 
 
-def trade_off(problem: Problem, result: Result) -> Chart | None:
-    """The run's front, over the published points and beside today's network."""
-    if not result.front:
-        return None
-    up, across = result.objectives
-    known = front_points(problem, result) if result.objectives == ("att", "route_time") else {}
+def trade_offs(problem: Problem, result: Result) -> list[Chart]:
+    """The run's front, for each two of its objectives."""
+    pairs = combinations(range(len(result.objectives)) if result.front else (), 2)
+    return [_trade_off(problem, result, *pair) for pair in pairs]
+
+
+def _trade_off(problem: Problem, result: Result, first: int, second: int) -> Chart:
+    """Over the published points, and beside today's network."""
+
+    def points(front: Iterable[Network]) -> list[tuple[float, float]]:
+        return _finite((point.objectives[second], point.objectives[first]) for point in front)
+
+    up, across = result.objectives[first], result.objectives[second]
+    known = front_points(problem, result) if (up, across) == ("att", "route_time") else {}
     series = [
-        Series(source, _finite(points), _THEIRS[number % len(_THEIRS)], "dots")
-        for number, (source, points) in enumerate(sorted(known.items(), key=lambda item: -len(item[1])))
+        Series(source, _finite(theirs), _THEIRS[number % len(_THEIRS)], "dots")
+        for number, (source, theirs) in enumerate(sorted(known.items(), key=lambda item: -len(item[1])))
     ]
-    series.append(Series("This run", _points(result.front), _OURS, "dots"))
-    series.append(Series(chosen_name(result), _points(filter(None, [chosen_point(result)])), _INK, "rings"))
+    series.append(Series("This run", points(result.front), _OURS, "dots"))
+    series.append(Series(chosen_name(result), points(filter(None, [chosen_point(result)])), _INK, "rings"))
     if before := result.before:
         figures = before.metrics._asdict() | {"buses": (before.service or {}).get("buses", math.nan)}
         point = figures.get(across, math.nan), figures.get(up, math.nan)
@@ -112,8 +122,18 @@ def trade_off(problem: Problem, result: Result) -> Chart | None:
     )
 
 
-def _points(front: Iterable[Network]) -> list[tuple[float, float]]:
-    return _finite((point.objectives[1], point.objectives[0]) for point in front)
+def overlaid(charts: Mapping[str, Chart], colours: Sequence[str]) -> Chart:
+    """The main series of each run by its label, over the published points that all have."""
+    first, *others = charts.values()
+    if any(other[:2] != first[:2] for other in others):
+        axes = "; ".join(f"{label} has {one.y_label} against {one.x_label}" for label, one in charts.items())
+        raise FrameworkError(f"These results cannot share a plot: {axes}. Plot each on its own.")
+    series = [
+        one for one in first.series if one.colour in _THEIRS and all(one in other.series for other in others)
+    ]
+    for (label, chart), colour in zip(charts.items(), colours, strict=True):
+        series += [one._replace(name=label, colour=colour) for one in chart.series if one.colour == _OURS]
+    return first._replace(series=series)
 
 
 def _finite(points: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:

@@ -46,7 +46,8 @@ def write_report(
     routes, shown = problem.city.indices(result.routes), shown_network(problem, result)
     drawing = Drawing(problem.city, tuple(route.ways[0] for route in shown))
     trips, no_trips = _trips(problem, result, routes, trips_of)
-    front = Axes(chart, 520, 380) if (chart := charts.trade_off(problem, result)) else None
+    fronts = charts.trade_offs(problem, result)
+    front = Axes(fronts[0], 520, 380) if fronts else None
     html = rendered(
         "report.html",
         **_figures(problem, result),
@@ -59,6 +60,7 @@ def write_report(
         pairs=worst_served(problem.city, trips) if trips and problem._route_model.two_way else None,
         sections=presentation.sections(problem, trips, trips_of),
         front=front,
+        other_fronts=list(map(Axes, fronts[1:])),
         data=script_data(problem, result, drawing, shown, front),
     )
     write_atomically(folder / "report.html", html)

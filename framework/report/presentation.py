@@ -41,8 +41,8 @@ class Presentation:
         """For the report. `trips` are those of the result, if the page has them."""
         return []
 
-    def figures(self) -> dict[str, Callable[[], Any]]:
-        """By their names, the functions that draw further matplotlib figures."""
+    def figures(self) -> dict[str, tuple[Callable[[Any], None], float]]:
+        """Further figures by their names: what draws each on matplotlib axes, and its height in inches."""
         return {}
 
     def route_lines(self, every: bool) -> list[str]:
@@ -81,6 +81,10 @@ class Presentation:
                 f"{figure(result.fitness)} (objective {named if isinstance(named, str) else named[0]})",
             ),
         ]
+        if result.measures:
+            rows.append(
+                ("Measures", ", ".join(f"{name} {precise(v)}" for name, v in result.measures.items()))
+            )
         if before := result.before:
             att, minutes = figure(before.metrics.att), figure(before.metrics.route_time, 2)
             faults = f"; {listed(before.violations, 1)}" if before.violations else ""
@@ -91,8 +95,9 @@ class Presentation:
     def search_rows(self) -> list[Row]:
         rows, result = [], self.result
         if front := result.front:
-            ends = " to ".join(_front_end(result.objectives, point) for point in (front[0], front[-1]))
-            rows.append(("Front", f"{counted(len(front), 'route set')}, from {ends}; above is {self.chosen}"))
+            rows.append(
+                ("Front", f"{counted(len(front), 'route set')}, {_extent(result)}; above is {self.chosen}")
+            )
         if result.status != "evaluated":
             ending = (
                 f"stopped by {result.stopped_by}" if result.status == "finished" else result.status.upper()
@@ -111,8 +116,23 @@ class Presentation:
         return []
 
 
+def precise(value: float) -> str:
+    """A figure of the user's own, whose scale is unknown."""
+    if not math.isfinite(value):
+        return "undefined"
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:z,.5g}"
+
+
 def figure(value: float, digits: int = 4) -> str:
     return f"{value:.{digits}f}" if math.isfinite(value) else "undefined"
+
+
+def _extent(result: Result) -> str:
+    names, front = result.objectives, result.front
+    if len(names) == 2:
+        return f"from {_front_end(names, front[0])} to {_front_end(names, front[-1])}"
+    columns = zip(names, zip(*(point.objectives for point in front), strict=True), strict=True)
+    return ", ".join(f"{name} {precise(min(values))} to {precise(max(values))}" for name, values in columns)
 
 
 def _front_end(names: Sequence[str], point: Network) -> str:

@@ -15,6 +15,8 @@ from jinja2.bccache import Bucket
 from markupsafe import Markup
 from platformdirs import user_cache_path
 
+from framework.report.presentation import precise
+
 
 def rendered(template: str, **variables: Any) -> str:
     return _environment().get_template(template).render(variables)
@@ -73,7 +75,9 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         bytecode_cache=_CompiledTemplates(str(user_cache_path("transit-framework") / "templates")),
     )
-    templates.filters.update(number=number, amount=amount, polyline=polyline, segments=segments)
+    templates.filters.update(
+        number=number, precise=precise, amount=amount, polyline=polyline, segments=segments
+    )
     templates.tests["finite"] = math.isfinite
     templates.globals["asset"] = lambda name: Markup(_asset(name))
     return templates

@@ -16,14 +16,14 @@ from framework.errors import FrameworkError
 from framework.files import csv_text, write_atomically
 from framework.model.city import StopId
 from framework.model.line_plan import LinePlan
-from framework.model.network import Network
+from framework.model.network import Network, measure_columns
 from framework.model.result import Result
 from framework.model.scoring import Metrics
 from framework.runs.documents import document_text, read_document, reading
 from framework.runs.notebook import with_view
 
 # Fields that stand in the file only where a run has them. `key` stands where it has more than the fitness.
-_OPTIONAL = ("objectives", "key", "service", "timetable")
+_OPTIONAL = ("measures", "objectives", "key", "service", "timetable")
 _STORED = [
     field.name for field in fields(Result) if field.name not in ("history", "front", "proposal", *_OPTIONAL)
 ]
@@ -71,6 +71,7 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         values |= network._asdict()
         values["att_by_penalty"] = {name: _figure(att) for name, att in stored["att_by_penalty"].items()}
         values["fitness"] = _figure(stored["fitness"])
+        values["measures"] = network.measures
         values["plugins"] = tuple(stored["plugins"])
         values["before"] = stored["before"] and _network(stored["before"])
         history = _history(file.with_name("history.csv"), stored["history_rows"])
@@ -116,17 +117,22 @@ def _plain_front(front: Sequence[Network]) -> dict[str, Any]:
 
 def _plain(network: Network) -> dict[str, Any]:
     optional = {
-        name: value for name in ("headways", "service", "objectives") if (value := getattr(network, name))
+        name: value
+        for name in ("headways", "service", "objectives", "measures")
+        if (value := getattr(network, name))
     }
     return {**network._asdict(), "metrics": network.metrics._asdict(), **optional}
 
 
 def _front_table(result: Result) -> str:
+    columns = measure_columns(result.measures, result.objectives)
+
     def row(point: Network) -> dict[str, float]:
         return (
             point.metrics._asdict()
             | (point.service or {})
             | dict(zip(result.objectives, point.objectives, strict=False))
+            | {column: point.measures.get(name, math.nan) for name, column in columns.items()}
         )
 
     return csv_text(row(result.front[0]), (row(point).values() for point in result.front))
@@ -142,7 +148,8 @@ def _network(stored: Mapping[str, Any], on_front: bool = False) -> Network:
         for name, value in stored["service"].items()
     }
     objectives = stored.get("objectives", (metrics.att, metrics.route_time)) if on_front else ()
-    return Network(routes, metrics, tuple(stored["violations"]), service, objectives)
+    measures = {name: _figure(value) for name, value in stored.get("measures", {}).items()}
+    return Network(routes, metrics, tuple(stored["violations"]), service, objectives, measures)
 
 
 def _figure(value: float | None) -> float:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from framework.files import csv_text, write_atomically
+from framework.model.network import measure_columns
 from framework.model.result import Result
 from framework.model.scoring import Metrics
 from framework.readers.route_files import read_route_sets
@@ -14,7 +15,7 @@ from framework.runs.folder import RunFolder
 from framework.runs.pages import Outputs, write_pages
 from framework.runs.record import RunRecord
 from framework.runs.result_file import write_result
-from framework.search.outcome import evaluated
+from framework.search.outcome import evaluated, evaluated_today
 from framework.search.setup import RunSetup
 from framework.search.variant import Variant
 
@@ -30,7 +31,7 @@ def score_file(variant: Variant, file: Path | None) -> Scores:
     """Without a file, the problem is scored as it runs today."""
     run, settings = RunSetup(variant), variant.settings
     if file is None:
-        titles, results = ["Today"], [variant.without_routes(run)]
+        titles, results = ["Today"], [evaluated_today(run)]
     else:
         sets = read_route_sets(file, variant.given.city, (settings.dataset or {}).get("encoding"))
         titles = [title for title, _ in sets]
@@ -43,17 +44,20 @@ def write_scores(scores: Scores, folder: RunFolder, outputs: Outputs, again: boo
     record = folder.begin(scores.record, again)
     folder.remove("error.txt")
     served = "service" in scores.results[0].problem
+    names = (name for result in scores.results for name in result.measures)
+    columns = measure_columns(names, ("title", "feasible", "violations"))
     rows = [
         (
             title,
             *result.metrics,
             *[(result.service or {}).get("buses")] * served,
+            *map(result.measures.get, columns),
             result.feasible,
             " ".join(result.violations),
         )
         for title, result in zip(scores.titles, scores.results, strict=True)
     ]
-    header = ("title", *Metrics._fields, *["buses"] * served, "feasible", "violations")
+    header = ("title", *Metrics._fields, *["buses"] * served, *columns.values(), "feasible", "violations")
     write_atomically(folder.path / "scores.csv", csv_text(header, rows))
     first = replace(scores.results[0], evaluations=len(rows))
     write_result(first, folder.path, record.command)

@@ -70,7 +70,7 @@ class Context:
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        """The name of the objective, or of the two that a front trades off."""
+        """The name of the objective, or of those that a front trades off."""
         return tuple(objective.name for objective in self._scorer.objectives)
 
     @property

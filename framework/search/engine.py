@@ -77,6 +77,7 @@ class Search:
 
     def _evolve(self) -> str:
         state = self.state or self._close(self._breeder.first_population)
+        self._run.measures.of(state.best, state.best_score.metrics)  # So that a faulty one is reported early.
         while not (
             reason := self._budget.reached(
                 state.generation,
@@ -195,6 +196,6 @@ class Search:
             search_seconds=seconds,
             operators=operator_records(self._breeder.tallies()),
             history=tuple(self._history),
-            front=front_of(self._variant, front or ()),
+            front=front_of(self._run, front or (), hurried=status == "interrupted"),
             objectives=front_columns(self._run) if front else (),
         )

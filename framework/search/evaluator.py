@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from framework.config.settings import Settings
 from framework.errors import FrameworkError
 from framework.extension.registry import Registry
 from framework.extension.tracebacks import describe
-from framework.model.city import RouteSet
+from framework.model.city import Matrix, RouteSet
 from framework.model.failures import OperatorError
 from framework.model.problem import Problem
 from framework.model.scoring import UNDEFINED, Assignment, Metrics, Penalty
-from framework.model.trips import TripModel, Trips
+from framework.model.trips import TripModel, Trips, with_skim
+
+_LATENT = 1e-9  # For a skim, a pair without demand gets this share of the least demand that a pair has.
 
 
 class Evaluator:
@@ -56,7 +64,8 @@ class Evaluator:
         assign = getattr(self._for(*self._own), "trips", None)
         if assign is None or not self._problem._check.drivable(routes):
             return None
-        trips: Trips = self._checked(assign, routes, Trips)
+        given: Trips = self._checked(assign, routes, Trips)
+        trips = with_skim(given, lambda: self._skim(routes, given))
         self._latest.routes, self._latest.trips = routes, trips
         return trips
 
@@ -69,6 +78,33 @@ class Evaluator:
                 "asks for. Give it a method trips(routes), or use evaluator=compiled."
             )
         return trips
+
+    def measures(self, routes: RouteSet) -> dict[str, float]:
+        """The figures of its own that the evaluator gives for routes that follow links."""
+        if (measures := getattr(self._for(*self._own), "measures", None)) is None:
+            return {}
+        found = self._checked(measures, routes, object)
+        if not isinstance(found, Mapping) or not all(
+            isinstance(name, str) and isinstance(value, Real) for name, value in found.items()
+        ):
+            raise OperatorError(f"{self.found} gave the measures {found!r:.60}, not numbers by their names.")
+        return {name: float(value) for name, value in found.items()}
+
+    def _skim(self, routes: RouteSet, trips: Trips) -> Matrix:
+        if (everyone := self._for_all_pairs) is not None:
+            trips = self._checked(everyone.trips, routes, Trips)
+        skim = np.array(trips.cost, float)
+        np.fill_diagonal(skim, 0)
+        return skim
+
+    @cached_property
+    def _for_all_pairs(self) -> Any:
+        """The evaluator for a demand on every pair, too small to crowd a bus. None if each pair has some."""
+        city = self._problem.city
+        if np.count_nonzero(city.demand) == city.size * (city.size - 1):
+            return None
+        demand = np.maximum(city.demand, _LATENT * city.demand[city.demand > 0].min())
+        return self._factory(replace(self._problem, city=replace(city, demand=demand)), *self._own)
 
     def _for(self, penalty: Penalty, assignment: Assignment) -> Any:
         key = penalty, assignment

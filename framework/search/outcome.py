@@ -42,6 +42,14 @@ def evaluated(run: RunSetup, routes: RouteSet, finished: bool = True) -> Result:
     return run.variant.finish(run, result) if finished else result
 
 
+def evaluated_today(run: RunSetup) -> Result:
+    """The result of scoring the problem as it runs today."""
+    result = run.variant.without_routes(run)
+    if run.settings.measures:
+        run.context.announce("The measures are left out: they need routes, and today's lines are none.")
+    return result
+
+
 def result_of(run: RunSetup, routes: RouteSet, score: Score, hurried: bool = False) -> Result:
     """The part of a result that one route set and the settings decide."""
     problem = run.problem
@@ -63,10 +71,18 @@ def result_of(run: RunSetup, routes: RouteSet, score: Score, hurried: bool = Fal
         feasible=not violations,
         violations=tuple(violations),
         **provenance(run),
-        before=before,
+        before=before and _measured(run, before),
+        measures=run.measures.of(routes, score.metrics),
         key=score.key,
         service=service,
     )
+
+
+def _measured(run: RunSetup, today: Network) -> Network:
+    """Lines that are scored as they run are no routes, which an objective would need."""
+    if today.routes:
+        today.measures = run.measures.of(run.problem.city.indices(today.routes), today.metrics)
+    return today
 
 
 def provenance(run: RunSetup) -> dict[str, Any]:
@@ -92,9 +108,17 @@ def _att_by_penalty(run: RunSetup, routes: RouteSet, score: Score) -> dict[str, 
     return {name: future.result() for name, future in futures.items()}
 
 
-def front_of(variant: Variant, points: Iterable[FrontPoint]) -> tuple[Network, ...]:
-    ids, figures = variant.problem.city.ids, variant.service_figures
-    return tuple(Network(ids(p.routes), p.metrics, (), figures(p.routes), p.objectives) for p in points)
+def front_of(run: RunSetup, points: Iterable[FrontPoint], hurried: bool) -> tuple[Network, ...]:
+    """The measures of thousands of points would hold up an interrupt."""
+    ids, figures = run.problem.city.ids, run.variant.service_figures
+
+    def network(point: FrontPoint) -> Network:
+        measures = {} if hurried else run.measures.of(*point)
+        return Network(
+            ids(point.routes), point.metrics, (), figures(point.routes), point.objectives, measures
+        )
+
+    return tuple(map(network, points))
 
 
 def front_columns(run: RunSetup) -> tuple[str, ...]:
@@ -143,9 +167,13 @@ def plugin_sources(settings: Settings, registry: Registry, problem: Problem) -> 
         choices.append(("headways", algo.headways or Choice(DEFAULT_SLOTS["headways"])))
     choices += [("observer", choice) for choice in settings.observers]
     choices += [("constraint", choice) for choice in settings.constraints]
+    choices += [("measure", choice) for choice in settings.measures]
     members = [(kind, member) for kind, choice in choices if choice for member in choice.members]
-    used = dict.fromkeys(registry.find(kind, member.name) for kind, member in members)
-    return tuple({"kind": o.kind, "name": o.name, "source": o.source, "sha256": o.sha256} for o in used)
+    used = dict.fromkeys(
+        (kind, registry.find("objective" if kind == "measure" else kind, member.name))
+        for kind, member in members
+    )
+    return tuple({"kind": kind, "name": o.name, "source": o.source, "sha256": o.sha256} for kind, o in used)
 
 
 @cache

@@ -6,6 +6,7 @@ import math
 import threading
 from functools import cached_property
 
+from framework.config.choice import Choice
 from framework.extension.registry import Registry
 from framework.model.check import fixed_first
 from framework.model.city import RouteSet
@@ -33,10 +34,7 @@ class Scorer:
         self.variant, self.settings, self.registry = variant, settings, registry
         self.evaluator = Evaluator(problem, settings, registry)
         trips = self.evaluator.required_trips
-        self.objectives = [
-            Objective(registry.find("objective", choice.name), choice, problem, settings.penalty, trips)
-            for choice in settings.objectives
-        ]
+        self.objectives = list(map(self.objective, settings.objectives))
         self.constraints: list[Constraint] = [
             OwnConstraint(registry.find("constraint", choice.name), choice, problem, settings.penalty, trips)
             for choice in settings.constraints
@@ -46,6 +44,10 @@ class Scorer:
         self.best: tuple[Score, RouteSet] | None = None
         self.archive = Archive() if settings.algo.front else None
         self._lock = threading.Lock()
+
+    def objective(self, choice: Choice) -> Objective:
+        found, trips = self.registry.find("objective", choice.name), self.evaluator.required_trips
+        return Objective(found, choice, self.variant.problem, self.settings.penalty, trips)
 
     @cached_property
     def weights(self) -> Metrics | None:

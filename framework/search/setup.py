@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from framework.search.context import Context
 from framework.search.evaluations import Evaluations
+from framework.search.measures import Measures
 from framework.search.scorer import Scorer
 from framework.search.stopping import Budget
 from framework.search.variant import Variant
@@ -26,3 +27,5 @@ class RunSetup:
         self.evaluations = Evaluations(self.scorer, self.budget.evaluations_left(0))
         self.context = Context(self.scorer, self.budget, self.evaluations, random.Random(settings.seed))
         self.problem = self.context.problem
+        recorded = list(map(self.scorer.objective, settings.measures))
+        self.measures = Measures(recorded, self.scorer.evaluator, self.context.announce)

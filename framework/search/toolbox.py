@@ -121,7 +121,7 @@ class Breeding:
                 score = replace(
                     score,
                     key=score.key * len(best[0].key if best else score.key),
-                    objectives=score.key * 2 * front,
+                    objectives=score.key * len(self._context.objectives) * front,
                 )
             member = Individual.of(plan, score)
         for slot in own.changed_by:

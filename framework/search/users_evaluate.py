@@ -27,7 +27,8 @@ class FollowingMeme:
     def __init__(self, leader: RunSetup, evaluate: Callable[[Any], Sequence[float]]) -> None:
         self.evaluate, self._leader = evaluate, leader
         self._run = run = RunSetup(leader.variant, leader.budget.seconds, endless=True)
-        parts = (slice(0, 1), slice(1, 2)) if run.settings.algo.front else (slice(None),)
+        self._count = count = len(run.settings.objectives)
+        parts = [slice(at, at + 1) for at in range(count)] if count > 1 else [slice(None)]
         run.scorer.objectives = list(map(self._objective, parts))
         self._breeding = Breeding(run, budgeted=False)
         self._model: Any = None  # An individual of the user's own class, if they have one.
@@ -67,6 +68,6 @@ class FollowingMeme:
             individual.parent = self._model  # So that it counts as changed.
             individual = written_back(deepcopy(self._model), individual)
         individual.fitness.values = self.evaluate(individual)
-        if self._run.settings.algo.front and len(individual.fitness.wvalues) != 2:
-            raise FrameworkError("This bundle's meme works on a front, so it needs two values.")
+        if self._count not in (1, len(individual.fitness.wvalues)):
+            raise FrameworkError(f"This bundle's meme works on a front, so it needs {self._count} values.")
         return [min(-value, _WORST) for value in individual.fitness.wvalues]

@@ -27,9 +27,9 @@ class ServicePresentation(Presentation):
         variables = {"service": report, "profiles": profiles, "profiles_before": before, "loads": loads}
         return [Section(__package__, "service.html", variables)] if result.service else []
 
-    def figures(self) -> dict[str, Callable[[], Any]]:
+    def figures(self) -> dict[str, tuple[Callable[[Any], None], float]]:
         means = report.mean_trips(self.result)
-        return {"mean_trip": partial(_mean_trips, means)} if means else {}
+        return {"mean_trip": (partial(_mean_trips, means), 1 + 0.45 * len(means))} if means else {}
 
     def _labelled(self, routes: list[str]) -> list[str]:
         headways, service = self.result.headways, self.result.service
@@ -61,12 +61,8 @@ class ServicePresentation(Presentation):
         return rows
 
 
-def _mean_trips(means: Sequence[report.MeanTrip]) -> Any:
-    from framework.report.figure_style import NotebookFigure
-    from framework.report.figures import PAGE_WIDTH  # Matplotlib is slow to import.
-
-    figure = NotebookFigure(figsize=(PAGE_WIDTH, 1 + 0.45 * len(means)), layout="constrained")
-    axes = figure.add_subplot(xlabel="Minutes of the mean trip")
+def _mean_trips(means: Sequence[report.MeanTrip], axes: Any) -> None:
+    axes.set_xlabel("Minutes of the mean trip")
     names, left = [trip.name for trip in means], [0.0] * len(means)
     for part in means[0].parts:
         minutes = [trip.parts[part] for trip in means]
@@ -75,5 +71,4 @@ def _mean_trips(means: Sequence[report.MeanTrip]) -> Any:
         axes.bar_label(bars, labels, label_type="center", color="white")
         left = [start + value for start, value in zip(left, minutes, strict=True)]
     axes.invert_yaxis()
-    figure.legend(loc="outside upper center", ncols=4, frameon=False)
-    return figure
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderaxespad=0)

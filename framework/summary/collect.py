@@ -27,7 +27,7 @@ from framework.model.service import Service
 from framework.runs.documents import FORMAT, read_document, reading
 from framework.runs.record import with_defaults
 from framework.runs.result_file import read_result
-from framework.summary.run_figures import figures_of
+from framework.summary.run_figures import figures_of, measure_column
 
 Array = NDArray[np.float64]
 
@@ -52,9 +52,11 @@ class Run:
     start: str | None = None
     stopped_by: str | None = None
     figures: dict[str, float] = field(default_factory=dict)
+    # The user's own figures by their columns, each with what decides its meaning: its parameters and code.
+    measures: dict[str, str] = field(default_factory=dict)
     operators: dict[str, dict[str, Any]] = field(default_factory=dict)  # By slot.
     curve: Array | None = None  # Rows of generation, evaluations and best fitness.
-    front: Array | None = None  # Rows of its two objectives.
+    front: Array | None = None  # Rows of its objectives.
     objectives: tuple[str, ...] = ()  # Their names.
 
     def digests(self, kind: str) -> list[str | None]:
@@ -149,6 +151,7 @@ def _identify(run: Run, problem: Mapping[str, Any], settings: Mapping[str, Any])
             raise KeyError(key)
     Penalty(flat["penalty.p1"], flat["penalty.p2"])  # It checks them.
     flat.pop("observers", None)
+    flat.pop("measures", None)
     run.problem, run.fingerprint, run.settings = str(problem["name"]), str(problem["fingerprint"]), flat
 
 
@@ -187,10 +190,12 @@ def _take(run: Run, result: Result) -> None:
         (plugin["kind"], plugin["name"], _source(plugin)): plugin["sha256"]
         for plugin in result.plugins
         # Runs that were stored before the algorithm was an operator do not list the default one.
-        if plugin["kind"] != "observer" and (plugin["kind"], plugin["name"]) != _DEFAULT_ALGORITHM
+        if plugin["kind"] not in ("observer", "measure")
+        and (plugin["kind"], plugin["name"]) != _DEFAULT_ALGORITHM
     }
     run.start = json.dumps(result.before and [result.before.routes, result.before.headways])
     run.status, run.stopped_by, run.figures = str(result.status), result.stopped_by, figures_of(result)
+    _take_measures(run, result)
     if result.status != "finished":
         stopped = f"It stopped after generation {result.generations}."
         run.note = str(result.stopped_by) if result.status == "failed" else stopped
@@ -205,6 +210,15 @@ def _take(run: Run, result: Result) -> None:
             raise ValueError("its front is missing or has undefined figures")
     if not result.feasible or not all(map(math.isfinite, run.figures.values())):
         raise ValueError("a finished run must have a feasible route set and all its figures")
+
+
+def _take_measures(run: Run, result: Result) -> None:
+    code = {plugin["name"]: plugin["sha256"] for plugin in result.plugins if plugin["kind"] == "measure"}
+    for name, value in result.measures.items():
+        if math.isfinite(value):
+            meaning = [result.settings.get("measures", {}).get(name), code.get(name)]
+            column = measure_column(name)
+            run.figures[column], run.measures[column] = value, json.dumps(meaning, sort_keys=True)
 
 
 def _source(plugin: Mapping[str, Any]) -> str:

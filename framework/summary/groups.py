@@ -15,6 +15,7 @@ from framework.summary.keys import (
     objective_key,
     problem_key,
     settings_key,
+    short_digest,
 )
 from framework.summary.labels import GroupLabels, objective_names, problem_names, shown, told_apart
 
@@ -36,7 +37,7 @@ class Group:
 
 @dataclass
 class Case:
-    """One problem, with its service and constraints, under one objective, penalty and assignment."""
+    """One problem, with its service, constraints and trip model, under one objective and penalty."""
 
     problem: str
     objective: str
@@ -45,7 +46,7 @@ class Case:
     fingerprint: str
     front: bool
     groups: list[Group]
-    measure: str | None = None  # What the user wants the groups tested by.
+    measure: str | None = None  # What the user wants the groups tested by; after a minus, its highest.
 
     @property
     def names(self) -> tuple[str, str, str, str]:
@@ -75,6 +76,7 @@ def cases_of(runs: Sequence[Run]) -> list[Case]:
         first, by_key = members[0], grouped(members, group_key)
         for same in by_key.values():
             _mark_duplicates(same)
+        _part_namesakes(members)
         names = told_apart({key: labels.of(same[0]) for key, same in by_key.items()})
         groups = [Group(names[key], same) for key, same in by_key.items()]
         cases.append(
@@ -107,6 +109,18 @@ def _fill_in_code(runs: Sequence[Run]) -> None:
         for run in same:
             if run.code is None:
                 run.code, run.start = recorded.code, recorded.start
+
+
+def _part_namesakes(runs: Sequence[Run]) -> None:
+    """Measures of one name, but with other parameters or code, become different measures."""
+    meanings = defaultdict(set)
+    for run in runs:
+        for name, meaning in run.measures.items():
+            meanings[name].add(meaning)
+    for run in runs:
+        for name in [name for name in run.measures if len(meanings[name]) > 1]:
+            own = f"{name}_{short_digest(run.measures[name])}"
+            run.figures[own], run.measures[own] = run.figures.pop(name), run.measures.pop(name)
 
 
 def _mark_duplicates(runs: Iterable[Run]) -> None:

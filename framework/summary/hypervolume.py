@@ -1,4 +1,4 @@
-"""Measures fronts by the area that they dominate."""
+"""Measures fronts by the area or volume that they dominate."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _MARGIN = 0.1  # Beyond the worst point, so that the two ends of a front add to 
 def measure_fronts(cases: Iterable[Case]) -> None:
     """Give each finished run that has a front its figures.
 
-    All runs on a problem with the same two objectives share one reference point: the worst values on any of
+    All runs on a problem with the same objectives share one reference point: the worst values on any of
     their fronts, with a margin.
     """
     by_problem = defaultdict(list)

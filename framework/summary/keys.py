@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from framework.config.defaults import DEFAULT_OPERATORS
 from framework.config.settings import DEFAULT_SLOTS, SLOTS
 from framework.summary.collect import Run
 
@@ -17,7 +18,8 @@ OBJECTIVE_KEYS = ("objective", "algo.front")
 # These change what a figure means, and so part cases.
 CASE_KEYS = (*RULE_KEYS, *COST_KEYS, *OBJECTIVE_KEYS)
 # These leave a result as it is. A plugin file counts by its content, not by its path.
-_IGNORED_KEYS = ("seed", "observers", "plugins", "algo.description", "algo.objective")
+_IGNORED_KEYS = ("seed", "observers", "measures", "plugins", "algo.description", "algo.objective")
+_BUILT_IN_EVALUATORS = None, DEFAULT_OPERATORS["evaluator"], DEFAULT_OPERATORS["uncompiled_evaluator"]
 
 
 def choices(run: Run) -> dict[str, Any]:
@@ -41,8 +43,14 @@ def key_of(*parts: Any) -> str:
     return json.dumps(parts, sort_keys=True)
 
 
+def own_model(run: Run) -> list[Any]:
+    """The settings and code of the run's evaluator, unless it is a built-in one. Those agree."""
+    built_in = run.settings.get("evaluator.name") in _BUILT_IN_EVALUATORS
+    return [] if built_in else [section(run, "evaluator"), run.digests("evaluator")]
+
+
 def problem_key(run: Run) -> str:
-    return key_of(run.fingerprint, section(run, *RULE_KEYS), run.digests("constraint"))
+    return key_of(run.fingerprint, section(run, *RULE_KEYS), run.digests("constraint"), *own_model(run))
 
 
 def objective_key(run: Run) -> str:

@@ -9,6 +9,8 @@ from dataclasses import asdict
 from typing import Any
 
 from framework.config.defaults import DEFAULT_OPERATORS
+from framework.config.overrides import flattened
+from framework.model.result import Result
 from framework.model.service import Service
 from framework.summary.collect import Run
 from framework.summary.keys import (
@@ -16,6 +18,7 @@ from framework.summary.keys import (
     grouped,
     key_of,
     objective_key,
+    own_model,
     problem_key,
     section,
     settings_key,
@@ -53,6 +56,7 @@ class GroupLabels:
         for key in sorted(own, key=lambda key: (not key.endswith(".name"), key)):
             # A limit that was not given needs no word, but an empty slot does.
             worded = key != "algo.name" and (own[key] is not None or key.startswith("algo."))
+            worded &= not (key.startswith("evaluator.") and own_model(run))  # The problem's name says it.
             if worded and len(self._values[self._meaning(run, key)]) > 1:
                 words.append(f"{key.removeprefix('algo.').removesuffix('.name')}={shown(own[key])}")
         return " ".join(words)
@@ -71,9 +75,12 @@ def problem_names(runs: Sequence[Run]) -> dict[str, str]:
     """By `problem_key`."""
     problems = {}
     for key, (run, *_) in grouped(runs, problem_key).items():
-        own = section(run, "dataset", "constraints")
+        own, words = section(run, "dataset", "constraints"), rule_words(run)
         own.pop("constraints", None)
-        problems[key] = " ".join([run.problem, *rule_words(run)]), own
+        if own_model(run):
+            own |= section(run, "evaluator")
+            words.append(f"evaluator={run.settings['evaluator.name']}")
+        problems[key] = " ".join([run.problem, *words]), own
     return _distinct_names(problems)
 
 
@@ -109,6 +116,20 @@ def _distinct_names(named: Mapping[str, tuple[str, Settings]]) -> dict[str, str]
         words = [f"{k.partition('.')[2]}={shown(own[k])}" for k in differing if own.get(k) is not None]
         labels[key] = " ".join([name, *words])
     return told_apart(labels)
+
+
+def result_labels(results: Sequence[Result]) -> list[str]:
+    """For a plot: the first few settings that tell the results apart, or else their numbers."""
+    settings = [dict(flattened(result.settings)) for result in results]
+    labels, first = [""] * len(results), ("algo.name", "dataset.name", "objective.name")
+    for key in sorted(varied(settings), key=lambda key: (key not in first, key == "seed")):
+        name = "" if key in first[:2] else f"{key.removeprefix('algo.').removesuffix('.name')}="
+        longer = [f"{label} {name}{shown(own.get(key))}" for label, own in zip(labels, settings, strict=True)]
+        if len(set(longer)) > len(set(labels)):
+            labels = longer
+    if len(set(labels)) < len(labels):
+        return [f"Run {number}{label}" for number, label in enumerate(labels, 1)]
+    return [label.strip() or "This run" for label in labels]
 
 
 def told_apart(labels: Mapping[str, str]) -> dict[str, str]:

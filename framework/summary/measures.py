@@ -65,7 +65,21 @@ def measures_of(case: Case) -> list[Measure]:
     """Those that the case's runs have. The first is the one that is tested, unless the user chooses."""
     runs = case.finished
     known = _of_fronts(runs[0].objectives if runs else ()) if case.front else _OF_NETWORKS
-    return [one for one in known if any(one.name in run.figures for run in runs)] or [known[0]]
+    found = [one for one in known if any(one.name in run.figures for run in runs)] or [known[0]]
+    return found + own_measures(case)
+
+
+def own_measures(case: Case) -> list[Measure]:
+    """The user's. Like an objective, each is better when lower, unless it is chosen with a minus sign."""
+    names = dict.fromkeys(name for run in case.finished for name in run.measures)
+    return [
+        Measure(name, name, _decimals(case, name), case.measure == f"-{name}", main=True) for name in names
+    ]
+
+
+def _decimals(case: Case, name: str) -> int:
+    largest = max(abs(run.figures.get(name, 0)) for run in case.finished)
+    return min(max(4 - math.floor(math.log10(largest or 1)), 0), 12)
 
 
 def _of_fronts(objectives: Iterable[str]) -> tuple[Measure, ...]:
@@ -84,7 +98,12 @@ def _of_fronts(objectives: Iterable[str]) -> tuple[Measure, ...]:
 def choose_measure(cases: Sequence[Case], name: str) -> None:
     """Have the groups tested by this measure, in the cases that have it."""
     known = dict.fromkeys(measure.name for case in cases for measure in measures_of(case))
-    if name not in known and any(case.finished for case in cases):
+    turned = [f"-{measure.name}" for case in cases for measure in own_measures(case)]
+    if name not in (*known, *turned) and any(case.finished for case in cases):
+        if str(name).removeprefix("-") in known:
+            raise FrameworkError(
+                f"measure={name}: only a measure of your own can be turned round by a minus."
+            )
         raise FrameworkError(f"These runs have no measure '{name}'. {suggestion(str(name), known)}")
     for case in cases:
         case.measure = name
@@ -92,8 +111,8 @@ def choose_measure(cases: Sequence[Case], name: str) -> None:
 
 def tested(case: Case) -> Measure:
     """What the case's groups are ranked and tested by."""
-    measures = measures_of(case)
-    return next((measure for measure in measures if measure.name == case.measure), measures[0])
+    measures, name = measures_of(case), (case.measure or "").removeprefix("-")
+    return next((measure for measure in measures if measure.name == name), measures[0])
 
 
 def repeats(case: Case) -> list[str]:

@@ -3,10 +3,19 @@
 from __future__ import annotations
 
 import math
+import re
 
 from framework.model.result import Result
+from framework.model.scoring import Metrics
 
 _OF_A_SERVICE = ("buses", "riding", "waiting", "walking", "transfers")
+# The columns that runs.csv may have without any measure of the user's.
+_TAKEN = re.compile(
+    "|".join([*Metrics._fields, *_OF_A_SERVICE])
+    + r"|(start_)?fitness(_\d+)?|gain|generations|evaluations|search_seconds|hypervolume|front_points|workers"
+    r"|(timetable|certified|lowest|reference)_.*|run|status|problem|objective|penalty|assignment|group|algo"
+    r"|seed|stopped_by|fingerprint|note|plugins|constraints"
+)
 
 
 def figures_of(result: Result) -> dict[str, float]:
@@ -26,6 +35,11 @@ def figures_of(result: Result) -> dict[str, float]:
     if result.history and not result.front and math.isfinite(start := result.history[0]["best"]):
         figures |= {"start_fitness": start, "gain": start - result.fitness}
     return figures
+
+
+def measure_column(name: str) -> str:
+    """What a summary calls one of a result's `measures`."""
+    return f"measure_{name}" if _TAKEN.fullmatch(name) else name
 
 
 def _later_values(result: Result) -> tuple[float, ...]:

@@ -13,6 +13,7 @@ from framework.summary.formats import Table
 from framework.summary.groups import Case, Group
 from framework.summary.measures import (
     Measure,
+    own_measures,
     repeats,
     significant,
     spread,
@@ -43,7 +44,7 @@ def spread_table(groups: Sequence[Group], measures: Iterable[Measure]) -> Table:
             values = group.values(measure.name)
             figures = spread(values, measure) if values else (math.nan,) * 4
             cells = [_figure(figure, measure.decimals) for figure in figures]
-            rows.append(("" if rows else measure.name, group.label, _runs(group), *cells))
+            rows.append(("" if rows else measure.name, group.label, _runs(group, len(values)), *cells))
         sections.append(rows)
     return Table(("Measure", "Group", "Runs", "Best", "Worst", "Mean", "SD"), sections, range(2, 7))
 
@@ -108,8 +109,8 @@ def comparison_note(case: Case, comparisons: Sequence[RankTest]) -> str:
         f"{count:,} pair{'s' if count > 1 else ''}, at the level {LEVEL}. "
         "A12 is the chance that a run of A beats a run of B."
     )
-    if case.measure not in (None, name):
-        note += f" These runs have no {case.measure}."
+    if case.measure not in (None, name, f"-{name}"):
+        note += f" These runs have no {str(case.measure).removeprefix('-')}."
     if name == "fitness" and any(f"fitness_{len(later) + 2}" in run.figures for run in case.finished):
         note += " Some runs were stored without their objective's later values, so those break no ties."
     if too_few_runs(comparisons):
@@ -134,13 +135,18 @@ def case_notes(case: Case) -> list[str]:
     notes += [f"The fitness is {name}, which is not shown again." for name in repeats(case)]
     if unimproved := [group.label for group in case.sampled if _never_improved(group)]:
         notes.append(f"No run improved on its starting fitness in: {listed(unimproved)}.")
-    evaluators = sorted({str(run.settings.get("evaluator.name")) for run in case.finished})
-    if len(evaluators) > 1 and any(run.digests("evaluator") for run in case.finished):
-        notes.append(
-            f"Each run is scored by its own evaluator ({listed(evaluators)}), whose models may differ."
-        )
+    if lower := [measure.name for measure in own_measures(case) if not measure.higher_is_better]:
+        notes.append(f"Lower counts as better for {listed(lower)}. measure=-{lower[-1]} turns that round.")
+    if case.front and own_measures(case):
+        notes.append("Your measures are those of each run's own result, which is one point of its front.")
     if any("/" in _runs(group) for group in case.groups):
         notes.append("Under Runs, a/b means that a of b finished. Only those count.")
+    if any(
+        len(group.values(one.name)) < len(group.finished)
+        for one in own_measures(case)
+        for group in case.groups
+    ):
+        notes.append("Some runs lack a measure of yours. Its rows count only the runs that have it.")
     return notes
 
 
@@ -155,8 +161,9 @@ def _never_improved(group: Group) -> bool:
     )
 
 
-def _runs(group: Group) -> str:
-    finished, tried = len(group.finished), sum(run.status != "duplicate" for run in group.runs)
+def _runs(group: Group, counted: int | None = None) -> str:
+    finished = len(group.finished) if counted is None else counted
+    tried = sum(run.status != "duplicate" for run in group.runs)
     return str(finished) if finished == tried else f"{finished}/{tried}"
 
 

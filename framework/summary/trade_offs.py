@@ -7,7 +7,15 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from framework.summary.groups import Case, Group
-from framework.summary.keys import COST_KEYS, RULE_KEYS, key_of, objective_key, problem_key, section
+from framework.summary.keys import (
+    COST_KEYS,
+    RULE_KEYS,
+    key_of,
+    objective_key,
+    own_model,
+    problem_key,
+    section,
+)
 
 
 class TradeOff(NamedTuple):
@@ -30,7 +38,9 @@ def trade_offs(cases: Sequence[Case]) -> list[TradeOff]:
             by_objective[key_of(problem_key(run), section(run, *COST_KEYS))].append(case)
             rest = section(run, *RULE_KEYS, *COST_KEYS)
             if fleet := rest.pop("service.fleet", None):
-                by_fleet[key_of(run.fingerprint, rest, objective_key(run))].append((fleet, case))
+                by_fleet[key_of(run.fingerprint, rest, objective_key(run), own_model(run))].append(
+                    (fleet, case)
+                )
     return [
         *(_over_objectives(same) for same in by_objective.values() if len(same) > 1),
         *(_over_fleets(same) for same in by_fleet.values() if len(same) > 1),

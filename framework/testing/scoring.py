@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -52,6 +54,10 @@ def check_evaluator(trial: Trial) -> None:
             trial.fail(f"gives {found} for the feasible routes {routes}. Each figure must be finite")
     if answers[0] != answers[-1]:
         trial.fail("does not repeat: its metrics must depend on the routes alone")
+    if hasattr(evaluate, "measures"):
+        measures = trial.call(evaluate.measures, first)
+        if not isinstance(measures, Mapping) or not all(isinstance(v, Real) for v in measures.values()):
+            trial.fail(f"gives the measures {measures!r:.60}, not numbers by their names")
     if hasattr(evaluate, "trips"):
         trips, shape = trial.call(evaluate.trips, first), trial.problem.city.demand.shape
         if not isinstance(trips, Trips):

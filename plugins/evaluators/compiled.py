@@ -103,15 +103,11 @@ class _Compiled:
         stops = self._stops(routes)
         pairs = cache(lambda: self._pairs(stops))
         loaded = cache(lambda: self._compiled_trips(routes, stops))
-        return Trips._deferred(
-            {
-                "cost": lambda: pairs()[0],
-                "transfers": lambda: pairs()[1],
-                "boardings": lambda: loaded().boardings,
-                "link_loads": lambda: loaded().link_loads,
-                "line_loads": lambda: None,
-                "parts": lambda: None,
-            }
+        return Trips.deferred(
+            cost=lambda: pairs()[0],
+            transfers=lambda: pairs()[1],
+            boardings=lambda: loaded().boardings,
+            link_loads=lambda: loaded().link_loads,
         )
 
     def _pairs(self, stops: NDArray[np.int16]) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -191,7 +187,8 @@ class _Layout:
     def pairs(self, stops: NDArray[np.int16]) -> tuple[int, NDArray[Any], NDArray[Any]]:
         """What `rounds.cost_pairs` returns, and the costs and transfers."""
         (labels, ways, _), (cost, transfers) = self._scratch(stops), no_trips(self._model.city)
-        dearest = self._cost_pairs(stops, *self._problem, labels, ways, self._minutes, cost, transfers)
+        arrays: tuple[Any, ...] = *self._problem, labels, ways, self._minutes, cost, transfers
+        dearest = self._cost_pairs(stops, *arrays)
         if dearest < 0:
             raise FrameworkError(_OFF_THE_LINKS)
         return dearest, cost, transfers

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import threading
+from functools import cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -119,29 +121,35 @@ class CompiledStrategies:
 
     def trips(self, routes: RouteSet) -> Trips:
         packed, table, route_of = self._lay_out(routes)
-        tallies, city = _tallies(table, route_of), self._problem.city
+        tallies, size = _tallies(table, route_of), self._problem.city.size
         cost, transfers = self._assign_by_pair(table, tallies)
-        load, sums = tallies.loads.sum(axis=1), tallies.sums.tolist()
-        loads = [
-            [
-                load[first + at : first + at + len(line.minutes)]
-                for at, line in zip(one.starts, one.lines, strict=True)
+        load, lines = tallies.loads.sum(axis=1), [line for one in packed for line in one.lines]
+
+        @cache
+        def line_loads() -> list[list[Array]]:
+            return [
+                [
+                    load[first + at : first + at + len(line.minutes)]
+                    for at, line in zip(one.starts, one.lines, strict=True)
+                ]
+                for first, one in zip(table.spans[:, 0].tolist(), packed, strict=True)
             ]
-            for first, one in zip(table.spans[:, 0].tolist(), packed, strict=True)
-        ]
+
+        return Trips.deferred(
+            cost=lambda: cost,
+            transfers=lambda: transfers,
+            boardings=lambda: _by_route(tallies.boardings, route_of, len(routes)).tolist(),
+            link_loads=lambda: link_loads(size, lines, chain.from_iterable(line_loads())),
+            line_loads=lambda: line_loads()[: len(routes)],
+            parts=lambda: self._parts(table, load, tallies.sums.tolist()),
+        )
+
+    def _parts(self, table: LineTable, load: Array, sums: list[float]) -> TripParts:
         minutes = table.visits["minutes"]
         riding = float((load * np.where(minutes < NEVER, minutes, 0)).sum())
         totals = riding, sums[WAITING], sums[WALKING] / self._service.walk_weight, sums[TRANSFERS]
         made = sum(sums[DIRECT : MORE + 1]) or math.nan
-        lines = (line for one in packed for line in one.lines)
-        return Trips(
-            cost,
-            transfers,
-            _by_route(tallies.boardings, route_of, len(routes)).tolist(),
-            link_loads(city.size, lines, (line for route in loads for line in route)),
-            loads[: len(routes)],
-            TripParts(*(part / made for part in totals)),
-        )
+        return TripParts(*(part / made for part in totals))
 
     def _assign_by_pair(self, table: LineTable, tallies: Tallies) -> tuple[Array, Array]:
         from .transfer_counts import count_transfers

@@ -38,7 +38,7 @@ def test_defaults_are_filled_in_so_that_a_result_is_whole():
         ({"algo.elite": 21}, r"more than algo\.population"),
         ({"algo.offspring": 1}, "must fill"),
         ({"algo.budget.generations": None}, "needs generations, seconds or evaluations"),
-        ({"algo.front": True, "objective": "operator"}, "trades off two objectives, not operator"),
+        ({"algo.front": True, "objective": "operator"}, "trades off two objectives or more, not operator"),
         ({"objective": ["passenger", "operator"]}, "follows one objective"),
         ({"stop": 0}, "holds settings of its own"),
         ({"seed": -1}, "seed cannot be -1"),

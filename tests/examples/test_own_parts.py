@@ -12,7 +12,7 @@ import framework
 from framework.testing import check_operator
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-FILES = ["islands.py", "great_deluge.py", "own_goals.py"]
+FILES = ["islands.py", "great_deluge.py", "own_goals.py", "scenarios.py"]
 COMMANDS = [
     line.strip('"').removeprefix("python -m framework ")
     for file in FILES
@@ -38,6 +38,8 @@ def test_each_command_improves_on_its_first_population_within_its_budget(line, t
         ("great_deluge", "great_deluge"),
         ("own_goals", "worst_decile"),
         ("own_goals", "longest_trip"),
+        ("scenarios", "worst_scenario"),
+        ("scenarios", "with_mode_share"),
     ],
 )
 def test_they_conform(file, name):
@@ -47,7 +49,10 @@ def test_they_conform(file, name):
 def test_the_figures_of_a_single_line():
     times = np.where(np.abs(np.arange(3) - np.arange(3)[:, None]) == 1, 4.0, np.inf)
     city = framework.City("line", (1, 2, 3), times, np.array([[0, 85, 15], [0, 0, 0], [0, 0, 0]]))
-    problem, plugins = framework.Problem(city, framework.Rules(1, 2, 3)), [EXAMPLES / "own_goals.py"]
+    problem, plugins = (
+        framework.Problem(city, framework.Rules(1, 2, 3)),
+        [EXAMPLES / "own_goals.py"],
+    )
     scores = [
         framework.evaluate(problem, [[1, 2, 3]], plugins=plugins, objective=name)
         for name in ("worst_decile", "busiest_link")

@@ -108,7 +108,7 @@ def test_a_front_of_any_two_objectives_names_them(report, mandl, traded):
     )
     settings = traded.settings | {"objective": {"name": ["comfort", "noise"]}}
     result = replace(traded, front=tuple(points), objectives=("comfort", "noise"), settings=settings)
-    chart = charts.trade_off(mandl, result)
+    (chart,) = charts.trade_offs(mandl, result)
     assert (chart.x_label, chart.y_label) == ("noise", "comfort")
     assert {one.name: one.points for one in chart.series} == {
         "This run": [(0, 0), (0.5, -2), (1, -3)],

@@ -123,11 +123,14 @@ def test_a_trip_with_dozens_of_transfers_is_followed():
     assert (trips.cost[0, 39], trips.transfers[0, 39], trips.boardings) == (39 + 38 * 5, 38, [2] * 39)
 
 
-def test_a_kernel_is_loaded_only_for_those_who_keep_asking(mandl, monkeypatch):
+def test_the_kernel_for_loads_is_loaded_only_for_those_who_keep_asking_for_them(mandl, monkeypatch):
     module_name = "framework_plugins.evaluators.compiled_trips"
     monkeypatch.delitem(sys.modules, module_name, raising=False)
     evaluator, loaded = compiled(mandl, Penalty(5, 10), "fastest"), []
     for _ in range(10):
-        evaluator.trips(((0, 1, 2),))
+        trips = evaluator.trips(((0, 1, 2),))
+        assert trips.cost[0, 1] == mandl.city.times[0, 1]
         loaded.append(module_name in sys.modules)
-    assert (loaded[1], loaded[-1]) == (False, True)
+    assert not any(loaded)
+    assert trips.link_loads[0, 1] > 0
+    assert module_name in sys.modules
