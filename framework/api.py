@@ -26,7 +26,7 @@ from framework.runs.pages import Outputs
 from framework.search.engine import Search
 from framework.search.individual import DeapIndividual, Individual
 from framework.search.named import keeping_operators
-from framework.search.outcome import evaluated, evaluated_today
+from framework.search.outcome import evaluated
 from framework.search.setup import RunSetup
 from framework.search.standalone_toolbox import StandaloneToolbox
 from framework.search.variant import Variant
@@ -82,7 +82,7 @@ def evaluate(problem: Problem, routes: Iterable[Iterable[StopId]] | None = None,
     """
     run = RunSetup(_prepared(problem, settings))
     if routes is None:
-        return with_view(evaluated_today(run), problem)
+        return with_view(run.variant.without_routes(run), problem)
     indices = (
         problem.route_set(routes)
         if isinstance(routes, Individual | DeapIndividual)

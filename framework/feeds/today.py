@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from framework.config.choice import Choice
 from framework.errors import FrameworkError, counted
 from framework.feeds.network.problem import as_it_runs
 from framework.feeds.network.transit import Transit
@@ -17,6 +18,7 @@ from framework.model.problem import Problem
 from framework.model.scoring import Metrics, Penalty
 from framework.model.trips import Trips
 from framework.search.evaluator import Evaluator
+from framework.search.measures import Measures
 from framework.search.objectives import Objective, OwnConstraint
 from framework.search.setup import RunSetup
 from framework.service.variant import trip_parts
@@ -43,15 +45,19 @@ class TodaysLines:
 
     def network(self) -> Network:
         buses, parts = self._transit.fleet(self._layover), trip_parts(self._evaluator.trips(LinePlan()))
-        return Network((), self.metrics(), (), {"buses": buses, **parts, "route_buses": [], "peak_loads": []})
+        run, service = self._run, {"buses": buses, **parts, "route_buses": [], "peak_loads": []}
+        measures = Measures(
+            list(map(self._objective, run.settings.measures)), self._evaluator, run.context.announce
+        )
+        metrics = self.metrics()
+        return Network((), metrics, (), service, measures=measures.of(self._plan, metrics, LinePlan()))
 
     def key(self, metrics: Metrics) -> tuple[float, ...]:
         """The objective's values. Raises a `FrameworkError` if it cannot judge these lines."""
         run, first = self._run, self._run.scorer.objectives[0]
         if first.measure == "buses":
             return self._transit.fleet(self._layover), metrics.att
-        objective = Objective(first.found, run.settings.objectives[0], *self._arguments())
-        return tuple(self._asked(objective.key, metrics))
+        return tuple(self._asked(self._objective(run.settings.objectives[0]).key, metrics))
 
     def violations(self) -> list[str]:
         """Of the rules that the user has set. Raises a `FrameworkError` if one cannot be judged."""
@@ -73,6 +79,9 @@ class TodaysLines:
             )
             found += self._asked(constraint.violations)
         return found
+
+    def _objective(self, choice: Choice) -> Objective:
+        return Objective(self._run.registry.find("objective", choice.name), choice, *self._arguments())
 
     def _arguments(self) -> tuple[Problem, Any, Any]:
         def trips(_: object) -> Trips:

@@ -67,6 +67,7 @@ def result_of_today(run: RunSetup) -> Result:
         violations=violations,
         key=key,
         service=today.service,
+        measures=today.measures,
         **provenance(run),
     )
     return _with_timetable(run, result, None, _routed_today(run))
@@ -113,7 +114,7 @@ def _with_timetable(
 def _rescored(run: RunSetup, result: Result, plan: LinePlan) -> Result:
     """The result of a search, for the headways that its timetable has."""
     again = result_of(run, plan, run.scorer.judged(run.scorer.evaluator.metrics(plan), plan))
-    fields = ("routes", "metrics", "att_by_penalty", "fitness", "key", "service")
+    fields = ("routes", "metrics", "att_by_penalty", "fitness", "key", "service", "measures")
     return replace(result, **{name: getattr(again, name) for name in fields})
 
 

@@ -15,7 +15,7 @@ from framework.runs.folder import RunFolder
 from framework.runs.pages import Outputs, write_pages
 from framework.runs.record import RunRecord
 from framework.runs.result_file import write_result
-from framework.search.outcome import evaluated, evaluated_today
+from framework.search.outcome import evaluated
 from framework.search.setup import RunSetup
 from framework.search.variant import Variant
 
@@ -31,7 +31,7 @@ def score_file(variant: Variant, file: Path | None) -> Scores:
     """Without a file, the problem is scored as it runs today."""
     run, settings = RunSetup(variant), variant.settings
     if file is None:
-        titles, results = ["Today"], [evaluated_today(run)]
+        titles, results = ["Today"], [variant.without_routes(run)]
     else:
         sets = read_route_sets(file, variant.given.city, (settings.dataset or {}).get("encoding"))
         titles = [title for title, _ in sets]

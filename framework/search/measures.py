@@ -21,7 +21,8 @@ class Measures:
         self._objectives, self._evaluator, self._announce = objectives, evaluator, announce
         self._failed: set[object] = set()
 
-    def of(self, routes: RouteSet, metrics: Metrics) -> dict[str, float]:
+    def of(self, routes: RouteSet, metrics: Metrics, scored: RouteSet | None = None) -> dict[str, float]:
+        """`scored` is what the evaluator was given, if that was not `routes`."""
         figures = {objective.name: math.nan for objective in self._objectives}
         if math.isnan(metrics.att):
             return figures
@@ -31,7 +32,7 @@ class Measures:
             except FrameworkError as error:
                 self._warn(objective, f"The measure '{objective.name}' is undefined. {error}")
         try:
-            own = self._evaluator.measures(routes)
+            own = self._evaluator.measures(routes if scored is None else scored)
         except FrameworkError as error:
             self._warn(self._evaluator, f"The evaluator's measures are left out. {error}")
             return figures

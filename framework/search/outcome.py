@@ -42,14 +42,6 @@ def evaluated(run: RunSetup, routes: RouteSet, finished: bool = True) -> Result:
     return run.variant.finish(run, result) if finished else result
 
 
-def evaluated_today(run: RunSetup) -> Result:
-    """The result of scoring the problem as it runs today."""
-    result = run.variant.without_routes(run)
-    if run.settings.measures:
-        run.context.announce("The measures are left out: they need routes, and today's lines are none.")
-    return result
-
-
 def result_of(run: RunSetup, routes: RouteSet, score: Score, hurried: bool = False) -> Result:
     """The part of a result that one route set and the settings decide."""
     problem = run.problem

@@ -90,6 +90,7 @@ def test_ones_own_objective_judges_today_and_the_proposal(case):
         return sum(60 / headway for headway in routes.headways)
 
     assert framework.evaluate(case("plain"), objective="buses_an_hour").fitness == 2
+    assert framework.evaluate(case("plain"), measures=["buses_an_hour"]).measures == {"buses_an_hour": 2}
     result = framework.optimise(case("plain"), "ma_plus", objective="buses_an_hour", **DESIGN)
     assert (result.fitness < 2, result.timetable["kept_today"]) == (True, False)
 
