@@ -17,6 +17,8 @@ plugins: [] # Python files with operators.
 observers: {}
 constraints: {} # Rules of your own, by name.
 service: {} # Any key here, such as service.fleet, adds headways and waiting.
+bound: null # Seconds for proving a lower bound on the ATT.
+bound_megabytes: null # The memory for that; by default 900.
 
 stop: # A limit given here replaces the bundle's budget.
   generations: null

@@ -10,4 +10,5 @@ evaluator: compiled
 uncompiled_evaluator: reference
 travel_time: passenger # The objective for a real network.
 cost: operator # What a front trades a lone objective against.
+prover: route_prices # What bound=SECONDS runs.
 annealer: anneal # The meme that makes a first network fit a small fleet.

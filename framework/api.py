@@ -102,7 +102,7 @@ def toolbox(
     """
     given = {"algo": algo, **settings, **(overrides or {})}
     for key in given:
-        if key.partition(".")[0] in ("folder", "observers", *declared(Outputs)) or key.startswith(
+        if key.partition(".")[0] in ("folder", "observers", "bound", *declared(Outputs)) or key.startswith(
             "algo.algorithm"
         ):
             raise FrameworkError(

@@ -21,6 +21,8 @@ def prepared(problem: Problem, settings: Settings) -> Variant:
     kind = _variant(problem, keys)
     if kind is Variant:
         _refuse_what_needs_a_service(problem, settings)
+    elif settings.bound:
+        raise FrameworkError("bound= does not apply to a service or a feed, where people wait. Leave it out.")
     return kind(kind.settled(problem, keys, settings.algo.front), settings, given=problem)
 
 

@@ -23,6 +23,7 @@ _SHOWN_FILES = (
     "scores.csv",
     "front.csv",
     "front.txt",
+    "certificate.json",
 )
 
 

@@ -17,7 +17,7 @@ from framework.config.choice import as_mapping
 from framework.config.overrides import override
 from framework.config.settings import Settings
 from framework.errors import FrameworkError, listed
-from framework.model.failures import OperatorError
+from framework.model.failures import Interrupted, OperatorError
 from framework.model.problem import Problem
 from framework.runs.folder import RunFolder, locked_folder
 from framework.runs.job import Job
@@ -34,7 +34,12 @@ _log = logging.getLogger("framework")
 
 def evaluate(job: Job, problem: Problem, settings: Settings, routes: Path | None, path: Path) -> float:
     """Score a file of route sets, or a real network as it runs. Returns the fitness of the first."""
-    scores = score_file(prepared(problem, settings), routes)
+    try:
+        scores = score_file(prepared(problem, settings), routes)
+    except Interrupted as interrupted:  # While a bound was being proved.
+        if interrupted.result:
+            print_result(interrupted.result, None)
+        raise
     with locked_folder(path) as folder:
         write_scores(scores, folder, job.outputs, again=False)
         save_log(path)

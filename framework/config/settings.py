@@ -104,6 +104,8 @@ class Settings:
     assignment: Assignment = "fastest"
     seed: NonNegativeInt = 0
     workers: PositiveInt | None = None  # By default all cores.
+    bound: PositiveFloat | None = None  # Seconds.
+    bound_megabytes: PositiveFloat | None = None
     plugins: tuple[str, ...] = ()
     constraints: tuple[Choice, ...] = ()
     service: dict[str, Any] | None = (
@@ -111,6 +113,8 @@ class Settings:
     )
 
     def __post_init__(self) -> None:
+        if self.bound_megabytes and not self.bound:
+            raise FrameworkError("bound_megabytes goes with bound=SECONDS. Set that too, or leave it out.")
         names = [objective.name for objective in self.objectives]
         if self.algo.front and len(set(names)) != 2:
             raise FrameworkError(
@@ -147,6 +151,7 @@ class Settings:
             for key in keys:
                 if not section[key]:
                     del section[key]
+        tree = {key: value for key, value in tree.items() if value or not key.startswith("bound")}
         return dict(json.loads(json.dumps(tree, default=plain)))
 
     @staticmethod

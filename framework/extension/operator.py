@@ -29,6 +29,7 @@ Kind = Literal[
     "observer",
     "dataset",
     "reader",
+    "prover",
 ]
 
 # What each kind is called with, before its own keyword-only parameters.
@@ -46,6 +47,7 @@ ARGUMENTS: dict[str, tuple[str, ...]] = {
     "observer": ("state",),
     "dataset": (),
     "reader": ("source",),
+    "prover": ("problem", "penalty", "megabytes", "seconds_left"),
 }
 
 # What an objective or a constraint gets if it names it as an argument.

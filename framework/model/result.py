@@ -45,6 +45,8 @@ class Result:
     service: dict[str, Any] | None = None
     timetable: dict[str, Any] | None = None  # On a real network.
     proposal: Any = field(default=None, compare=False)  # What `timetable` sums up. Never stored.
+    certified: dict[str, Any] | None = None  # With `bound`: its `att`, `gap`, `optimal` and `method`.
+    certificate: dict[str, Any] | None = field(default=None, compare=False)  # It has a file of its own.
 
     def __post_init__(self) -> None:
         if self.front:

@@ -88,6 +88,9 @@ def convergence(result: Result) -> list[Chart]:
         Chart("Generation", f"Fitness (objective={objective})", fitness),
         Chart("Generation", AXIS_LABELS[column], [series(best, column, _OURS, "steps")]),
     ]
+    if result.certified:
+        ends = [(result.history[at]["generation"], result.certified["att"]) for at in (0, -1)]
+        charts[0 if by_att else 1].series.append(Series("Certified bound", ends, _THEIRS[1], "line"))
     return [chart for chart in charts if any(series.points for series in chart.series)]
 
 

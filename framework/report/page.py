@@ -24,7 +24,7 @@ from framework.report.axes import Axes
 from framework.report.drawing import Drawing, colours
 from framework.report.geojson import routes_geojson
 from framework.report.pairs import worst_served
-from framework.report.presentation import Presentation, TripsOrNone
+from framework.report.presentation import certified_words, Presentation, TripsOrNone
 from framework.report.script_data import script_data
 from framework.report.shown_routes import ShownRoute, shown_network, widths
 from framework.report.templates import rendered
@@ -78,6 +78,7 @@ def _figures(problem: Problem, result: Result) -> dict[str, Any]:
         "penalty": Penalty(**result.settings["penalty"]),
         # In another route model people may walk or take trains, so the roads bound nothing.
         "bound": city.bound if problem._route_model.two_way and math.isfinite(city.bound) else None,
+        "certified": result.certified and certified_words(result.certified),
         "route_model": problem._route_model,
         "default_evaluator": DEFAULT_OPERATORS["evaluator"],
         "shares": charts.shares(result.metrics),

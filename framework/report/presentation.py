@@ -73,6 +73,7 @@ class Presentation:
             ("ATT", f"{figure(metrics.att)} min (penalty {penalty}, assignment {settings['assignment']})"),
             ("ATT by penalty", by_penalty or "undefined"),
             ("Shortest-path bound", f"{bound:.4f} min{gap}"),
+            *([("Certified bound", certified_words(result.certified))] if result.certified else []),
             ("Trips by transfers, %", shares),
             ("Route time", f"{figure(metrics.route_time, 2)} min"),
             *self._own_rows(),
@@ -113,6 +114,16 @@ class Presentation:
 
 def figure(value: float, digits: int = 4) -> str:
     return f"{value:.{digits}f}" if math.isfinite(value) else "undefined"
+
+
+def certified_words(certified: Mapping[str, Any]) -> str:
+    """Each figure is rounded so that the sentence stays true."""
+    if certified["optimal"]:
+        return f"{certified['att']:.4f} min (this network's ATT is optimal)"
+    words, gap = f"{math.floor(certified['att'] * 1e4) / 1e4:.4f} min", certified["gap"]
+    if gap is None:
+        return f"{words} (for networks that keep the rules)"
+    return f"{words} (no network is more than {math.ceil(gap * 100) / 100:.2f}% quicker)"
 
 
 def _front_end(names: Sequence[str], point: Network) -> str:

@@ -63,7 +63,7 @@ class RunFolder:
     @property
     def result_files(self) -> list[str]:
         """The files here that a new run would write over."""
-        names = (*_RESULTS, *_FEED_FILES, *PAGES, self.checkpoint.name)
+        names = (*_RESULTS, *_FEED_FILES, *PAGES, "certificate.json", self.checkpoint.name)
         return [name for name in names if (self.path / name).exists()]
 
     def begin(self, record: RunRecord, resume: bool) -> RunRecord:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import json
 import math
 import os
 from collections import defaultdict
@@ -23,9 +24,9 @@ from framework.runs.documents import document_text, read_document, reading
 from framework.runs.notebook import with_view
 
 # Fields that stand in the file only where a run has them. `key` stands where it has more than the fitness.
-_OPTIONAL = ("objectives", "key", "service", "timetable")
+_OPTIONAL = ("objectives", "key", "service", "timetable", "certified")
 _STORED = [
-    field.name for field in fields(Result) if field.name not in ("history", "front", "proposal", *_OPTIONAL)
+    field.name for field in fields(Result) if field.name not in ("history", "front", "proposal", "certificate", *_OPTIONAL)
 ]
 _COUNTS = ("generation", "evaluations")
 _CURE = "Delete the folder's result.json, and resume the run to write its files again."
@@ -48,6 +49,8 @@ def write_result(result: Result, folder: Path, command: str = "") -> None:
         write_atomically(folder / "front.txt", route_sets_text(sets))
         write_atomically(folder / "front.csv", _front_table(result))
         write_atomically(folder / "front.json", document_text(_plain_front(result.front)))
+    if result.certificate:
+        write_atomically(folder / "certificate.json", json.dumps(result.certificate))
     stored = {name: getattr(result, name) for name in _STORED}
     stored |= {"metrics": result.metrics._asdict(), "before": result.before and _plain(result.before)}
     stored |= {name: value for name in ("headways", *_OPTIONAL) if (value := getattr(result, name))}
@@ -71,6 +74,7 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         values |= network._asdict()
         values["att_by_penalty"] = {name: _figure(att) for name, att in stored["att_by_penalty"].items()}
         values["fitness"] = _figure(stored["fitness"])
+        values["certified"] = stored.get("certified")
         values["plugins"] = tuple(stored["plugins"])
         values["before"] = stored["before"] and _network(stored["before"])
         history = _history(file.with_name("history.csv"), stored["history_rows"])

@@ -14,6 +14,7 @@ from framework.extension.tracebacks import describe
 from framework.model.failures import Interrupted, OperatorError
 from framework.model.result import Result, Status
 from framework.model.scoring import Score
+from framework.search.certifying import Certifier
 from framework.search.generation import Breeder
 from framework.search.individual import Individual
 from framework.search.named import running
@@ -36,6 +37,7 @@ class Search:
         self._scorer, self._budget, self._context = run.scorer, run.budget, run.context
         named = [run.registry.find("observer", o.name).bind(o.parameters) for o in settings.observers]
         self._events = event_hooks([*observers, *named])
+        self._certifier = Certifier(run)
         self._breeder = Breeder(run)
         self._history: list[dict[str, float]] = []
         if state:
@@ -73,7 +75,7 @@ class Search:
     def _searched(self) -> Result:
         reason = self._evolve()
         self._say_if_cut_short(reason)
-        return self._variant.finish(self._run, self._result("finished", reason))
+        return self._certifier.certified(self._variant.finish(self._run, self._result("finished", reason)))
 
     def _evolve(self) -> str:
         state = self.state or self._close(self._breeder.first_population)
@@ -171,7 +173,7 @@ class Search:
         """The best so far of a search that has not finished, which the observers get too."""
         if self._scorer.best is None:
             return None
-        result = self._result(status, reason)
+        result = self._certifier.with_best(self._result(status, reason))
         with suppress(OperatorError):  # The first fault is the one to report.
             self._notify("on_finish", result=result)
         return result

@@ -16,13 +16,14 @@ from framework.config.choice import Choice
 from framework.config.settings import DEFAULT_SLOTS, SLOTS, Settings
 from framework.extension.registry import Registry
 from framework.model.city import RouteSet
-from framework.model.failures import OperatorError
+from framework.model.failures import Interrupted, OperatorError
 from framework.model.front import FrontPoint
 from framework.model.line_plan import headways_of
 from framework.model.network import Network
 from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.model.scoring import PENALTIES, Metrics, Penalty, Score
+from framework.search.certifying import Certifier
 from framework.search.setup import RunSetup
 from framework.search.slots import Tally
 from framework.search.variant import Variant
@@ -33,13 +34,22 @@ _LIBRARIES = ("transit-framework", "deap", "hydra-core", "networkx", "numba", "n
 
 def evaluated(run: RunSetup, routes: RouteSet, finished: bool = True) -> Result:
     """The result of scoring any route set. One that breaks a rule still has a fitness if it has an ATT."""
+    certifier = Certifier(run)
     if headways_of(routes) and run.problem.service is None:
         run.context.announce("The frequencies of the routes are ignored. Set a service.* key to score them.")
     routes = run.context.line_plan(routes) or routes
     metrics = run.scorer.evaluator.metrics(routes)
     score = Score((math.nan,), metrics) if math.isnan(metrics.att) else run.scorer.judged(metrics, routes)
     result = result_of(run, routes, score)
-    return run.variant.finish(run, result) if finished else result
+    if not finished:
+        return result
+    result = run.variant.finish(run, result)
+    try:
+        return certifier.certified(result)
+    except KeyboardInterrupt:
+        interrupted = Interrupted()
+        interrupted.result = certifier.with_best(result)
+        raise interrupted from None
 
 
 def result_of(run: RunSetup, routes: RouteSet, score: Score, hurried: bool = False) -> Result:

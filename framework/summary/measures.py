@@ -46,6 +46,8 @@ _OF_NETWORKS = (
     *PROGRESS,
     Measure("att", AXIS_LABELS["att"], 4, main=True),
     Measure("timetable_att", "By the timetable (minutes)", 4, main=True),
+    Measure("certified_att", "Certified bound (minutes)", 4, higher_is_better=True),
+    Measure("certified_gap", "Gap to the bound (%)", 2, main=True),
     Measure("d0", "Direct trips, d0 (%)", 2, higher_is_better=True, main=True),
     Measure("d1", "One transfer, d1 (%)", 2),
     Measure("d2", "Two transfers, d2 (%)", 2),

@@ -21,6 +21,10 @@ def figures_of(result: Result) -> dict[str, float]:
         **{f"fitness_{index}": value for index, value in enumerate(_later_values(result), 2)},
         **{name: service[name] for name in _OF_A_SERVICE if name in service},
     }
+    if certified := result.certified:
+        figures["certified_att"] = certified["att"]
+        if certified["gap"] is not None:
+            figures["certified_gap"] = certified["gap"]
     if result.timetable:
         figures["timetable_att"] = result.timetable["after"]
     if result.history and not result.front and math.isfinite(start := result.history[0]["best"]):

@@ -17,6 +17,7 @@ import time
 import traceback
 from contextlib import ExitStack, chdir, suppress
 from dataclasses import replace
+from pathlib import Path
 from types import FrameType
 from typing import TextIO
 
@@ -35,6 +36,7 @@ from framework.runs.record import RunRecord, changed_settings
 from framework.runs.recorded import Stopped
 from framework.runs.scores import score_file, write_scores
 from framework.runs.signals import interrupt_main_thread, preemption_signals, stop_signals
+from framework.search.certifying import shared_proofs
 from framework.sweeps.job_status import Outcome
 from framework.sweeps.worker_job import WorkerJob
 from framework.variants import prepared
@@ -136,6 +138,7 @@ class Worker:
         (problem, settings), routes = job.loaded(), job.routes
         settings = replace(settings, workers=settings.workers or given.workers)
         outputs, variant = replace(job.outputs, report=bool(job.outputs.report)), prepared(problem, settings)
+        shared_proofs.set(Path(HydraConfig.get().runtime.cwd, HydraConfig.get().sweep.dir, ".proofs"))
         with chdir(folder.path if HydraConfig.get().job.chdir else os.curdir):
             if job.request.task == "evaluate":
                 scores = score_file(variant, routes)

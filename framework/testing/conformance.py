@@ -29,6 +29,7 @@ _SCORING = {
     "constraint": scoring.check_constraint,
     "headways": scoring.check_headways,
     "algorithm": scoring.check_algorithm,
+    "prover": scoring.check_prover,
     "observer": scoring.check_observer,
 }
 

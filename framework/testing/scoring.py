@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -136,3 +137,14 @@ def check_observer(trial: Trial) -> None:
 def _outcome(result: Result) -> Any:
     history = [{**row, "seconds": 0} for row in result.history]
     return result.routes, result.evaluations, result.settings, result.problem, history
+
+
+def check_prover(trial: Trial) -> None:
+    """Its first bounds must not fall, nor pass the ATT of a feasible route set."""
+    context, highest = trial.context(), -math.inf
+    reached = min(context.evaluate(routes).metrics.att for routes in trial.route_sets)
+    proofs = trial.call(trial.instance(), trial.problem, trial.settings.penalty, 10.0, lambda: 1.0)
+    for att, _, _ in trial.call(list, islice(proofs, 30)):
+        if att < highest or att > reached:
+            trial.fail(f"gave the bound {att} after {highest}, where a route set has the ATT {reached}")
+        highest = att

@@ -1,0 +1,43 @@
+"""The bound's tuning values. They decide how high it gets and how soon, and never whether it holds."""
+
+# Savings and windows.
+MOST_LEVELS = 30  # Savings are rounded up to so many equal steps of the cap.
+SHORT_PATHS = (5, 4, 3, 2)  # All paths of so many stops are windows. The first that fits is taken.
+SHORT_SHARE = 0.3  # Of the windows that fit, the most that the short paths may be.
+CAP_FACTOR = 0.8  # The cap shrinks by this until the windows fit.
+LEAST_CAP_SHARE = 0.01  # Of P1, or of the mean trip if that is less. A lower cap is not worth a try.
+ENTRIES_A_SECOND = 4e7  # The look-ahead may have so many entries for each second that is given.
+POOL_SHARE = 0.1  # Of the memory.
+POOL_ROUTES = (100, 40_000)  # The least and the most.
+
+# The augmented Lagrangian.
+STIFFNESS = 8.0  # The penalty on a pair's coverage, in mean trips of a pair.
+COUNT_STIFFNESS = 20.0  # The penalty on the number of routes, as a multiple of that.
+CAUTION = 1.5  # A route's step is divided by this.
+DAMPING = 0.3  # The share of its step that a price takes.
+AVERAGING = 0.1  # The weight of the newest prices in their running mean.
+SPREADING = (0.1, 0.002)  # A charge on heavy routes, which steadies the prices: at first and at last.
+SPREADING_FACTOR = 0.95  # From one round to the next.
+PASSES = 20  # Over the pool, in a round.
+IDLE_PASSES = 10  # A route leaves the pool after so many without weight,
+NEARLY = 0.99  # unless it is worth this share of a route's price.
+
+# New routes.
+REGROWTHS_A_ROUTE = 25  # In a pass, for each route of the problem.
+NOISE = 0.03  # Of a route's price, added at random to each next stop's promise.
+HOPELESS = 0.95  # Of a route's price. A route that cannot reach it is given up.
+SLACK = 0.005  # Of a route's price: how much less than the old one a new route may be worth.
+DIVE_NODES, DEEP_DIVE_NODES = 100, 3_000  # For each first link.
+DEEP_EVERY = 4  # Rounds.
+PROOF_NODES = 5_000_000  # For the search that finds the greatest worth.
+
+# Stopping.
+CLOSE_ENOUGH = 2e-5  # The share of the bound by which the pool's own ATT may lie above it.
+IDLE_ROUNDS = 150  # Without a rise.
+MOST_ROUNDS = 2_000
+
+# The integer programme.
+MOST_PATHS = 6_000  # With more, in both directions, the routes are not listed.
+MOST_STOPS = 30
+PRICES_SHARE = 0.2  # Of the time, for the prices, where the integer programme follows.
+BYTES_AN_ENTRY = 1_000  # What the solver is taken to need for each entry of the matrix.
