@@ -48,7 +48,11 @@ def drawn_problem(rng):
     centroids = frozenset(rng.sample(range(size), rng.choice([0, 0, 1, 2])))
     terminals = centroids | set(rng.sample(range(size), size - 2)) if rng.random() < 0.3 else None
     city = City("small", range(size), times, demand, terminals=terminals, centroids=centroids)
-    rules = {"routes": rng.choice([1, 2, 2, 2, 3, 3, 4]), "min_stops": rng.choice([2, 2, 3]), "max_stops": rng.randint(3, 8)}
+    rules = {
+        "routes": rng.choice([1, 2, 2, 2, 3, 3, 4]),
+        "min_stops": rng.choice([2, 2, 3]),
+        "max_stops": rng.randint(3, 8),
+    }
     rules["cover"] = rng.choice(["all", "demand"])
     if rng.random() < 0.25:
         rules["fixed"] = (rng.choice(routes_of(Problem(city, Rules(**rules)))),)
@@ -94,12 +98,22 @@ def greatest_worth(problem, certificate):
     def worth(way):
         for i, j in combinations(range(len(way)), 2):
             if (pair := (way[i], way[j])) in weights:
-                detour = sum(ticks[link] for link in pairwise(way[i : j + 1])) - roads.shortest_times[pair] * 2**30
-                yield max(weights[pair] * math.ceil(Fraction(cap - int(detour), cap) * levels) - prices[pair], 0)
+                detour = (
+                    sum(ticks[link] for link in pairwise(way[i : j + 1])) - roads.shortest_times[pair] * 2**30
+                )
+                yield max(
+                    weights[pair] * math.ceil(Fraction(cap - int(detour), cap) * levels) - prices[pair], 0
+                )
 
     ends = set(certificate["terminals"])
     routes = [r for r in routes_of(problem) if {r[0], r[-1]} <= ends and city.centroids.isdisjoint(r[1:-1])]
-    return max(sum(worth(route)) + sum(worth(route[::-1])) for route in routes)
+    routes = [route for route in routes if len(route) >= problem.rules.min_stops]
+
+    def toll(route):
+        minutes = (Fraction(city.times[a, b]) + Fraction(city.times[b, a]) for a, b in pairwise(route))
+        return sum(math.floor(certificate["toll"] * both / 2) for both in minutes)
+
+    return max(sum(worth(route)) + sum(worth(route[::-1])) - toll(route) for route in routes)
 
 
 def held_against_enumeration(seed, most_sets, rounds):

@@ -24,7 +24,7 @@ from framework.report.axes import Axes
 from framework.report.drawing import Drawing, colours
 from framework.report.geojson import routes_geojson
 from framework.report.pairs import worst_served
-from framework.report.presentation import certified_words, Presentation, TripsOrNone
+from framework.report.presentation import Presentation, TripsOrNone, certified_words
 from framework.report.script_data import script_data
 from framework.report.shown_routes import ShownRoute, shown_network, widths
 from framework.report.templates import rendered

@@ -26,7 +26,9 @@ from framework.runs.notebook import with_view
 # Fields that stand in the file only where a run has them. `key` stands where it has more than the fitness.
 _OPTIONAL = ("objectives", "key", "service", "timetable", "certified")
 _STORED = [
-    field.name for field in fields(Result) if field.name not in ("history", "front", "proposal", "certificate", *_OPTIONAL)
+    field.name
+    for field in fields(Result)
+    if field.name not in ("history", "front", "proposal", "certificate", *_OPTIONAL)
 ]
 _COUNTS = ("generation", "evaluations")
 _CURE = "Delete the folder's result.json, and resume the run to write its files again."

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import framework
 
-from .certificate import problem_in
+from .certificate import certificate_of, problem_in
 from .checker import FalseCertificate, proved_att, require
 
 
@@ -22,9 +22,9 @@ def verdict(folder: Path) -> list[str]:
     certificate = json.loads(file.read_text(encoding="utf-8"))
     problem, penalty = problem_in(certificate), framework.Penalty(**result.settings["penalty"])
     require(problem.fingerprint == result.problem["fingerprint"], "it is about another problem than the run")
-    require(certificate["p1"] == penalty.p1, "it is about another penalty than the run")
-    scale = framework.ticks_per_minute(problem.city, penalty)
-    require(certificate["ticks_per_minute"] == scale, "it counts in other ticks than the run")
+    stating = certificate_of(problem, penalty, framework.ticks_per_minute(problem.city, penalty))
+    for key, value in json.loads(json.dumps(stating)).items():
+        require(certificate[key] == value, f"its '{key}' is not the run's")
     remarks = []
     if dataset := dict(result.settings.get("dataset") or {}):
         try:

@@ -27,7 +27,9 @@ class RouteStack(NamedTuple):
 def stack_for(size: int, stops: int) -> RouteStack:
     route, worth, waiting = (np.zeros(stops, np.int64) for _ in range(3))
     choices, promises = (np.zeros((stops, size), np.int64) for _ in range(2))
-    return RouteStack(route, worth, waiting, choices, promises, np.zeros(size, bool), np.zeros(size, np.int64))
+    return RouteStack(
+        route, worth, waiting, choices, promises, np.zeros(size, bool), np.zeros(size, np.int64)
+    )
 
 
 @kernel
@@ -70,7 +72,7 @@ def search_routes(
             left -= 1
             stop, worth = windows.last[window], stack.worth[depth] + ahead.gain[window]
             stack.route[depth] = stop
-            if worth > cut and savings.terminal[stop]:
+            if worth > cut and savings.terminal[stop] and depth + 1 >= savings.least_stops:
                 cut, lengths[link] = worth, depth + 1
                 for index in range(depth + 1):
                     routes[link, index] = stack.route[index]

@@ -40,10 +40,13 @@ def proved_att(certificate: Mapping[str, Any]) -> Fraction:
 
 def _excess(given: Mapping[str, Any], link: Any, shortest: Any, trips: dict[Any, Fraction]) -> Fraction:
     """The ticks that all trips together must take beyond their shortest paths."""
-    cap, levels, shift, most, rules = (given[k] for k in ("cap", "levels", "shift", "greatest_worth", "rules"))
-    whole = (cap, levels, shift, most, given["short"], *given["prices"])
+    cap, levels, shift, most, rules = (
+        given[k] for k in ("cap", "levels", "shift", "greatest_worth", "rules")
+    )
+    whole = (cap, levels, shift, most, given["short"], given["toll"], *given["prices"])
     require(all(type(number) is int for number in whole), "it has a number that is not whole")
-    require(0 < levels <= 1000 and abs(shift) < 1200 and most >= 0, "it has a number out of range")
+    require(0 < levels <= 1000 and abs(shift) < 1200 and given["toll"] >= 0, "it has a number out of range")
+    require(given["short"] >= 2, "its links are no windows")
     require(0 < cap <= round(given["p1"] * given["ticks_per_minute"]), "its cap is not between 0 and P1")
     weight, price = np.zeros_like(link), np.zeros_like(link)
     for (a, b), count in trips.items():  # Where times are symmetric, both directions share one price.
@@ -60,16 +63,28 @@ def _excess(given: Mapping[str, Any], link: Any, shortest: Any, trips: dict[Any,
         saved = levels - np.minimum(ride - shortest[a, b], cap) * levels // cap
         return np.maximum(weight[a, b] * saved - price[a, b], 0)
 
-    total = int((weight * levels - price).sum())
+    toll, budget = _tolls(given, len(link))
+    total = int((weight * levels - price).sum()) - budget
     for route in rules["fixed"]:
+        total += sum(int(toll[step]) for step in pairwise(route))
         require(not {*route[1:-1]} & {*given["centroids"]}, "a fixed route passes through a centroid")
         for way in (route, route[::-1]):
             for i, j in combinations(range(len(way)), 2):
                 total -= int(worth(way[i], way[j], sum(link[step] for step in pairwise(way[i : j + 1]))))
     stops = min(rules["max_stops"], len(link))
-    _refute_greater(given, link, stops, *_windows(given, link, shortest, stops, worth))
+    _refute_greater(given, link, stops, *_windows(given, link, shortest, stops, worth, toll))
     total -= max(rules["routes"] - len(rules["fixed"]), 0) * most
     return Fraction(total * cap, levels) / Fraction(2) ** int(shift)
+
+
+def _tolls(given: Mapping[str, Any], size: int) -> tuple[Any, int]:
+    """The toll on each link, and the most that a route set within the budget pays."""
+    rate, budget, toll = given["toll"], given["rules"]["max_route_time"], np.zeros((size, size), np.int64)
+    require(budget or not rate, "it has a toll, but the problem has no budget")
+    minutes = {(a, b): Fraction(time) for a, b, time in given["links"]}
+    for a, b in minutes:
+        toll[a, b] = min(rate * (minutes[a, b] + minutes[b, a]) // 2, 2**31)
+    return toll, math.ceil(rate * Fraction(budget or 0) * (1 + Fraction(1, 10**6)))
 
 
 def _spread(counts: Any) -> tuple[Any, Any]:
@@ -78,7 +93,9 @@ def _spread(counts: Any) -> tuple[Any, Any]:
     return item, np.arange(len(item)) - (np.cumsum(counts) - counts)[item]
 
 
-def _windows(given: Mapping[str, Any], link: Any, shortest: Any, stops: int, worth: Any) -> tuple[Any, ...]:
+def _windows(
+    given: Mapping[str, Any], link: Any, shortest: Any, stops: int, worth: Any, toll: Any
+) -> tuple[Any, ...]:
     """Each window's last stop and what that adds; the windows of up to each length; and the steps.
 
     Window w has the steps `start[w]` to `start[w + 1]`, one for each neighbour of its last stop and one for
@@ -100,10 +117,13 @@ def _windows(given: Mapping[str, Any], link: Any, shortest: Any, stops: int, wor
         new = np.flatnonzero(tail >= up_to[-2])  # Without its first stop, the longer path is a window.
         a, b, c = a[new], b[new], c[new]
         there, back = there[window[new]] + link[b, c], back[window[new]] + link[c, b]
-        kept = (np.minimum(there - shortest[a, c], back - shortest[c, a]) < given["cap"]) | (length < given["short"])
+        kept = (np.minimum(there - shortest[a, c], back - shortest[c, a]) < given["cap"]) | (
+            length < given["short"]
+        )
         new, first, c, there, back = new[kept], a[kept], c[kept], there[kept], back[kept]
         suffix, tail[new] = tail[new], up_to[-1] + np.arange(len(new))
-        gain = np.r_[gain, gain[suffix] + worth(first, c, there) + worth(c, first, back)]
+        before = gain[suffix] if length > 1 else -toll[first, c]
+        gain = np.r_[gain, before + worth(first, c, there) + worth(c, first, back)]
         start, steps = np.r_[start, start[-1] + np.cumsum(degree[ends])], np.r_[steps, tail.astype(np.int32)]
         last, up_to = np.r_[last, c], [*up_to, up_to[-1] + len(new)]
     return last, gain, up_to, start, steps
@@ -112,19 +132,22 @@ def _windows(given: Mapping[str, Any], link: Any, shortest: Any, stops: int, wor
 def _refute_greater(given: Mapping[str, Any], link: Any, stops: int, *windows: Any) -> None:
     """Show that no route is worth more than the certificate says."""
     (last, gain, up_to, start, steps), most = windows, given["greatest_worth"]
-    terminal = np.isin(last, given["terminals"])
-    ahead = {stops: np.where(terminal, 0, -_FAR)}  # The most that can follow so many stops, if stops may recur.
+    terminal, least = np.isin(last, given["terminals"]), given["rules"]["min_stops"]
+    ahead = {
+        stops: np.where(terminal, 0, -_FAR)
+    }  # The most that can follow so many stops, if stops may recur.
     for length in range(stops - 1, 0, -1):
         count = up_to[length]
         onward = np.r_[gain[: up_to[length + 1]] + ahead[length + 1], -_FAR]
         best = np.maximum.reduceat(onward[steps[: start[count]]], start[:count])
-        ahead[length] = np.maximum(best, ahead[stops][:count])
+        ahead[length] = np.maximum(best, ahead[stops][:count] if length >= least else -_FAR)
     origins = np.flatnonzero(terminal[: len(link)])
     waiting = [(origins[:, None], origins, np.zeros(len(origins), np.int64))]
     while waiting:
         paths, window, worth = waiting.pop()
-        require(not (terminal[window] & (worth > most)).any(), "a route is worth more than it allows")
-        if (length := paths.shape[1]) < stops:
+        length, greater = paths.shape[1], terminal[window] & (worth > most)
+        require(length < least or not greater.any(), "a route is worth more than it allows")
+        if length < stops:
             path, slot = _spread(start[window + 1] - start[window])
             window = steps[start[window[path]] + slot]
             path, window = path[window >= 0], window[window >= 0]

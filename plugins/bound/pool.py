@@ -28,6 +28,7 @@ class RoutePool(NamedTuple):
     lengths: Array
     offers: Array
     offer_counts: Array
+    minutes: Array
     weights: Array
     idle: Array  # Passes since it was of use.
     keys: Array  # A hash that is the same in both directions.
@@ -41,9 +42,12 @@ class Multipliers(NamedTuple):
     limit: Array
     worths: Array  # The clipped values, summed over the levels up to the offer's.
     route_price: Array  # One number.
+    toll: Array  # One number: the price of a minute of route time, if it is above 0.
+    allowance: float  # A route's share of the budget. It pays the toll on its minutes beyond that.
     levels: int
     stiffness: float
     count_stiffness: float
+    toll_stiffness: float
     spreading: float
 
 
@@ -51,12 +55,15 @@ def empty_pool(slots: int, stops: int, offers: int) -> RoutePool:
     lengths, counts, idle, keys = (np.zeros(slots, np.int64) for _ in range(4))
     routes, listed = np.zeros((slots, stops), np.int64), np.zeros((slots, offers), np.uint32)
     count, known = np.zeros(1, np.int64), np.zeros(_KEYS, np.int64)
-    return RoutePool(count, np.arange(slots), routes, lengths, listed, counts, np.zeros(slots), idle, keys, known)
+    minutes, weights = np.zeros(slots), np.zeros(slots)
+    return RoutePool(
+        count, np.arange(slots), routes, lengths, listed, counts, minutes, weights, idle, keys, known
+    )
 
 
 @step
 def _worth(pool: RoutePool, slot: int, prices: Multipliers) -> float:
-    total = 0.0
+    total = max(prices.toll[0], 0.0) * (prices.allowance - pool.minutes[slot])
     for index in range(pool.offer_counts[slot]):
         total += prices.worths[pool.offers[slot, index]]
     return total
@@ -70,9 +77,12 @@ def _adjust(pool: RoutePool, slot: int, prices: Multipliers) -> None:
     if weight == 0 and worth <= price:
         return
     curvature = CAUTION * prices.stiffness * pool.offer_counts[slot] + prices.count_stiffness
+    beyond = pool.minutes[slot] - prices.allowance
+    curvature += prices.toll_stiffness * beyond**2
     change = max((worth - price - prices.spreading * weight) / (curvature + prices.spreading), -weight)
     pool.weights[slot] += change
     prices.route_price[0] += prices.count_stiffness * change
+    prices.toll[0] += prices.toll_stiffness * beyond * change
     fall, levels = prices.stiffness * change, np.uint32(prices.levels)
     for index in range(pool.offer_counts[slot]):
         offer, total = pool.offers[slot, index], 0.0
@@ -98,6 +108,9 @@ def _admit(savings: Savings, pool: RoutePool, route: Array, length: int, prices:
     for index in range(length):
         pool.routes[slot, index] = route[index]
     pool.lengths[slot], pool.weights[slot], pool.idle[slot] = length, 0.0, 0
+    pool.minutes[slot] = 0.0
+    for index in range(1, length):
+        pool.minutes[slot] += savings.minutes[route[index - 1], route[index]]
     pool.offer_counts[slot] = list_offers(savings, route, length, pool.offers[slot])
     _adjust(pool, slot, prices)
 
@@ -123,6 +136,12 @@ def adjust_all(
 
 
 @step
+def _gain(savings: Savings, route: Array, end: int, prices: Multipliers) -> float:
+    toll = max(prices.toll[0], 0.0) * savings.minutes[route[end - 1], route[end]]
+    return float(added_worth(savings, route, end, prices.worths) - toll)
+
+
+@step
 def _completed(
     savings: Savings,
     windows: Windows,
@@ -135,15 +154,15 @@ def _completed(
 ) -> tuple[int, float]:
     """Continue the first `kept` stops of the stack's route greedily. Returns its length, or 0, and its worth."""
     route, price = stack.route, prices.route_price[0]
-    window, worth, length = route[0], 0.0, kept
+    window, worth, length = route[0], max(prices.toll[0], 0.0) * prices.allowance, kept
     stack.taken[route[0]] = True
     for index in range(1, kept):
         window = window_after(windows, window, route[index])
-        worth += added_worth(savings, route, index, prices.worths)
+        worth += _gain(savings, route, index, prices)
         stack.taken[route[index]] = True
     ended, ended_worth = 0, 0.0
     while True:
-        if length > 1 and savings.terminal[route[length - 1]]:
+        if length >= savings.least_stops and savings.terminal[route[length - 1]] and worth >= ended_worth:
             ended, ended_worth = length, worth
         if length == len(route) or (length > 1 and savings.centroid[route[length - 1]]):
             break
@@ -152,8 +171,10 @@ def _completed(
             child = stack.found[index]
             route[length] = windows.last[child]
             if length > kept or route[length] != avoided:
-                gain = added_worth(savings, route, length, prices.worths)
-                promise = gain + ahead.best[ahead.row[length + 1] + child] + NOISE * price * random_uniform(rng)
+                gain = _gain(savings, route, length, prices)
+                promise = (
+                    gain + ahead.best[ahead.row[length + 1] + child] + NOISE * price * random_uniform(rng)
+                )
                 if promise > most:
                     chosen, chosen_gain, most = child, gain, promise
         if chosen < 0:

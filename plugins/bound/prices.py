@@ -13,6 +13,7 @@ from . import tuning
 from .best_route import search_routes, stack_for
 from .pool import Multipliers, adjust_all, empty_pool, regrow
 from .savings import MOST_WORTH, Savings, TickCity, list_offers
+from .tolls import Tolls
 from .windows import Windows, fill_look_ahead, look_ahead_for
 
 
@@ -24,7 +25,8 @@ def most_offers(city: TickCity) -> int:
 class PriceSearch:
     """Worths and prices are in levels times weights. A pair's weight is its trips, scaled and rounded down.
 
-    `excess` is the best so far of the sum over pairs of (weight * levels - price) - free routes * greatest worth.
+    `excess` is the best so far of the sum over pairs of (weight * levels - price) - free routes * greatest worth
+    - the toll on the budget of route time.
     """
 
     def __init__(self, city: TickCity, savings: Savings, windows: Windows, slots: int) -> None:
@@ -44,6 +46,7 @@ class PriceSearch:
         self._cover = np.zeros_like(self._limit)  # The weight of the routes that save a pair each level.
         links = int(windows.up_to[2] - windows.up_to[1])
         self._routes, self._lengths = np.zeros((links, city.stops), np.int64), np.zeros(links, np.int64)
+        self._tolls, self._toll, self._mean_toll = Tolls(city), 0.0, 0.0
         self._rng, self._passes, self.rounds = np.zeros(1, np.uint64), 0, 0
         self.excess, self.certificate = 0, dict[str, Any]()
 
@@ -54,7 +57,10 @@ class PriceSearch:
 
     def ceiling(self) -> float:
         """The ATT of the pool's fractional routes. No prices prove more."""
-        share = min(self._city.free / max(float(self._pool.weights.sum()), 1e-9), 1.0)
+        pool, free = self._pool, self._city.free
+        share = free / max(float(pool.weights.sum()), free, 1e-9)
+        if self._tolls.allowance:  # Fewer routes than `free` may be under it, so here it is only an estimate.
+            share = min(share, free * self._tolls.allowance / max(float(pool.weights @ pool.minutes), 1e-9))
         return self.att(float((self._limit * np.maximum(1 - share * self._cover, 0)).sum()))
 
     def prove(self) -> bool:
@@ -63,12 +69,16 @@ class PriceSearch:
         prices = np.rint(weights * levels - self._mean_values.sum(axis=1)).astype(np.int64)
         prices = np.clip(prices, weights * self._given, weights * levels)
         worths = np.maximum(weights[:, None] * np.arange(1, levels + 1) - prices[:, None], 0)
-        greatest = fill_look_ahead(self._savings, self._windows, worths.astype(np.int32).ravel(), self._ahead)
+        toll, tolls, charge = self._tolls.at(self._mean_toll)
+        greatest = fill_look_ahead(
+            self._savings, self._windows, worths.astype(np.int32).ravel(), tolls, self._ahead
+        )
         deep = self.rounds % tuning.DEEP_EVERY == tuning.DEEP_EVERY - 1
         nodes = tuning.DEEP_DIVE_NODES if deep else tuning.DIVE_NODES
-        floor = int(min(self._mean_route_price, greatest) * (1 - tuning.SLACK)) if self.rounds else 0
-        seen, _ = self._search(max(floor, 0), nodes, True, self._routes, self._lengths)
-        unpaid = int((weights * levels - prices).sum())
+        price = self._mean_route_price if self.rounds else 0.0
+        floor = int(min(price - toll * self._tolls.allowance, greatest) - tuning.SLACK * price)
+        seen, _ = self._search(floor, nodes, True, self._routes, self._lengths)
+        unpaid = int((weights * levels - prices).sum()) - charge
         routes, lengths = np.zeros_like(self._routes), np.zeros_like(self._lengths)
         for floor in (seen, (seen + greatest) // 2):
             if unpaid - free * floor <= self.excess:
@@ -87,6 +97,7 @@ class PriceSearch:
             "levels": levels,
             "shift": self._shift,
             "short": self._windows.short,
+            "toll": toll,
             "greatest_worth": int(greatest),
             "prices": prices.tolist(),
         }
@@ -103,7 +114,11 @@ class PriceSearch:
         before, worths = raw.copy(), np.clip(raw, 0, self._limit).cumsum(axis=1)
         price = np.array([self._route_price + count_stiffness * (pool.weights.sum() - city.free)])
         tables = raw.ravel(), self._limit.ravel(), worths.ravel()
-        prices = Multipliers(*tables, price, savings.levels, stiffness, count_stiffness, spreading)
+        allowance = self._tolls.allowance
+        toll_stiffness = count_stiffness / (tuning.MINUTES_SPREAD * allowance) ** 2 if allowance else 0.0
+        toll = np.array([self._toll + toll_stiffness * (pool.weights @ (pool.minutes - allowance))])
+        stiffnesses = stiffness, count_stiffness, toll_stiffness
+        prices = Multipliers(*tables, price, toll, allowance, savings.levels, *stiffnesses, spreading)
         adjust_all(savings, pool, prices, self._routes, self._lengths, self._rng)
         self._lengths[:] = 0
         tries, route = tuning.REGROWTHS_A_ROUTE * city.free, np.zeros(city.stops, np.int64)
@@ -111,10 +126,12 @@ class PriceSearch:
         self._cover += (before - raw) / stiffness
         self._values += tuning.DAMPING * (np.clip(raw, 0, self._limit) - self._values)
         self._route_price += tuning.DAMPING * (max(float(price[0]), 0.0) - self._route_price)
+        self._toll += tuning.DAMPING * (max(float(toll[0]), 0.0) - self._toll)
         self._passes += 1
         self.rounds = self._passes // tuning.PASSES
         share = max(tuning.AVERAGING, 1 / self._passes)
         self._mean_values += share * (self._values - self._mean_values)
+        self._mean_toll += share * (self._toll - self._mean_toll)
         self._mean_route_price += share * (self._route_price - self._mean_route_price)
 
     def _search(self, floor: int, nodes: int, each_link: bool, *found: Array) -> tuple[int, bool]:

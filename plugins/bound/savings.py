@@ -26,8 +26,10 @@ class Savings(NamedTuple):
     link: Array  # [direction, a, b]: ticks, or -1.
     shortest: Array  # [direction, a, b]: ticks.
     pair: Array  # [direction, a, b]: the number of the pair, or -1 if it has no trips.
+    minutes: Array  # [a, b]: what a link adds to the route time.
     terminal: Array
     centroid: Array
+    least_stops: int
     cap: int  # Ticks.
     levels: int
 
@@ -65,7 +67,9 @@ class TickCity:
         terminal = np.isin(stops, stops if city.terminals is None else list(city.terminals))
         centroid = np.isin(stops, list(city.centroids))
         link, shortest, pair = map(directed, (self.link, self.shortest, pair))
-        return Savings(link, shortest, pair, terminal, centroid, cap, min(cap, tuning.MOST_LEVELS))
+        minutes = np.where(self.link >= 0, city.times / 2 + city.times.T / 2, 0.0)
+        least, levels = self.problem.rules.min_stops, min(cap, tuning.MOST_LEVELS)
+        return Savings(link, shortest, pair, minutes, terminal, centroid, least, cap, levels)
 
 
 @step

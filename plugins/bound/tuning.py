@@ -13,6 +13,7 @@ POOL_ROUTES = (100, 40_000)  # The least and the most.
 # The augmented Lagrangian.
 STIFFNESS = 8.0  # The penalty on a pair's coverage, in mean trips of a pair.
 COUNT_STIFFNESS = 20.0  # The penalty on the number of routes, as a multiple of that.
+MINUTES_SPREAD = 0.3  # Routes' minutes are taken to differ by this share, which scales the budget's penalty.
 CAUTION = 1.5  # A route's step is divided by this.
 DAMPING = 0.3  # The share of its step that a price takes.
 AVERAGING = 0.1  # The weight of the newest prices in their running mean.

@@ -30,8 +30,8 @@ class Windows(NamedTuple):
 class LookAhead(NamedTuple):
     """Under some prices. `best` is too high if anything, for it lets a stop recur outside a window."""
 
-    gain: Array  # [window]: what its last stop adds.
-    best: Array  # [row[k] + window]: the most that can be added to a route of k stops. Below 0 if it cannot end.
+    gain: Array  # [window]: what its last stop adds, less the toll on its last link.
+    best: Array  # [row[k] + window]: the most that can be added to a route of k stops.
     row: Array
 
 
@@ -99,19 +99,22 @@ def _build(savings: Savings, windows: Windows, first: Array, rides: Array) -> bo
 
 
 @kernel
-def fill_look_ahead(savings: Savings, windows: Windows, worths: Array, ahead: LookAhead) -> int:
-    """From the worth of each offer. Returns a worth that no route exceeds."""
+def fill_look_ahead(savings: Savings, windows: Windows, worths: Array, tolls: Array, ahead: LookAhead) -> int:
+    """From the worth of each offer and the toll of each link. Returns a worth that no route exceeds."""
     size, stops, gain = windows.up_to[1], len(windows.up_to) - 1, ahead.gain
     for window in range(size, len(gain)):
         total = gain[windows.suffix[window]]
+        if window < windows.up_to[2]:
+            total -= tolls[windows.parent[window], windows.last[window]]
         for direction in range(len(windows.offer)):
             if windows.offer[direction, window] >= 0:
                 total += worths[windows.offer[direction, window]]
         gain[window] = total
     for length in range(stops, 0, -1):
         here, after = ahead.best[ahead.row[length] :], ahead.best[ahead.row[length + 1] :]
+        ended = 0 if length >= savings.least_stops else -MOST_WORTH
         for window in range(windows.up_to[length]):
-            here[window] = 0 if savings.terminal[np.uint16(windows.last[window])] else -MOST_WORTH
+            here[window] = ended if savings.terminal[np.uint16(windows.last[window])] else -MOST_WORTH
         if length == stops:
             continue
         for child in range(np.uint64(size), np.uint64(windows.up_to[length + 1])):
@@ -120,7 +123,7 @@ def fill_look_ahead(savings: Savings, windows: Windows, worths: Array, ahead: Lo
         shortest = windows.up_to[min(windows.short - 1, length)]
         for window in range(np.uint64(shortest), np.uint64(windows.up_to[length])):
             here[window] = max(here[window], here[np.uint32(windows.suffix[window])])
-    most = 0
+    most = -MOST_WORTH
     for stop in range(size):
         if savings.terminal[stop]:
             most = max(most, ahead.best[ahead.row[1] + stop])

@@ -1,6 +1,5 @@
 """`bound=SECONDS` in runs, and the command that checks their certificates."""
 
-import csv
 import json
 import shutil
 from pathlib import Path
@@ -11,6 +10,7 @@ from processes import command, stored
 import framework
 from framework.report.charts import convergence
 from framework.search import certifying
+from framework.summary.run_figures import figures_of
 from framework_plugins.bound import prices, tuning
 from framework_plugins.bound.__main__ import main as check
 
@@ -41,7 +41,10 @@ def test_a_run_stores_its_bound_and_a_certificate_that_holds(run, capsys):
     assert convergence(result)[1].series[-1].points == [(0, att), (2, att)]
     assert " bound=60" in stored(run)["command"]
     assert check([str(run)]) == 0
-    assert capsys.readouterr().out == f"The certificate holds: no feasible route set has an ATT below {int(att * 1e6) / 1e6:.6f}.\n"
+    assert (
+        capsys.readouterr().out
+        == f"The certificate holds: no feasible route set has an ATT below {int(att * 1e6) / 1e6:.6f}.\n"
+    )
 
 
 def test_a_changed_certificate_result_or_city_fails(run, capsys):
@@ -111,8 +114,8 @@ def test_a_sweep_proves_each_problem_once(monkeypatch):
     words = ("seed=0,1", "dataset.routes=4,6", "stop.generations=0", "bound=60", "hydra.sweep.dir=sweep")
     assert command("-m", *words) == 0
     assert len(proved) == 2
-    with Path("sweep/runs.csv").open(encoding="utf-8-sig") as file:
-        assert len({row["certified_att"] for row in csv.DictReader(file)}) == 2
+    results = [framework.read_result(job) for job in Path("sweep").glob("*/result.json")]
+    assert len({figures_of(result)["certified_att"] for result in results}) == 2
     assert [check([str(job.parent)]) for job in Path("sweep").glob("*/result.json")] == [0] * 4
 
 

@@ -30,17 +30,19 @@ def test_no_stored_network_beats_the_bound(name, request, monkeypatch):
     monkeypatch.setattr(tuning, "MOST_PATHS", 0)
     problem = framework.load(entry["dataset"], routes=entry["routes"], max_route_time=entry["max_route_time"])
     proofs = route_prices(problem, framework.Penalty(5, 10), 100, lambda: 60.0)
-    *_, (att, _, certificate) = islice(proofs, 130)
+    *_, (att, _, certificate) = islice(proofs, 300)
     assert problem.city.bound + 0.02 < att <= proved_att(certificate) <= entry["att"]
 
 
-def test_less_memory_gives_a_weaker_bound_and_says_so(caplog):
-    problem, penalty = framework.load("mandl", routes=4, max_stops=15), framework.Penalty(30, 40)
+def test_less_memory_gives_a_weaker_bound_and_says_so(caplog, monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_PATHS", 0)
+    monkeypatch.setattr(tuning, "POOL_ROUTES", (20, 1_000))
+    problem, penalty = framework.load("mandl", routes=2, max_stops=9), framework.Penalty(30, 40)
     bounds = []
-    for megabytes in (100, 0.7, 0.05):
+    for megabytes in (100, 0.2, 0.05):
         caplog.clear()
-        *_, (att, _, certificate) = islice(route_prices(problem, penalty, megabytes, lambda: 60.0), 100)
+        *_, (att, _, certificate) = islice(route_prices(problem, penalty, megabytes, lambda: 60.0), 300)
         assert att <= proved_att(certificate)
         assert ("is weaker" in caplog.text) == (megabytes < 100)
         bounds.append(att)
-    assert bounds[0] >= bounds[2] == pytest.approx(problem.city.bound)
+    assert bounds[0] > bounds[1] > bounds[2] == pytest.approx(problem.city.bound)
