@@ -117,7 +117,7 @@ def greatest_worth(problem, certificate):
 
 
 def held_against_enumeration(seed, most_sets, rounds):
-    """Asserts that no bound is false. Returns the shortest-path bound, the two proved ones and the optimum."""
+    """Asserts that no bound is false. Returns those by roads, prices and all means, and the optimum."""
     problem, penalty, sets = small_case(seed, most_sets)
     optimum = min(least_att(problem, penalty, sets, way) for way in ("fastest", "fewest_transfers"))
     # Few short paths and few nodes take a small city through the code that large ones need.

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from framework.model.result import Result
 from framework.report.published import paper_rows
 from framework.study.design import ALGORITHMS, Results
+from framework.study.optima import Optima, optimum_cell
 from framework.summary.formats import Table
 
 Figures = Callable[[Result], Sequence[float]]
@@ -23,11 +24,12 @@ class StudyTable(NamedTuple):
     table: Table
 
 
-def study_tables(results: Results) -> list[StudyTable]:
+def study_tables(results: Results, optima: Optima | None = None) -> list[StudyTable]:
     """The tables for which there are runs."""
     mandl = {case: runs for case, runs in results.items() if case.dataset == "mandl"}
     mumford = {case: runs for case, runs in results.items() if case not in mandl}
     ours = "Our best and worst rows are the `ma` runs with the lowest and the highest fitness."
+    proved = [[str(case.routes), *map(optimum_cell, runs)] for case, runs in (optima or {}).items()]
     found = [
         StudyTable(
             "table5",
@@ -38,6 +40,12 @@ def study_tables(results: Results) -> list[StudyTable]:
                 list(_comparisons(5, mandl, _mandl_figures)),
                 range(2, 8),
             ),
+        ),
+        StudyTable(
+            "optima",
+            "Table 5: the proved optima",
+            "The least ATT of any route set. Each scenario has its own best network.",
+            Table(("Routes", "ATT-1", "ATT-2", "ATT-3"), [proved] if proved else [], range(1, 4)),
         ),
         StudyTable(
             "table6",

@@ -18,6 +18,7 @@ from framework.runs.quoting import argument
 from framework.search.context import available_cores
 from framework.study.curves import FIGURES, curves_png
 from framework.study.design import ALGORITHMS, Results, StudyCase, StudyRun, cases, jobs_of
+from framework.study.optima import Optima, proved_optima
 from framework.study.running import kept_results, run_jobs
 from framework.study.tables import study_tables
 from framework.summary.formats import markdown_table, print_table
@@ -27,10 +28,10 @@ _log = logging.getLogger("framework")
 
 def reproduce(folder: Path, quick: bool, workers: int | None) -> None:
     """Run what the folder lacks of the study, then write and print its tables."""
-    run_study(cases(quick), folder, workers or available_cores())
+    run_study(cases(quick), folder, workers or available_cores(), prove=not quick)
 
 
-def run_study(study: Sequence[StudyCase], folder: Path, workers: int) -> None:
+def run_study(study: Sequence[StudyCase], folder: Path, workers: int, prove: bool = False) -> None:
     problems = {case: case.problem() for case in study}  # Missing data is named before any run.
     jobs = jobs_of(study)
     with locked_folder(folder):
@@ -56,17 +57,17 @@ def run_study(study: Sequence[StudyCase], folder: Path, workers: int) -> None:
             }
             for case in study
         }
-        _publish(results, folder)
+        _publish(results, proved_optima(study, folder / "optima") if prove else {}, folder)
 
 
-def _publish(results: Results, folder: Path) -> None:
+def _publish(results: Results, optima: Optima, folder: Path) -> None:
     console = Console(markup=False, highlight=False, soft_wrap=False)
     page = [
         "# The paper's study, rerun",
         "Each run has the paper's settings, `penalty=scenario1` and `assignment=fastest`. "
         "Seeds count from 0. Rows that are not ours are as the paper prints them, mistakes included.",
     ]
-    for name, title, note, table in study_tables(results):
+    for name, title, note, table in study_tables(results, optima):
         page += [f"## {title}", note, markdown_table(table)]
         rows = (row for section in table.sections for row in section)
         write_atomically(folder / f"{name}.csv", csv_text(table.header, rows))

@@ -44,7 +44,7 @@ def search_routes(
     routes: Array,
     lengths: Array,
 ) -> tuple[int, bool]:
-    """The greatest worth found, at least `floor`, and whether `nodes` were enough to show that none is greater.
+    """The greatest worth found, at least `floor`, and whether `nodes` sufficed to rule out a greater.
 
     Row k of `routes` gets the best route that starts with link k, if it beats the floor. With `each_link`
     the floor and the nodes are the same for every link. Otherwise the floor rises and the nodes run out.

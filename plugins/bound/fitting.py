@@ -13,7 +13,7 @@ _PRICE_TABLES = 12  # Of 8 bytes for each pair and level, at the peak.
 
 
 def fitted(city: TickCity, room: int, seconds: float) -> Iterator[tuple[PriceSearch | None, int]]:
-    """None for each try that does not fit in `room` bytes, and then the search, if one fits. Each with its cap."""
+    """Ever lower caps, each with None, until one comes with a search that fits in `room` bytes."""
     fewest, most = tuning.POOL_ROUTES
     slots = min(int(tuning.POOL_SHARE * room) // (4 * most_offers(city) + 8 * city.stops + 48), most)
     entries, cap = tuning.ENTRIES_A_SECOND * seconds, city.p1

@@ -20,9 +20,9 @@ _KEYS = 1 << 20
 
 
 class RoutePool(NamedTuple):
-    """Routes lie in the slots `order[: count[0]]`."""
+    """Routes lie in the slots `order[: size[0]]`."""
 
-    count: Array
+    size: Array
     order: Array
     routes: Array
     lengths: Array
@@ -63,7 +63,7 @@ def empty_pool(slots: int, stops: int, offers: int) -> RoutePool:
 
 @step
 def _worth(pool: RoutePool, slot: int, prices: Multipliers) -> float:
-    total = max(prices.toll[0], 0.0) * (prices.allowance - pool.minutes[slot])
+    total: float = max(prices.toll[0], 0.0) * (prices.allowance - pool.minutes[slot])
     for index in range(pool.offer_counts[slot]):
         total += prices.worths[pool.offers[slot, index]]
     return total
@@ -100,10 +100,10 @@ def _admit(savings: Savings, pool: RoutePool, route: Array, length: int, prices:
         forward = (forward * 1_000_003 + int(route[index]) + 1) % (2**43 - 57)
         backward = (backward * 1_000_003 + int(route[length - 1 - index]) + 1) % (2**43 - 57)
     key = min(forward, backward)
-    if pool.count[0] == len(pool.order) or pool.known[key % _KEYS] == key:
+    if pool.size[0] == len(pool.order) or pool.known[key % _KEYS] == key:
         return
-    slot = pool.order[pool.count[0]]
-    pool.count[0] += 1
+    slot = pool.order[pool.size[0]]
+    pool.size[0] += 1
     pool.known[key % _KEYS] = pool.keys[slot] = key
     for index in range(length):
         pool.routes[slot, index] = route[index]
@@ -121,15 +121,15 @@ def adjust_all(
 ) -> None:
     """One pass in random order. Idle routes leave, and the given ones join."""
     order = pool.order
-    for at in range(pool.count[0] - 1, -1, -1):
+    for at in range(pool.size[0] - 1, -1, -1):
         other = random_below(rng, at + 1)
         order[at], order[other] = order[other], order[at]
         slot = order[at]
         _adjust(pool, slot, prices)
         if pool.idle[slot] > IDLE_PASSES and pool.weights[slot] == 0:
             pool.known[pool.keys[slot] % _KEYS] = 0
-            pool.count[0] -= 1
-            order[at], order[pool.count[0]] = order[pool.count[0]], slot
+            pool.size[0] -= 1
+            order[at], order[pool.size[0]] = order[pool.size[0]], slot
     for index in range(len(lengths)):
         if lengths[index]:
             _admit(savings, pool, routes[index], lengths[index], prices)
@@ -152,7 +152,7 @@ def _completed(
     avoided: int,
     rng: Array,
 ) -> tuple[int, float]:
-    """Continue the first `kept` stops of the stack's route greedily. Returns its length, or 0, and its worth."""
+    """Go on greedily from the route's first `kept` stops. Returns its length, or 0, and its worth."""
     route, price = stack.route, prices.route_price[0]
     window, worth, length = route[0], max(prices.toll[0], 0.0) * prices.allowance, kept
     stack.taken[route[0]] = True
@@ -201,9 +201,9 @@ def regrow(
 ) -> None:
     """Keep a part of a route and grow it anew. Go on from the new route until that fails twice."""
     failures, length, worth = 2, 0, 0.0
-    for _ in range(tries if pool.count[0] else 0):
+    for _ in range(tries if pool.size[0] else 0):
         if failures >= 2:
-            slot = pool.order[random_below(rng, pool.count[0])]
+            slot = pool.order[random_below(rng, pool.size[0])]
             failures, length, worth = 0, pool.lengths[slot], _worth(pool, slot, prices)
             backwards = random_below(rng, 2)
             for index in range(length):

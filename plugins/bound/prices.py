@@ -25,8 +25,8 @@ def most_offers(city: TickCity) -> int:
 class PriceSearch:
     """Worths and prices are in levels times weights. A pair's weight is its trips, scaled and rounded down.
 
-    `excess` is the best so far of the sum over pairs of (weight * levels - price) - free routes * greatest worth
-    - the toll on the budget of route time.
+    `excess` is the best so far of the sum over pairs of (weight * levels - price),
+    less the greatest worth for each free route, less the toll on the budget of route time.
     """
 
     def __init__(self, city: TickCity, savings: Savings, windows: Windows, slots: int) -> None:

@@ -57,7 +57,7 @@ def programme_bounds(
 
 
 class _Programme:
-    """All variables lie between 0 and 1. The first say which routes run. Each row is a sum with an upper limit."""
+    """Variables lie between 0 and 1, and the first say which routes run. A row is a sum with a limit."""
 
     def __init__(self, city: TickCity, free: list[Route], cap: int, entries: int) -> None:
         problem, self._city, self._cap, self._most_entries = city.problem, city, cap, entries

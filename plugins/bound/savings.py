@@ -1,7 +1,7 @@
 """What a ride saves a trip, in whole numbers.
 
-A trip costs its shortest road time plus an excess. Without a direct ride the excess is at least the cap, which
-is at most P1. A ride saves the cap less its detour, rounded up to whole levels.
+A trip costs its shortest road time plus an excess. Without a direct ride the excess is at least the cap,
+which is at most P1. A ride saves the cap less its detour, rounded up to whole levels.
 """
 
 from __future__ import annotations

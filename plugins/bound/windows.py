@@ -1,7 +1,7 @@
 """The windows of a city, and the table of how much a route can still gain after each.
 
-A window is a path that is short, or whose detour is under the cap in some direction. Every part of a window is
-a window. So a route's longest tail that is a window decides what its next stop adds.
+A window is a path that is short, or whose detour is under the cap in some direction. Every part of a window
+is a window. So a route's longest tail that is a window decides what its next stop adds.
 """
 
 from __future__ import annotations
@@ -36,7 +36,7 @@ class LookAhead(NamedTuple):
 
 
 def windows_of(savings: Savings, stops: int, short: int, room: int, entries: float) -> Windows | None:
-    """For routes of so many `stops`. None if they need over `room` bytes, or the look-ahead more `entries`."""
+    """For routes of so many `stops`. None if they take over `room` bytes, or too many `entries`."""
     directions, size = savings.link.shape[:2]
     each = 18 + 4 * directions  # Bytes of a window, with its gain.
     most = int(min(room // (each + 4 + 8 * directions), entries, 2**31 - 2))

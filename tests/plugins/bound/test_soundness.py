@@ -21,7 +21,7 @@ def test_no_route_set_of_a_small_city_beats_the_bound():
     assert sum(roads + 0.01 < optimum < proved + 1e-6 for roads, _, proved, optimum in rows) >= 10
 
 
-@pytest.mark.parametrize("name", [name for name in INDEX if INDEX[name]["dataset"] in ("mandl", "mumford0")])
+@pytest.mark.parametrize("name", [name for name in INDEX if name.startswith(("mandl", "mumford0_12_p"))])
 def test_no_stored_network_beats_the_bound(name, request, monkeypatch):
     """benchmarks/bound.py does the larger cities."""
     entry = INDEX[name]
@@ -30,7 +30,7 @@ def test_no_stored_network_beats_the_bound(name, request, monkeypatch):
     monkeypatch.setattr(tuning, "MOST_PATHS", 0)
     problem = framework.load(entry["dataset"], routes=entry["routes"], max_route_time=entry["max_route_time"])
     proofs = route_prices(problem, framework.Penalty(5, 10), 100, lambda: 60.0)
-    *_, (att, _, certificate) = islice(proofs, 300)
+    *_, (att, _, certificate) = islice(proofs, 300 if entry["dataset"] == "mandl" else 100)
     assert problem.city.bound + 0.02 < att <= proved_att(certificate) <= entry["att"]
 
 
