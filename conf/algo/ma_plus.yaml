@@ -7,7 +7,7 @@ crossover_rate: 0.5
 budget:
   generations: 400
 
-initialiser: direct_paths
+initialiser: rounded_programme
 selection: # Both chains nearly always go on from the better route set, so their routes stay exchangeable.
   name: tournament
   size: 8

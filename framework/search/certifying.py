@@ -61,9 +61,10 @@ class Certifier:
         return self.with_best(result)
 
     def with_best(self, result: Result) -> Result:
-        if (proof := self._proof) is None:
+        """The result with the highest bound so far, which an operator may have proved."""
+        if not (proofs := [*filter(None, [self._proof]), *map(_Proof._make, self._run.context._proofs)]):
             return result
-        att = _att(result)
+        proof, att = max(proofs, key=lambda proof: proof.att), _att(result)
         if att < proof.att - _TOLERANCE:
             _log.warning(
                 f"The bound {proof.att} is withheld, since this feasible network has an ATT of {att}. "

@@ -60,6 +60,7 @@ class Context:
         self._scorer, self._budget, self._evaluations = scorer, budget, evaluations
         self._workers, self._global_random = settings.workers or available_cores(), GlobalRandom()
         self._said: set[str] = set()
+        self._proofs: list[tuple[float, str, dict[str, Any]]] = []
         model = None if scorer.evaluator.found.built_in and problem.service is None else _RunEvaluator(self)
         self.problem = for_run(problem, problem.service, tuple(scorer.constraints), model)
 
@@ -106,6 +107,12 @@ class Context:
         return self._evaluations.left
 
     @property
+    def seconds_left(self) -> float:
+        """What `stop.seconds` still allows; infinite without that rule, and 0 after an interrupt."""
+        budget = self._budget
+        return 0.0 if budget.interrupted else max((budget.stop.seconds or math.inf) - budget.seconds, 0.0)
+
+    @property
     def expired(self) -> bool:
         """Whether the run is out of time or evaluations, or interrupted. Long loops check it and return."""
         return self._evaluations.left <= 0 or self._budget.out_of_time
@@ -136,6 +143,10 @@ class Context:
     def count(self, evaluations: int = 1) -> None:
         """Charge the budget for candidates that the operator scored by other means."""
         self._evaluations.count += int(evaluations)
+
+    def certify(self, att: float, method: str, certificate: dict[str, Any]) -> None:
+        """Tell the run of a lower bound on the ATT that was proved on the way. It reports the highest."""
+        self._proofs.append((att, method, certificate))
 
     def announce(self, sentence: str) -> None:
         """Tell the user, once in a run, of a choice that they would not expect."""

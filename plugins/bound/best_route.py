@@ -9,7 +9,7 @@ import numpy as np
 from framework.kernels import Array, kernel
 
 from .savings import Savings
-from .windows import LookAhead, Windows, next_windows
+from .windows import LookAhead, Windows, fill_look_ahead, next_windows
 
 
 class RouteStack(NamedTuple):
@@ -24,16 +24,45 @@ class RouteStack(NamedTuple):
     found: Array
 
 
-def stack_for(size: int, stops: int) -> RouteStack:
-    route, worth, waiting = (np.zeros(stops, np.int64) for _ in range(3))
-    choices, promises = (np.zeros((stops, size), np.int64) for _ in range(2))
-    return RouteStack(
-        route, worth, waiting, choices, promises, np.zeros(size, bool), np.zeros(size, np.int64)
-    )
+class RouteFinder:
+    """Searches under the prices that it was last given. No route is worth more than `limit` at those.
+
+    Row k of `routes` is the best that it has found among those that start with link k.
+    """
+
+    def __init__(self, savings: Savings, windows: Windows) -> None:
+        self._savings, self.windows, self.limit = savings, windows, 0
+        size, stops, row = int(windows.up_to[1]), len(windows.up_to) - 1, np.r_[0, np.cumsum(windows.up_to)]
+        self.ahead = LookAhead(np.zeros(windows.up_to[-1], np.int32), np.zeros(row[-1], np.int32), row)
+        by_depth = [
+            np.zeros(shape, np.int64) for shape in (stops, stops, stops, (stops, size), (stops, size))
+        ]
+        self.stack = RouteStack._make([*by_depth, np.zeros(size, bool), np.zeros(size, np.int64)])
+        links = int(windows.up_to[2]) - size
+        self.routes, self.lengths = np.zeros((links, stops), np.int64), np.zeros(links, np.int64)
+
+    def set_prices(self, weights: Array, prices: Array, tolls: Array) -> None:
+        saved = weights[:, None] * np.arange(1, self._savings.levels + 1)
+        worths = np.maximum(saved - prices[:, None], 0).astype(np.int32).ravel()
+        self.limit = int(fill_look_ahead(self._savings, self.windows, worths, tolls, self.ahead))
+
+    def dive(self, floor: int, nodes: int) -> int:
+        """Search so many nodes from each link. Returns the greatest worth met, or `floor` if that is more."""
+        return self._search(floor, nodes, True)[0]
+
+    def greatest(self, floor: int, nodes: int) -> int | None:
+        """The greatest worth of all routes, or `floor` if that is more. None if the nodes run out."""
+        assert self.windows.cap == self._savings.cap
+        found, complete = self._search(floor, nodes, False)
+        return found if complete else None
+
+    def _search(self, floor: int, nodes: int, each_link: bool) -> tuple[int, bool]:
+        tables = self._savings, self.windows, self.ahead, self.stack
+        return _search_routes(*tables, floor, nodes, each_link, self.routes, self.lengths)
 
 
 @kernel
-def search_routes(
+def _search_routes(
     savings: Savings,
     windows: Windows,
     ahead: LookAhead,
@@ -52,7 +81,7 @@ def search_routes(
     size, stops = windows.up_to[1], len(stack.route)
     most, left, complete = floor, nodes, True
     for link in range(windows.up_to[2] - size):
-        root, lengths[link] = size + link, 0
+        root = size + link
         if not savings.terminal[windows.parent[root]]:
             continue
         cut, left = (floor, nodes) if each_link else (most, left)

@@ -47,7 +47,8 @@ def _excess(given: Mapping[str, Any], link: Any, shortest: Any, trips: dict[Any,
     require(all(type(number) is int for number in whole), "it has a number that is not whole")
     require(0 < levels <= 1000 and abs(shift) < 1200 and given["toll"] >= 0, "it has a number out of range")
     require(given["short"] >= 2, "its links are no windows")
-    require(0 < cap <= round(given["p1"] * given["ticks_per_minute"]), "its cap is not between 0 and P1")
+    p1 = Fraction(given["p1"]) * given["ticks_per_minute"] * (1 + Fraction(2, 10**13))  # 0.7 is not exact.
+    require(0 < cap <= p1, "its cap is not between 0 and P1")
     weight, price = np.zeros_like(link), np.zeros_like(link)
     for (a, b), count in trips.items():  # Where times are symmetric, both directions share one price.
         weight[a, b] = math.floor(count * Fraction(2) ** shift)
@@ -133,9 +134,8 @@ def _refute_greater(given: Mapping[str, Any], link: Any, stops: int, *windows: A
     """Show that no route is worth more than the certificate says."""
     (last, gain, up_to, start, steps), most = windows, given["greatest_worth"]
     terminal, least = np.isin(last, given["terminals"]), given["rules"]["min_stops"]
-    ahead = {
-        stops: np.where(terminal, 0, -_FAR)
-    }  # The most that can follow so many stops, if stops may recur.
+    # The most that can follow so many stops, if stops may recur.
+    ahead = {stops: np.where(terminal, 0, -_FAR)}
     for length in range(stops - 1, 0, -1):
         count = up_to[length]
         onward = np.r_[gain[: up_to[length + 1]] + ahead[length + 1], -_FAR]

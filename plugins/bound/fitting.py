@@ -1,35 +1,41 @@
-"""Chooses the strongest search for prices that fits the memory and the time."""
+"""Chooses the strongest windows that fit the memory and the time."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from . import tuning
-from .prices import PriceSearch, most_offers
+from .prices import most_offers
 from .savings import TickCity
-from .windows import windows_of
+from .windows import Windows, windows_of
 
 _PRICE_TABLES = 12  # Of 8 bytes for each pair and level, at the peak.
 
 
-def fitted(city: TickCity, room: int, seconds: float) -> Iterator[tuple[PriceSearch | None, int]]:
-    """Ever lower caps, each with None, until one comes with a search that fits in `room` bytes."""
+def pool_slots(city: TickCity, room: int) -> int:
+    """The routes that a pool may hold, if a search has `room` bytes in all. 0 if they are too few."""
     fewest, most = tuning.POOL_ROUTES
     slots = min(int(tuning.POOL_SHARE * room) // (4 * most_offers(city) + 8 * city.stops + 48), most)
-    entries, cap = tuning.ENTRIES_A_SECOND * seconds, city.p1
-    room = int(room * (1 - tuning.POOL_SHARE))
-    least = max(tuning.LEAST_CAP_SHARE * min(cap, city.least_att * city.scale), 1)
-    if slots < fewest or cap < 1:
+    return slots if slots >= fewest else 0
+
+
+def fitted(city: TickCity, room: int, entries: float, guiding: bool = False) -> Iterator[Windows | None]:
+    """None for each of ever lower caps that does not fit, and then the windows of the first that does.
+
+    Savings have the windows' cap. If the windows are only for `guiding`, savings keep the cap P1.
+    """
+    cap, least = city.p1, max(tuning.LEAST_CAP_SHARE * min(city.p1, city.least_att * city.scale), 1)
+    if cap < least or not pool_slots(city, room):
         return
-    bare, share = city.savings(0), tuning.SHORT_SHARE
+    room, entries = int(room * (1 - tuning.POOL_SHARE)), min(entries, room)
+    savings, share = city.savings(cap), tuning.SHORT_SHARE
     for short in tuning.SHORT_PATHS:
-        if windows_of(bare, city.stops, short, int(share * room), share * entries):
+        if windows_of(savings, 0, city.stops, short, int(share * room), int(share * entries)):
             break
     while cap >= least:
-        savings = city.savings(cap)
+        savings = savings if guiding else city.savings(cap)
         left = room - 8 * _PRICE_TABLES * len(city.trips) * savings.levels
-        if windows := windows_of(savings, city.stops, short, left, entries):
-            yield PriceSearch(city, savings, windows, slots), cap
+        yield (windows := windows_of(savings, cap, city.stops, short, left, int(entries)))
+        if windows:
             return
-        yield None, cap
         cap = min(cap - 1, round(cap * tuning.CAP_FACTOR))

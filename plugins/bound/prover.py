@@ -17,7 +17,6 @@ Proved = tuple[float, str, dict[str, Any] | None]
 
 _log = logging.getLogger("framework")
 
-_DOWN = 1 - 1e-12  # Far more than the few roundings between the whole numbers and the ATT.
 _BYTES_A_PAIR = 200  # For the times, the demand and the certificate.
 _STEPS_A_SECOND = 1e8  # Of the search for shortest paths, which takes the cube of the stops.
 
@@ -29,7 +28,7 @@ def route_prices(
     """Proves a lower bound on the ATT by prices on pairs, and in tiny cities by an integer programme."""
     from .certificate import certificate_of
     from .programme import listed_routes, programme_bounds
-    from .savings import TickCity
+    from .savings import DOWN, TickCity
 
     size = problem.city.size
     room = int(megabytes * 1e6) - _BYTES_A_PAIR * size**2
@@ -39,7 +38,7 @@ def route_prices(
         return
     city = TickCity(problem, penalty)
     certificate = certificate_of(problem, penalty, city.scale)
-    best = city.least_att * _DOWN
+    best = city.least_att * DOWN
     proof = certificate | {"att": best}
     yield best, "shortest paths", proof
     if any(problem.faults(route) for route in problem.rules.fixed):
@@ -48,10 +47,12 @@ def route_prices(
     kept = seconds_left() * (1 - tuning.PRICES_SHARE) if routes else 0.0
     while True:
         try:
-            for att, prices in _by_prices(city, room, lambda: seconds_left() - kept):
-                if att > best:
-                    best, proof = att, certificate | prices | {"att": att}
+            for numbers in _by_prices(city, room, seconds_left() - kept):
+                if numbers.get("att", 0.0) > best:
+                    best, proof = numbers["att"], certificate | numbers
                 yield best, "prices" if "prices" in proof else "shortest paths", proof
+                if seconds_left() <= kept:
+                    break
             break
         except MemoryError:
             room //= 2
@@ -63,28 +64,21 @@ def route_prices(
             yield best, "integer programme", proof
 
 
-def _by_prices(
-    city: TickCity, room: int, seconds_left: Callable[[], float]
-) -> Iterator[tuple[float, dict[str, Any]]]:
-    """The best so far, after every small piece of work."""
-    from .fitting import fitted
+def _by_prices(city: TickCity, room: int, seconds: float) -> Iterator[dict[str, Any]]:
+    """The numbers of the best proof so far, after every small piece of work."""
+    from .fitting import fitted, pool_slots
+    from .prices import PriceSearch
+    from .proof import PriceProof
 
-    search, cap = None, city.p1
-    for search, cap in fitted(city, room, max(seconds_left(), 0.1)):  # noqa: B007
-        yield 0.0, {}
-    if city.p1 and (search is None or cap < city.p1):
-        counted = cap / city.scale if search else 0
+    windows = None
+    for windows in fitted(city, room, tuning.ENTRIES_A_SECOND * max(seconds, 0.1)):  # noqa: B007
+        yield {}
+    if (cap := windows.cap if windows else 0) < city.p1:
         _log.warning(
-            f"To fit its memory and time, the bound counts a transfer as {counted:g} minutes and not "
+            f"To fit its memory and time, the bound counts a transfer as {cap / city.scale:g} minutes and not "
             f"{city.p1 / city.scale:g}. It holds, but is weaker. Raise bound_megabytes or bound."
         )
-    risen = 0
-    while search and search.rounds < min(risen + tuning.IDLE_ROUNDS, tuning.MOST_ROUNDS):
-        risen = search.rounds if search.prove() else risen
-        att = search.att(search.excess) * _DOWN
-        yield att, search.certificate
-        if search.ceiling() - att <= tuning.CLOSE_ENOUGH * att or seconds_left() <= 0:
-            return
-        for _ in range(tuning.PASSES):
-            search.improve()
-            yield att, search.certificate
+    if windows:
+        proof = PriceProof(PriceSearch(city, cap, pool_slots(city, room)), windows)
+        for _ in proof.steps():
+            yield proof.numbers

@@ -18,6 +18,7 @@ from . import tuning
 
 NO_WAY = 2**61
 MOST_WORTH = 2**30  # No route is worth as much, so 32 bits hold any sum.
+DOWN = 1 - 1e-12  # Times a bound. It takes off far more than the roundings from whole numbers to an ATT add.
 
 
 class Savings(NamedTuple):
@@ -40,7 +41,8 @@ class TickCity:
     def __init__(self, problem: Problem, penalty: Penalty) -> None:
         city, self.problem = problem.city, problem
         self.scale = ticks_per_minute(city, penalty)
-        self.p1, self.p2 = round(penalty.p1 * self.scale), round(penalty.p2 * self.scale)
+        # A penalty that is no whole number of ticks is rounded down.
+        self.p1, self.p2 = (math.floor(p * self.scale * (1 + 1e-13)) for p in (penalty.p1, penalty.p2))
         linked = np.isfinite(city.times)
         self.link = np.where(linked, np.rint(city.times * self.scale), -1).astype(np.int64)
         self.shortest = np.where(linked, self.link, NO_WAY)

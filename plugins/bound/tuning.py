@@ -1,5 +1,18 @@
 """The bound's tuning values. They decide how high it gets and how soon, and never whether it holds."""
 
+from typing import NamedTuple
+
+
+class PriceSteps(NamedTuple):
+    stiffness: float  # The augmented Lagrangian's penalty on a pair's coverage, in mean trips of a pair.
+    spreading: tuple[float, float]  # A charge on heavy routes that steadies the prices: at first and at last.
+    averaging: float  # The weight of the newest prices in their running mean.
+    regrowths: int  # The tries at a new route in a pass, for each route that is not fixed.
+
+
+FOR_A_BOUND = PriceSteps(stiffness=8.0, spreading=(0.1, 0.002), averaging=0.1, regrowths=25)
+FOR_ROUNDING = PriceSteps(stiffness=2.0, spreading=(0.0, 0.0), averaging=0.2, regrowths=14)
+
 # Savings and windows.
 MOST_LEVELS = 30  # Savings are rounded up to so many equal steps of the cap.
 SHORT_PATHS = (5, 4, 3, 2)  # All paths of so many stops are windows. The first that fits is taken.
@@ -11,20 +24,16 @@ POOL_SHARE = 0.1  # Of the memory.
 POOL_ROUTES = (100, 40_000)  # The least and the most.
 
 # The augmented Lagrangian.
-STIFFNESS = 8.0  # The penalty on a pair's coverage, in mean trips of a pair.
-COUNT_STIFFNESS = 20.0  # The penalty on the number of routes, as a multiple of that.
+COUNT_STIFFNESS = 20.0  # The penalty on the number of routes, as a multiple of `stiffness`.
 MINUTES_SPREAD = 0.3  # Routes' minutes are taken to differ by this share, which scales the budget's penalty.
 CAUTION = 1.5  # A route's step is divided by this.
 DAMPING = 0.3  # The share of its step that a price takes.
-AVERAGING = 0.1  # The weight of the newest prices in their running mean.
-SPREADING = (0.1, 0.002)  # A charge on heavy routes, which steadies the prices: at first and at last.
-SPREADING_FACTOR = 0.95  # From one round to the next.
+SPREADING_FACTOR = 0.95  # By this `spreading` falls from one round to the next.
 PASSES = 20  # Over the pool, in a round.
 IDLE_PASSES = 10  # A route leaves the pool after so many without weight,
 NEARLY = 0.99  # unless it is worth this share of a route's price.
 
 # New routes.
-REGROWTHS_A_ROUTE = 25  # In a pass, for each route of the problem.
 NOISE = 0.03  # Of a route's price, added at random to each next stop's promise.
 HOPELESS = 0.95  # Of a route's price. A route that cannot reach it is given up.
 SLACK = 0.005  # Of a route's price: how much less than the old one a new route may be worth.
@@ -42,3 +51,20 @@ MOST_PATHS = 6_000  # With more, in both directions, the routes are not listed.
 MOST_STOPS = 30
 PRICES_SHARE = 0.2  # Of the time, for the prices, where the integer programme follows.
 BYTES_AN_ENTRY = 1_000  # What the solver is taken to need for each entry of the matrix.
+
+# The rounded start. Route stops are the routes that may change, times the most stops of a route.
+ROUNDING_SHARE = (
+    0.5  # Of the run. The annealer then joins its cooling halfway, which keeps the routes' shape.
+)
+LEAST_ROUTE_STOPS = 300  # Annealing alone does as well on a smaller problem.
+LEAST_RIDES_A_PAIR = 1.0  # With fewer rides on all routes, transfers matter more than the programme knows.
+WORK_A_SECOND = 25_000  # Routes times route stops. A run has at least a second for so many.
+PROOF_SHARE = 0.25  # Of the rounding's time, for the first prices and their bound.
+PROOF_ENTRIES_A_SECOND = 2.5e7  # As `ENTRIES_A_SECOND`, for that part. With more, it proves no bound.
+GUIDE_ENTRIES_A_SECOND = 2.5e6  # The same for the look-ahead of the rounding itself.
+FIRST_ROUNDS = 5  # Before the first route is fixed, if there is time.
+FIXING_PASSES = 80  # The most that follow each fixed route. Further time goes to further roundings.
+LOOK_AHEAD_SHARE = 0.17  # The most of a rounding's time that goes to renewing the look-ahead.
+SETTLING_SHARE = 0.08  # Of a rounding's time, for the annealing after which roundings are compared.
+SETTLING_EFFORT, SETTLING_TEMPERATURE = 20, 0.25  # Its most attempts, in generations, and its temperature.
+MOST_WORKERS = 4  # That round at once. They share the memory, so more would each get a poorer look-ahead.

@@ -25,6 +25,7 @@ class Windows(NamedTuple):
     offer: Array  # [direction, window]: of the ride from end to end.
     up_to: Array  # [k]: the number of windows of at most k stops.
     short: int  # All paths of so many stops are windows.
+    cap: int  # Ticks. Under a lower cap than that of the savings, windows still guide but prove nothing.
 
 
 class LookAhead(NamedTuple):
@@ -35,7 +36,7 @@ class LookAhead(NamedTuple):
     row: Array
 
 
-def windows_of(savings: Savings, stops: int, short: int, room: int, entries: float) -> Windows | None:
+def windows_of(savings: Savings, cap: int, stops: int, short: int, room: int, entries: int) -> Windows | None:
     """For routes of so many `stops`. None if they take over `room` bytes, or too many `entries`."""
     directions, size = savings.link.shape[:2]
     each = 18 + 4 * directions  # Bytes of a window, with its gain.
@@ -44,21 +45,15 @@ def windows_of(savings: Savings, stops: int, short: int, room: int, entries: flo
         return None
     parent, suffix, children = (np.empty(most + 1, np.int32) for _ in range(3))
     last, offer = np.empty(most, np.int16), np.empty((directions, most), np.int32)
-    windows = Windows(last, parent, suffix, children, offer, np.zeros(stops + 1, np.int64), short)
+    windows = Windows(last, parent, suffix, children, offer, np.zeros(stops + 1, np.int64), short, cap)
     first, rides = np.empty(most, np.int16), np.empty((directions, most), np.int64)
-    if not _build(savings, windows, first, rides):
+    if not _build(savings, windows, first, rides, min(entries, room // 4)):
         return None
-    count, needed = int(windows.up_to[-1]), int(windows.up_to.sum())
-    return windows if needed <= entries and each * count + 4 * needed <= room else None
-
-
-def look_ahead_for(windows: Windows) -> LookAhead:
-    row = np.concatenate([[0], np.cumsum(windows.up_to)])
-    return LookAhead(np.zeros(windows.up_to[-1], np.int32), np.zeros(row[-1], np.int32), row)
+    return windows if each * int(windows.up_to[-1]) + 4 * int(windows.up_to.sum()) <= room else None
 
 
 @kernel
-def _build(savings: Savings, windows: Windows, first: Array, rides: Array) -> bool:
+def _build(savings: Savings, windows: Windows, first: Array, rides: Array, entries: int) -> bool:
     size = count = len(savings.terminal)
     directions, stops = len(savings.link), len(windows.up_to) - 1
     for stop in range(size):
@@ -67,6 +62,9 @@ def _build(savings: Savings, windows: Windows, first: Array, rides: Array) -> bo
             rides[direction, stop] = 0
     windows.up_to[1] = size
     for length in range(1, stops + 1):
+        if count * (stops - length + 1) > entries:
+            return False
+        entries -= count
         for window in range(windows.up_to[length - 1], windows.up_to[length]):
             windows.children[window] = count
             start, end = first[window], windows.last[window]
@@ -87,7 +85,7 @@ def _build(savings: Savings, windows: Windows, first: Array, rides: Array) -> bo
                     rides[direction, count] = rides[direction, window] + savings.link[direction, end, stop]
                     detour = rides[direction, count] - savings.shortest[direction, start, stop]
                     windows.offer[direction, count] = offer_of(savings, direction, start, stop, detour)
-                    kept |= detour < savings.cap
+                    kept |= detour < windows.cap
                 if kept:
                     first[count], windows.last[count] = start, stop
                     windows.parent[count], windows.suffix[count] = window, tail
