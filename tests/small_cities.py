@@ -22,7 +22,7 @@ TIMES = {
     "tenths": lambda rng: rng.randint(1, 90) / 10,
     "any": lambda rng: rng.uniform(0.1, 9),
 }
-PENALTIES = [(5, 10), (5, 17), (30, 40), (15, 20), (2.5, 2.5), (0.7, 3), (1, 2), (0, 4)]
+PENALTIES = [(5, 10), (5, 17), (30, 40), (15, 20), (2.5, 2.5), (0.7, 3), (1, 2), (0, 4), (math.e, math.pi)]
 
 
 def routes_of(problem):
@@ -49,10 +49,11 @@ def drawn_problem(rng):
     terminals = centroids | set(rng.sample(range(size), size - 2)) if rng.random() < 0.3 else None
     city = City("small", range(size), times, demand, terminals=terminals, centroids=centroids)
     rules = {
-        "routes": rng.choice([1, 2, 2, 2, 3, 3, 4]),
+        "routes": rng.choice([1, 2, 2, 2, 3, 3, 4, 5]),
         "min_stops": rng.choice([2, 2, 3]),
-        "max_stops": rng.randint(3, 8),
+        "max_stops": rng.randint(2, 8),
     }
+    rules["max_stops"] = max(rules["min_stops"], rules["max_stops"])
     rules["cover"] = rng.choice(["all", "demand"])
     if rng.random() < 0.25:
         rules["fixed"] = (rng.choice(routes_of(Problem(city, Rules(**rules)))),)

@@ -34,10 +34,10 @@ class RouteFinder:
         self._savings, self.windows, self.limit = savings, windows, 0
         size, stops, row = int(windows.up_to[1]), len(windows.up_to) - 1, np.r_[0, np.cumsum(windows.up_to)]
         self.ahead = LookAhead(np.zeros(windows.up_to[-1], np.int32), np.zeros(row[-1], np.int32), row)
-        by_depth = [
-            np.zeros(shape, np.int64) for shape in (stops, stops, stops, (stops, size), (stops, size))
-        ]
-        self.stack = RouteStack._make([*by_depth, np.zeros(size, bool), np.zeros(size, np.int64)])
+        route, worth, waiting = np.zeros((3, stops), np.int64)
+        choices, promises = np.zeros((2, stops, size), np.int64)
+        taken, found = np.zeros(size, bool), np.zeros(size, np.int64)
+        self.stack = RouteStack(route, worth, waiting, choices, promises, taken, found)
         links = int(windows.up_to[2]) - size
         self.routes, self.lengths = np.zeros((links, stops), np.int64), np.zeros(links, np.int64)
 

@@ -23,7 +23,7 @@ def most_offers(city: TickCity) -> int:
 
 
 class PriceSearch:
-    """Worths and prices are in levels times weights. A pair's weight is its trips, scaled and rounded down."""
+    """Worths and prices are levels times weights. A pair's weight is its trips, scaled and rounded down."""
 
     def __init__(self, city: TickCity, cap: int, slots: int) -> None:
         self.city, self.savings, self.tolls, self.free = city, city.savings(cap), Tolls(city), city.free

@@ -1,7 +1,7 @@
 """The integer programme that picks among all routes, where they can be listed.
 
-A trip pays the least of a direct ride, two rides plus P1, and its shortest road time plus P2. No assignment
-charges it less. The programme is solved in floating point, by HiGHS.
+Each pair has a number of transfers. It pays for its best way with fewer, or else its shortest road time plus
+the penalty for so many. No assignment charges it less. HiGHS solves the programme in floating point.
 """
 
 from __future__ import annotations
@@ -9,9 +9,10 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import accumulate, combinations, pairwise, product
+from itertools import accumulate, combinations, islice, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from framework import Problem, Route
 
@@ -19,6 +20,7 @@ from . import tuning
 from .savings import TickCity
 
 Leg = tuple[int, int]
+Way = tuple[int, dict[Leg, int]]  # Its cost, and the ticks of each ride.
 
 _TRIPS = 1e4  # The demand is scaled to this sum, which keeps the solver's tolerances small in minutes.
 _MARGIN = 2e-7  # Minutes, taken off the solver's bound for those tolerances.
@@ -46,21 +48,27 @@ def listed_routes(problem: Problem) -> list[Route]:
 def programme_bounds(
     city: TickCity, routes: list[Route], room: int, seconds_left: Callable[[], float]
 ) -> Iterator[float]:
-    """First from a small programme, in which any trip with a transfer pays its shortest time plus P1."""
-    for cap in sorted({city.p1, city.p2}):
+    """From ever finer programmes. After the first two, only pairs that took no listed way get more ways."""
+    transfers = np.ones(len(city.trips), int)
+    for stage in range(tuning.PROGRAMMES):
         try:
-            programme = _Programme(city, routes, cap, room // tuning.BYTES_AN_ENTRY)
-            if seconds_left() > 0:
-                yield programme.bound(seconds_left())
+            programme = _Programme(city, routes, transfers.tolist(), room // tuning.BYTES_AN_ENTRY)
+            if seconds_left() <= 0 or not (solved := programme.solved(seconds_left())):
+                return
         except MemoryError:
             return
+        bound, unlisted = solved
+        yield bound
+        if city.p1 == city.p2 or not unlisted.any():
+            return
+        transfers += unlisted if stage else 1
 
 
 class _Programme:
     """Variables lie between 0 and 1, and the first say which routes run. A row is a sum with a limit."""
 
-    def __init__(self, city: TickCity, free: list[Route], cap: int, entries: int) -> None:
-        problem, self._city, self._cap, self._most_entries = city.problem, city, cap, entries
+    def __init__(self, city: TickCity, free: list[Route], transfers: list[int], entries: int) -> None:
+        problem, self._city, self._most_entries = city.problem, city, entries
         routes = [*free, *problem.rules.fixed]  # The fixed ones use up no route and no time, so they may run.
         self._routes, self._costs = len(routes), [0.0] * len(routes)
         self._entries: list[tuple[int, int, float]] = []
@@ -71,11 +79,14 @@ class _Programme:
         if (budget := problem.rules.max_route_time) is not None:
             minutes = [problem.city.route_time(route) for route in routes]
             self._row(dict(enumerate(minutes[: len(free)])), budget * (1 + 1e-6) - sum(minutes[len(free) :]))
-        self._within = self._rides(routes)
-        for a, b, trips in zip(city.origins.tolist(), city.destinations.tolist(), city.trips, strict=True):
-            self._add_pair(a, b, trips / problem.city.trips * _TRIPS / city.scale)
+        self._within = self._rides(routes, self._penalty(max(transfers)))
+        pairs = zip(city.origins.tolist(), city.destinations.tolist(), transfers, strict=True)
+        weights = city.trips / problem.city.trips * _TRIPS / city.scale
+        self._ways = [self._add_pair(*pair, weight) for pair, weight in zip(pairs, weights, strict=True)]
+        self._worst = math.fsum(weights * [self._penalty(count) for count in transfers])
 
-    def bound(self, seconds: float) -> float:
+    def solved(self, seconds: float) -> tuple[float, NDArray[np.bool_]] | None:
+        """The bound, and which pairs take none of their listed ways in the best solution."""
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import coo_array
 
@@ -90,9 +101,14 @@ class _Programme:
             options={"mip_rel_gap": 0, "time_limit": seconds},
         )
         least = solved.mip_dual_bound if solved.status in (0, 1) else None
-        if least is None or not math.isfinite(least):
-            return 0.0
-        return self._city.least_att + self._cap / self._city.scale + least / _TRIPS - _MARGIN
+        if least is None or solved.x is None or not math.isfinite(least):
+            return None
+        unlisted = np.array([solved.x[ways].sum() < 0.5 for ways in self._ways])
+        return self._city.least_att + (self._worst + least) / _TRIPS - _MARGIN, unlisted
+
+    def _penalty(self, transfers: int) -> int:
+        city = self._city
+        return city.p1 + (transfers - 1) * (city.p2 - city.p1) if transfers else 0
 
     def _variable(self, cost: float) -> int:
         self._costs.append(cost)
@@ -107,7 +123,7 @@ class _Programme:
     def _leg(self, a: int, b: int) -> Leg:
         return (b, a) if self._city.symmetric and b < a else (a, b)
 
-    def _rides(self, routes: list[Route]) -> dict[Leg, dict[int, int]]:
+    def _rides(self, routes: list[Route], cap: int) -> dict[Leg, dict[int, int]]:
         """By leg and ticks, a variable that is 0 unless a running route rides it as quickly."""
         city = self._city
         riders: dict[Leg, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
@@ -115,7 +131,7 @@ class _Programme:
             for way in (route, route[::-1]):
                 at = [0, *accumulate(int(city.link[step]) for step in pairwise(way))]
                 for i, j in combinations(range(len(way)), 2):
-                    if at[j] - at[i] < city.shortest[way[i], way[j]] + self._cap:
+                    if at[j] - at[i] < city.shortest[way[i], way[j]] + cap:
                         riders[self._leg(way[i], way[j])][at[j] - at[i]].add(index)
         within: dict[Leg, dict[int, int]] = defaultdict(dict)
         for leg, by_ticks in riders.items():
@@ -126,16 +142,25 @@ class _Programme:
                 quicker = [variable]
         return within
 
-    def _add_pair(self, a: int, b: int, weight: float) -> None:
-        """A variable for each way that beats the cap. The pair takes one at most, on rides that run."""
-        city, direct = self._city, self._leg(a, b)
-        worst = int(city.shortest[a, b]) + self._cap
-        ways = [(ticks, {direct: ticks}) for ticks in self._within[direct]]
-        for via in set(range(len(city.link))) - {a, b} - city.problem.city.centroids:
-            first, second = self._leg(a, via), self._leg(via, b)
-            for x, y in product(self._within[first], self._within[second]):
-                if x + y + city.p1 < worst:
-                    ways.append((x + y + city.p1, {first: x, second: y}))
+    def _ways_from(self, stops: Route, ticks: int, goal: int, worst: int, rides: int) -> Iterator[Way]:
+        """The ways on from a trip's `stops` so far that cost less than `worst`, in at most so many rides."""
+        city = self._city
+        changes = set(range(len(city.link))) - {*stops, goal} - city.problem.city.centroids
+        for stop in [goal, *changes] if rides > 1 else [goal]:
+            leg, penalty = self._leg(stops[-1], stop), self._penalty(len(stops) - (stop == goal))
+            for ride in self._within[leg]:
+                if (least := ticks + ride + int(city.shortest[stop, goal]) + penalty) >= worst:
+                    break
+                if stop == goal:
+                    yield least, {leg: ride}
+                    continue
+                for cost, legs in self._ways_from((*stops, stop), ticks + ride, goal, worst, rides - 1):
+                    yield cost, {leg: ride, **legs}
+
+    def _add_pair(self, a: int, b: int, transfers: int, weight: float) -> list[int]:
+        """A variable for each way with fewer transfers. The pair takes one at most, on rides that run."""
+        worst = int(self._city.shortest[a, b]) + self._penalty(transfers)
+        ways = list(islice(self._ways_from((a,), 0, b, worst, transfers), self._most_entries + 1))
         users: dict[Leg, dict[int, int]] = defaultdict(dict)
         variables = [self._variable(weight * (ticks - worst)) for ticks, _ in ways]
         self._row(dict.fromkeys(variables, 1), 1)
@@ -146,3 +171,4 @@ class _Programme:
             for most in set(needs.values()):
                 as_quick = (variable for variable, ticks in needs.items() if ticks <= most)
                 self._row({**dict.fromkeys(as_quick, 1), self._within[leg][most]: -1}, 0)
+        return variables

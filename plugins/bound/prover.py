@@ -75,8 +75,8 @@ def _by_prices(city: TickCity, room: int, seconds: float) -> Iterator[dict[str, 
         yield {}
     if (cap := windows.cap if windows else 0) < city.p1:
         _log.warning(
-            f"To fit its memory and time, the bound counts a transfer as {cap / city.scale:g} minutes and not "
-            f"{city.p1 / city.scale:g}. It holds, but is weaker. Raise bound_megabytes or bound."
+            f"To fit its memory and time, the bound counts a transfer as {cap / city.scale:g} minutes and "
+            f"not {city.p1 / city.scale:g}. It holds, but is weaker. Raise bound_megabytes or bound."
         )
     if windows:
         proof = PriceProof(PriceSearch(city, cap, pool_slots(city, room)), windows)

@@ -22,9 +22,8 @@ from .savings import TickCity
 def roundings(context: Context, room: int) -> list[RouteSet]:
     """As many as the workers make in the rounding's share of the time, and in `room` bytes."""
     city = TickCity(context.problem, context.penalty)
-    seconds, end = (
-        share * context.seconds_left for share in (tuning.ROUNDING_SHARE, 1 - tuning.ROUNDING_SHARE)
-    )
+    seconds = tuning.ROUNDING_SHARE * context.seconds_left
+    end = context.seconds_left - seconds
     workers = min(context.workers, tuning.MOST_WORKERS)
     search = PriceSearch(city, city.p1, pool_slots(city, room // (workers + 1)))
     _prove(search, context, room, tuning.PROOF_SHARE * seconds)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from contextlib import suppress
 
+import numpy as np
 from pydantic import PositiveFloat
 
 from framework import Context, RouteSet, operator
@@ -49,6 +50,7 @@ def _pays(context: Context) -> bool:
     return (
         free * stops >= tuning.LEAST_ROUTE_STOPS
         and rules.routes * stops * (stops - 1) >= tuning.LEAST_RIDES_A_PAIR * zones * (zones - 1)
+        and context.penalty.p1 <= tuning.MOST_PENALTY * city.times[np.isfinite(city.times)].mean()
         and free * free * stops <= tuning.WORK_A_SECOND * context.seconds_left
         and not is_street_network(city)
         and not kernel_obstacle(context, front=False)

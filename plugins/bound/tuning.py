@@ -49,16 +49,16 @@ MOST_ROUNDS = 2_000
 # The integer programme.
 MOST_PATHS = 6_000  # With more, in both directions, the routes are not listed.
 MOST_STOPS = 30
+PROGRAMMES = 6  # The most that are solved, each finer than the last.
 PRICES_SHARE = 0.2  # Of the time, for the prices, where the integer programme follows.
 BYTES_AN_ENTRY = 1_000  # What the solver is taken to need for each entry of the matrix.
 
 # The rounded start. Route stops are the routes that may change, times the most stops of a route.
-ROUNDING_SHARE = (
-    0.5  # Of the run. The annealer then joins its cooling halfway, which keeps the routes' shape.
-)
+ROUNDING_SHARE = 0.5  # Of the run. Annealing then begins half cooled, which keeps the routes' shape.
 LEAST_ROUTE_STOPS = 300  # Annealing alone does as well on a smaller problem.
-LEAST_RIDES_A_PAIR = 1.0  # With fewer rides on all routes, transfers matter more than the programme knows.
-WORK_A_SECOND = 25_000  # Routes times route stops. A run has at least a second for so many.
+LEAST_RIDES_A_PAIR = 0.5  # With fewer rides on all routes, transfers matter more than the programme knows.
+MOST_PENALTY = 4  # P1, in mean links. Beyond that routes wind more than the look-ahead can follow.
+WORK_A_SECOND = 25_000  # Routes times route stops. Rounding needs a second of the run for so many.
 PROOF_SHARE = 0.25  # Of the rounding's time, for the first prices and their bound.
 PROOF_ENTRIES_A_SECOND = 2.5e7  # As `ENTRIES_A_SECOND`, for that part. With more, it proves no bound.
 GUIDE_ENTRIES_A_SECOND = 2.5e6  # The same for the look-ahead of the rounding itself.
