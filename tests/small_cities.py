@@ -127,7 +127,7 @@ def held_against_enumeration(seed, most_sets, rounds):
         *_, (att, _, certificate) = route_prices(problem, penalty, 100, lambda: 60.0)
     certificate = json.loads(json.dumps(certificate))
     checked = proved_att(certificate)
-    assert checked * (1 - 1e-9) <= certificate["att"] <= checked, seed
+    assert checked * (1 - 1.1e-12) <= certificate["att"] <= checked, seed
     assert certificate["att"] <= att <= optimum, seed
     if "prices" in certificate:
         greatest = greatest_worth(problem, certificate)

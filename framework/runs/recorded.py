@@ -144,7 +144,7 @@ class RecordedRun:
             folder.remove(folder.checkpoint.name)
         else:
             self._checkpoint(state)
-        for stale in PAGES:  # Those of an interrupted result.
+        for stale in (*PAGES, *([] if result.certified else ["certificate.json"])):  # Of an earlier result.
             folder.remove(stale)
         self._write_pages(result)
 

@@ -34,7 +34,7 @@ def verdict(folder: Path) -> list[str]:
         else:
             require(now.fingerprint == problem.fingerprint, "the city's files have changed since the run")
     proved, stated = proved_att(certificate), certificate["att"]
-    require(proved * (1 - 1e-9) <= stated <= proved, f"it proves {float(proved)}, but states {stated}")
+    require(proved * (1 - 1.1e-12) <= stated <= proved, f"it proves {float(proved)}, but states {stated}")
     if result.certified["method"] == "integer programme":
         remarks.append(
             f"The run's higher bound, {result.certified['att']:.6f}, rests on an integer programme. "
