@@ -10,7 +10,7 @@ class PriceSteps(NamedTuple):
     regrowths: int  # The tries at a new route in a pass, for each route that is not fixed.
 
 
-FOR_A_BOUND = PriceSteps(stiffness=8.0, spreading=(0.1, 0.002), averaging=0.1, regrowths=25)
+FOR_A_BOUND = PriceSteps(stiffness=3.0, spreading=(0.03, 0.002), averaging=0.1, regrowths=25)
 FOR_ROUNDING = PriceSteps(stiffness=2.0, spreading=(0.0, 0.0), averaging=0.2, regrowths=14)
 
 # Savings and windows.
