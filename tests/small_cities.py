@@ -121,9 +121,10 @@ def held_against_enumeration(seed, most_sets, rounds):
     """Asserts that no bound is false. Returns those by roads, prices and all means, and the optimum."""
     problem, penalty, sets = small_case(seed, most_sets)
     optimum = min(least_att(problem, penalty, sets, way) for way in ("fastest", "fewest_transfers"))
-    # Few short paths and few nodes take a small city through the code that large ones need.
+    # Few short paths, nodes and entries take a small city through the code that large ones need.
     short, nodes = (2, 3, 5)[seed % 3], 3 if seed % 5 == 0 else 10**6
-    with patch.multiple(tuning, SHORT_PATHS=(short,), PROOF_NODES=nodes, MOST_ROUNDS=rounds):
+    limits = {"PROOF_NODES": nodes, "MOST_ROUNDS": rounds, "ENTRIES_A_SECOND": 1e6 if seed % 7 else 20}
+    with patch.multiple(tuning, SHORT_PATHS=(short,), **limits):
         *_, (att, _, certificate) = route_prices(problem, penalty, 100, lambda: 60.0)
     certificate = json.loads(json.dumps(certificate))
     checked = proved_att(certificate)

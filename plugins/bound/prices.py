@@ -59,8 +59,9 @@ class PriceSearch:
     def prices(self) -> Array:
         """The running mean of each pair's price, as a whole number. A fixed route is worth nothing at it."""
         most = self.weights * self.savings.levels
-        prices = np.rint(most - self._mean_values.sum(axis=1)).astype(np.int64)
-        return np.clip(prices, most - self._limit.sum(axis=1).astype(np.int64), most)
+        values = np.clip(np.rint(self._mean_values.sum(axis=1)), 0, self._limit.sum(axis=1))
+        prices: Array = most - values.astype(np.int64)
+        return prices
 
     def look_ahead(self, finder: RouteFinder, nodes: int = tuning.DIVE_NODES) -> int:
         """Give the finder the mean prices. Returns the greatest worth that short dives meet, or more."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from itertools import cycle, islice
 
@@ -25,7 +26,9 @@ def roundings(context: Context, room: int) -> list[RouteSet]:
     seconds = tuning.ROUNDING_SHARE * context.seconds_left
     end = context.seconds_left - seconds
     workers = min(context.workers, tuning.MOST_WORKERS)
-    search = PriceSearch(city, city.p1, pool_slots(city, room // (workers + 1)))
+    if not (city.p1 and (slots := pool_slots(city, room // (workers + 1)))):
+        return []
+    search = PriceSearch(city, city.p1, slots)
     _prove(search, context, room, tuning.PROOF_SHARE * seconds)
     entries = tuning.GUIDE_ENTRIES_A_SECOND * (context.seconds_left - end)
     *_, windows = None, *fitted(city, room // workers, entries, guiding=True)
@@ -58,7 +61,7 @@ def _roundings(first: PriceSearch, finder: RouteFinder, context: Context, end: f
         search = first.branch(context.rng.getrandbits(63))
         routes = _rounded(search, finder, context, end + tuning.SETTLING_SHARE * seconds)
         if not context.expired and routes and (repaired := context.repair(routes)):
-            chain = PlainChain(setup, repaired, context, float("inf"))
+            chain = PlainChain(setup, repaired, context, math.inf)
             until = 1 - (1 - context.progress()) * end / max(context.seconds_left, end)
             temperature = steady(tuning.SETTLING_TEMPERATURE / setup.demand_skew)
             chain.anneal(tuning.SETTLING_EFFORT * setup.attempts, temperature, until)
@@ -87,14 +90,13 @@ def _rounded(search: PriceSearch, finder: RouteFinder, context: Context, end: fl
 
 
 def _passes(search: PriceSearch, finder: RouteFinder, context: Context) -> Iterator[None]:
-    """Improve the prices without end, and renew the look-ahead as often as its cost allows."""
-    due = context.seconds_left
+    """Improve the prices without end. After the first rounds, its cost limits the look-ahead's renewal."""
+    due = math.inf
     while True:
         if (began := context.seconds_left) <= due:
             search.look_ahead(finder)
-            due = began - (began - context.seconds_left) / tuning.LOOK_AHEAD_SHARE * (
-                search.rounds >= tuning.FIRST_ROUNDS
-            )
+            if search.rounds >= tuning.FIRST_ROUNDS:
+                due = began - (began - context.seconds_left) / tuning.LOOK_AHEAD_SHARE
         for _ in range(tuning.PASSES):
             search.improve(finder, tuning.FOR_ROUNDING)
             yield

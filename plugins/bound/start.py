@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-from contextlib import suppress
 
 import numpy as np
 from pydantic import PositiveFloat
@@ -30,8 +29,13 @@ def rounded_programme(context: Context, *, megabytes: PositiveFloat = 900.0) -> 
 
     _log.info("Rounding a linear programme for the first networks, in half of the time.")
     context.evaluate(routes)  # So that an interrupted run has a result.
-    with suppress(MemoryError):
-        routes = min([routes, *roundings(context, int(megabytes * 1e6))], key=context.evaluate)
+    try:
+        rounded = roundings(context, int(megabytes * 1e6))
+    except MemoryError:
+        rounded = []
+    if not (rounded or context.expired):
+        _log.info("That gave no network within the time and memory, so the search starts from direct paths.")
+    routes = min([routes, *rounded], key=context.evaluate)
     memory["rounded"] = routes
     return routes
 
@@ -52,6 +56,7 @@ def _pays(context: Context) -> bool:
         and rules.routes * stops * (stops - 1) >= tuning.LEAST_RIDES_A_PAIR * zones * (zones - 1)
         and context.penalty.p1 <= tuning.MOST_PENALTY * city.times[np.isfinite(city.times)].mean()
         and free * free * stops <= tuning.WORK_A_SECOND * context.seconds_left
+        and city.size**3 <= tuning.CUBE_A_SECOND * context.seconds_left
         and not is_street_network(city)
         and not kernel_obstacle(context, front=False)
     )

@@ -59,6 +59,7 @@ LEAST_ROUTE_STOPS = 300  # Annealing alone does as well on a smaller problem.
 LEAST_RIDES_A_PAIR = 0.5  # With fewer rides on all routes, transfers matter more than the programme knows.
 MOST_PENALTY = 4  # P1, in mean links. Beyond that routes wind more than the look-ahead can follow.
 WORK_A_SECOND = 25_000  # Routes times route stops. Rounding needs a second of the run for so many.
+CUBE_A_SECOND = 1e7  # The same for the cube of the stops, which the shortest paths take.
 PROOF_SHARE = 0.25  # Of the rounding's time, for the first prices and their bound.
 PROOF_ENTRIES_A_SECOND = 2.5e7  # As `ENTRIES_A_SECOND`, for that part. With more, it proves no bound.
 GUIDE_ENTRIES_A_SECOND = 2.5e6  # The same for the look-ahead of the rounding itself.

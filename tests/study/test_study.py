@@ -4,6 +4,7 @@ import csv
 import json
 import shutil
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import pytest
 import framework
 from framework.report.published import paper_rows
 from framework.runs.result_file import read_result
+from framework.study import optima
 from framework.study.curves import published_fitness
 from framework.study.design import StudyCase, cases, jobs_of
 from framework.study.tables import study_tables
@@ -117,3 +119,19 @@ def test_a_smaller_study_does_not_replace_a_larger_ones_tables(copy):
     with pytest.raises(framework.FrameworkError, match="holds a larger study"):
         run_study([StudyCase("mandl", 4, 1)], copy, workers=1)
     assert (copy / "study.md").read_text() == before
+
+
+def test_table_5_gets_its_optima_or_the_range_in_which_they_lie(monkeypatch, tmp_path):
+    monkeypatch.setitem(optima._SETTINGS, "stop.generations", 1)
+    monkeypatch.setattr("framework_plugins.bound.tuning.MOST_PATHS", 0)
+    monkeypatch.setattr("framework_plugins.bound.tuning.MOST_ROUNDS", 6)
+    runs = optima.proved_optima([StudyCase("mandl", 8, 1)], tmp_path)
+    (table,) = (found.table for found in study_tables({}, runs) if found.name == "optima")
+    ((routes, *cells),) = table.sections[0]
+    assert routes == "8"
+    for cell, optimum in zip(cells, (10.0674, 10.0841, 10.0841), strict=True):
+        low, high = map(float, cell.split(" to "))
+        assert 10.01 < low <= optimum <= high
+    (found,) = runs.values()
+    proved = replace(found[0], certified={"optimal": True})
+    assert optima.optimum_cell(proved) == f"{proved.metrics.att:.4f}"

@@ -93,10 +93,10 @@ def test_a_network_that_breaks_a_rule_has_no_gap(mandl):
 
 
 def test_an_interrupt_keeps_the_best_bound_and_the_run_resumes(mandl, monkeypatch, tmp_path):
-    def interrupted(self, improve=prices.PriceSearch.improve):
+    def interrupted(self, *given, improve=prices.PriceSearch.improve):
         if self.rounds == 4:
             raise KeyboardInterrupt
-        improve(self)
+        improve(self, *given)
 
     with monkeypatch.context() as patch:
         patch.setattr(prices.PriceSearch, "improve", interrupted)
