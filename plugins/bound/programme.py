@@ -1,7 +1,7 @@
 """The integer programme that picks among all routes, where they can be listed.
 
-Each pair has a number of transfers. It pays for its best way with fewer, or else its shortest road time plus
-the penalty for so many. No assignment charges it less. HiGHS solves the programme in floating point.
+Each pair has a cap. It pays for its best way on the picked routes, or its shortest road time plus the cap if
+that is less. No assignment charges it less. HiGHS solves the programme in floating point.
 """
 
 from __future__ import annotations
@@ -48,26 +48,29 @@ def listed_routes(problem: Problem) -> list[Route]:
 def programme_bounds(
     city: TickCity, routes: list[Route], room: int, seconds_left: Callable[[], float]
 ) -> Iterator[float]:
-    """From ever finer programmes. After the first two, only pairs that took no listed way get more ways."""
-    transfers = np.ones(len(city.trips), int)
-    for stage in range(tuning.PROGRAMMES):
+    """From ever finer programmes. The caps are P1, then P2, and then rise for the pairs that paid theirs."""
+    caps, rise = np.full(len(city.trips), city.p1), max(city.p2 - city.p1, int(city.link.max()) // 2, 1)
+    for _ in range(tuning.PROGRAMMES):
         try:
-            programme = _Programme(city, routes, transfers.tolist(), room // tuning.BYTES_AN_ENTRY)
+            programme = _Programme(city, routes, caps.tolist(), room // tuning.BYTES_AN_ENTRY)
             if seconds_left() <= 0 or not (solved := programme.solved(seconds_left())):
                 return
         except MemoryError:
             return
-        bound, unlisted = solved
+        bound, capped = solved
         yield bound
-        if city.p1 == city.p2 or not unlisted.any():
+        if not capped.any():
             return
-        transfers += unlisted if stage else 1
+        if caps.max() < city.p2:
+            caps[:] = city.p2
+        else:
+            caps[capped] += np.maximum(caps[capped] - city.p2, rise)
 
 
 class _Programme:
     """Variables lie between 0 and 1, and the first say which routes run. A row is a sum with a limit."""
 
-    def __init__(self, city: TickCity, free: list[Route], transfers: list[int], entries: int) -> None:
+    def __init__(self, city: TickCity, free: list[Route], caps: list[int], entries: int) -> None:
         problem, self._city, self._most_entries = city.problem, city, entries
         routes = [*free, *problem.rules.fixed]  # The fixed ones use up no route and no time, so they may run.
         self._routes, self._costs = len(routes), [0.0] * len(routes)
@@ -79,14 +82,14 @@ class _Programme:
         if (budget := problem.rules.max_route_time) is not None:
             minutes = [problem.city.route_time(route) for route in routes]
             self._row(dict(enumerate(minutes[: len(free)])), budget * (1 + 1e-6) - sum(minutes[len(free) :]))
-        self._within = self._rides(routes, self._penalty(max(transfers)))
-        pairs = zip(city.origins.tolist(), city.destinations.tolist(), transfers, strict=True)
+        self._within = self._rides(routes, max(caps))
+        pairs = zip(city.origins.tolist(), city.destinations.tolist(), caps, strict=True)
         weights = city.trips / problem.city.trips * _TRIPS / city.scale
         self._ways = [self._add_pair(*pair, weight) for pair, weight in zip(pairs, weights, strict=True)]
-        self._worst = math.fsum(weights * [self._penalty(count) for count in transfers])
+        self._worst = math.fsum(weights * caps)
 
     def solved(self, seconds: float) -> tuple[float, NDArray[np.bool_]] | None:
-        """The bound, and which pairs take none of their listed ways in the best solution."""
+        """The bound, and which pairs pay their caps in the best solution."""
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import coo_array
 
@@ -103,8 +106,8 @@ class _Programme:
         least = solved.mip_dual_bound if solved.status in (0, 1) else None
         if least is None or solved.x is None or not math.isfinite(least):
             return None
-        unlisted = np.array([solved.x[ways].sum() < 0.5 for ways in self._ways])
-        return self._city.least_att + (self._worst + least) / _TRIPS - _MARGIN, unlisted
+        capped = np.array([solved.x[ways].sum() < 0.5 for ways in self._ways])
+        return self._city.least_att + (self._worst + least) / _TRIPS - _MARGIN, capped
 
     def _penalty(self, transfers: int) -> int:
         city = self._city
@@ -142,11 +145,11 @@ class _Programme:
                 quicker = [variable]
         return within
 
-    def _ways_from(self, stops: Route, ticks: int, goal: int, worst: int, rides: int) -> Iterator[Way]:
-        """The ways on from a trip's `stops` so far that cost less than `worst`, in at most so many rides."""
+    def _ways_from(self, stops: Route, ticks: int, goal: int, worst: int) -> Iterator[Way]:
+        """The ways on from a trip's `stops` so far, and its `ticks` on board, that cost less than `worst`."""
         city = self._city
         changes = set(range(len(city.link))) - {*stops, goal} - city.problem.city.centroids
-        for stop in [goal, *changes] if rides > 1 else [goal]:
+        for stop in (goal, *changes):
             leg, penalty = self._leg(stops[-1], stop), self._penalty(len(stops) - (stop == goal))
             for ride in self._within[leg]:
                 if (least := ticks + ride + int(city.shortest[stop, goal]) + penalty) >= worst:
@@ -154,13 +157,13 @@ class _Programme:
                 if stop == goal:
                     yield least, {leg: ride}
                     continue
-                for cost, legs in self._ways_from((*stops, stop), ticks + ride, goal, worst, rides - 1):
+                for cost, legs in self._ways_from((*stops, stop), ticks + ride, goal, worst):
                     yield cost, {leg: ride, **legs}
 
-    def _add_pair(self, a: int, b: int, transfers: int, weight: float) -> list[int]:
-        """A variable for each way with fewer transfers. The pair takes one at most, on rides that run."""
-        worst = int(self._city.shortest[a, b]) + self._penalty(transfers)
-        ways = list(islice(self._ways_from((a,), 0, b, worst, transfers), self._most_entries + 1))
+    def _add_pair(self, a: int, b: int, cap: int, weight: float) -> list[int]:
+        """A variable for each way that beats the cap. The pair takes one at most, on rides that run."""
+        worst = int(self._city.shortest[a, b]) + cap
+        ways = list(islice(self._ways_from((a,), 0, b, worst), self._most_entries + 1))
         users: dict[Leg, dict[int, int]] = defaultdict(dict)
         variables = [self._variable(weight * (ticks - worst)) for ticks, _ in ways]
         self._row(dict.fromkeys(variables, 1), 1)

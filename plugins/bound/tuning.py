@@ -49,7 +49,7 @@ MOST_ROUNDS = 2_000
 # The integer programme.
 MOST_PATHS = 6_000  # With more, in both directions, the routes are not listed.
 MOST_STOPS = 30
-PROGRAMMES = 6  # The most that are solved, each finer than the last.
+PROGRAMMES = 10  # The most that are solved, each finer than the last.
 PRICES_SHARE = 0.2  # Of the time, for the prices, where the integer programme follows.
 BYTES_AN_ENTRY = 1_000  # What the solver is taken to need for each entry of the matrix.
 
