@@ -1,4 +1,4 @@
-"""Makes the runs behind docs/results.md, one at a time, each on all cores. All parts take about 55 minutes.
+"""Makes the runs behind docs/results.md, one at a time, each on all cores. All parts take about an hour.
 
     python benchmarks/records.py FOLDER [PART ...] [--release PYTHON] [--seeds 5]
 
@@ -28,6 +28,12 @@ PARTS = {
     "long": [
         *(f"{PASSENGER} dataset=mumford0 {MANY_CHAINS} stop.generations=60 seed={seed}" for seed in range(5)),
         f"{PASSENGER} dataset=mumford3 stop.generations=3600 seed=0",
+    ],
+    "start": [
+        f"{PASSENGER} dataset={name} algo.initialiser={start} stop.seconds=5 seed={seed}"
+        for seed in range(3)
+        for name in MUMFORD[1:]
+        for start in ("rounded_programme", "direct_paths")
     ],
     "mandl": [
         f"{PASSENGER} dataset=mandl dataset.routes={routes} "

@@ -69,7 +69,8 @@ def plot_minute(folder: Path) -> None:
                 for line in published
                 if line["dataset"] == name and line["remark"].startswith(remark)
             )
-            axis.axhline(marks[remark], color="0.3", linestyle=style, linewidth=1, label=remark)
+            label = remark.replace("certified", "reported")
+            axis.axhline(marks[remark], color="0.3", linestyle=style, linewidth=1, label=label)
         low, high = min(marks.values()), max(marks.values())
         axis.set(title=name, ylim=(low - 0.08 * (high - low), high + 0.15 * (high - low)), xlim=(0, 60))
     figure.supxlabel("Seconds of search")
