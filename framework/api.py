@@ -103,10 +103,9 @@ def toolbox(
     Its operators draw from the global `random`, as DEAP's do. Giving `seed` calls `random.seed`.
     """
     given = {"algo": algo, **settings, **(overrides or {})}
+    of_a_run = ("folder", "observers", "measures", "bound", *declared(Outputs))
     for key in given:
-        if key.partition(".")[0] in ("folder", "observers", "measures", *declared(Outputs)) or key.startswith(
-            "algo.algorithm"
-        ):
+        if key.partition(".")[0] in of_a_run or key.startswith("algo.algorithm"):
             raise FrameworkError(
                 f"{key} is about a whole run, and a toolbox leaves that to you. Use optimise."
             )

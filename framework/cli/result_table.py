@@ -24,6 +24,7 @@ _SHOWN_FILES = (
     "scores.csv",
     "front.csv",
     "front.txt",
+    "certificate.json",
 )
 
 

@@ -31,6 +31,7 @@ _SCORING = {
     "objective": scoring.check_objective,
     "constraint": scoring.check_constraint,
     "algorithm": scoring.check_algorithm,
+    "prover": scoring.check_prover,
     "observer": scoring.check_observer,
 }
 
