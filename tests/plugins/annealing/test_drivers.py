@@ -79,7 +79,6 @@ def case(request, problems, monkeypatch):
 def as_if_large(monkeypatch):
     monkeypatch.setattr(tuning, "FULL_PARALLEL_STOPS", 1)
     monkeypatch.setattr(tuning, "REPLICA_ROUTE_STOPS", 1)
-    monkeypatch.setattr(redesign_tuning, "PARALLEL_PLACES", 1)
 
 
 @pytest.mark.usefixtures("as_if_large")
@@ -96,7 +95,7 @@ def test_there_is_a_chain_for_each_worker_only_against_the_clock(case, meme, alg
 def test_equal_members_share_a_chain_where_threads_do_not_help(case):
     context, plan = case.start(workers=3, stop={"seconds": 999})
     assert len(anneal([plan, plan], context, effort=EFFORT)) == 2
-    assert len(case.chains) == (3 if case.name in ("plain", "service") else 1)
+    assert len(case.chains) == (1 if case.name == "evaluated" else 3)
 
 
 def test_a_long_run_cools_several_times(case, monkeypatch):
