@@ -34,7 +34,9 @@ def case(shared):
     ],
 )
 def test_a_gain_that_is_not_there(case, name, today, most_gain):
-    figures = framework.optimise(case(name), "ma_plus", **DESIGN).timetable
+    result = framework.optimise(case(name), "ma_plus", **DESIGN)
+    figures = result.timetable
+    assert all(trip.block for trip in result.proposal.trips)
     assert figures["before"] == pytest.approx(today, abs=0.005)
     assert 0 <= 1 - figures["after"] / figures["before"] <= most_gain
 

@@ -47,6 +47,9 @@ def with_blocks(
         reusable.discard(name)
         for at in block:
             trips[at] = trips[at]._replace(block=name)
+    for at, old in enumerate(kept if transit.feed and transit.feed.trips else ()):
+        if transit.feed.trips[old].restriction and not trips[at].block:  # It is outside the budget.
+            trips[at] = trips[at]._replace(block=next(names))
     return tuple(trips), tuple(_rules(transit, trips, set(through), len(kept)))
 
 
