@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from framework.errors import counted
 from framework.model.city import City, Matrix, StopId
-from framework.readers.connection import check_cut_off, main_part, part_to_keep
+from framework.readers.connection import check_cut_off, main_part, part_to_keep, part_with_ways_back
 from framework.readers.demand import trip_matrix
 from framework.readers.findings import Nodes, Pairs
 from framework.readers.matching import Matching
@@ -48,6 +48,8 @@ def assembled(
     directed = link_minutes(links, link_stops, matching.names, degrees, centroids, options)
     times, _, omitted = two_way(directed, options)
     inside = main_part(len(times), *np.nonzero(np.isfinite(times)))
+    if options.one_way == "detour" and options.cut_off == "drop":
+        inside = part_with_ways_back(directed.minutes)
     zones = demand_zones(nodes, demand, matching, options) if demand is not None else None
     if zones and not centroids and named_centroids is None:
         centroids = unmarked_centroids(zones, matching, times, inside)

@@ -31,6 +31,15 @@ def main_part(size: int, a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_]:
     return connected_parts(linked)[1]
 
 
+def part_with_ways_back(times: Matrix) -> NDArray[np.bool_]:
+    """The largest part in which one-way links lead from every stop to every other."""
+    from scipy.sparse import csgraph, csr_array
+
+    parts = csgraph.connected_components(csr_array(np.isfinite(times)), connection="strong")[1]
+    inside: NDArray[np.bool_] = parts == np.bincount(parts).argmax()
+    return inside
+
+
 def part_around(centroids: Collection[int], times: Matrix) -> NDArray[np.bool_]:
     """The largest part in which no trip need pass through a centroid, with the centroids that it reaches."""
     is_centroid = np.isin(np.arange(len(times)), sorted(centroids))

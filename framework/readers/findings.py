@@ -74,7 +74,6 @@ class Nodes(InputFile):
         return bool(self.stops)
 
     def add(self, stop: Node) -> None:
-        self.check_stops(len(self.stops) + 1, stop.line)
         self.check_id(stop.id or "", stop.line)
         self.stops.append(stop)
 

@@ -32,13 +32,14 @@ def minutes_from_lengths(
     """The minutes of links whose values are lengths: infinite at a speed of 0.
 
     A speed of NaN is `dataset.speed`. `degrees` holds the stops' positions on the globe, if they have any.
+    A length of NaN is the straight line between them.
     """
     own = ~np.isnan(speeds)
     if options.speed is None:
         cure = "Give one for all links, as in dataset.speed=20 (km/h)."
         if own.any():
             cure += " With dataset.columns.speed set too, it is only for those that lack one."
-        links.with_values(speeds).refuse(~own & (links.values > 0), "speed", "is missing", cure)
+        links.with_values(speeds).refuse(~own & (links.values != 0), "speed", "is missing", cure)
     wrong = (speeds < 0) | np.isinf(speeds)
     links.with_values(speeds).refuse(
         wrong, "speed", "is none", "Correct it, or set dataset.speed for all links."
@@ -52,7 +53,10 @@ def minutes_from_lengths(
         log.info(f"{links.file.name}: the speed is {options.speed:g} {named or 'km/h'} on {count}.")
     with np.errstate(all="ignore"):
         hourly = np.where(own, speeds * METRES_AN_HOUR[speed_unit], one_speed)
-        minutes = np.where(links.values > 0, links.values * METRES[length_unit] * 60 / hourly, 0.0)
+        metres = links.values * METRES[length_unit]
+        if degrees is not None:
+            metres = np.where(np.isnan(metres), distances.metres(degrees[links.a], degrees[links.b]), metres)
+        minutes = np.where(metres > 0, metres * 60 / hourly, 0.0)
         # So that 2 miles at 30 mph are exactly 4 minutes.
         return np.where(minutes < 1e9, minutes.round(10), minutes)
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from framework.errors import FrameworkError, counted, listed
-from framework.model.city import StopId
+from framework.model.city import MAX_STOPS, StopId
 from framework.readers.findings import InputFile, Node, Nodes, Pairs
 from framework.readers.options import Options
 from framework.readers.text import log
@@ -24,6 +25,9 @@ class Matching:
         self._pairs = {"links": links, "demand": demand}
         self._drops_unknown = options.cut_off == "drop"
         self._stops_file: InputFile
+        if nodes and len(nodes.stops) > MAX_STOPS:
+            nodes = _with_links(nodes, set(self.shifted("links"))) if links.road_model else nodes
+            nodes.check_stops(len(nodes.stops), 0)
         self._listed = _distinct(nodes) if nodes and nodes.stops[0].id is not None else {}
         if nodes and self._listed:
             self._stops_file, self._as_listed = nodes, list(self._listed)
@@ -134,6 +138,16 @@ class Matching:
             return [self._listed[name] for name in self.names]
         self._by_position(nodes, len(nodes.stops), "positions")
         return nodes.stops
+
+
+def _with_links(nodes: Nodes, linked: set[str]) -> Nodes:
+    """A road model lists the nodes of footpaths too, which do not count towards the limit on stops."""
+    stops = [stop for stop in nodes.stops if stop.id in linked]
+    log.warning(
+        f"{nodes.name}: left out for want of a link: {counted(len(nodes.stops) - len(stops), 'node')}."
+    )
+    zones = {zone: [stop for stop in own if stop in linked] for zone, own in nodes.zones.items()}
+    return replace(nodes, stops=stops, zones=zones)
 
 
 def _distinct(nodes: Nodes) -> dict[str, Node]:

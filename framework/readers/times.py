@@ -140,7 +140,10 @@ def _from_lengths(
     entries: Entries, speeds: NDArray[np.float64], degrees: Matrix | None, options: Options
 ) -> tuple[Entries, list[OmittedLinks]]:
     links, speeds = _without_loops(entries), speeds[entries.a != entries.b]
-    absent, omitted = absent_links(links, "length", options)
+    unmeasured = _unmeasured(links, degrees, options)
+    absent, omitted = absent_links(
+        links.with_values(np.where(unmeasured, 1, links.values)), "length", options
+    )
     minutes = np.full(len(links), np.inf)
     if not absent.all():
         minutes[~absent] = minutes_from_lengths(links.where(~absent), speeds[~absent], degrees, options)
@@ -154,6 +157,21 @@ def _from_lengths(
         too_long, "length", f"takes over {MAX_MINUTES:,} minutes", f"{cure} If not, check the units."
     )
     return links.with_values(minutes), omitted
+
+
+def _unmeasured(links: Entries, degrees: Matrix | None, options: Options) -> NDArray[np.bool_]:
+    """The links of a road model that lack a length, and whose ends have positions to give them one."""
+    if degrees is None or not links.file.road_model or options.no_link == "empty":
+        return np.zeros(len(links), bool)
+    placed = np.isfinite(degrees).all(axis=1)
+    found: NDArray[np.bool_] = np.isnan(links.values) & placed[links.a] & placed[links.b]
+    if found.any():
+        log.warning(
+            f"{links.file.name}: the straight line between the nodes is taken where there is no length: "
+            f"{counted(int(found.sum()), 'link')}, such as {links.pair(int(found.argmax()))}. "
+            "dataset.no_link=empty leaves them out."
+        )
+    return found
 
 
 def _unit(links: Entries, options: Options) -> Fraction:

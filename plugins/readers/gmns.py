@@ -16,6 +16,7 @@ from .layout import layout_of
 from .link_rows import read_links
 from .node_rows import read_nodes
 from .table import ends, read_table, read_trips
+from .uses import Uses
 
 _ZONE_FILES = ("zone.csv", "syn_zone.csv")
 _NODE_LISTS = ("activity_nodes", "access_node_vector", "node_id_list")
@@ -46,7 +47,7 @@ def gmns(source: Source) -> None:
             source.note(
                 f"the files beside it give lengths in '{units[0]:.20}' and speeds in '{units[1]:.20}'."
             )
-        read_links(source, table, *ends(table), units=units, road_model=True)
+        read_links(source, table, *ends(table), units=units, road_model=True, allowed=_uses(source))
     elif source.role == "demand" or (source.role is None and table.has("trips") and not table.has("time")):
         read_trips(source, table, road_model=True)
     elif source.role == "links":  # Times between zones.
@@ -75,6 +76,18 @@ def _config(source: Source) -> dict[str, str]:
             if match := re.match(r"[\w ]*[, ]?(length|speed)_unit *[,:] *([^,#]+)", line[:200]):
                 found["long_length" if match[1] == "length" else "speed"] = match[2].strip()
     return found
+
+
+def _uses(source: Source) -> Uses:
+    """The groups of use_group.csv, and the uses of use_definition.csv."""
+    groups: dict[str, str] = {}
+    if file := source.beside("use_group.csv"):
+        for _, row in _records(file, {"use_group"}):
+            name = row.get("use_group", "")
+            groups[name] = f"{groups.get(name, '')},{row.get('uses', '')}"
+        source.note(f"the groups of uses are those of {file.path.name}.")
+    file = source.beside("use_definition.csv")
+    return Uses(groups, [row.get("use", "") for _, row in _records(file, {"use"})] if file else ())
 
 
 def _add_zones(source: Source, table: ColumnTable) -> None:

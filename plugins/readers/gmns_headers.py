@@ -18,13 +18,16 @@ _LINK_COLUMNS = {
     "allowed_uses": "uses",
 }
 _FREE_FLOW_TIME = re.compile(r"(vdf_)?fftt_?1?")
-# The parameters of delay functions and signals, and the hours at which a row holds.
-_OTHER_TIMES = re.compile(r"vdf|green|red\b|cycle|period|start|end|time_day|^t\d*$|_t\d*$")
+# The parameters of delay functions and signals, the hours at which a row holds, and other modes' times.
+_OTHER_TIMES = re.compile(r"vdf|green|red\b|cycle|period|start|end|time_day|^t\d*$|_t\d*$|walk|bike")
+# A shapefile cuts its headers to ten letters.
+_IN_FULL = {name[:10]: name for name in (*_LINK_COLUMNS, "long_length")}
 
 
 def field_name(header: str) -> str:
-    """A header as the specification spells it: from_node_id for `From Node ID`."""
-    return "_".join(header.lower().split())
+    """A header as the specification spells it: from_node_id for `From Node ID` or `FROM_NODE_`."""
+    name = "_".join(header.lower().split())
+    return _IN_FULL.get(name, name)
 
 
 def gmns_role(header: tuple[int, list[str]] | None) -> Literal["nodes", "links", "demand"] | None:

@@ -10,10 +10,8 @@ from framework import Source
 from .columns import ColumnTable
 from .headers import is_unit, minutes_per_unit, quoted, yes_or_no
 from .layout import NO_LINK
+from .uses import Uses
 
-_NOT_BUSES = re.compile(
-    r"w|walk\w*|b|bike\w*|bicycle|cycl\w*|ped\w*|foot\w*|rail\w*|subway|tram|aeroway|none"
-)
 _BLANK = ("", "NaN", "nan")
 _BY_SPEED = "For times from lengths, give a speed, as in dataset.speed=20 (km/h)."
 
@@ -25,10 +23,12 @@ def read_links(
     b: int,
     units: tuple[str, str] = ("", ""),
     road_model: bool = False,
+    allowed: Uses | None = None,
 ) -> None:
-    """`units` are those of length and speed, if another file states them."""
+    """`units` are those of length and speed, and `allowed` has the groups of uses, if other files do."""
+    allowed = allowed or Uses()
     directions, uses = _Directions(source, table), table.find("uses")
-    costs = _Costs(source, table)
+    costs = _Costs(source, table, road_model)
     length_unit, speed_unit = (
         f"{costs.suffix(at)} {table.caption(at)}".strip() for at in (costs.length, costs.speed)
     )
@@ -41,7 +41,7 @@ def read_links(
     )
     listed, returns, closed = set(), [], 0
     for line, cells in table.rows():
-        if uses is not None and _closed_to_buses(cells[uses]):
+        if uses is not None and not allowed.admit_buses(cells[uses]):
             closed += 1
             continue
         forward, backward = directions.of(cells, line)
@@ -54,6 +54,9 @@ def read_links(
     for start, end, cells, line in returns:
         if road_model or (start, end) not in listed:
             costs.add(start, end, cells, line)
+    if allowed.unknown:
+        names = ", ".join(map(quoted, sorted(allowed.unknown)[:8]))
+        source.note(f"links are taken as open to buses for these unknown uses: {names}.", doubtful=True)
     if closed and uses is not None:
         text = f"links that {quoted(table.header[uses])} closes to buses are left out: {closed:,}."
         if not costs.added:
@@ -61,15 +64,10 @@ def read_links(
         source.note(f"{text} dataset.columns.uses=none keeps them.", doubtful=True)
 
 
-def _closed_to_buses(uses: str) -> bool:
-    words = re.findall(r"\w+", uses.lower())
-    return bool(words) and all(map(_NOT_BUSES.fullmatch, words))
-
-
 class _Costs:
     """The columns from which a link's time comes."""
 
-    def __init__(self, source: Source, table: ColumnTable) -> None:
+    def __init__(self, source: Source, table: ColumnTable, road_model: bool) -> None:
         self._source, self._table, self.added = source, table, 0
         self.length: int | None = None
         self.speed: int | None = None
@@ -79,7 +77,11 @@ class _Costs:
         self.time = None if by_length else table.find("time", "value", "free_flow_time")
         self.minutes_per_unit: float | None = None
         measurable = table.has("length") and (table.has("speed") or settings.speed is not None)
-        if self.time is not None and measurable:
+        # GMNS may do without lengths. They then come from the nodes' positions.
+        unmeasured = road_model and self.time is None and not (table.has("length") or table.has("value"))
+        if unmeasured and (table.has("speed") or settings.speed is not None):
+            self._take_speeds()
+        elif self.time is not None and measurable:
             self._check_times(self.time)
         elif self.time is None and (settings.by_length or measurable):
             self._take_lengths()
@@ -89,7 +91,7 @@ class _Costs:
             self._doubt(self.time)
         if self.time is not None:
             self.minutes_per_unit = minutes_per_unit(table.caption(self.time)) or self.minutes_per_unit
-        if settings.by_length and self.length is None:
+        if settings.by_length and self.time is not None and self.length is None:
             raise source.error(
                 0,
                 "dataset.columns.time gives all times, so those for lengths and speeds have no use. "
@@ -101,7 +103,7 @@ class _Costs:
         if self.time is not None and (cells[self.time] not in _BLANK or self.length is None):
             cell = cells[self.time]
             source.add_link(a, b, math.inf if cell.lower() in NO_LINK else source.time(cell, line), line)
-        elif self.length is not None:
+        else:
             source.add_length(
                 a, b, self._amount(cells, self.length, line), self._amount(cells, self.speed, line), line
             )
@@ -109,7 +111,8 @@ class _Costs:
     def suffix(self, column: int | None) -> str:
         """The unit that stands beside the numbers of a column, as in `1.5 km`."""
         if column not in self._suffixes:
-            first = next(self._table.rows())[1][column or 0]
+            cells = (row[column or 0] for _, row in self._table.rows())
+            first = next((cell for cell in cells if any(map(str.isdigit, cell))), "")
             unit = re.fullmatch(r"[\d.,]+ ?([a-zA-Z/]{1,12})", first)
             self._suffixes[column] = unit[1] if unit and is_unit(unit[1]) else ""
         return self._suffixes[column]
@@ -120,6 +123,11 @@ class _Costs:
         if column == self.length and cells[column].lower() in NO_LINK:
             return math.inf
         cell, suffix = cells[column], self.suffix(column)
+        if suffix and cell[-1:].isdigit():
+            name = quoted(self._table.header[column])
+            self._source.note(
+                f"plain numbers under {name} are taken as {suffix}, like the first.", doubtful=True
+            )
         return self._source.number(cell.removesuffix(suffix).strip() if suffix else cell, line)
 
     def _check_times(self, time: int) -> None:
@@ -143,10 +151,13 @@ class _Costs:
         if not table.has("time") and table.has("free_flow_time") and any(cell[:2] == "0." for cell in cells):
             self.minutes_per_unit = 1
 
+    def _take_speeds(self) -> None:
+        if self._source.settings.speed is None or self._table.is_named("speed"):
+            self.speed = self._table.find("speed")
+
     def _take_lengths(self) -> None:
         table, settings = self._table, self._source.settings
-        if settings.speed is None or table.is_named("speed"):
-            self.speed = table.find("speed")
+        self._take_speeds()
         self.length = table.find("length", "value")
         if self.length is None:
             self.length = table.only_other("length")

@@ -63,7 +63,7 @@ def transit_of(city: City, times: Matrix | None = None, period: tuple[float, flo
     if stranded := [f"{ids[a]} to {ids[b]}" for a, b in links if (a, b) not in transit.streets.minutes]:
         raise FrameworkError(
             f"A bus that takes these one-way links of {city.name} has no way back: {listed(stranded)}. "
-            "Add the links back, or set dataset.one_way=two_way."
+            "Add the links back, set dataset.one_way=two_way, or leave out their stops: dataset.cut_off=drop."
         )
     return transit
 

@@ -264,3 +264,66 @@ def test_a_stated_crs_makes_degrees_of_any_region(tmp_path):
     nodes = "node_id,x_coord,y_coord\n1,0,0.01\n2,0.01,0.01\n3,0.02,0.01\n4,0.03,0.01"
     assert not city(tmp_path, nodes=nodes).geographic
     assert city(tmp_path, nodes=nodes, more={"config.csv": "crs\nEPSG:4326"}).geographic
+
+
+def test_headers_cut_to_ten_letters_are_known_and_other_modes_times_are_not_taken(tmp_path):
+    links = with_columns(
+        LINKS + "4,1,4,1,30", "ALLOWED_US,u_walk_travel_time", *["auto,9"] * 3, "walk;bike,9"
+    )
+    found = city(tmp_path, links.replace("from_node_id", "from_node_"))
+    assert (minutes(found), found.times[0, 3]) == ([4, 6, 5], INF)
+
+
+GROUPS = 'use_group,uses\nmotor,"car, bus"\ncar,"sov, hov2"\nslow,"walk, bike"\nevery,"slow, motor, every"\n'
+
+
+@pytest.mark.parametrize(
+    ("uses", "groups", "is_open"),
+    [
+        *((uses, GROUPS, True) for uses in ("every", "MOTOR", "slow;bus", "auto")),
+        *((uses, GROUPS, False) for uses in ("slow", "car", "sov;walk", "truck")),
+        ("car", "use_group,uses\ncar,sov\n", True),
+        ("auto", "use_group,uses\nauto,sov\ntransit,bus\n", False),
+    ],
+)
+def test_buses_take_the_links_whose_groups_of_uses_hold_them(tmp_path, uses, groups, is_open):
+    links = with_columns(LINKS + "4,1,4,1,30", "allowed_uses", "bus", "bus", "bus", uses)
+    assert city(tmp_path, links, more={"use_group.csv": groups}).times[0, 3] == (2 if is_open else INF)
+
+
+def test_only_nodes_with_links_count_towards_the_limit(tmp_path, caplog):
+    nodes = NODES + "".join(f"{n},,{n},9,1\n" for n in range(5, 6005))
+    links = with_columns(LINKS, "allowed_uses", *["auto"] * 3)
+    links += "".join(f"{n},{n},{n + 1},1,5,walk\n" for n in range(4, 6004))
+    found = city(tmp_path, links, nodes)
+    assert (found.stops, found.demand[0, 3]) == ((1, 2, 3, 4), 30)
+    assert "for want of a link: 6,000 nodes" in caplog.text
+
+
+def test_a_speeds_unit_is_found_below_a_blank(tmp_path):
+    links = LINKS.replace("2,30", "2,").replace(",30", ",25 mph")
+    found = city(tmp_path, links, speed=20, length_unit="km", columns={"speed": "free_speed"})
+    assert minutes(found) == pytest.approx([6, 3 / 25 / 1.609344 * 60, 2.5 / 25 / 1.609344 * 60])
+
+
+@pytest.mark.parametrize(
+    ("links", "first"),
+    [
+        (LINKS.replace("3,3,30", "3,,30"), 4),
+        ("link_id,from_node_id,to_node_id,free_speed\n1,1,2,30\n2,2,3,30\n3,3,4,30\n", 1.7 * 1.112 * 2),
+    ],
+)
+def test_a_link_without_a_length_is_as_long_as_the_straight_line(tmp_path, caplog, links, first):
+    assert minutes(city(tmp_path, links, ON_THE_GLOBE))[:2] == pytest.approx(
+        [first, 2.5 * 1.112 * 2], rel=1e-3
+    )
+    assert "the straight line between the nodes" in caplog.text
+    with pytest.raises(FrameworkError, match=r"the length from .* is missing"):
+        city(tmp_path, links)
+
+
+def test_a_one_way_link_off_the_map_is_left_out_on_request(tmp_path):
+    links = with_columns(LINKS, "directed", 0, 0, 1)
+    demand = "from,to,trips\n1,3,10\n"
+    assert city(tmp_path, links, demand=demand, one_way="detour").stops == (1, 2, 3, 4)
+    assert city(tmp_path, links, demand=demand, one_way="detour", cut_off="drop").stops == (1, 2, 3)
