@@ -72,7 +72,7 @@ def split_rows(lines: Iterator[tuple[int, str]], delimiter: str, label: str) -> 
         elif delimiter == _SPACES:
             cells = line.split()
         else:
-            cells = [cell.strip() for cell in line.split(delimiter)]
+            cells = list(map(str.strip, line.split(delimiter)))
         if any(cells):
             yield number, cells
 
@@ -85,8 +85,9 @@ def _quoted_cells(line: str, rest: Iterator[tuple[int, str]], delimiter: str, wh
             tidy = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', tidy)
         try:
             cells = next(csv.reader([tidy], delimiter=delimiter, skipinitialspace=True, strict=True))
-            # A spreadsheet writes ="007" to keep the zeros.
-            return [re.sub(r'^="(.*)"$', r"\1", cell).strip() for cell in cells]
+            if '="' in line:  # A spreadsheet writes ="007" to keep the zeros.
+                cells = [re.sub(r'^="(.*)"$', r"\1", cell) for cell in cells]
+            return list(map(str.strip, cells))
         except csv.Error as error:
             if "end of data" not in str(error) or (more := next(rest, None)) is None:
                 break

@@ -6,7 +6,8 @@ import numpy as np
 
 from framework.model.city import Matrix
 
-WALK_METRES = 400.0  # The longest walk, in a straight line: to, from and between stops.
+WALK_METRES = 400.0  # The longest walk by default, in a straight line: to, from and between stops.
+METRES_A_DEGREE = 111_200  # Of latitude, roughly.
 _EARTH_RADIUS = 6_371_000.0
 
 

@@ -8,7 +8,7 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,11 @@ def canonical(stop: object) -> str:
     if text.isdecimal():
         return unicodedata.normalize("NFKC", text)
     return re.sub(r"^(-?\d+)[.,](00?|0{4,})$", r"\1", text)  # 7.000 may be seven thousand.
+
+
+def without_zeros(name: str) -> str:
+    """An id as spreadsheets and command lines leave it, which drop the zeros of 007."""
+    return (name if name.isascii() and name.isdecimal() else canonical(name)).lstrip("0") or name[:1]
 
 
 @dataclass
@@ -82,7 +87,7 @@ class _PackedRows:
     """Rows of two stops, a value and a line, in packed columns: there may be millions."""
 
     def __init__(self) -> None:
-        self.a, self.b, self.values, self.lines = array("h"), array("h"), array("d"), array("i")
+        self.a, self.b, self.values, self.lines = array("i"), array("i"), array("d"), array("i")
 
     def add(self, a: int, b: int, value: float, line: int) -> None:
         self.a.append(a)
@@ -107,6 +112,8 @@ class Pairs(InputFile):
     speed_unit: str = ""
     road_model: bool = False  # Rows may repeat a pair, and there are nodes that no bus can reach.
     zones: bool | None = None  # Whether the ids are those of zones, if the file says.
+    header: str = ""  # That of the first column of ids, if there is one.
+    limited: bool = True  # By the most stops that a city may have.
 
     def __post_init__(self) -> None:
         self._spellings: dict[object, int] = {}
@@ -127,9 +134,9 @@ class Pairs(InputFile):
     ) -> None:
         self.matrix, self.unnamed = True, ids is None
         names = range(1, len(values) + 1) if ids is None else ids
-        order = np.array([self.index(name, line) for name, line in zip(names, lines, strict=True)], np.int16)
+        order = np.array([self.index(name, line) for name, line in zip(names, lines, strict=True)], np.int32)
         for a, row, line in zip(order, values, lines, strict=True):
-            self._rows.a.extend(array("h", [a]) * len(order))
+            self._rows.a.extend(array("i", [a]) * len(order))
             self._rows.b.frombytes(order.tobytes())
             self._rows.values.frombytes(row.tobytes())
             self._rows.lines.extend(array("i", [line]) * len(order))
@@ -140,7 +147,8 @@ class Pairs(InputFile):
                 instead = f" ('{name}' stands in its place)" if name else ""
                 raise self.error(line, f"a stop is missing{instead}. Fill it in, or remove the line.")
             if name not in self.ids:
-                self.check_stops(len(self.ids) + 1, line)
+                if self.limited:
+                    self.check_stops(len(self.ids) + 1, line)
                 self.check_id(name, line)
                 self.first_lines.append(line)
             found = self._spellings[stop] = self.ids.setdefault(name, len(self.ids))
@@ -155,7 +163,7 @@ class Pairs(InputFile):
         return self._unpacked(self._lengths, stop_of, names), np.asarray(self._speeds)
 
     def _unpacked(self, rows: _PackedRows, stop_of: Sequence[int], names: Sequence[str]) -> Entries:
-        stops = np.array(stop_of, np.int16)
+        stops = np.array(stop_of, np.int16 if len(names) <= MAX_STOPS else np.int32)
         a, b = stops[np.asarray(rows.a)], stops[np.asarray(rows.b)]
         return Entries(self, names, a, b, np.asarray(rows.values), np.asarray(rows.lines))
 
@@ -166,8 +174,8 @@ class Entries:
 
     file: Pairs
     names: Sequence[str]
-    a: NDArray[np.int16]
-    b: NDArray[np.int16]
+    a: NDArray[np.signedinteger[Any]]
+    b: NDArray[np.signedinteger[Any]]
     values: NDArray[np.float64]
     lines: NDArray[np.int32]
 
@@ -202,15 +210,24 @@ class Entries:
 
     def repeats(self) -> int:
         """How many entries have the same two stops as an earlier one."""
-        listed = np.zeros((len(self.names),) * 2, bool)
-        listed[self.a, self.b] = True
+        places, shape = self._places()
+        listed = np.zeros(shape, bool)
+        listed[places] = True
         return len(self) - int(listed.sum())
+
+    def without_repeats(self) -> Entries:
+        """One entry for each pair of stops."""
+        places, shape = self._places()
+        numbers, last = np.arange(len(self), dtype=np.int32), np.empty(shape, np.int32)
+        last[places] = numbers
+        return self.where(last[places] == numbers)
 
     def refuse_conflicts(self, noun: str, cure: str) -> None:
         """Raise if two entries give one pair of stops different values."""
-        matrix = np.empty((len(self.names),) * 2)
-        matrix[self.a, self.b] = self.values
-        if (differs := matrix[self.a, self.b] != self.values).any():
+        places, shape = self._places()
+        matrix = np.empty(shape)
+        matrix[places] = self.values
+        if (differs := matrix[places] != self.values).any():
             at = int(differs.argmax())
             same = (self.a == self.a[at]) & (self.b == self.b[at]) & (self.values != self.values[at])
             first, second = sorted((at, int(same.argmax())))
@@ -220,3 +237,10 @@ class Entries:
                 f"the {noun} from {self.pair(at)} is {self.values[second]:.10g}, but {earlier} it is "
                 f"{self.values[first]:.10g}. {cure}",
             )
+
+    def _places(self) -> tuple[tuple[NDArray[Any], ...], tuple[int, ...]]:
+        """Where each pair stands in an array, and its shape. A state's zones are too many for a matrix."""
+        if (size := len(self.names)) <= MAX_STOPS:
+            return (self.a, self.b), (size, size)
+        pairs, numbers = np.unique(self.a.astype(np.int64) * size + self.b, return_inverse=True)
+        return (numbers,), (len(pairs),)

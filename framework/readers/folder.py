@@ -15,7 +15,7 @@ from framework.model.city import StopId
 from framework.readers.assembly import Assembled, assembled
 from framework.readers.file_roles import Candidate, folder_candidates, named_candidates
 from framework.readers.findings import Pairs
-from framework.readers.options import COLUMNS, Options, Role
+from framework.readers.options import COLUMNS, Options, Role, refuse_unused
 from framework.readers.source import Source
 from framework.readers.text import Decoder, log
 from framework.readers.weights import weighted_trips
@@ -27,6 +27,8 @@ def read_city(options: Options, registry: Registry, centroids: Sequence[StopId] 
     """The city in the files that the options name, and for the other roles in the folder."""
     if options.path is None and not (options.links and (options.demand or options.weights)):
         raise FrameworkError("dataset=custom needs dataset.path=FOLDER, or dataset.links and dataset.demand.")
+    if options.weights is None:
+        refuse_unused(options, ("crs", "walk_metres"), "dataset.weights")
     unwanted = {"nodes": options.nodes == "none", "demand": options.weights is not None}
     files = _CityFiles(options, registry, [role for role in COLUMNS if not unwanted.get(role)])
     for role in files.wanted:
@@ -45,9 +47,14 @@ def read_city(options: Options, registry: Registry, centroids: Sequence[StopId] 
     return Assembled(city, directed)
 
 
-def read_pairs(file: Path, role: Literal["links", "demand"], options: Options, registry: Registry) -> Pairs:
-    """The links or the demand in one file, in any format that a reader knows."""
-    files = _CityFiles(options, registry, [role])
+def read_pairs(
+    file: Path, role: Literal["links", "demand"], options: Options, registry: Registry, zoned: bool = False
+) -> Pairs:
+    """The links or the demand in one file, in any format that a reader knows.
+
+    The ids of a `zoned` demand are no stops, so there may be any number of them.
+    """
+    files = _CityFiles(options, registry, [role], zoned)
     files.take(file, role)
     source = files.finished()[role]
     return source._links if role == "links" else source._demand
@@ -56,8 +63,11 @@ def read_pairs(file: Path, role: Literal["links", "demand"], options: Options, r
 class _CityFiles:
     """The source that has been found for each role."""
 
-    def __init__(self, options: Options, registry: Registry, wanted: Sequence[Role]) -> None:
+    def __init__(
+        self, options: Options, registry: Registry, wanted: Sequence[Role], zoned: bool = False
+    ) -> None:
         options.check_keys()
+        self._zoned = zoned
         names = [options.reader] if options.reader else [reader.name for reader in registry.of_kind("reader")]
         self.wanted, self._options, self._failures = wanted, options, registry.failures
         self._readers = [registry.find("reader", name) for name in dict.fromkeys(names)]
@@ -113,6 +123,8 @@ class _CityFiles:
                     raise self._unused(f"dataset.columns.{key}", role)
             if role in (self._options.cells or ()) and (source is None or source.role != role):
                 raise self._unused(f"dataset.cells.{role}", role)
+        if self._options.rows and (demand := self._found.get("demand")) and not demand._rows_chosen:
+            raise demand.error(0, "dataset.rows has no use in this file, which is no table. Leave it out.")
         return self._found
 
     def _without_weights(self, groups: Sequence[Sequence[Candidate]]) -> list[list[Candidate]]:
@@ -186,6 +198,7 @@ class _CityFiles:
         filled, faults = {}, []
         for reader in self._readers:
             source = Source(candidate.path, candidate.role, self._options, self._decoder, candidate.sheet)
+            source._demand.limited = not self._zoned
             try:
                 reader.bind({})(source)
             except FrameworkError as error:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
 from framework.errors import FrameworkError
@@ -10,6 +12,9 @@ from framework.readers.text import log
 
 _TOLERANCE = 1e-6  # The share of all trips that may start in the wrong place.
 _ROUNDS = (100, 5_000)  # At most, for a large and for a small matrix.
+_FIT = 1e-4  # The relative error of a fitted decay.
+_NO_DECAY = 1e-6  # A rate: the inverse of a decay in km.
+_DECAY_RATES = (1, 4, 16, 64)  # To try in turn, over the mean length without decay.
 
 
 def default_decay(origins: Matrix, destinations: Matrix, separation: Matrix) -> float:
@@ -25,6 +30,41 @@ def gravity_trips(origins: Matrix, destinations: Matrix, separation: Matrix, dec
     As many trips start at each point as `origins` says, and those that end there follow `destinations`.
     There are none between points whose separation is infinite, which the diagonal must be.
     """
+    trips, missed = _balanced(origins, destinations, separation, decay)
+    if missed > 0.01:
+        log.warning(f"The weights cannot be balanced: {missed:.0%} of the trips end elsewhere than they say.")
+    return (trips + trips.T) / 2 if np.array_equal(origins, destinations) else trips
+
+
+def fitted_decay(origins: Matrix, destinations: Matrix, km: Matrix, mean: float) -> float:
+    """The decay with which the trips are `mean` km long on average. They shorten as it does."""
+    from scipy.optimize import brentq
+
+    lengths = np.where(np.isfinite(km), km, 0.0)
+
+    @cache
+    def excess(rate: float) -> float:
+        trips = _balanced(origins, destinations, km, 1 / rate)[0]
+        return float(np.vdot(trips, lengths) / trips.sum()) - mean
+
+    rates = [factor / (excess(_NO_DECAY) + mean) for factor in _DECAY_RATES]
+    strong = next((rate for rate in rates if excess(rate) <= 0), None)
+    if abs(excess(_NO_DECAY)) <= _FIT * mean:
+        return 1 / _NO_DECAY
+    if strong is None or excess(_NO_DECAY) < 0:
+        least, most = mean + min(map(excess, rates)), mean + excess(_NO_DECAY)
+        raise FrameworkError(
+            f"dataset.mean_trip_km is {mean:g}, but these weights give trips of {least:.3g} to "
+            f"{most:.3g} km on average, in a straight line. Give a length between those."
+        )
+    weak = max(rate for rate in (_NO_DECAY, *rates) if rate < strong)
+    return 1 / float(brentq(excess, weak, strong, rtol=_FIT))
+
+
+def _balanced(
+    origins: Matrix, destinations: Matrix, separation: Matrix, decay: float
+) -> tuple[Matrix, float]:
+    """The trips, and the share of them that end elsewhere than they should."""
     trips: Matrix = np.exp(-np.minimum(separation / max(decay, 1e-9), 200.0))
     trips *= np.isfinite(separation) & (origins > 0)[:, None] & (destinations > 0)
     if not trips.any():
@@ -41,9 +81,7 @@ def gravity_trips(origins: Matrix, destinations: Matrix, separation: Matrix, dec
             break
     trips *= columns
     trips *= rows[:, None] * total
-    if missed > 0.01:
-        log.warning(f"The weights cannot be balanced: {missed:.0%} of the trips end elsewhere than they say.")
-    return (trips + trips.T) / 2 if np.array_equal(origins, destinations) else trips
+    return trips, missed
 
 
 def _ratio(wanted: Matrix, reached: Matrix) -> Matrix:

@@ -10,8 +10,10 @@ from typing import Literal
 from pydantic import PositiveFloat
 
 from framework.errors import FrameworkError, suggestion
+from framework.readers.distances import WALK_METRES
 
 Role = Literal["nodes", "links", "demand"]
+RowValues = bool | int | float | str | list[bool | int | float | str]
 
 # The keys of `dataset.columns`. No two roles share one, so a key also says which file is meant.
 COLUMNS: dict[Role, tuple[str, ...]] = {
@@ -54,6 +56,9 @@ class TableOptions:
     reader: str | None = None
     columns: dict[str, str | int] | None = None  # A header, a number from 1, or "none".
     cells: dict[str, str] | None = None
+    rows: dict[str, RowValues] | None = None  # Of the demand or the weights: the values to keep, by column.
+    crs: int | str | None = None  # The projection of the demand's, the weights' or the zones' positions.
+    walk_metres: PositiveFloat | None = None
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     time_unit: Literal["seconds", "minutes", "hours"] | PositiveFloat | None = None  # Or the minutes in one.
@@ -68,6 +73,10 @@ class TableOptions:
     totals: Literal["ignore"] | None = None
     date: str | None = None
     period: str | None = None
+
+    @property
+    def longest_walk(self) -> float:
+        return self.walk_metres or WALK_METRES
 
 
 @dataclass(frozen=True)
@@ -106,6 +115,9 @@ class Options(TableOptions):
             for key in getattr(self, setting) or ():
                 if key not in keys:
                     raise FrameworkError(f"There is no dataset.{setting}.{key}. {suggestion(key, keys)}")
+        for name, values in (self.rows or {}).items():
+            if values == []:
+                raise FrameworkError(f"dataset.rows.{name} is an empty list. Give the values to keep.")
         if self.weights is None:
             refuse_unused(
                 self, ["decay_minutes", *(f"columns.{key}" for key in WEIGHT_COLUMNS)], "dataset.weights"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import takewhile
@@ -22,6 +22,7 @@ from framework.readers.durations import seconds_in, sixtieths_in
 from framework.readers.findings import Node, Nodes, Pairs, canonical
 from framework.readers.numbers import AMBIGUOUS, PLAIN, Exact, decimal_marks, parsed
 from framework.readers.options import Options, Role
+from framework.readers.row_choice import RowChoice
 from framework.readers.text import Decoder
 from framework.readers.workbook import sheet_rows
 
@@ -45,6 +46,7 @@ class Source:
         self._nodes, self._links, self._demand = Nodes(self._label), Pairs(self._label), Pairs(self._label)
         self._notes: dict[str, int] = {}
         self._columns: set[str] = set()
+        self._rows_chosen = False
         cells = (options.cells or {}).get(role or "")
         self._range = CellRange() if cells is None else cell_range(cells, f"dataset.cells.{role}")
 
@@ -65,6 +67,19 @@ class Source:
         if columns == CellRange().columns:
             return rows
         return ((line, cells[columns]) for line, cells in rows if any(cells[columns]))
+
+    def chosen_rows(
+        self,
+        header: tuple[int, list[str]],
+        rows: Iterator[tuple[int, list[str]]],
+        taken: Collection[int] = (),
+    ) -> Iterator[tuple[int, list[str]]]:
+        """Those rows of a table of demand that `dataset.rows` keeps. Each must be as wide as the header.
+
+        It warns if they are of several days or hours, by any column but those `taken` for ids and trips.
+        """
+        self._rows_chosen = True
+        return RowChoice(header, self.note, self.error).kept(rows, self.settings.rows or {}, taken)
 
     def beside(self, name: str) -> Source | None:
         """Another text file to consult, by its path from this one's folder, if it exists."""
@@ -123,6 +138,7 @@ class Source:
     def note_columns(self, used: Mapping[str, str], unused: Sequence[str] = ()) -> None:
         """Log which column is taken for what. The keys are those of `dataset.columns`."""
         self._columns |= set(used)
+        self._demand.header = used.get("origin", "")
         taken = ", ".join(f"{key} = {column}" for key, column in used.items())
         self.note(f"columns: {taken}." + (f" Not used: {listed(unused, 30)}." if unused else ""))
 

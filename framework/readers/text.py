@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import gzip
 import logging
 import re
 import unicodedata
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from framework.errors import FrameworkError
 log = logging.getLogger("framework.input")
 
 MAX_BYTES = 500_000_000  # Room for a table of the demand between 5,000 stops.
+_MAX_UNPACKED_BYTES = 1_500_000_000  # Room for the commuters of the largest US state.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -58,8 +61,12 @@ class Decoder:
         try:
             if path not in self._known:
                 check_size(path)
-                self._known[path] = self.encoding_of(path, path.read_bytes())
-            with path.open(encoding=self._known[path], newline="") as file:
+                data = _telling_bytes(path) if _is_packed(path) else path.read_bytes()
+                self._known[path] = self.encoding_of(path, data)
+                del data
+            with (gzip.open if _is_packed(path) else open)(
+                path, "rt", encoding=self._known[path], newline=""
+            ) as file:
                 number, previous = 0, ""
                 for line in file:
                     # Editors count the \r\r\n of a twice-converted file as one line end.
@@ -67,6 +74,8 @@ class Decoder:
                     previous = line
                     if (text := cleaned(line).rstrip("\r\n")).strip() and not text.startswith("```"):
                         yield number, text
+        except (gzip.BadGzipFile, EOFError, zlib.error):
+            raise FrameworkError(f"{path} is damaged, or cut short. Download or pack it again.") from None
         except OSError as error:
             raise FrameworkError(f"Cannot read {path}: {error.strerror}.") from None
 
@@ -111,6 +120,24 @@ class Decoder:
 def check_size(path: Path) -> None:
     if (size := path.stat().st_size) > MAX_BYTES:
         raise FrameworkError(f"{path} has {size // 10**6:,} MB. The limit is {MAX_BYTES // 10**6} MB a file.")
+
+
+def _is_packed(path: Path) -> bool:
+    """By its first bytes, since some browsers unpack a download and leave its name."""
+    with path.open("rb") as file:
+        return file.read(2) == b"\x1f\x8b"
+
+
+def _telling_bytes(path: Path) -> bytes:
+    """The start of a gzipped file, and whichever other parts tell of its encoding."""
+    parts: list[bytes] = []
+    with gzip.open(path) as file:
+        while part := file.read(2**24) + file.readline(2**24):
+            if not parts or not part.isascii() or b"\0" in part:
+                parts.append(part)
+            if file.tell() > _MAX_UNPACKED_BYTES or sum(map(len, parts)) > MAX_BYTES:
+                raise FrameworkError(f"{path} is too large when unpacked. Keep only the rows that you need.")
+    return b"".join(parts)
 
 
 def cleaned(text: str) -> str:

@@ -2,75 +2,82 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from framework.errors import counted
 from framework.model.city import City, Matrix
-from framework.readers.distances import WALK_METRES, metres
+from framework.readers import column_names as names
+from framework.readers.distances import metres
 from framework.readers.findings import canonical
 from framework.readers.gravity import default_decay, gravity_trips
-from framework.readers.options import Options
-from framework.readers.table import NamedTable
+from framework.readers.locations import Locations, Spread, at_points, degrees_in
+from framework.readers.options import COLUMNS, WEIGHT_COLUMNS, Options, refuse_unused
+from framework.readers.table import Matcher, NamedTable
 from framework.readers.text import log
 
-_BOARDINGS = (
-    "weight",
-    "weights",
-    "boardings",
-    "boarding",
-    "ons",
-    "weekday",
-    "ridership",
-    "passengers",
-    "entries",
-)
-_ALIGHTINGS = ("alightings", "alighting", "offs", "exits")
-_HOMES = ("origins", "productions", "population", "pop", "residents", "inhabitants")
-_JOBS = ("destinations", "attractions", "jobs", "employment", "workplaces")
+_ENDS = ((names.BOARDINGS, names.ALIGHTINGS), (names.HOMES, names.JOBS))
 
 
 class Weights(NamedTuple):
-    """A row for each stop or point. It has an id, a position or both."""
+    """A row for each stop, zone or point. It has an id, a location or both."""
 
     table: NamedTable
     ids: list[str] | None
-    axes: tuple[int, int] | None  # The columns of its position.
+    header: str  # That of the ids.
+    locations: Locations | None
     origins: Matrix
     destinations: Matrix
 
 
-def read_weights(file: Path, options: Options) -> Weights:
-    table = NamedTable(file, "weights", options)
-    ids, axes = table.id_and_position()
-    start, end = _weight_columns(table, {ids, *(axes or ())})
-    if ids in (start, end):
+def read_weights(
+    file: Path, options: Options, stops: Matcher | None, shared: Collection[str] = ()
+) -> Weights:
+    """`stops` finds the stops that a column names. Without it the rows are zones of another file.
+
+    The keys of `dataset.columns` that are `shared` may be about another file.
+    """
+    table = NamedTable(file, "weights", options, shared)
+    locations = None if stops is None else Locations(table) or None
+    ids = _id_column(table, stops, locations is not None)
+    start, end = _weight_columns(table)
+    if ids in (start, end) or (ids is None and locations is None):
         raise table.lacks("no column has stop ids or positions. Set dataset.columns.id, or .lon and .lat.")
     origins = table.amounts(start)
     destinations = origins if end == start else table.amounts(end)
-    names = [f"'{table.header[column]:.40}'" for column in (start, end)]
+    titles = table.title(start), table.title(end)
     if not (origins.any() and destinations.any()):
         raise table.error(
-            0, f"all weights under {names[bool(origins.any())]} are 0. Set dataset.columns.weight."
+            0, f"all weights under {titles[bool(origins.any())]} are 0. Set dataset.columns.weight."
         )
-    ends = f"start and end by {names[0]}" if start == end else f"start by {names[0]} and end by {names[1]}"
-    log.info(f"{table.name}: trips {ends}. dataset.columns.weight and .destination_weight choose others.")
-    return Weights(table, None if ids is None else table.texts(ids), axes, origins, destinations)
+    ends = f"start and end by {titles[0]}" if start == end else f"start by {titles[0]} and end by {titles[1]}"
+    table.note(f"trips {ends}. dataset.columns.weight and .destination_weight choose others.")
+    table.log_choices()
+    texts, header = (None, "") if ids is None else (table.texts(ids), table.header[ids])
+    return Weights(table, texts, header, locations, origins, destinations)
 
 
-def summed(weights: Weights, points: list[int | None], count: int, reason: str) -> tuple[Matrix, Matrix]:
-    """The origins and destinations at each of `count` points. The rows without a point are left out."""
-    table, kept = weights.table, np.array([point is not None for point in points])
-    at = np.array([point for point in points if point is not None], np.intp)
-    origins, destinations = (np.bincount(at, values[kept], count) for values in weights[-2:])
+def summed(
+    weights: Weights, kept: Spread, points: NDArray[np.intp], count: int, reason: str
+) -> tuple[Matrix, Matrix]:
+    """The origins and destinations at each of `count` points, to which those of `kept` go."""
+    table = weights.table
+    origins, destinations = (
+        np.bincount(points, values[kept.owners] * kept.shares, count) for values in weights[-2:]
+    )
     if not (origins.any() and destinations.any()):
         raise table.error(0, f"all rows with a weight {reason}. Check dataset.columns.id, or .lon and .lat.")
-    if lost := np.flatnonzero(~kept & (weights.origins + weights.destinations > 0)).tolist():
+    whole = np.bincount(kept.owners, kept.shares, len(table.rows)) > 1 - 1e-9
+    if lost := np.flatnonzero(~whole & (weights.origins + weights.destinations > 0)).tolist():
         shares = origins.sum() / weights.origins.sum(), destinations.sum() / weights.destinations.sum()
+        parts = "all or part of " * bool((kept.shares < 1).any())
         log.warning(
-            f"{table.name}: left out, since they {reason}: {counted(len(lost), 'row')} with "
+            f"{table.name}: left out, since they {reason}: {parts}{counted(len(lost), 'row')} with "
             f"{1 - sum(shares) / 2:.1%} of the weight. The first is line {table.rows[lost[0]][0]}."
         )
     return origins.astype(np.float64), destinations.astype(np.float64)
@@ -78,10 +85,19 @@ def summed(weights: Weights, points: list[int | None], count: int, reason: str) 
 
 def weighted_trips(file: Path, city: City, options: Options) -> Matrix:
     """The demand between a city's stops, which lie apart by their minutes on the road."""
-    weights = read_weights(file, options)
     index = {str(name): stop for stop, name in enumerate(city.stops)}
-    named = [index.get(canonical(name)) for name in weights.ids or [""] * len(weights.origins)]
-    nearest = _nearest_stops(weights, city)
+
+    def matches(cells: list[str], header: str = "") -> list[int | None]:
+        return [index.get(canonical(cell)) for cell in cells]
+
+    weights = read_weights(file, options, matches, COLUMNS["nodes"])
+    named = matches(weights.ids or [""] * len(weights.origins))
+    nearest = _nearest_stops(weights, city, options)
+    if nearest is None and names.fits(weights.header, names.ZONE_IDS) and weights.table.named("id") is None:
+        log.warning(
+            f"{file.name}: the zones under '{weights.header:.40}' are taken as the stops with their ids. "
+            "dataset.columns.id confirms that. If they are not, give the rows positions."
+        )
     if nearest is None:
         stops, reason = named, f"name no stop of {city.name}"
     else:
@@ -89,7 +105,8 @@ def weighted_trips(file: Path, city: City, options: Options) -> Matrix:
         agree = 2 * sum(a == b for a, b in zip(named, nearest, strict=True) if a is not None) > len(named)
         stops = [a if agree and a is not None else b for a, b in zip(named, nearest, strict=True)]
         reason = "have no position within a walk of a stop"
-    origins, destinations = summed(weights, stops, city.size, reason)
+    kept = at_points(np.array(stops, np.float64)[:, None])
+    origins, destinations = summed(weights, kept, kept.points[:, 0].astype(np.intp), city.size, reason)
     minutes = np.where(np.eye(city.size, dtype=bool), np.inf, city.shortest_times)
     decay = options.decay_minutes or default_decay(origins, destinations, minutes)
     trips = gravity_trips(origins, destinations, minutes, decay)
@@ -101,35 +118,117 @@ def weighted_trips(file: Path, city: City, options: Options) -> Matrix:
     return trips
 
 
-def _nearest_stops(weights: Weights, city: City) -> list[int | None] | None:
+def _nearest_stops(weights: Weights, city: City, options: Options) -> list[int | None] | None:
     """For each row with a position. On the globe, only within a walk."""
-    if weights.axes is None or (stops := city.coordinates) is None:
+    axes, stops = weights.locations.axes if weights.locations else None, city.coordinates
+    if axes is None and weights.locations and weights.ids is None:
+        raise weights.table.error(0, "outlines are read only for a feed. Give stop ids, or columns x and y.")
+    if axes is None or stops is None or not city.geographic:
+        refuse_unused(options, ("crs", "walk_metres"), "positions on the globe, of the weights and the stops")
+    if axes is None or stops is None:
         return None
-    points = weights.table.points(*weights.axes)
-    if city.geographic and weights.ids is None:
-        points = weights.table.degrees(*weights.axes)
+    points = weights.table.points(*axes)
+    if city.geographic and (weights.ids is None or options.crs is not None):
+        points = degrees_in(weights.table, *axes)
     found: list[int | None] = []
     for point in np.clip(points, -1e12, 1e12):
         apart = metres(point, stops) if city.geographic else np.hypot(*(stops - point).T)
-        found.append(
-            int(apart.argmin()) if apart.min() <= (WALK_METRES if city.geographic else np.inf) else None
-        )
+        reach = options.longest_walk if city.geographic else np.inf
+        found.append(int(apart.argmin()) if apart.min() <= reach else None)
     return found
 
 
-def _weight_columns(table: NamedTable, taken: set[int | None]) -> tuple[int, int]:
-    start, end = table.named("weight"), table.named("destination_weight")
-    if start is None:
-        start, usual_end = _usual_columns(table, taken)
-        end = usual_end if end is None else end
+def _id_column(table: NamedTable, stops: Matcher | None, located: bool) -> int | None:
+    """Rows that have locations need no ids, and take none from a column of unknown meaning."""
+    if located and table.setting("id") == "none":
+        return None
+    amounts = {*table.all_of(p for ends in _ENDS for patterns in ends for p in patterns)}
+    named = {*map(table.named, WEIGHT_COLUMNS)}
+    of_zones = table.all_of(names.ZONE_IDS)
+    unknown = [at for at in table.others() if at not in {*amounts, *named}]
+    if stops is None:
+        usual = [
+            at
+            for at in (table.named("id"), *of_zones, *table.all_of(names.ANY_IDS), *unknown)
+            if at is not None
+        ]
+        return (
+            table.take("id", usual[0], of_zones[1:] if table.named("id") is None else ()) if usual else None
+        )
+    usual = table.all_of([*names.STOP_IDS, *names.ANY_IDS, *names.STOP_NAMES])
+    if not usual and not located:
+        # Unless a header or a setting says otherwise, the last column has the weights.
+        usual = of_zones or (unknown if amounts or named != {None} else unknown[:-1])
+        usual = usual or [at for at in table.all_of(names.ROW_NUMBERS) if not table.header[at]]
+    column = table.id_column(usual, stops, names.STOP_IDS)
+    if column is not None and table.named("id") is None and not located:
+        unnamed, plain = not table.header[column], names.fits(table.header[column], names.ANY_IDS)
+        if unnamed or (plain and table.all_of(names.LABELS) and table.counts_rows(column)):
+            table.note(
+                f"{table.title(column)} is taken as the stops' ids, but it may number the rows. "
+                f"dataset.columns.id={column + 1} confirms it.",
+                doubtful=True,
+            )
+    return column
+
+
+def _weight_columns(table: NamedTable) -> tuple[int, int]:
+    start, end = map(table.named, WEIGHT_COLUMNS)
+    if end is not None:
+        table.take("destination_weight", end)
+    if start is not None:
+        return table.take("weight", start), start if end is None else end
+    found = [[_amounts_among(table, table.all_of(patterns)) for patterns in ends] for ends in _ENDS]
+    found = [pair for pair in found if any(pair)]
+    starts, ends = found[0] if found else ([_only_other(table)], [])
+    other_kind = [at for pair in found[1:] for columns in pair for at in columns]
+    if not starts:  # What fits only the trips' ends leaves open where they start.
+        ids = table.all_of([*names.STOP_IDS, *names.ZONE_IDS, *names.ANY_IDS])
+        other_kind += _amounts_among(
+            table, [at for at in table.others() if at not in (*ends, *ids, *other_kind)]
+        )
+    first, *rivals = starts or ends
+    start = table.take("weight", first, [*rivals, *other_kind])
+    if end is None and starts and not ends:
+        passed_over = [table.all_of(pair[1]) for pair in _ENDS if start in table.all_of(pair[0])]
+        for at in (at for columns in passed_over for at in columns):
+            table.note(
+                f"{table.title(at)} looks like a flag or a label, and is not used. "
+                f"If it says where trips end, set dataset.columns.destination_weight={at + 1}.",
+                doubtful=True,
+            )
+    if end is None and starts and ends and table.setting("destination_weight") != "none":
+        end = table.take("destination_weight", ends[0], ends[1:])
     return start, start if end is None else end
 
 
-def _usual_columns(table: NamedTable, taken: set[int | None]) -> tuple[int, int]:
-    for ends in ((_BOARDINGS, _ALIGHTINGS), (_HOMES, _JOBS)):
-        if found := [column for names in ends if (column := table.find(names)) is not None]:
-            return found[0], found[-1]
-    others = [column for column, name in enumerate(table.header) if name and column not in taken]
+def _only_other(table: NamedTable) -> int:
+    """For want of a column with a usual name that holds amounts."""
+    usual = table.all_of(pattern for ends in _ENDS for patterns in ends for pattern in patterns)
+    others = table.others()
+    others = others if len(others) == 1 or not usual else _amounts_among(table, others) or usual[:1]
     if len(others) != 1:
-        raise table.lacks("no column is known to hold the weights. Set dataset.columns.weight=NAME.")
-    return others[0], others[0]
+        raise table.lacks(
+            "no column is known to hold the weights. Set dataset.columns.weight=NAME, and for alightings or "
+            "jobs also dataset.columns.destination_weight=NAME."
+        )
+    if not _amounts_among(table, others):
+        table.note(
+            f"{table.title(others[0])} is taken as the weight, though it looks like a flag or a label. "
+            f"dataset.columns.weight={others[0] + 1} confirms it.",
+            doubtful=True,
+        )
+    return others[0]
+
+
+def _amounts_among(table: NamedTable, columns: Sequence[int]) -> list[int]:
+    """Without the columns of text, of flags that are 0 or 1, and of the days of the week by number."""
+    found = []
+    for at in columns:
+        cells = {canonical(cell) for cell in set(table.texts(at))} - {""}
+        flags = "01234567" if names.fits(table.header[at], ["weekday"]) else "01"
+        if at not in table.taken.values() and any(
+            re.fullmatch(r"[-+]?[\d.,' ]+", c) for c in cells - {*flags}
+        ):
+            found.append(at)
+    return found

@@ -36,6 +36,16 @@ _QUANTITIES = {
     "length": re.compile("len|length|dist|distance|distancia|la?e?nge|longueur|entfernung"),
     "speed": re.compile("speed|velocity|velocidade?|vitesse|geschwindigkeit|kph|kmh|mph"),
 }
+# The commuters of the US Census Bureau's LODES, and of the UK's censuses of 2011 and 2021.
+_AREA = "(([lm]soa|oa|ltla|utla|region|area)s?|.*output areas?|.* local authorit(y|ies))"
+_CENSUS = {
+    "from": re.compile(
+        f"h geocode|{_AREA}( of (usual )?residence( code)?)|(.*output areas|.* authorities) code"
+    ),
+    "to": re.compile(f"w geocode|{_AREA} of workplace( code)?"),
+    "trips": re.compile("s 000|all categories .*"),
+}
+_AREAS = {"geocode", "geoid", "tract", "area", "areas", "oa", "lsoa", "msoa", "authorities", "zones", "maz"}
 _LENGTH_UNIT = re.compile("kms?|(kilo)?met(er|re)s|miles")
 _OTHER_UNIT = re.compile(f"{_LENGTH_UNIT.pattern}|m|mi|ft|feet|kph|mph|mm|ss|deg(rees)?|trips|pax|veh|day")
 _FLAGS = {
@@ -55,6 +65,8 @@ _WHEN = frozenset(("peak", "rush", "per", "am", "pm", "of"))
 def column_of(header: str) -> str | None:
     """What a column holds, by its header: `Travel time (s)` is `time`, and `from_stop_id` is `from`."""
     words = _words(header)
+    if census := next((key for key, spelt in _CENSUS.items() if spelt.fullmatch(" ".join(words))), None):
+        return census
     telling = [word for word in words if word not in _FILLERS]
     if words and not telling:
         return "name" if "name" in words else "id"
@@ -99,7 +111,7 @@ def is_zone(header: str) -> bool:
 def ends_in_zones(origin: str, destination: str) -> bool | None:
     """Whether these headers speak of zones or of stops, if they do of either."""
     words = {*_words(origin), *_words(destination)}
-    return False if words & _STOPS else True if words & _ZONES else None
+    return False if words & _STOPS else True if words & (_ZONES | _AREAS) else None
 
 
 def yes_or_no(source: Source, cell: str, line: int, key: str) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from itertools import islice
+from pathlib import PurePath
 from statistics import median_high
 from typing import NamedTuple
 
@@ -31,7 +32,8 @@ class TableLayout(NamedTuple):
 
 def layout_of(source: Source) -> TableLayout | None:
     """None for a file that is neither a table nor a matrix."""
-    if source.path.suffix.lower() not in _SUFFIXES or is_tntp(source):
+    name = PurePath(source.path.name.lower().removesuffix(".gz"))
+    if name.suffix not in _SUFFIXES or is_tntp(source):
         return None
     head = list(islice(source.rows(), 60))
     named = named_columns(source)

@@ -51,7 +51,7 @@ def read_trips(source: Source, found: ColumnTable, road_model: bool = False) -> 
     at = found.find("trips") if found.has("time") else found.find("trips", "value")
     at = found.only_other("trips") if at is None else at
     source.describe(zones=ends_in_zones(found.header[a], found.header[b]), road_model=road_model)
-    for line, cells in found.rows():
+    for line, cells in source.chosen_rows((found.line, found.header), found.rows(), (a, b, at)):
         source.add_trips(cells[a], cells[b], source.number(cells[at], line), line)
 
 

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from typing import NamedTuple
 
 from framework.errors import FrameworkError, listed
 from framework.feeds.gtfs.feed import Record
-from framework.readers.findings import canonical
+from framework.readers.column_names import letters_of
+from framework.readers.findings import without_zeros
+from framework.readers.text import log
 
 _ROUTE_NAMES = ("route_short_name", "route_long_name", "route_id")
 
@@ -20,15 +23,52 @@ def agencies_named(names: Iterable[int | str], agencies: Mapping[str, Record]) -
     return _named(names, agencies, ("agency_name", "agency_id"), "dataset.agencies: the feed has no agency")
 
 
-def stops_named(names: Sequence[str], stops: Mapping[str, Record]) -> list[str | None]:
-    """The stop of each name. A file names all its stops in one way: by id, or else by code."""
-    readings = []
-    for column in ("stop_id", "stop_code"):
-        exact = _index(stops, column, loosely=False)
-        loose = _index(stops, column, loosely=True)
-        found = (exact.get(name) or loose.get(_loosely(name), []) for name in names)
-        readings.append([ids[0] if len(ids) == 1 else None for ids in found])
-    return min(readings, key=lambda reading: reading.count(None))
+def stops_named(
+    names: Sequence[str], stops: Mapping[str, Record], header: str = "", by: str | None = None
+) -> list[str | None]:
+    """The stop of each name, or None."""
+    return stop_reading(names, stops, header, by).stops
+
+
+class StopReading(NamedTuple):
+    """A file names all its stops by one `column` of stops.txt. By its `rival` they would be other stops."""
+
+    stops: list[str | None]
+    column: str
+    rival: str | None
+
+    def log(self, file: str) -> None:
+        text = f"{file}: its stops are matched to the feed's {self.column}."
+        if self.rival:
+            log.warning(
+                f"{text} By {self.rival} they would be others. "
+                f"dataset.stops_by={self.rival} takes those; dataset.stops_by={self.column} confirms these."
+            )
+        else:
+            log.info(f"{text} dataset.stops_by chooses another column.")
+
+
+def stop_reading(
+    names: Sequence[str], stops: Mapping[str, Record], header: str, by: str | None
+) -> StopReading:
+    """By the column that the user names, else that of the names' `header`, else the one that fits best."""
+    readings: dict[str, dict[str, str]] = {}
+    for column in [by] if by else ("stop_id", "stop_code", "stop_name"):
+        exact, loose = (_index(stops, column, loosely) for loosely in (False, True))
+        found = {name: exact.get(name) or loose.get(_loosely(name), []) for name in set(names)}
+        readings[column] = {name: ids[0] for name, ids in found.items() if len(ids) == 1}
+    best = max(readings, key=lambda column: len(readings[column]))
+    stated = next((column for column in readings if letters_of(header).endswith(column[5:])), None)
+    column = stated if stated and 2 * len(readings[stated]) >= len(readings[best]) else best
+    chosen = readings[column]
+    # A header settles a tie. Without one, nearly as many matches are a reason to doubt.
+    enough = len(chosen) + 1 if column == stated else 0.9 * len(chosen)
+    rivals = (
+        other
+        for other, reading in readings.items()
+        if (len(reading) >= enough or other == stated) and not reading.items() <= chosen.items()
+    )
+    return StopReading(list(map(chosen.get, names)), column, next(rivals, None))
 
 
 def _named(
@@ -61,5 +101,5 @@ def _index(records: Mapping[str, Record], column: str, loosely: bool) -> dict[st
 
 
 def _loosely(name: str) -> str:
-    """Spreadsheets and command lines drop the zeros of 007."""
-    return canonical(name).casefold().lstrip("0") or name[:1]
+    """A table for spreadsheets has an apostrophe before an id such as -12."""
+    return without_zeros(name.removeprefix("'")).casefold()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import Literal
 
 from pydantic import NonNegativeFloat, PositiveFloat
 
@@ -22,7 +23,10 @@ from framework.readers.options import (
 
 Names = str | list[int | str]
 
-_PLACE_COLUMNS = ("id", "lon", "lat")
+StopColumn = Literal["stop_id", "stop_code", "stop_name"]
+
+PLACE_COLUMNS = ("id", "lon", "lat")
+_LONGEST_WALK = 2_000  # Metres. The walks between stops grow with its square.
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,10 @@ class FeedOptions(TableOptions):
     agencies: Names | None = None
     lines: Names | None = None
     zones: Path | None = None
+    stops_by: StopColumn | None = None
+    far_trips: Literal["drop", "walk"] | None = None
     decay_km: PositiveFloat | None = None
+    mean_trip_km: PositiveFloat | None = None
     change_minutes: NonNegativeFloat | None = None
     depot: int | str | list[float] | None = None
 
@@ -51,7 +58,7 @@ class FeedOptions(TableOptions):
 
     def check(self) -> None:
         """Refuse the settings that would have no use."""
-        columns = (*_PLACE_COLUMNS, *WEIGHT_COLUMNS, *COLUMNS["demand"], *COLUMNS["links"])
+        columns = (*PLACE_COLUMNS, *WEIGHT_COLUMNS, *COLUMNS["demand"], *COLUMNS["links"])
         for setting, keys in {"columns": columns, "cells": ("demand", "links")}.items():
             for key in {*(getattr(self, setting) or ())} - {*keys}:
                 raise FrameworkError(f"A feed has no dataset.{setting}.{key}. {suggestion(key, keys)}")
@@ -62,13 +69,22 @@ class FeedOptions(TableOptions):
             )
         if self.links is None:
             refuse_unused(self, LINK_KEYS, "dataset.links")
+        if not self.longest_walk <= _LONGEST_WALK:
+            raise FrameworkError(
+                f"dataset.walk_metres is {self.longest_walk:g}. The limit is {_LONGEST_WALK:,}."
+            )
         if self.demand is None:
-            refuse_unused(self, ("zones", "reader", *DEMAND_KEYS), "dataset.demand")
+            refuse_unused(self, ("reader", "far_trips", *DEMAND_KEYS), "dataset.demand")
         else:
-            refuse_unused(self, ["decay_km"], "dataset.weights in place of dataset.demand")
+            refuse_unused(self, ("decay_km", "mean_trip_km"), "dataset.weights in place of dataset.demand")
+        if self.demand is None and self.weights is None:
+            refuse_unused(self, ("zones", "rows", "crs", "stops_by"), "dataset.demand or dataset.weights")
+        for one, other in (("decay_km", "mean_trip_km"), ("stops_by", "zones")):
+            if getattr(self, one) is not None and getattr(self, other) is not None:
+                raise FrameworkError(f"dataset.{one} has no use beside dataset.{other}. Remove one.")
         if self.weights is None and self.zones is None:
             refuse_unused(
-                self, (f"columns.{key}" for key in _PLACE_COLUMNS), "dataset.weights or dataset.zones"
+                self, (f"columns.{key}" for key in PLACE_COLUMNS), "dataset.weights or dataset.zones"
             )
 
     def _for_file(self, role: Role) -> Options:

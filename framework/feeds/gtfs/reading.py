@@ -17,6 +17,7 @@ from framework.feeds.gtfs.added_links import read_added_links
 from framework.feeds.gtfs.day import Day, read_day
 from framework.feeds.gtfs.feed import NO_STOP, Feed, TripLabels
 from framework.feeds.gtfs.files import FeedFiles
+from framework.feeds.gtfs.given_demand import given_demand
 from framework.feeds.gtfs.names import routes_named, stops_named
 from framework.feeds.gtfs.options import FeedOptions
 from framework.feeds.gtfs.period import empty_hours, period_of, period_text
@@ -57,7 +58,7 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
     )
     served_hours = empty_hours(period, [trip.start / 60 for trip in day.trips])
     guess = {} if options.demand or options.weights else _guess(trips, period, stops, place_of)
-    zones, between = _demand(day, guess, options, registry)
+    found = _demand(day, guess, positions, options, registry)
     feed = Feed(
         *(day.date, day.agencies, day.stops, day.routes, labels, files.path, options.encoding),
         demand="guessed" if guess else "estimated" if options.weights else "given",
@@ -70,14 +71,17 @@ def read_network(options: FeedOptions, fixed: Sequence[int | str], registry: Reg
         "partly_served": served_hours,
         "places": int(place_of.max()) + 1,
         "demand": feed.demand,
+        "mean_trip_km": round(found.mean_km, 3),
+        "trips_left_out": round(found.left_out, 6),
     }
     index = {stop: number for number, stop in enumerate(stops)}
     transit = Transit(
-        *(stops, positions, place_of, trips, period, zones, between),
+        *(stops, positions, place_of, trips, period, found.zones, found.trips),
         added_links={(index[a], index[b]): minutes for (a, b), minutes in links.items()},
         transfers=at_stops(day.transfers, stops, day.stops),
         change_minutes=Transit.change_minutes if options.change_minutes is None else options.change_minutes,
         depot=depot,
+        walk_metres=options.longest_walk,
         feed=replace(feed, facts=day.facts | facts),
     )
     _warn_of_far_demand(transit)
@@ -185,20 +189,22 @@ def _guess(
     return weights
 
 
-def _demand(day: Day, guess: dict[str, float], options: FeedOptions, registry: Registry) -> demand.ZoneDemand:
+def _demand(
+    day: Day, guess: dict[str, float], served: Matrix, options: FeedOptions, registry: Registry
+) -> demand.ZoneDemand:
     if options.demand is not None:
-        return demand.given_demand(options.demand, day.stops, options, registry)
+        return given_demand(options.demand, day.stops, served, options, registry)
     if options.weights is not None:
         return demand.weighted_demand(options.weights, day.stops, options)
     log.warning(
         "The demand is a guess: trips start and end where today's vehicles call most often. "
         "Give dataset.demand or dataset.weights before you rely on the result."
     )
-    return demand.guessed_demand(guess, day.stops, options.decay_km)
+    return demand.guessed_demand(guess, day.stops, options)
 
 
 def _warn_of_far_demand(transit: Transit) -> None:
-    near = demand.within_a_walk(transit.zones, transit.positions)
+    near = demand.within_a_walk(transit.zones, transit.positions, transit.walk_metres)
     if not near.all() and (share := 1 - near @ transit.demand @ near / transit.demand.sum()) > 1e-9:
         text = f"{100 * share:.3g}% of the trips start or end beyond a walk from the stops of that date."
         if share > 1 - 1e-9:

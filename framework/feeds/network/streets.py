@@ -52,7 +52,7 @@ class Streets:
         self._today, self.links, self._size = today, Links(today), len(today.places)
         self.place_of: list[int] = today.place_of.tolist()
         self.stop_walks = (
-            walks_between(today.positions, today.positions)
+            walks_between(today.positions, today.positions, today.walk_metres)
             if today.walking
             else no_walks(len(today.positions))
         )

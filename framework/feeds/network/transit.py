@@ -21,6 +21,7 @@ from framework.feeds.network.walking import LONGEST_TRIP, Walks, minutes_on_foot
 from framework.model.city import City, Matrix, Route
 from framework.model.route_model import Cover, Line, RouteModel, RunningLine, named_stops
 from framework.model.service import Service
+from framework.readers.distances import WALK_METRES
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +39,8 @@ class Transit(Timetable):
     @cached_property
     def walks(self) -> Walks:
         """Between places. Each place reaches itself, in no time."""
-        return walks_between(self.places, self.places) if self.walking else no_walks(len(self.places))
+        places = self.places
+        return walks_between(places, places, self.walk_metres) if self.walking else no_walks(len(places))
 
     @cached_property
     def on_foot(self) -> Matrix:
@@ -158,6 +160,8 @@ class StreetRouteModel(RouteModel):
     def contents(self) -> Iterator[bytes]:
         transit = self._transit
         yield repr((transit.period, transit.walking, sorted(transit.added_links.items()))).encode()
+        if transit.walk_metres != WALK_METRES:
+            yield repr(transit.walk_metres).encode()
         for array in (transit.positions, transit.place_of, transit.zones, *transit.demand):
             yield np.asarray(array).tobytes()
         for trip in transit.trips:

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from framework.feeds.network.walking import Indices
 from framework.model.city import Matrix
+from framework.readers.distances import WALK_METRES
 
 
 class VehicleTrip(NamedTuple):
@@ -74,6 +75,7 @@ class Timetable:
     added_links: Mapping[tuple[int, int], float] = field(default_factory=dict, kw_only=True)
     # If not, places and zones are the stops, and the rules on cover and connection hold.
     walking: bool = field(default=True, kw_only=True)
+    walk_metres: float = field(default=WALK_METRES, kw_only=True)  # The longest walk, in a straight line.
     transfers: tuple[TransferRule, ...] = field(default=(), kw_only=True)
     change_minutes: float = field(default=1.0, kw_only=True)  # Beside the walk, where no rule says otherwise.
     depot: tuple[float, float] | None = field(default=None, kw_only=True)  # If the user has given one.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from framework.model.city import Matrix
-from framework.readers.distances import WALK_METRES, in_space, metres
+from framework.readers.distances import in_space, metres
 
 Indices = NDArray[np.int32]
 
@@ -33,7 +33,7 @@ def firsts_of(starts: Any, points: int) -> Indices:
     return np.searchsorted(starts, np.arange(points + 1)).astype(np.int32)
 
 
-def walks_between(starts: Matrix, ends: Matrix, reach: float = WALK_METRES) -> Walks:
+def walks_between(starts: Matrix, ends: Matrix, reach: float) -> Walks:
     """The walks of at most `reach` metres from each of some (longitude, latitude) points to others."""
     from scipy.spatial import KDTree
 

@@ -36,9 +36,13 @@ class FeedPresentation(ServicePresentation):
             "guessed": "A GUESS: give dataset.demand or dataset.weights",
             "estimated": "estimated from weights",
         }
+        length = f"; {feed['mean_trip_km']:.1f} km a trip" if "mean_trip_km" in feed else ""
         rows = [
             ("Feed", f"{result.problem['name']}, {feed['date']}, {feed['period']}"),
-            ("Demand", demand.get(feed["demand"], f"{result.problem['trips']:,.0f} trips, as given")),
+            (
+                "Demand",
+                demand.get(feed["demand"], f"{result.problem['trips']:,.0f} trips, as given") + length,
+            ),
             *(("Violation", violation) for violation in result.violations),
         ]
         if result.timetable:

@@ -41,7 +41,11 @@ class Changes(NamedTuple):
 def changes_of(today: Timetable, trips: Sequence[VehicleTrip], stops: Indices) -> Changes:
     """By the timetable's rules, for these trips. `stops` holds their calls, one trip after another."""
     size = len(today.positions)
-    walks = walks_between(today.positions, today.positions) if today.walking else no_walks(size)
+    walks = (
+        walks_between(today.positions, today.positions, today.walk_metres)
+        if today.walking
+        else no_walks(size)
+    )
     if not (rules := [rule for rule in today.transfers if rule.kind < STAY_ON_BOARD]):
         return Changes(stops, stops, walks._replace(minutes=walks.minutes + today.change_minutes), size)
     onward, arrivals = _parties(

@@ -137,7 +137,11 @@ class Router:
         self._queues, self._rows = changes.queues, np.where(tied, self._calls.passes, 1)
         self._departures = np.bincount(stop[boards], self._rows[boards], len(transit.positions))
         size = len(transit.zones)
-        self._egress = walks_between(transit.positions, transit.zones) if transit.walking else no_walks(size)
+        self._egress = (
+            walks_between(transit.positions, transit.zones, transit.walk_metres)
+            if transit.walking
+            else no_walks(size)
+        )
 
     def set_origins(self, zones: Indices) -> None:
         """Scans and destinations are made anew after this."""

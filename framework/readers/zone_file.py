@@ -1,0 +1,75 @@
+"""Finds the zones that a file of trips or weights names in the file of `dataset.zones`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from framework.model.city import Matrix
+from framework.readers import column_names as names
+from framework.readers.findings import canonical, without_zeros
+from framework.readers.locations import Locations, Spread
+from framework.readers.options import Options
+from framework.readers.table import NamedTable
+
+
+class ZoneFile:
+    """The keys of `dataset.columns` that are `shared` may be about another file."""
+
+    def __init__(self, file: Path, options: Options, shared: Sequence[str] = ()) -> None:
+        self.table = NamedTable(file, "zones", options, shared)
+        self._locations = Locations(self.table)
+        if not self._locations:
+            raise self.table.lacks(
+                "no columns hold the zones' positions, or outlines in WKT. Set dataset.columns.lon and .lat."
+            )
+
+    def spread(self, ids: Sequence[str], stops: Matrix, walk: float) -> Spread:
+        """The points of each of these ids. An id that is no zone has none."""
+        table = self.table
+        column = self._id_column(set(map(without_zeros, ids)))
+        spread = self._locations.spread(stops, walk)
+        table.log_choices()
+        placed = np.bincount(spread.owners, minlength=len(table.rows)) > 0
+        table.refuse(~placed, column, "has no position. Fill it in.")
+        zones = list(map(canonical, table.texts(column)))
+        row_of = {zone: row for row, zone in enumerate(zones)}
+        firsts = spread.points[np.searchsorted(spread.owners, np.arange(len(zones)))]
+        moved = (firsts != firsts[[row_of[zone] for zone in zones]]).any(axis=1)
+        table.refuse(moved, column, "has another position further down. Keep one, or set dataset.columns.id.")
+        alike: dict[str, int] = {}
+        for zone, row in row_of.items():
+            short = without_zeros(zone)
+            alike[short] = -1 if short in alike else row
+        rows = [row_of.get(canonical(name), alike.get(without_zeros(name), -1)) for name in ids]
+        return spread.of(np.array(rows, np.intp))
+
+    def _id_column(self, wanted: set[str]) -> int:
+        table = self.table
+
+        def matches(cells: list[str], header: str = "") -> list[str | None]:
+            found = {cell: short for cell in set(cells) if (short := without_zeros(cell)) in wanted}
+            return list(map(found.get, cells))
+
+        usual = table.all_of([*names.ZONE_IDS, *names.ANY_IDS, *names.STOP_IDS])
+        # A crosswalk has dozens of columns, which need no look if a usual one fits.
+        if not any(any(matches(table.texts(at))) for at in table.all_of(names.ZONE_IDS)):
+            usual += [at for at in table.others() if at not in usual and _is_distinct(table.texts(at))]
+        numbering = [at for at in table.all_of(names.ROW_NUMBERS) if any(matches(table.texts(at)))]
+        if numbering and table.named("id") is None and not any(any(matches(table.texts(at))) for at in usual):
+            table.note(
+                f"{table.title(numbering[0])} seems to number the rows, but is taken as the zones' ids, "
+                f"since no other column matches. dataset.columns.id={numbering[0] + 1} confirms that.",
+                doubtful=True,
+            )
+            usual = numbering
+        if (column := table.id_column(usual or table.others(), matches, names.ZONE_IDS)) is None:
+            raise table.lacks("no column holds the zones' ids. Set dataset.columns.id.")
+        return column
+
+
+def _is_distinct(cells: list[str]) -> bool:
+    """Whether a column could tell zones apart. A file may repeat a few rows."""
+    return 2 * len(set(cells)) > len(cells)
