@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from framework.model.city import Matrix
 
@@ -17,6 +18,14 @@ def metres(a: Matrix, b: Matrix) -> Matrix:
     chord = np.sqrt(sum((start[..., axis] - end[..., axis]) ** 2 for axis in range(3)))
     distance: Matrix = 2 * _EARTH_RADIUS * np.arcsin(np.minimum(chord / (2 * _EARTH_RADIUS), 1.0))
     return distance
+
+
+def within_a_walk(points: Matrix, stops: Matrix, walk: float | Matrix) -> NDArray[np.bool_]:
+    """Which points have a stop within so many metres."""
+    from scipy.spatial import KDTree
+
+    near: NDArray[np.bool_] = np.asarray(KDTree(in_space(stops)).query(in_space(points))[0]) <= walk
+    return near
 
 
 def in_space(points: Matrix) -> Matrix:

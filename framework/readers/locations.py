@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from framework.errors import counted
 from framework.model.city import MAX_STOPS, Matrix
 from framework.readers import column_names as names
-from framework.readers.distances import METRES_A_DEGREE, WALK_METRES, metres
+from framework.readers.distances import METRES_A_DEGREE, WALK_METRES, metres, within_a_walk
 from framework.readers.projection import in_degrees, to_degrees
 from framework.readers.table import NamedTable
 from framework.readers.text import log
@@ -77,11 +77,11 @@ class Locations:
         else:
             centres, radii, outlines = self._outlines()
         large = np.flatnonzero(radii > WALK_METRES)
-        large = [row for row in large.tolist() if metres(centres[row], stops).min() <= radii[row] + walk]
+        large = large[within_a_walk(centres[large], stops, radii[large] + walk)]
         spacing = float(np.clip(math.sqrt(math.pi * (radii[large] ** 2).sum() / MAX_STOPS), *_SPACINGS))
         grids = {
             row: _grid(centres[row], radii[row], None if outlines is None else outlines[row], spacing)
-            for row in large
+            for row in large.tolist()
         }
         if not grids:
             return at_points(centres)

@@ -90,8 +90,8 @@ class RowChoice:
                 cells[row[1][at]] = None
             yield row
         for at, cells in seen.items():
-            if len(values := [cell[:30] for cell in cells if cell]) > 1:
-                name = words_of(self._header[at]).replace(" ", "_")[:40]
+            name = words_of(self._header[at]).replace(" ", "_")[:40]
+            if len(values := [cell[:30] for cell in cells if cell]) > 1 and not _are_amounts(name, values):
                 setting = f"dataset.rows.{name if name.isascii() and name else at + 1}"
                 self._note(
                     f"rows are taken together though they differ in '{self._header[at]:.40}': "
@@ -99,3 +99,9 @@ class RowChoice:
                     "A list of all confirms them.",
                     doubtful=True,
                 )
+
+
+def _are_amounts(header: str, values: list[str]) -> bool:
+    """Whether these are a weekday's passengers or a trip's minutes, and no days or times of day."""
+    numbers = all(re.fullmatch(r"[\d.,]+", value) for value in values)
+    return numbers and (header == "time" or (header.startswith("week") and not {*values} <= {*"01234567"}))

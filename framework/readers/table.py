@@ -63,10 +63,7 @@ class NamedTable:
         if self._body is None:
             rows = self._full_rows()
             if self._chooses_rows:
-                amounts = self.all_of([*names.BOARDINGS, *names.ALIGHTINGS])
-                rows = self._source.chosen_rows(
-                    (self._top, self.header), rows, [*amounts, *self._all_named()]
-                )
+                rows = self._source.chosen_rows((self._top, self.header), rows, self._all_named())
             self._body = list(rows)
             if not self._body:
                 raise self.error(0, "there are no rows below the header.")

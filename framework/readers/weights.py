@@ -22,6 +22,7 @@ from framework.readers.table import Matcher, NamedTable
 from framework.readers.text import log
 
 _ENDS = ((names.BOARDINGS, names.ALIGHTINGS), (names.HOMES, names.JOBS))
+_AMOUNTS = (*names.BOARDINGS, *names.ALIGHTINGS, *names.HOMES, *names.JOBS)
 
 
 class Weights(NamedTuple):
@@ -140,30 +141,24 @@ def _nearest_stops(weights: Weights, city: City, options: Options) -> list[int |
 
 def _id_column(table: NamedTable, stops: Matcher | None, located: bool) -> int | None:
     """Rows that have locations need no ids, and take none from a column of unknown meaning."""
+    if (named := table.named("id")) is not None:
+        return table.take("id", named)
     if located and table.setting("id") == "none":
         return None
-    amounts = {*table.all_of(p for ends in _ENDS for patterns in ends for p in patterns)}
-    named = {*map(table.named, WEIGHT_COLUMNS)}
-    of_zones = table.all_of(names.ZONE_IDS)
-    unknown = [at for at in table.others() if at not in {*amounts, *named}]
+    amounts = {*table.all_of(_AMOUNTS), *map(table.named, WEIGHT_COLUMNS)} - {None}
+    unknown = [at for at in _unknown(table) if at not in amounts]
+    unknown = unknown if amounts else unknown[:-1]  # The last one then has the weights.
+    zones, plain = table.all_of(names.ZONE_IDS), table.all_of(names.ANY_IDS)
     if stops is None:
-        usual = [
-            at
-            for at in (table.named("id"), *of_zones, *table.all_of(names.ANY_IDS), *unknown)
-            if at is not None
-        ]
-        return (
-            table.take("id", usual[0], of_zones[1:] if table.named("id") is None else ()) if usual else None
-        )
+        usual = zones or [*plain, *table.all_of(names.STOP_IDS)] or unknown
+        return table.take("id", usual[0], usual[1:]) if usual else None
     usual = table.all_of([*names.STOP_IDS, *names.ANY_IDS, *names.STOP_NAMES])
-    if not usual and not located:
-        # Unless a header or a setting says otherwise, the last column has the weights.
-        usual = of_zones or (unknown if amounts or named != {None} else unknown[:-1])
-        usual = usual or [at for at in table.all_of(names.ROW_NUMBERS) if not table.header[at]]
+    if not located and all(at in plain and table.counts_rows(at) for at in usual):
+        usual = [*usual, *(zones or unknown)] or [at for at, cell in enumerate(table.header) if not cell][:1]
     column = table.id_column(usual, stops, names.STOP_IDS)
-    if column is not None and table.named("id") is None and not located:
-        unnamed, plain = not table.header[column], names.fits(table.header[column], names.ANY_IDS)
-        if unnamed or (plain and table.all_of(names.LABELS) and table.counts_rows(column)):
+    if column is not None and not located:
+        numbering = column in plain and table.counts_rows(column)
+        if not table.header[column] or (numbering and table.all_of([*names.LABELS, *names.STOP_NAMES])):
             table.note(
                 f"{table.title(column)} is taken as the stops' ids, but it may number the rows. "
                 f"dataset.columns.id={column + 1} confirms it.",
@@ -173,62 +168,66 @@ def _id_column(table: NamedTable, stops: Matcher | None, located: bool) -> int |
 
 
 def _weight_columns(table: NamedTable) -> tuple[int, int]:
+    """Where trips start and end."""
     start, end = map(table.named, WEIGHT_COLUMNS)
     if end is not None:
         table.take("destination_weight", end)
     if start is not None:
         return table.take("weight", start), start if end is None else end
-    found = [[_amounts_among(table, table.all_of(patterns)) for patterns in ends] for ends in _ENDS]
+    found = [[_fitting(table, patterns) for patterns in ends] for ends in _ENDS]
     found = [pair for pair in found if any(pair)]
     starts, ends = found[0] if found else ([_only_other(table)], [])
-    other_kind = [at for pair in found[1:] for columns in pair for at in columns]
+    rivals = [at for pair in found[1:] for columns in pair for at in columns]
     if not starts:  # What fits only the trips' ends leaves open where they start.
-        ids = table.all_of([*names.STOP_IDS, *names.ZONE_IDS, *names.ANY_IDS])
-        other_kind += _amounts_among(
-            table, [at for at in table.others() if at not in (*ends, *ids, *other_kind)]
-        )
-    first, *rivals = starts or ends
-    start = table.take("weight", first, [*rivals, *other_kind])
-    if end is None and starts and not ends:
-        passed_over = [table.all_of(pair[1]) for pair in _ENDS if start in table.all_of(pair[0])]
-        for at in (at for columns in passed_over for at in columns):
-            table.note(
-                f"{table.title(at)} looks like a flag or a label, and is not used. "
-                f"If it says where trips end, set dataset.columns.destination_weight={at + 1}.",
-                doubtful=True,
-            )
-    if end is None and starts and ends and table.setting("destination_weight") != "none":
-        end = table.take("destination_weight", ends[0], ends[1:])
+        rivals += [at for at in _unknown(table) if at not in (*ends, *rivals) and _has_amounts(table, at)]
+        starts, ends = ends, []
+    start = _taken(table, "weight", [*starts, *rivals])
+    if end is None and ends and table.setting("destination_weight") != "none":
+        end = _taken(table, "destination_weight", ends)
     return start, start if end is None else end
+
+
+def _taken(table: NamedTable, key: str, columns: list[int]) -> int:
+    column = table.take(key, columns[0], columns[1:])
+    if not _has_amounts(table, column):
+        table.note(
+            f"{table.title(column)} looks like a flag, but is taken as the {key.replace('_', ' ')}. "
+            f"dataset.columns.{key}={column + 1} confirms it.",
+            doubtful=True,
+        )
+    return column
+
+
+def _fitting(table: NamedTable, patterns: Sequence[str]) -> list[int]:
+    """The columns of amounts with such headers. Failing those, counts of 0 and 1 will do."""
+    columns = [at for at in table.all_of(patterns) if at not in table.taken.values()]
+    return [at for at in columns if _has_amounts(table, at)] or [
+        at
+        for at in columns
+        if _values(table, at) <= {"0", "1"} and not names.fits(table.header[at], ["weekday"])
+    ]
 
 
 def _only_other(table: NamedTable) -> int:
     """For want of a column with a usual name that holds amounts."""
-    usual = table.all_of(pattern for ends in _ENDS for patterns in ends for pattern in patterns)
-    others = table.others()
-    others = others if len(others) == 1 or not usual else _amounts_among(table, others) or usual[:1]
-    if len(others) != 1:
+    if len(others := _unknown(table)) != 1:
         raise table.lacks(
             "no column is known to hold the weights. Set dataset.columns.weight=NAME, and for alightings or "
             "jobs also dataset.columns.destination_weight=NAME."
         )
-    if not _amounts_among(table, others):
-        table.note(
-            f"{table.title(others[0])} is taken as the weight, though it looks like a flag or a label. "
-            f"dataset.columns.weight={others[0] + 1} confirms it.",
-            doubtful=True,
-        )
     return others[0]
 
 
-def _amounts_among(table: NamedTable, columns: Sequence[int]) -> list[int]:
-    """Without the columns of text, of flags that are 0 or 1, and of the days of the week by number."""
-    found = []
-    for at in columns:
-        cells = {canonical(cell) for cell in set(table.texts(at))} - {""}
-        flags = "01234567" if names.fits(table.header[at], ["weekday"]) else "01"
-        if at not in table.taken.values() and any(
-            re.fullmatch(r"[-+]?[\d.,' ]+", c) for c in cells - {*flags}
-        ):
-            found.append(at)
-    return found
+def _unknown(table: NamedTable) -> list[int]:
+    ids = table.all_of([*names.STOP_IDS, *names.STOP_NAMES, *names.ZONE_IDS, *names.ANY_IDS])
+    return [at for at in table.others() if at not in ids]
+
+
+def _has_amounts(table: NamedTable, column: int) -> bool:
+    """False for text, for flags that are 0 or 1, and for the days of the week by number."""
+    flags = "01234567" if names.fits(table.header[column], ["weekday"]) else "01"
+    return any(re.match(r"[-+.]?\d", cell) for cell in _values(table, column) - {*flags})
+
+
+def _values(table: NamedTable, column: int) -> set[str]:
+    return {canonical(cell) for cell in set(table.texts(column))} - {""}

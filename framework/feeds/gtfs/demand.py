@@ -16,7 +16,7 @@ from framework.feeds.gtfs.options import PLACE_COLUMNS, FeedOptions
 from framework.feeds.gtfs.tables import position
 from framework.model.city import MAX_STOPS, Matrix
 from framework.readers.column_names import STOP_IDS, ZONE_IDS, fits
-from framework.readers.distances import METRES_A_DEGREE, WALK_METRES, in_space, metres
+from framework.readers.distances import METRES_A_DEGREE, WALK_METRES, metres, within_a_walk
 from framework.readers.gravity import default_decay, fitted_decay, gravity_trips
 from framework.readers.locations import Spread, at_points
 from framework.readers.options import refuse_unused
@@ -157,14 +157,6 @@ def estimated(
 def _metres_apart(zones: Matrix) -> Iterator[Matrix]:
     """The rows of the matrix in blocks, to keep the temporary arrays small."""
     return (metres(zones[at : at + 256, None], zones) for at in range(0, len(zones), 256))
-
-
-def within_a_walk(points: Matrix, stops: Matrix, walk: float) -> NDArray[np.bool_]:
-    from scipy.spatial import KDTree
-
-    return (
-        np.asarray(KDTree(in_space(stops)).query_ball_point(in_space(points), walk, return_length=True)) > 0
-    )
 
 
 def merged(points: Matrix) -> tuple[Matrix, NDArray[np.intp]]:

@@ -11,13 +11,14 @@ import numpy as np
 
 from framework.errors import FrameworkError, listed
 from framework.extension.registry import Registry
-from framework.feeds.gtfs.demand import ZoneDemand, check_zones_as_stops, merged, stop_points, within_a_walk
+from framework.feeds.gtfs.demand import ZoneDemand, check_zones_as_stops, merged, stop_points
 from framework.feeds.gtfs.feed import Record
 from framework.feeds.gtfs.names import stop_reading
 from framework.feeds.gtfs.options import FeedOptions
 from framework.model.city import MAX_STOPS, Matrix
 from framework.readers import column_names as names
 from framework.readers.demand import checked_trips, note_one_way
+from framework.readers.distances import within_a_walk
 from framework.readers.findings import Entries
 from framework.readers.folder import read_pairs
 from framework.readers.locations import Spread, at_points, degrees_in

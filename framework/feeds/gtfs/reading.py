@@ -28,7 +28,7 @@ from framework.feeds.network.places import places_of
 from framework.feeds.network.transit import Transit, VehicleTrip
 from framework.feeds.network.walking import Indices
 from framework.model.city import MAX_STOPS, Matrix
-from framework.readers.distances import metres
+from framework.readers.distances import metres, within_a_walk
 from framework.readers.text import log
 
 _FARTHEST_DEPOT_KM = 100  # From the nearest stop. Beyond it, the position must be a mistake.
@@ -204,7 +204,7 @@ def _demand(
 
 
 def _warn_of_far_demand(transit: Transit) -> None:
-    near = demand.within_a_walk(transit.zones, transit.positions, transit.walk_metres)
+    near = within_a_walk(transit.zones, transit.positions, transit.walk_metres)
     if not near.all() and (share := 1 - near @ transit.demand @ near / transit.demand.sum()) > 1e-9:
         text = f"{100 * share:.3g}% of the trips start or end beyond a walk from the stops of that date."
         if share > 1 - 1e-9:

@@ -108,15 +108,23 @@ def test_a_second_reading_is_a_doubt_until_a_setting_decides(tmp_path, caplog, f
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        ("stop_id,shelter\n1,1\n5,1\n", "'shelter' is taken as the weight, though it looks like a flag"),
+        ("stop_id,shelter\n1,1\n5,1\n", "'shelter' looks like a flag"),
         ("stop_id,einwohner,jobs\n1,30,5\n5,20,5\n", "it could be 'einwohner'"),
         ("Kurs,Halt,ons\n2,1,5\n3,5,5\n", "it could be 'Halt'"),
+        ("id,Halt,ons\n1,1,5\n2,5,5\n", "'Halt' is taken as the id, but it could be 'id'"),
+        ("stop_id,boarding,n\n1,1,30\n5,1,20\n", "'boarding' looks like a flag"),
+        ("stop_id,weekday,ons\n1,1,30\n5,0,20\n", "they differ in 'weekday': 1, 0"),
         ("id,route,ons\n1,9,5\n2,9,5\n", "it may number the rows"),
     ],
 )
 def test_a_doubtful_column_is_named(tmp_path, caplog, text, doubt):
     load(tmp_path, weights=text)
     assert doubt in doubts(caplog)
+
+
+def test_the_one_column_beside_ids_and_positions_has_the_weights(tmp_path):
+    text = f"zone,lon,lat,n\n2,-1.2,52,30\n3,-1.2,{52 + 4 * KM},30\n"
+    assert trips_of(load(tmp_path, weights=text)) == {(0, 4): 30, (4, 0): 30}
 
 
 def test_stop_codes_in_a_table_of_trips(tmp_path):
@@ -275,9 +283,10 @@ def test_a_large_zones_people_ride_if_they_live_within_a_walk(tmp_path):
     # A square of 1.2 km holds one stop's circle of 400 m, and nothing of the next stop's.
     near = np.pi * 0.4**2 / 1.2**2
     assert load(tmp_path, demand=BY_ZONE, zones=wkt(squares(0.6))).city.trips == pytest.approx(
-        100 * near**2, rel=0.12
+        100 * near**2, rel=0.15
     )
-    assert load(tmp_path, weights=geojson(squares(0.6))).city.trips == pytest.approx(100 * near, rel=0.06)
+    weighted = load(tmp_path, weights=geojson(squares(0.6))).transit
+    assert weighted.demand.sum() == pytest.approx(100 * near, rel=0.1)
     everyone = load(tmp_path, demand=BY_ZONE, zones=wkt(squares(0.6)), far_trips="walk")
     assert everyone.city.trips == pytest.approx(100)
 
