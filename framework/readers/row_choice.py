@@ -81,7 +81,11 @@ class RowChoice:
             if not kept:
                 raise self._error(0, text)
             self._note(text, doubtful=True)
-        self._note(f"dataset.rows.{name} keeps {kept:,} of {sum(counts.values()):,} rows, by {header}.")
+        others = listed((cell[:30] for cell in counts if spelt(cell) not in wanted), 24)
+        self._note(
+            f"dataset.rows.{name} keeps {kept:,} of {sum(counts.values()):,} rows, by {header}."
+            + f" The others have {others}." * bool(others)
+        )
 
     def _watched(self, rows: Iterator[Row], columns: list[int]) -> Iterator[Row]:
         seen: dict[int, dict[str, None]] = {at: {} for at in columns}

@@ -22,6 +22,7 @@ from framework.readers.table import Matcher, NamedTable
 from framework.readers.text import log
 
 _ENDS = ((names.BOARDINGS, names.ALIGHTINGS), (names.HOMES, names.JOBS))
+_FLAG = re.compile("true|false|yes|no|[tfyn]", re.IGNORECASE)
 _AMOUNTS = (*names.BOARDINGS, *names.ALIGHTINGS, *names.HOMES, *names.JOBS)
 
 
@@ -199,12 +200,12 @@ def _taken(table: NamedTable, key: str, columns: list[int]) -> int:
 
 
 def _fitting(table: NamedTable, patterns: Sequence[str]) -> list[int]:
-    """The columns of amounts with such headers. Failing those, counts of 0 and 1 will do."""
+    """The columns of amounts with such headers. Failing those, all but flags in words and days will do."""
     columns = [at for at in table.all_of(patterns) if at not in table.taken.values()]
     return [at for at in columns if _has_amounts(table, at)] or [
         at
         for at in columns
-        if _values(table, at) <= {"0", "1"} and not names.fits(table.header[at], ["weekday"])
+        if not names.fits(table.header[at], ["weekday"]) and not any(map(_FLAG.fullmatch, _values(table, at)))
     ]
 
 

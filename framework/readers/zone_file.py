@@ -32,11 +32,11 @@ class ZoneFile:
         column = self._id_column(set(map(without_zeros, ids)))
         spread = self._locations.spread(stops, walk)
         table.log_choices()
-        placed = np.bincount(spread.owners, minlength=len(table.rows)) > 0
-        table.refuse(~placed, column, "has no position. Fill it in.")
         zones = list(map(canonical, table.texts(column)))
         row_of = {zone: row for row, zone in enumerate(zones)}
-        firsts = spread.points[np.searchsorted(spread.owners, np.arange(len(zones)))]
+        placed, starts = np.unique(spread.owners, return_index=True)
+        firsts = np.full((len(zones), 2), np.inf)
+        firsts[placed] = spread.points[starts]
         moved = (firsts != firsts[[row_of[zone] for zone in zones]]).any(axis=1)
         table.refuse(moved, column, "has another position further down. Keep one, or set dataset.columns.id.")
         alike: dict[str, int] = {}
@@ -44,6 +44,8 @@ class ZoneFile:
             short = without_zeros(zone)
             alike[short] = -1 if short in alike else row
         rows = [row_of.get(canonical(name), alike.get(without_zeros(name), -1)) for name in ids]
+        used = np.isin(np.arange(len(zones)), rows)
+        table.refuse(used & np.isinf(firsts[:, 0]), column, "has no position. Fill it in.")
         return spread.of(np.array(rows, np.intp))
 
     def _id_column(self, wanted: set[str]) -> int:

@@ -323,6 +323,8 @@ def test_the_decay_is_fitted_to_the_mean_length_of_a_trip(km):
         ({"demand": BY_ZONE, "zones": "id,x,y\n1,454530,278270\n"}, "not in degrees.*dataset.crs=27700"),
         ({"demand": BY_ZONE, "zones": ("zones.geojson", b"[1]")}, "is not GeoJSON"),
         ({"demand": ("demand.csv.gz", gzip.compress(PAIRS.encode())[:-9])}, "damaged, or cut short"),
+        ({"weights": "stop_id,on,off\n1,#DIV/0!,0\n5,0,100\n"}, "line 2: '#DIV/0!' is not a number"),
+        ({"demand": BY_ZONE, "zones": "id,lon,lat\n9,,\n1,-1.2,52\n2,,\n"}, "line 4: '2' under 'id' has no"),
         ({"walk_metres": 5000}, "The limit is 2,000"),
     ],
 )
