@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import warnings
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,17 +25,17 @@ _WKT = re.compile(r"(SRID=(\d+);)?((MULTI)?(POLYGON|POINT)\b.*)", re.IGNORECASE)
 _CURE = "Give WGS 84 positions, or name their projection, as in dataset.crs=27700."
 
 
-class Spread(NamedTuple):
-    """Points, each with a share of the people of its owner: a row or a zone. An owner may have none."""
+class PointShares(NamedTuple):
+    """Points, each with a share of the people of its owner, which is a row or a zone. Owners are in order."""
 
     owners: NDArray[np.intp]
     points: Matrix
     shares: Matrix
 
-    def where(self, kept: NDArray[Any]) -> Spread:
-        return Spread(self.owners[kept], self.points[kept], self.shares[kept])
+    def where(self, kept: NDArray[Any]) -> PointShares:
+        return PointShares(self.owners[kept], self.points[kept], self.shares[kept])
 
-    def of(self, owners: NDArray[np.intp]) -> Spread:
+    def of(self, owners: NDArray[np.intp]) -> PointShares:
         """The points of these owners, which are numbered anew by their order. -1 has none."""
         starts, ends = (np.searchsorted(self.owners, owners + step) for step in (0, 1))
         counts = ends - starts
@@ -42,10 +43,15 @@ class Spread(NamedTuple):
         return self.where(at)._replace(owners=np.repeat(np.arange(len(owners)), counts))
 
 
-def at_points(points: Matrix) -> Spread:
+def at_points(points: Matrix) -> PointShares:
     """One point for each row that has a position."""
     known = np.flatnonzero(np.isfinite(points).all(axis=1))
-    return Spread(known, points[known], np.ones(len(known)))
+    return PointShares(known, points[known], np.ones(len(known)))
+
+
+def joined(parts: Sequence[PointShares]) -> PointShares:
+    owners, points, shares = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    return PointShares(owners, points, shares).where(np.argsort(owners, kind="stable"))
 
 
 class Locations:
@@ -68,7 +74,7 @@ class Locations:
         """Whether the positions are projected, and nothing says how."""
         return bool(self.axes and self._crs is None and (abs(self._table.points(*self.axes)) > 180).any())
 
-    def spread(self, stops: Matrix, walk: float) -> Spread:
+    def spread(self, stops: Matrix, walk: float) -> PointShares:
         """In degrees. A zone is its centre if it is small, or if it comes nowhere near the `stops`."""
         table = self._table
         if self.axes:
@@ -87,14 +93,15 @@ class Locations:
             return at_points(centres)
         centres[large] = np.nan
         parts = [at_points(centres)]
-        parts += [Spread(np.full(len(g), row), g, np.full(len(g), 1 / len(g))) for row, g in grids.items()]
+        parts += [
+            PointShares(np.full(len(g), row), g, np.full(len(g), 1 / len(g))) for row, g in grids.items()
+        ]
         circles = ", in circles of their land area" * (outlines is None)
         log.info(
             f"{table.name}: the people of {counted(len(grids), 'large zone')} are spread evenly over "
             f"{sum(map(len, grids.values())):,} points{circles}."
         )
-        whole = Spread(*map(np.concatenate, zip(*parts, strict=True)))
-        return whole.where(np.argsort(whole.owners, kind="stable"))
+        return joined(parts)
 
     def _axes(self) -> tuple[int, int] | None:
         table, found = self._table, []

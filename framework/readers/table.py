@@ -41,7 +41,7 @@ class NamedTable:
             sheet = sheets[0]
         self.name, self.options, self._shared = file.name, options, shared
         self._source = Source(book, None, options, Decoder(options.encoding), sheet)
-        self.error, self.note = self._source.error, self._source.note
+        self.note = self._source.note
         self.taken: dict[str, int] = {}  # By the keys of `dataset.columns`.
         self.outlines: list[Any] | None = None  # Of a map file: a geometry for each line, from line 1.
         self.crs: str | None = None  # The projection, if the file states it.
@@ -139,6 +139,11 @@ class NamedTable:
 
     def title(self, column: int) -> str:
         return f"'{self.header[column]:.40}'" if self.header[column] else f"column {column + 1}"
+
+    def error(self, line: int, text: str) -> FrameworkError:
+        if self.outlines is not None and line:
+            return self._source.error(0, f"feature {line}: {text}")
+        return self._source.error(line, text)
 
     def lacks(self, text: str) -> FrameworkError:
         return self.error(self._top, f"{text} The columns are {listed((c[:30] for c in self.header), 20)}.")

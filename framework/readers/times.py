@@ -163,7 +163,7 @@ def _unmeasured(links: Entries, degrees: Matrix | None, options: Options) -> NDA
     """The links of a road model that lack a length, and whose ends have positions to give them one."""
     if degrees is None or not links.file.road_model or options.no_link == "empty":
         return np.zeros(len(links), bool)
-    placed = np.isfinite(degrees).all(axis=1)
+    placed = np.isfinite(degrees.sum(axis=1))
     found: NDArray[np.bool_] = np.isnan(links.values) & placed[links.a] & placed[links.b]
     if found.any():
         log.warning(

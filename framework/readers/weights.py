@@ -16,7 +16,7 @@ from framework.readers import column_names as names
 from framework.readers.distances import metres
 from framework.readers.findings import canonical
 from framework.readers.gravity import default_decay, gravity_trips
-from framework.readers.locations import Locations, Spread, at_points, degrees_in
+from framework.readers.locations import Locations, PointShares, at_points, degrees_in
 from framework.readers.options import COLUMNS, WEIGHT_COLUMNS, Options, refuse_unused
 from framework.readers.table import Matcher, NamedTable
 from framework.readers.text import log
@@ -65,7 +65,7 @@ def read_weights(
 
 
 def summed(
-    weights: Weights, kept: Spread, points: NDArray[np.intp], count: int, reason: str
+    weights: Weights, kept: PointShares, points: NDArray[np.intp], count: int, reason: str
 ) -> tuple[Matrix, Matrix]:
     """The origins and destinations at each of `count` points, to which those of `kept` go."""
     table = weights.table

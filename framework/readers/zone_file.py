@@ -10,7 +10,7 @@ import numpy as np
 from framework.model.city import Matrix
 from framework.readers import column_names as names
 from framework.readers.findings import canonical, without_zeros
-from framework.readers.locations import Locations, Spread
+from framework.readers.locations import Locations, PointShares
 from framework.readers.options import Options
 from framework.readers.table import NamedTable
 
@@ -26,7 +26,7 @@ class ZoneFile:
                 "no columns hold the zones' positions, or outlines in WKT. Set dataset.columns.lon and .lat."
             )
 
-    def spread(self, ids: Sequence[str], stops: Matrix, walk: float) -> Spread:
+    def spread(self, ids: Sequence[str], stops: Matrix, walk: float) -> PointShares:
         """The points of each of these ids. An id that is no zone has none."""
         table = self.table
         column = self._id_column(set(map(without_zeros, ids)))

@@ -148,6 +148,10 @@ ADVICE = [
     ),
     (lintim(""), "time_unit=minutes"),
     (lintim("time_units_per_minute; 0"), "time_unit=minutes"),
+    (
+        {"demand.csv": "day," + TRIPS.strip().replace("\n", "\nMonday,") + "\nSunday,1,2,7"},
+        "rows.day=Monday",
+    ),
 ]
 
 
@@ -187,7 +191,8 @@ def test_following_the_advice(tmp_path, caplog, files, advice):
 
 def test_every_setting_in_a_message_exists_and_is_followed_in_a_test():
     files = [*ROOT.glob("plugins/readers/*.py"), *ROOT.glob("framework/readers/*.py")]
-    custom = [file for file in files if not file.name.startswith(("route_", "weights", "table", "gravity"))]
+    others = ("route_", "weights", "table", "gravity", "zone_file", "locations", "projection")
+    custom = [file for file in files if not file.name.startswith(others)]
     text = " ".join(file.read_text(encoding="utf-8") for file in custom)
     keys = set(re.findall(r"dataset\.([a-z_]+)\b(?!\{)", text))
     assert keys <= {*SETTINGS, *SHARED_KEYS}

@@ -18,7 +18,7 @@ from framework.model.city import MAX_STOPS, Matrix
 from framework.readers.column_names import STOP_IDS, ZONE_IDS, fits
 from framework.readers.distances import METRES_A_DEGREE, WALK_METRES, metres, within_a_walk
 from framework.readers.gravity import default_decay, fitted_decay, gravity_trips
-from framework.readers.locations import Spread, at_points
+from framework.readers.locations import PointShares, at_points, joined
 from framework.readers.options import refuse_unused
 from framework.readers.text import log
 from framework.readers.weights import Weights, read_weights, summed
@@ -66,7 +66,7 @@ def weighted_demand(file: Path, stops: Mapping[str, Record], options: FeedOption
 
 def _at_stops_or_locations(
     weights: Weights, stops: Mapping[str, Record], positions: Matrix, options: FeedOptions
-) -> Spread:
+) -> PointShares:
     table, ids, locations = weights.table, weights.ids or [], weights.locations
     if not locations:
         refuse_unused(options, ["crs"], f"positions in {table.name}")
@@ -95,12 +95,10 @@ def _at_stops_or_locations(
     log.info(
         f"{table.name}: {len(at_stops.owners):,} of {len(ids):,} rows are stops of the feed, by their ids."
     )
-    rest = own.where(~np.isin(own.owners, at_stops.owners))
-    whole = Spread(*map(np.concatenate, zip(at_stops, rest, strict=True)))
-    return whole.where(np.argsort(whole.owners, kind="stable"))
+    return joined([at_stops, own.where(~np.isin(own.owners, at_stops.owners))])
 
 
-def stop_points(named: Sequence[str | None], stops: Mapping[str, Record]) -> Spread:
+def stop_points(named: Sequence[str | None], stops: Mapping[str, Record]) -> PointShares:
     points = [(np.nan, np.nan) if stop is None else position(stops[stop]) for stop in named]
     return at_points(np.reshape(points, (-1, 2)))
 

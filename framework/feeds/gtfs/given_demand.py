@@ -21,7 +21,7 @@ from framework.readers.demand import checked_trips, note_one_way
 from framework.readers.distances import within_a_walk
 from framework.readers.findings import Entries
 from framework.readers.folder import read_pairs
-from framework.readers.locations import Spread, at_points, degrees_in
+from framework.readers.locations import PointShares, at_points, degrees_in
 from framework.readers.options import refuse_unused
 from framework.readers.table import NamedTable
 from framework.readers.text import log
@@ -66,7 +66,9 @@ def given_demand(
     return found
 
 
-def _check_unknown(entries: Entries, spread: Spread, home: str, cure: str, is_extract: bool = False) -> None:
+def _check_unknown(
+    entries: Entries, spread: PointShares, home: str, cure: str, is_extract: bool = False
+) -> None:
     """Count the trips of ids that have no point, and refuse the file if they are most."""
     ids, total = entries.names, entries.values.sum()
     known = np.bincount(spread.owners, minlength=len(ids)) > 0
@@ -84,7 +86,9 @@ def _check_unknown(entries: Entries, spread: Spread, home: str, cure: str, is_ex
             log.warning(f"{entries.file.name}: {text} Their trips are left out.")
 
 
-def _between_points(trips: Any, spread: Spread, served: Matrix | None, walk: float, name: str) -> ZoneDemand:
+def _between_points(
+    trips: Any, spread: PointShares, served: Matrix | None, walk: float, name: str
+) -> ZoneDemand:
     """Shares out a sparse matrix of `trips` among the points, without those beyond a walk from `served`."""
     total = trips.sum()
     if not (known := _trips_among(trips, spread)):
@@ -121,7 +125,7 @@ def _between_points(trips: Any, spread: Spread, served: Matrix | None, walk: flo
     return ZoneDemand(points, between, max(float(1 - kept / total), 0.0))
 
 
-def _trips_among(trips: Any, spread: Spread) -> float:
+def _trips_among(trips: Any, spread: PointShares) -> float:
     shares = np.bincount(spread.owners, spread.shares, trips.shape[0])
     return float(shares @ (trips @ shares))
 
@@ -160,6 +164,7 @@ def _between_positions(file: Path, served: Matrix, options: FeedOptions) -> Zone
     points, point_of = (
         (distinct, point_of) if len(distinct) <= MAX_STOPS else (points, np.arange(len(points)))
     )
-    trips = _sparse(counts, *point_of.reshape(2, -1), (len(points),) * 2)
+    starts, ends = point_of.reshape(2, -1)
+    trips = _sparse(counts, starts, ends, (len(points),) * 2)
     near = None if options.far_trips == "walk" else served
     return _between_points(trips, at_points(points), near, options.longest_walk, table.name)

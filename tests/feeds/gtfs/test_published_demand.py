@@ -325,6 +325,10 @@ def test_the_decay_is_fitted_to_the_mean_length_of_a_trip(km):
         ({"demand": ("demand.csv.gz", gzip.compress(PAIRS.encode())[:-9])}, "damaged, or cut short"),
         ({"weights": "stop_id,on,off\n1,#DIV/0!,0\n5,0,100\n"}, "line 2: '#DIV/0!' is not a number"),
         ({"demand": BY_ZONE, "zones": "id,lon,lat\n9,,\n1,-1.2,52\n2,,\n"}, "line 4: '2' under 'id' has no"),
+        (
+            {"demand": BY_ZONE, "zones": geojson(squares(crs=27700))},
+            "feature 1: the outline is not in degrees",
+        ),
         ({"walk_metres": 5000}, "The limit is 2,000"),
     ],
 )
@@ -333,7 +337,7 @@ def test_mistakes_are_named(tmp_path, settings, message):
         load(tmp_path, **settings)
 
 
-@pytest.mark.parametrize("form", ["geojson", "wkt", "shapefile", "counts", "lodes"])
+@pytest.mark.parametrize("form", ["geojson", "wkt", "shapefile", "counts", "lodes", "gzip"])
 def test_fuzzed_published_files_load_or_are_refused(tmp_path, form):
     load(tmp_path)
     files, settings = {"demand.csv": BY_ZONE}, {}
@@ -341,6 +345,8 @@ def test_fuzzed_published_files_load_or_are_refused(tmp_path, form):
         files, settings = {"weights.csv": COUNTS}, {"rows": {"hour": 8}}
     elif form == "lodes":
         files = {name[:-3]: gzip.decompress(data) for name, data in lodes(3).values()}
+    elif form == "gzip":
+        files = dict([lodes(3)["demand"]]) | {"zones.csv": gzip.decompress(lodes(3)["zones"][1])}
     elif form == "shapefile":
         files |= shapefile_parts(squares(0.6))
     else:

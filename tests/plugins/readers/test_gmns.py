@@ -4,6 +4,7 @@ import logging
 
 import numpy as np
 import pytest
+from fuzzing import fuzz
 from town import load, read, save
 
 from framework import FrameworkError
@@ -327,3 +328,9 @@ def test_a_one_way_link_off_the_map_is_left_out_on_request(tmp_path):
     demand = "from,to,trips\n1,3,10\n"
     assert city(tmp_path, links, demand=demand, one_way="detour").stops == (1, 2, 3, 4)
     assert city(tmp_path, links, demand=demand, one_way="detour", cut_off="drop").stops == (1, 2, 3)
+
+
+def test_fuzzed_uses_and_missing_lengths_load_or_are_refused(tmp_path):
+    links = with_columns(LINKS.replace("3,3,30", "3,,30"), "allowed_us", "every", "motor", "bus;walk")
+    files = {"link.csv": links, "node.csv": ON_THE_GLOBE, "demand.csv": DEMAND, "use_group.csv": GROUPS}
+    assert all(fuzz(files, read, tmp_path, range(25)))
