@@ -2,75 +2,84 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from framework.errors import counted
 from framework.model.city import City, Matrix
-from framework.readers.distances import WALK_METRES, metres
+from framework.readers import column_names as names
+from framework.readers.distances import metres
 from framework.readers.findings import canonical
 from framework.readers.gravity import default_decay, gravity_trips
-from framework.readers.options import Options
-from framework.readers.table import NamedTable
+from framework.readers.locations import Locations, PointShares, at_points, degrees_in
+from framework.readers.options import COLUMNS, WEIGHT_COLUMNS, Options, refuse_unused
+from framework.readers.table import Matcher, NamedTable
 from framework.readers.text import log
 
-_BOARDINGS = (
-    "weight",
-    "weights",
-    "boardings",
-    "boarding",
-    "ons",
-    "weekday",
-    "ridership",
-    "passengers",
-    "entries",
-)
-_ALIGHTINGS = ("alightings", "alighting", "offs", "exits")
-_HOMES = ("origins", "productions", "population", "pop", "residents", "inhabitants")
-_JOBS = ("destinations", "attractions", "jobs", "employment", "workplaces")
+_ENDS = ((names.BOARDINGS, names.ALIGHTINGS), (names.HOMES, names.JOBS))
+_FLAG = re.compile("true|false|yes|no|[tfyn]", re.IGNORECASE)
+_AMOUNTS = (*names.BOARDINGS, *names.ALIGHTINGS, *names.HOMES, *names.JOBS)
 
 
 class Weights(NamedTuple):
-    """A row for each stop or point. It has an id, a position or both."""
+    """A row for each stop, zone or point. It has an id, a location or both."""
 
     table: NamedTable
     ids: list[str] | None
-    axes: tuple[int, int] | None  # The columns of its position.
+    header: str  # That of the ids.
+    locations: Locations | None
     origins: Matrix
     destinations: Matrix
 
 
-def read_weights(file: Path, options: Options) -> Weights:
-    table = NamedTable(file, "weights", options)
-    ids, axes = table.id_and_position()
-    start, end = _weight_columns(table, {ids, *(axes or ())})
-    if ids in (start, end):
+def read_weights(
+    file: Path, options: Options, stops: Matcher | None, shared: Collection[str] = ()
+) -> Weights:
+    """`stops` finds the stops that a column names. Without it the rows are zones of another file.
+
+    The keys of `dataset.columns` that are `shared` may be about another file.
+    """
+    table = NamedTable(file, "weights", options, shared)
+    locations = None if stops is None else Locations(table) or None
+    ids = _id_column(table, stops, locations is not None)
+    start, end = _weight_columns(table)
+    if ids in (start, end) or (ids is None and locations is None):
         raise table.lacks("no column has stop ids or positions. Set dataset.columns.id, or .lon and .lat.")
     origins = table.amounts(start)
     destinations = origins if end == start else table.amounts(end)
-    names = [f"'{table.header[column]:.40}'" for column in (start, end)]
+    titles = table.title(start), table.title(end)
     if not (origins.any() and destinations.any()):
         raise table.error(
-            0, f"all weights under {names[bool(origins.any())]} are 0. Set dataset.columns.weight."
+            0, f"all weights under {titles[bool(origins.any())]} are 0. Set dataset.columns.weight."
         )
-    ends = f"start and end by {names[0]}" if start == end else f"start by {names[0]} and end by {names[1]}"
-    log.info(f"{table.name}: trips {ends}. dataset.columns.weight and .destination_weight choose others.")
-    return Weights(table, None if ids is None else table.texts(ids), axes, origins, destinations)
+    ends = f"start and end by {titles[0]}" if start == end else f"start by {titles[0]} and end by {titles[1]}"
+    table.note(f"trips {ends}. dataset.columns.weight and .destination_weight choose others.")
+    table.log_choices()
+    texts, header = (None, "") if ids is None else (table.texts(ids), table.header[ids])
+    return Weights(table, texts, header, locations, origins, destinations)
 
 
-def summed(weights: Weights, points: list[int | None], count: int, reason: str) -> tuple[Matrix, Matrix]:
-    """The origins and destinations at each of `count` points. The rows without a point are left out."""
-    table, kept = weights.table, np.array([point is not None for point in points])
-    at = np.array([point for point in points if point is not None], np.intp)
-    origins, destinations = (np.bincount(at, values[kept], count) for values in weights[-2:])
+def summed(
+    weights: Weights, kept: PointShares, points: NDArray[np.intp], count: int, reason: str
+) -> tuple[Matrix, Matrix]:
+    """The origins and destinations at each of `count` points, to which those of `kept` go."""
+    table = weights.table
+    origins, destinations = (
+        np.bincount(points, values[kept.owners] * kept.shares, count) for values in weights[-2:]
+    )
     if not (origins.any() and destinations.any()):
         raise table.error(0, f"all rows with a weight {reason}. Check dataset.columns.id, or .lon and .lat.")
-    if lost := np.flatnonzero(~kept & (weights.origins + weights.destinations > 0)).tolist():
+    whole = np.bincount(kept.owners, kept.shares, len(table.rows)) > 1 - 1e-9
+    if lost := np.flatnonzero(~whole & (weights.origins + weights.destinations > 0)).tolist():
         shares = origins.sum() / weights.origins.sum(), destinations.sum() / weights.destinations.sum()
+        parts = "all or part of " * bool((kept.shares < 1).any())
         log.warning(
-            f"{table.name}: left out, since they {reason}: {counted(len(lost), 'row')} with "
+            f"{table.name}: left out, since they {reason}: {parts}{counted(len(lost), 'row')} with "
             f"{1 - sum(shares) / 2:.1%} of the weight. The first is line {table.rows[lost[0]][0]}."
         )
     return origins.astype(np.float64), destinations.astype(np.float64)
@@ -78,10 +87,19 @@ def summed(weights: Weights, points: list[int | None], count: int, reason: str) 
 
 def weighted_trips(file: Path, city: City, options: Options) -> Matrix:
     """The demand between a city's stops, which lie apart by their minutes on the road."""
-    weights = read_weights(file, options)
     index = {str(name): stop for stop, name in enumerate(city.stops)}
-    named = [index.get(canonical(name)) for name in weights.ids or [""] * len(weights.origins)]
-    nearest = _nearest_stops(weights, city)
+
+    def matches(cells: list[str], header: str = "") -> list[int | None]:
+        return [index.get(canonical(cell)) for cell in cells]
+
+    weights = read_weights(file, options, matches, COLUMNS["nodes"])
+    named = matches(weights.ids or [""] * len(weights.origins))
+    nearest = _nearest_stops(weights, city, options)
+    if nearest is None and names.fits(weights.header, names.ZONE_IDS) and weights.table.named("id") is None:
+        log.warning(
+            f"{file.name}: the zones under '{weights.header:.40}' are taken as the stops with their ids. "
+            "dataset.columns.id confirms that. If they are not, give the rows positions."
+        )
     if nearest is None:
         stops, reason = named, f"name no stop of {city.name}"
     else:
@@ -89,7 +107,8 @@ def weighted_trips(file: Path, city: City, options: Options) -> Matrix:
         agree = 2 * sum(a == b for a, b in zip(named, nearest, strict=True) if a is not None) > len(named)
         stops = [a if agree and a is not None else b for a, b in zip(named, nearest, strict=True)]
         reason = "have no position within a walk of a stop"
-    origins, destinations = summed(weights, stops, city.size, reason)
+    kept = at_points(np.array(stops, np.float64)[:, None])
+    origins, destinations = summed(weights, kept, kept.points[:, 0].astype(np.intp), city.size, reason)
     minutes = np.where(np.eye(city.size, dtype=bool), np.inf, city.shortest_times)
     decay = options.decay_minutes or default_decay(origins, destinations, minutes)
     trips = gravity_trips(origins, destinations, minutes, decay)
@@ -101,35 +120,115 @@ def weighted_trips(file: Path, city: City, options: Options) -> Matrix:
     return trips
 
 
-def _nearest_stops(weights: Weights, city: City) -> list[int | None] | None:
+def _nearest_stops(weights: Weights, city: City, options: Options) -> list[int | None] | None:
     """For each row with a position. On the globe, only within a walk."""
-    if weights.axes is None or (stops := city.coordinates) is None:
+    axes, stops = weights.locations.axes if weights.locations else None, city.coordinates
+    if axes is None and weights.locations and weights.ids is None:
+        raise weights.table.error(0, "outlines are read only for a feed. Give stop ids, or columns x and y.")
+    if axes is None or stops is None or not city.geographic:
+        refuse_unused(options, ("crs", "walk_metres"), "positions on the globe, of the weights and the stops")
+    if axes is None or stops is None:
         return None
-    points = weights.table.points(*weights.axes)
-    if city.geographic and weights.ids is None:
-        points = weights.table.degrees(*weights.axes)
+    points = weights.table.points(*axes)
+    if city.geographic and (weights.ids is None or options.crs is not None):
+        points = degrees_in(weights.table, *axes)
     found: list[int | None] = []
     for point in np.clip(points, -1e12, 1e12):
         apart = metres(point, stops) if city.geographic else np.hypot(*(stops - point).T)
-        found.append(
-            int(apart.argmin()) if apart.min() <= (WALK_METRES if city.geographic else np.inf) else None
-        )
+        reach = options.longest_walk if city.geographic else np.inf
+        found.append(int(apart.argmin()) if apart.min() <= reach else None)
     return found
 
 
-def _weight_columns(table: NamedTable, taken: set[int | None]) -> tuple[int, int]:
-    start, end = table.named("weight"), table.named("destination_weight")
-    if start is None:
-        start, usual_end = _usual_columns(table, taken)
-        end = usual_end if end is None else end
+def _id_column(table: NamedTable, stops: Matcher | None, located: bool) -> int | None:
+    """Rows that have locations need no ids, and take none from a column of unknown meaning."""
+    if (named := table.named("id")) is not None:
+        return table.take("id", named)
+    if located and table.setting("id") == "none":
+        return None
+    amounts = {*table.all_of(_AMOUNTS), *map(table.named, WEIGHT_COLUMNS)} - {None}
+    unknown = [at for at in _unknown(table) if at not in amounts]
+    unknown = unknown if amounts else unknown[:-1]  # The last one then has the weights.
+    zones, plain = table.all_of(names.ZONE_IDS), table.all_of(names.ANY_IDS)
+    if stops is None:
+        usual = zones or [*plain, *table.all_of(names.STOP_IDS)] or unknown
+        return table.take("id", usual[0], usual[1:]) if usual else None
+    usual = table.all_of([*names.STOP_IDS, *names.ANY_IDS, *names.STOP_NAMES])
+    if not located and all(at in plain and table.counts_rows(at) for at in usual):
+        usual = [*usual, *(zones or unknown)] or [at for at, cell in enumerate(table.header) if not cell][:1]
+    column = table.id_column(usual, stops, names.STOP_IDS)
+    if column is not None and not located:
+        numbering = column in plain and table.counts_rows(column)
+        if not table.header[column] or (numbering and table.all_of([*names.LABELS, *names.STOP_NAMES])):
+            table.note(
+                f"{table.title(column)} is taken as the stops' ids, but it may number the rows. "
+                f"dataset.columns.id={column + 1} confirms it.",
+                doubtful=True,
+            )
+    return column
+
+
+def _weight_columns(table: NamedTable) -> tuple[int, int]:
+    """Where trips start and end."""
+    start, end = map(table.named, WEIGHT_COLUMNS)
+    if end is not None:
+        table.take("destination_weight", end)
+    if start is not None:
+        return table.take("weight", start), start if end is None else end
+    found = [[_fitting(table, patterns) for patterns in ends] for ends in _ENDS]
+    found = [pair for pair in found if any(pair)]
+    starts, ends = found[0] if found else ([_only_other(table)], [])
+    rivals = [at for pair in found[1:] for columns in pair for at in columns]
+    if not starts:  # What fits only the trips' ends leaves open where they start.
+        rivals += [at for at in _unknown(table) if at not in (*ends, *rivals) and _has_amounts(table, at)]
+        starts, ends = ends, []
+    start = _taken(table, "weight", [*starts, *rivals])
+    if end is None and ends and table.setting("destination_weight") != "none":
+        end = _taken(table, "destination_weight", ends)
     return start, start if end is None else end
 
 
-def _usual_columns(table: NamedTable, taken: set[int | None]) -> tuple[int, int]:
-    for ends in ((_BOARDINGS, _ALIGHTINGS), (_HOMES, _JOBS)):
-        if found := [column for names in ends if (column := table.find(names)) is not None]:
-            return found[0], found[-1]
-    others = [column for column, name in enumerate(table.header) if name and column not in taken]
-    if len(others) != 1:
-        raise table.lacks("no column is known to hold the weights. Set dataset.columns.weight=NAME.")
-    return others[0], others[0]
+def _taken(table: NamedTable, key: str, columns: list[int]) -> int:
+    column = table.take(key, columns[0], columns[1:])
+    if not _has_amounts(table, column):
+        table.note(
+            f"{table.title(column)} looks like a flag, but is taken as the {key.replace('_', ' ')}. "
+            f"dataset.columns.{key}={column + 1} confirms it.",
+            doubtful=True,
+        )
+    return column
+
+
+def _fitting(table: NamedTable, patterns: Sequence[str]) -> list[int]:
+    """The columns of amounts with such headers. Failing those, all but flags in words and days will do."""
+    columns = [at for at in table.all_of(patterns) if at not in table.taken.values()]
+    return [at for at in columns if _has_amounts(table, at)] or [
+        at
+        for at in columns
+        if not names.fits(table.header[at], ["weekday"]) and not any(map(_FLAG.fullmatch, _values(table, at)))
+    ]
+
+
+def _only_other(table: NamedTable) -> int:
+    """For want of a column with a usual name that holds amounts."""
+    if len(others := _unknown(table)) != 1:
+        raise table.lacks(
+            "no column is known to hold the weights. Set dataset.columns.weight=NAME, and for alightings or "
+            "jobs also dataset.columns.destination_weight=NAME."
+        )
+    return others[0]
+
+
+def _unknown(table: NamedTable) -> list[int]:
+    ids = table.all_of([*names.STOP_IDS, *names.STOP_NAMES, *names.ZONE_IDS, *names.ANY_IDS])
+    return [at for at in table.others() if at not in ids]
+
+
+def _has_amounts(table: NamedTable, column: int) -> bool:
+    """False for text, for flags that are 0 or 1, and for the days of the week by number."""
+    flags = "01234567" if names.fits(table.header[column], ["weekday"]) else "01"
+    return any(re.match(r"[-+.]?\d", cell) for cell in _values(table, column) - {*flags})
+
+
+def _values(table: NamedTable, column: int) -> set[str]:
+    return {canonical(cell) for cell in set(table.texts(column))} - {""}
