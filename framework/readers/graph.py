@@ -48,7 +48,6 @@ def city_of(
 def _nodes(graph: nx.Graph[Any]) -> Nodes:
     nodes = Nodes("The graph", axes="xy")
     nodes.check_stops(len(graph), 0)
-    nodes.check_stops(len(graph), 0)
     if len({canonical(node) for node in graph}) < len(graph):
         raise nodes.error(0, "two nodes have the same id as text, as 1 and '1' do. Merge or rename them.")
     for node, facts in graph.nodes(data=True):
