@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,6 +20,11 @@ def metres(a: Matrix, b: Matrix) -> Matrix:
     chord = np.sqrt(sum((start[..., axis] - end[..., axis]) ** 2 for axis in range(3)))
     distance: Matrix = 2 * _EARTH_RADIUS * np.arcsin(np.minimum(chord / (2 * _EARTH_RADIUS), 1.0))
     return distance
+
+
+def metres_in_blocks(starts: Matrix, ends: Matrix) -> Iterator[Matrix]:
+    """The rows of [start, end], some at a time, to keep the temporary arrays small."""
+    return (metres(starts[at : at + 256, None], ends) for at in range(0, len(starts), 256))
 
 
 def within_a_walk(points: Matrix, stops: Matrix, walk: float | Matrix) -> NDArray[np.bool_]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from framework.feeds.gtfs.options import PLACE_COLUMNS, FeedOptions
 from framework.feeds.gtfs.tables import position
 from framework.model.city import MAX_STOPS, Matrix
 from framework.readers.column_names import STOP_IDS, ZONE_IDS, fits
-from framework.readers.distances import METRES_A_DEGREE, WALK_METRES, metres, within_a_walk
+from framework.readers.distances import METRES_A_DEGREE, WALK_METRES, metres, metres_in_blocks, within_a_walk
 from framework.readers.gravity import default_decay, fitted_decay, gravity_trips
 from framework.readers.locations import PointShares, at_points, joined
 from framework.readers.options import refuse_unused
@@ -35,7 +35,7 @@ class ZoneDemand(NamedTuple):
     @property
     def mean_km(self) -> float:
         """The mean length of a trip, in a straight line."""
-        rows = (row for block in _metres_apart(self.zones) for row in block)
+        rows = (row for block in metres_in_blocks(self.zones, self.zones) for row in block)
         return float(sum(map(np.dot, rows, self.trips)) / self.trips.sum() / 1000)
 
 
@@ -138,7 +138,7 @@ def estimated(
     """With `mean_km`, the decay is fitted to that mean length of a trip."""
     used = origins + destinations > 0
     zones, origins, destinations = zones[used], origins[used], destinations[used]
-    km = np.concatenate(list(_metres_apart(zones))) / 1000
+    km = np.concatenate(list(metres_in_blocks(zones, zones))) / 1000
     separation = np.where(km * 1000 > walk, km, np.inf)  # Nobody waits for a bus to go so little way.
     if mean_km is not None:
         decay_km = fitted_decay(origins, destinations, separation, mean_km)
@@ -150,11 +150,6 @@ def estimated(
         f"{len(zones):,} points, {np.vdot(trips, km) / trips.sum():.1f} km long on average.{advice}"
     )
     return ZoneDemand(zones, trips)
-
-
-def _metres_apart(zones: Matrix) -> Iterator[Matrix]:
-    """The rows of the matrix in blocks, to keep the temporary arrays small."""
-    return (metres(zones[at : at + 256, None], zones) for at in range(0, len(zones), 256))
 
 
 def merged(points: Matrix) -> tuple[Matrix, NDArray[np.intp]]:

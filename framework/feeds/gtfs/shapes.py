@@ -16,11 +16,10 @@ from framework.feeds.gtfs.files import FeedFiles, whole_number
 from framework.feeds.gtfs.tables import degrees
 from framework.feeds.network.transit import Transit, VehicleTrip
 from framework.model.city import Matrix
-from framework.readers.distances import metres
+from framework.readers.distances import METRES_A_DEGREE, metres
 from framework.readers.text import log
 
 SHAPE_COLUMNS = ("shape_id", "shape_pt_lon", "shape_pt_lat", "shape_pt_sequence")
-METRES_A_DEGREE = 111_200.0
 _OFF_THE_SHAPE = 200.0  # Metres. A shape says nothing of the way to a stop that is further from it.
 
 Link = tuple[int, int]

@@ -17,7 +17,7 @@ from framework.model.city import City, Matrix, StopId
 from framework.model.problem import Problem
 from framework.model.rules import Rules
 from framework.model.service import Service
-from framework.readers.distances import metres
+from framework.readers.distances import metres_in_blocks
 
 _log = logging.getLogger("framework")
 _DAYTIME = (9 * 60.0, 15 * 60.0)
@@ -109,7 +109,7 @@ def _demand_by_place(transit: Transit) -> Matrix:
     from scipy.sparse import csr_array
 
     zones = transit.zones
-    blocks = (metres(zones[at : at + 256, None], transit.positions) for at in range(0, len(zones), 256))
+    blocks = metres_in_blocks(zones, transit.positions)
     places = transit.place_of[np.concatenate([block.argmin(axis=1) for block in blocks])]
     sums: Any = csr_array(
         (np.ones(len(zones)), (places, np.arange(len(zones)))), shape=(len(transit.places), len(zones))

@@ -17,7 +17,6 @@ from framework.feeds.network.driving import BY_LINKS, StreetTables, detour, driv
 from framework.feeds.network.links import Links, Pair, Stops
 from framework.feeds.network.street_tables import street_tables
 from framework.feeds.network.vehicle_trips import Timetable
-from framework.feeds.network.walking import no_walks, walks_between
 from framework.model.city import Matrix, Route
 from framework.model.route_model import Line
 
@@ -51,11 +50,7 @@ class Streets:
 
         self._today, self.links, self._size = today, Links(today), len(today.places)
         self.place_of: list[int] = today.place_of.tolist()
-        self.stop_walks = (
-            walks_between(today.positions, today.positions, today.walk_metres)
-            if today.walking
-            else no_walks(len(today.positions))
-        )
+        self.stop_walks = today.walks_from(today.positions, today.positions)
         self._turn_rounds = self._find_turn_rounds()
         self._graph = self._matrix(self.links.minutes | dict.fromkeys(self._turn_rounds, _TURN_ROUND_MINUTES))
         part_of = csgraph.connected_components(self._graph, connection="strong")[1]

@@ -17,7 +17,7 @@ from framework.feeds.network.sampling import spread_sample
 from framework.feeds.network.streets import Streets
 from framework.feeds.network.vehicle_trips import Timetable
 from framework.feeds.network.vehicle_trips import VehicleTrip as VehicleTrip
-from framework.feeds.network.walking import LONGEST_TRIP, Walks, minutes_on_foot, no_walks, walks_between
+from framework.feeds.network.walking import LONGEST_TRIP, Walks, minutes_on_foot
 from framework.model.city import City, Matrix, Route
 from framework.model.route_model import Cover, Line, RouteModel, RunningLine, named_stops
 from framework.model.service import Service
@@ -39,8 +39,7 @@ class Transit(Timetable):
     @cached_property
     def walks(self) -> Walks:
         """Between places. Each place reaches itself, in no time."""
-        places = self.places
-        return walks_between(places, places, self.walk_metres) if self.walking else no_walks(len(places))
+        return self.walks_from(self.places, self.places)
 
     @cached_property
     def on_foot(self) -> Matrix:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from framework.feeds.network.walking import Indices
+from framework.feeds.network.walking import Indices, Walks, no_walks, walks_between
 from framework.model.city import Matrix
 from framework.readers.distances import WALK_METRES
 
@@ -87,6 +87,10 @@ class Timetable:
 
     def in_period(self, trip: VehicleTrip) -> bool:
         return bool(self.period[0] <= trip.departures[0] < self.period[1])
+
+    def walks_from(self, starts: Matrix, ends: Matrix) -> Walks:
+        """Those within the longest walk. Where no one walks, each point reaches itself alone."""
+        return walks_between(starts, ends, self.walk_metres) if self.walking else no_walks(len(ends))
 
     @cached_property
     def places(self) -> Matrix:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from framework.feeds.gtfs.shapes import METRES_A_DEGREE, shapes_of
+from framework.feeds.gtfs.shapes import shapes_of
 from framework.feeds.network.transit import Transit, VehicleTrip
 from framework.feeds.timetable.proposal import Comparison
 from framework.model.city import Matrix
-from framework.readers.distances import metres
+from framework.readers.distances import METRES_A_DEGREE, metres_in_blocks
 
 _SIZE = 1000.0  # Of the map's longer side.
 _DETAIL = 0.2  # Bends of a shape that are smaller than this, in the map's units, are not drawn.
@@ -81,9 +81,7 @@ class FeedMap:
     def gains(self, comparison: Comparison) -> list[PlaceGain]:
         """Each zone counts at its nearest place. The busiest places come first, to lie below."""
         zones, places = self._transit.zones, self._transit.places
-        nearest = np.concatenate(
-            [metres(zones[at : at + 256, None], places).argmin(axis=1) for at in range(0, len(zones), 256)]
-        )
+        nearest = np.concatenate([block.argmin(axis=1) for block in metres_in_blocks(zones, places)])
         by_zone, minutes = comparison.by_zone()
         trips: Matrix = np.bincount(nearest, by_zone).astype(np.float64)
         gained = np.bincount(nearest, by_zone * minutes)

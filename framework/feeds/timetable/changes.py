@@ -19,7 +19,7 @@ from framework.feeds.network.vehicle_trips import (
     TransferRule,
     VehicleTrip,
 )
-from framework.feeds.network.walking import MINUTES_A_METRE, Indices, Walks, no_walks, walks_between
+from framework.feeds.network.walking import MINUTES_A_METRE, Indices, Walks
 from framework.readers.distances import metres
 
 SAME_SPOT_METRES = 150.0  # A bus that goes on within this distance has not moved.
@@ -41,11 +41,7 @@ class Changes(NamedTuple):
 def changes_of(today: Timetable, trips: Sequence[VehicleTrip], stops: Indices) -> Changes:
     """By the timetable's rules, for these trips. `stops` holds their calls, one trip after another."""
     size = len(today.positions)
-    walks = (
-        walks_between(today.positions, today.positions, today.walk_metres)
-        if today.walking
-        else no_walks(size)
-    )
+    walks = today.walks_from(today.positions, today.positions)
     if not (rules := [rule for rule in today.transfers if rule.kind < STAY_ON_BOARD]):
         return Changes(stops, stops, walks._replace(minutes=walks.minutes + today.change_minutes), size)
     onward, arrivals = _parties(

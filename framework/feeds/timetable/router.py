@@ -18,7 +18,6 @@ from framework.feeds.network.walking import (
     Walks,
     firsts_of,
     no_walks,
-    walks_between,
 )
 from framework.feeds.timetable.changes import Changes, changes_of, through_links
 from framework.feeds.timetable.connection_scan import (
@@ -136,12 +135,7 @@ class Router:
         )
         self._queues, self._rows = changes.queues, np.where(tied, self._calls.passes, 1)
         self._departures = np.bincount(stop[boards], self._rows[boards], len(transit.positions))
-        size = len(transit.zones)
-        self._egress = (
-            walks_between(transit.positions, transit.zones, transit.walk_metres)
-            if transit.walking
-            else no_walks(size)
-        )
+        self._egress = transit.walks_from(transit.positions, transit.zones)
 
     def set_origins(self, zones: Indices) -> None:
         """Scans and destinations are made anew after this."""

@@ -30,7 +30,7 @@ from framework.model.problem import Problem
 from framework.model.result import Result
 from framework.model.scoring import Penalty
 from framework.model.service import Service
-from framework.readers.distances import metres
+from framework.readers.distances import metres_in_blocks
 
 
 class Effort(NamedTuple):
@@ -148,7 +148,7 @@ def proposal_of(problem: Problem, result: Result) -> Proposal | None:
 def _shorter_trips(transit: Transit) -> Matrix:
     """The demand, with each origin's trips drawn towards its nearer destinations."""
     zones, demand = transit.zones, transit.demand
-    shares = np.concatenate([metres(zones[at : at + 256, None], zones) for at in range(0, len(zones), 256)])
+    shares = np.concatenate(list(metres_in_blocks(zones, zones)))
     shares /= -(_mean(demand, shares) or 1.0)
     np.exp(shares, out=shares)
     shares *= demand
