@@ -123,6 +123,7 @@ PRIVATE_PARTS = {
     "plugins/annealing": ("framework.compiling",),
     "plugins/service": ("framework.compiling", "framework.model.line_plan", "framework.model.service"),
     "plugins/redesign": ("framework.compiling", "framework.feeds", "framework.model.service"),
+    "plugins/readers": ("framework.readers",),
     "plugins/selection.py": ("framework.search.global_random",),
 }
 

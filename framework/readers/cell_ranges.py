@@ -32,3 +32,8 @@ def cell_range(text: str, key: str) -> CellRange:
 
 def _column_number(letters: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**index for index, letter in enumerate(reversed(letters)))
+
+
+def column_letters(number: int) -> str:
+    """A for 1, and AA for 27."""
+    return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""

@@ -1,4 +1,4 @@
-"""Splits lines of text into cells, at whichever delimiter the file uses."""
+"""Splits lines of text into cells, at whichever delimiter the file uses, and tells what these hold."""
 
 from __future__ import annotations
 
@@ -14,6 +14,29 @@ Row = tuple[int, list[str]]
 _SPACES = " "
 _VALUE = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|-|inf", re.IGNORECASE)
 _LINES_IN_A_CELL = 20
+TOTALS = ("total", "totals", "sum", "grand total")
+_DURATION = re.compile(r"(\d+ days?,? )?\d+(:\d\d?){1,2}([.,]\d+)?")
+_NUMBER = re.compile(r"[-+]?[\d.,' \u2019]*\d[.,]?(?:[eE][-+]?\d+)?")
+
+
+def is_comment(cells: list[str]) -> bool:
+    """A row that begins with # and a space, or with # and holds no number. `#12` may be a stop."""
+    first = cells[0]
+    if not first.startswith(("#", "//")):
+        return False
+    return first[1:2] in ("", " ", "#", "/") or not any(map(is_number, cells[1:]))
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell holds a number, or a time such as 0:04:30."""
+    return len(cell) < 400 and bool(_NUMBER.fullmatch(cell) or _DURATION.fullmatch(cell))
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Without the empty cells at both ends."""
+    begin = next(at for at, cell in enumerate(cells) if cell)
+    end = next(at for at in range(len(cells), 0, -1) if cells[at - 1])
+    return cells[begin:end]
 
 
 def delimiter_of(lines: Iterable[tuple[int, str]]) -> str:

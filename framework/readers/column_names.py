@@ -71,11 +71,10 @@ def fits(header: str, patterns: Sequence[str]) -> bool:
     return any(re.fullmatch(pattern, letters_of(header)) for pattern in patterns)
 
 
-def column_named(name: str | int, header: Sequence[str]) -> int | None:
-    """The column that a setting names, by its header in whatever spelling, or by its number from 1."""
-    if str(name) in header:
-        return header.index(str(name))
-    letters = [letters_of(cell) for cell in header]
-    if letters_of(str(name)) in filter(None, letters):
-        return letters.index(letters_of(str(name)))
-    return name - 1 if isinstance(name, int) and 1 <= name <= len(header) else None
+def columns_named(name: str | int, header: Sequence[str], numbers_first: bool = False) -> list[int]:
+    """The columns that a setting may mean: by their header, as closely spelt as can be, or by a number."""
+    numbered = [name - 1] if isinstance(name, int) and 1 <= name <= len(header) else []
+    for spelt in () if numbered and numbers_first else (str, str.casefold, letters_of):
+        if columns := [at for at, cell in enumerate(header) if spelt(cell) == spelt(str(name)) != ""]:
+            return columns
+    return numbered

@@ -16,7 +16,7 @@ from framework.model.city import MAX_STOPS, Matrix
 from framework.readers import column_names as names
 from framework.readers.distances import METRES_A_DEGREE, WALK_METRES, metres, within_a_walk
 from framework.readers.projection import in_degrees, to_degrees
-from framework.readers.table import NamedTable
+from framework.readers.table_file import TableFile
 from framework.readers.text import log
 
 _SPACINGS = (100.0, 200.0)  # Metres between the points of large zones: where these are few, and many.
@@ -57,18 +57,19 @@ def joined(parts: Sequence[PointShares]) -> PointShares:
 class Locations:
     """The positions or outlines of a table's rows. False if it has neither."""
 
-    def __init__(self, table: NamedTable) -> None:
+    def __init__(self, table: TableFile) -> None:
         self._table = table
-        self._crs = table.crs if table.options.crs is None else str(table.options.crs)
+        stated = table.map.crs if table.map else None
+        self._crs = stated if table.options.crs is None else str(table.options.crs)
         self.axes = self._axes()
-        self._wkt = None if self.axes or table.outlines else self._wkt_column()
+        self._wkt = None if self.axes or table.map else self._wkt_column()
         if self.axes:
-            table.taken |= dict(zip(("lon", "lat"), self.axes, strict=True))
+            table.used |= dict(zip(("lon", "lat"), self.axes, strict=True))
         elif self._wkt is not None:
-            table.take("the outline", self._wkt)
+            table.use("the outline", self._wkt)
 
     def __bool__(self) -> bool:
-        return bool(self.axes or self._table.outlines) or self._wkt is not None
+        return bool(self.axes or self._table.map) or self._wkt is not None
 
     def unconvertible(self) -> bool:
         """Whether the positions are projected, and nothing says how."""
@@ -109,22 +110,22 @@ class Locations:
             (("lon", "x"), names.LONGITUDES, names.EASTINGS),
             (("lat", "y"), names.LATITUDES, names.NORTHINGS),
         ):
-            usual = table.find((*degrees, *planar) if in_degrees(self._crs) else (*planar, *degrees))
-            if table.outlines or table.setting(keys[0]) == "none":
-                usual = None
-            found.append(next((at for at in (*map(table.named, keys), usual) if at is not None), None))
+            usual = table.all_of((*degrees, *planar) if in_degrees(self._crs) else (*planar, *degrees))
+            if table.map or table.is_named(keys[0]):
+                usual = []
+            found.append(next((at for at in (*map(table.named, keys), *usual) if at is not None), None))
         return None if found[0] is None or found[1] is None else (found[0], found[1])
 
     def _wkt_column(self) -> int | None:
-        rows = self._table.rows[:20]
+        rows = self._table.body[:20]
         return next((at for _, cells in rows for at, cell in enumerate(cells) if _is_wkt(cell)), None)
 
     def _radii(self) -> Matrix:
         """Of circles with the areas that a gazetteer gives. A user who names the positions means points."""
         table = self._table
-        if (area := table.find(names.LAND_AREAS)) is None or table.named("lon") is not None:
-            return np.zeros(len(table.rows))
-        return np.sqrt(table.amounts(table.take("the area", area)) / math.pi)
+        if not (areas := table.all_of(names.LAND_AREAS)) or table.named("lon") is not None:
+            return np.zeros(len(table.body))
+        return np.sqrt(table.amounts(table.use("the area", areas[0])) / math.pi)
 
     def _outlines(self) -> tuple[Matrix, Matrix, Any]:
         """Each row's centre, how far its area reaches from that, and its outline."""
@@ -132,7 +133,8 @@ class Locations:
 
         table, crs = self._table, self._crs
         if self._wkt is None:
-            outlines = np.array([(table.outlines or [])[line - 1] for line, _ in table.rows], object)
+            assert table.map is not None
+            outlines = np.array([table.map.outlines[line - 1] for line, _ in table.body], object)
         else:
             cells = table.texts(self._wkt)
             texts = [_WKT.fullmatch(cell) for cell in cells]
@@ -149,7 +151,7 @@ class Locations:
             )
         corners, rows = shapely.get_coordinates(outlines, return_index=True)
         if (off := ~(np.abs(corners) <= (180, 90)).all(axis=1)).any():
-            raise table.error(table.rows[rows[off.argmax()]][0], f"the outline is not in degrees. {_CURE}")
+            raise table.error(table.body[rows[off.argmax()]][0], f"the outline is not in degrees. {_CURE}")
         centres, radii = np.full((len(outlines), 2), np.nan), np.zeros(len(outlines))
         found, placed = shapely.get_coordinates(shapely.centroid(outlines), return_index=True)
         centres[placed] = found
@@ -157,7 +159,7 @@ class Locations:
         return centres, np.where(shapely.area(outlines) > 0, radii, 0.0), outlines
 
 
-def degrees_in(table: NamedTable, x: int, y: int) -> Matrix:
+def degrees_in(table: TableFile, x: int, y: int) -> Matrix:
     """The longitude and latitude of each row, from two columns; NaN where a cell is empty."""
     points, crs = table.points(x, y), table.options.crs
     if crs is not None and not in_degrees(str(crs)):

@@ -9,7 +9,7 @@ from itertools import chain
 
 from framework.errors import FrameworkError, listed
 from framework.readers.cells import Row
-from framework.readers.column_names import column_named, words_of
+from framework.readers.column_names import columns_named, words_of
 from framework.readers.findings import without_zeros
 from framework.readers.options import RowValues
 
@@ -53,14 +53,13 @@ class RowChoice:
         return self._watched(chain([first], rows), watched) if watched else chain([first], rows)
 
     def _column(self, name: str) -> int:
-        if (
-            column := column_named(int(name) if re.fullmatch("[0-9]{1,4}", name) else name, self._header)
-        ) is None:
+        columns = columns_named(int(name) if re.fullmatch("[0-9]{1,4}", name) else name, self._header)
+        if not columns:
             known = listed((cell[:30] for cell in self._header), 20)
             raise self._error(
                 self._line, f"dataset.rows.{name:.40} names no column. The columns are {known}."
             )
-        return column
+        return columns[0]
 
     def _with_values(
         self, rows: Iterator[Row], name: str, column: int, values: list[bool | int | float | str]

@@ -16,9 +16,10 @@ from framework.readers import column_names as names
 from framework.readers.distances import metres
 from framework.readers.findings import canonical
 from framework.readers.gravity import default_decay, gravity_trips
+from framework.readers.id_columns import Matcher, id_column
 from framework.readers.locations import Locations, PointShares, at_points, degrees_in
 from framework.readers.options import COLUMNS, WEIGHT_COLUMNS, Options, refuse_unused
-from framework.readers.table import Matcher, NamedTable
+from framework.readers.table_file import TableFile
 from framework.readers.text import log
 
 _ENDS = ((names.BOARDINGS, names.ALIGHTINGS), (names.HOMES, names.JOBS))
@@ -29,7 +30,7 @@ _AMOUNTS = (*names.BOARDINGS, *names.ALIGHTINGS, *names.HOMES, *names.JOBS)
 class Weights(NamedTuple):
     """A row for each stop, zone or point. It has an id, a location or both."""
 
-    table: NamedTable
+    table: TableFile
     ids: list[str] | None
     header: str  # That of the ids.
     locations: Locations | None
@@ -44,12 +45,12 @@ def read_weights(
 
     The keys of `dataset.columns` that are `shared` may be about another file.
     """
-    table = NamedTable(file, "weights", options, shared)
+    table = TableFile(file, "weights", options, shared)
     locations = None if stops is None else Locations(table) or None
     ids = _id_column(table, stops, locations is not None)
     start, end = _weight_columns(table)
     if ids in (start, end) or (ids is None and locations is None):
-        raise table.lacks("no column has stop ids or positions. Set dataset.columns.id, or .lon and .lat.")
+        raise table.lacks("id", "For positions, set dataset.columns.lon and .lat.")
     origins = table.amounts(start)
     destinations = origins if end == start else table.amounts(end)
     titles = table.title(start), table.title(end)
@@ -74,13 +75,13 @@ def summed(
     )
     if not (origins.any() and destinations.any()):
         raise table.error(0, f"all rows with a weight {reason}. Check dataset.columns.id, or .lon and .lat.")
-    whole = np.bincount(kept.owners, kept.shares, len(table.rows)) > 1 - 1e-9
+    whole = np.bincount(kept.owners, kept.shares, len(table.body)) > 1 - 1e-9
     if lost := np.flatnonzero(~whole & (weights.origins + weights.destinations > 0)).tolist():
         shares = origins.sum() / weights.origins.sum(), destinations.sum() / weights.destinations.sum()
         parts = "all or part of " * bool((kept.shares < 1).any())
         log.warning(
             f"{table.name}: left out, since they {reason}: {parts}{counted(len(lost), 'row')} with "
-            f"{1 - sum(shares) / 2:.1%} of the weight. The first is line {table.rows[lost[0]][0]}."
+            f"{1 - sum(shares) / 2:.1%} of the weight. The first is line {table.body[lost[0]][0]}."
         )
     return origins.astype(np.float64), destinations.astype(np.float64)
 
@@ -140,11 +141,11 @@ def _nearest_stops(weights: Weights, city: City, options: Options) -> list[int |
     return found
 
 
-def _id_column(table: NamedTable, stops: Matcher | None, located: bool) -> int | None:
+def _id_column(table: TableFile, stops: Matcher | None, located: bool) -> int | None:
     """Rows that have locations need no ids, and take none from a column of unknown meaning."""
     if (named := table.named("id")) is not None:
-        return table.take("id", named)
-    if located and table.setting("id") == "none":
+        return table.use("id", named)
+    if located and table.is_named("id"):
         return None
     amounts = {*table.all_of(_AMOUNTS), *map(table.named, WEIGHT_COLUMNS)} - {None}
     unknown = [at for at in _unknown(table) if at not in amounts]
@@ -152,29 +153,25 @@ def _id_column(table: NamedTable, stops: Matcher | None, located: bool) -> int |
     zones, plain = table.all_of(names.ZONE_IDS), table.all_of(names.ANY_IDS)
     if stops is None:
         usual = zones or [*plain, *table.all_of(names.STOP_IDS)] or unknown
-        return table.take("id", usual[0], usual[1:]) if usual else None
+        return table.use("id", usual[0], usual[1:]) if usual else None
     usual = table.all_of([*names.STOP_IDS, *names.ANY_IDS, *names.STOP_NAMES])
     if not located and all(at in plain and table.counts_rows(at) for at in usual):
         usual = [*usual, *(zones or unknown)] or [at for at, cell in enumerate(table.header) if not cell][:1]
-    column = table.id_column(usual, stops, names.STOP_IDS)
+    column = id_column(table, usual, stops, names.STOP_IDS)
     if column is not None and not located:
         numbering = column in plain and table.counts_rows(column)
         if not table.header[column] or (numbering and table.all_of([*names.LABELS, *names.STOP_NAMES])):
-            table.note(
-                f"{table.title(column)} is taken as the stops' ids, but it may number the rows. "
-                f"dataset.columns.id={column + 1} confirms it.",
-                doubtful=True,
-            )
+            table.doubt("id", "it may number the rows")
     return column
 
 
-def _weight_columns(table: NamedTable) -> tuple[int, int]:
+def _weight_columns(table: TableFile) -> tuple[int, int]:
     """Where trips start and end."""
     start, end = map(table.named, WEIGHT_COLUMNS)
     if end is not None:
-        table.take("destination_weight", end)
+        table.use("destination_weight", end)
     if start is not None:
-        return table.take("weight", start), start if end is None else end
+        return table.use("weight", start), start if end is None else end
     found = [[_fitting(table, patterns) for patterns in ends] for ends in _ENDS]
     found = [pair for pair in found if any(pair)]
     starts, ends = found[0] if found else ([_only_other(table)], [])
@@ -183,25 +180,21 @@ def _weight_columns(table: NamedTable) -> tuple[int, int]:
         rivals += [at for at in _unknown(table) if at not in (*ends, *rivals) and _has_amounts(table, at)]
         starts, ends = ends, []
     start = _taken(table, "weight", [*starts, *rivals])
-    if end is None and ends and table.setting("destination_weight") != "none":
+    if end is None and ends and not table.is_named("destination_weight"):
         end = _taken(table, "destination_weight", ends)
     return start, start if end is None else end
 
 
-def _taken(table: NamedTable, key: str, columns: list[int]) -> int:
-    column = table.take(key, columns[0], columns[1:])
+def _taken(table: TableFile, key: str, columns: list[int]) -> int:
+    column = table.use(key, columns[0], columns[1:])
     if not _has_amounts(table, column):
-        table.note(
-            f"{table.title(column)} looks like a flag, but is taken as the {key.replace('_', ' ')}. "
-            f"dataset.columns.{key}={column + 1} confirms it.",
-            doubtful=True,
-        )
+        table.doubt(key, "it looks like a flag")
     return column
 
 
-def _fitting(table: NamedTable, patterns: Sequence[str]) -> list[int]:
+def _fitting(table: TableFile, patterns: Sequence[str]) -> list[int]:
     """The columns of amounts with such headers. Failing those, all but flags in words and days will do."""
-    columns = [at for at in table.all_of(patterns) if at not in table.taken.values()]
+    columns = [at for at in table.all_of(patterns) if at not in table.used.values()]
     return [at for at in columns if _has_amounts(table, at)] or [
         at
         for at in columns
@@ -209,26 +202,23 @@ def _fitting(table: NamedTable, patterns: Sequence[str]) -> list[int]:
     ]
 
 
-def _only_other(table: NamedTable) -> int:
+def _only_other(table: TableFile) -> int:
     """For want of a column with a usual name that holds amounts."""
     if len(others := _unknown(table)) != 1:
-        raise table.lacks(
-            "no column is known to hold the weights. Set dataset.columns.weight=NAME, and for alightings or "
-            "jobs also dataset.columns.destination_weight=NAME."
-        )
+        raise table.lacks("weight", "For alightings or jobs, also set dataset.columns.destination_weight.")
     return others[0]
 
 
-def _unknown(table: NamedTable) -> list[int]:
+def _unknown(table: TableFile) -> list[int]:
     ids = table.all_of([*names.STOP_IDS, *names.STOP_NAMES, *names.ZONE_IDS, *names.ANY_IDS])
     return [at for at in table.others() if at not in ids]
 
 
-def _has_amounts(table: NamedTable, column: int) -> bool:
+def _has_amounts(table: TableFile, column: int) -> bool:
     """False for text, for flags that are 0 or 1, and for the days of the week by number."""
     flags = "01234567" if names.fits(table.header[column], ["weekday"]) else "01"
     return any(re.match(r"[-+.]?\d", cell) for cell in _values(table, column) - {*flags})
 
 
-def _values(table: NamedTable, column: int) -> set[str]:
+def _values(table: TableFile, column: int) -> set[str]:
     return {canonical(cell) for cell in set(table.texts(column))} - {""}

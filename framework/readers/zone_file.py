@@ -10,21 +10,20 @@ import numpy as np
 from framework.model.city import Matrix
 from framework.readers import column_names as names
 from framework.readers.findings import canonical, without_zeros
+from framework.readers.id_columns import id_column
 from framework.readers.locations import Locations, PointShares
 from framework.readers.options import Options
-from framework.readers.table import NamedTable
+from framework.readers.table_file import TableFile
 
 
 class ZoneFile:
     """The keys of `dataset.columns` that are `shared` may be about another file."""
 
     def __init__(self, file: Path, options: Options, shared: Sequence[str] = ()) -> None:
-        self.table = NamedTable(file, "zones", options, shared)
+        self.table = TableFile(file, "zones", options, shared)
         self._locations = Locations(self.table)
         if not self._locations:
-            raise self.table.lacks(
-                "no columns hold the zones' positions, or outlines in WKT. Set dataset.columns.lon and .lat."
-            )
+            raise self.table.lacks("lon", "Zones need positions, with .lat too, or outlines in WKT.")
 
     def spread(self, ids: Sequence[str], stops: Matrix, walk: float) -> PointShares:
         """The points of each of these ids. An id that is no zone has none."""
@@ -61,14 +60,11 @@ class ZoneFile:
             usual += [at for at in table.others() if at not in usual and _is_distinct(table.texts(at))]
         numbering = [at for at in table.all_of(names.ROW_NUMBERS) if any(matches(table.texts(at)))]
         if numbering and table.named("id") is None and not any(any(matches(table.texts(at))) for at in usual):
-            table.note(
-                f"{table.title(numbering[0])} seems to number the rows, but is taken as the zones' ids, "
-                f"since no other column matches. dataset.columns.id={numbering[0] + 1} confirms that.",
-                doubtful=True,
-            )
             usual = numbering
-        if (column := table.id_column(usual or table.others(), matches, names.ZONE_IDS)) is None:
-            raise table.lacks("no column holds the zones' ids. Set dataset.columns.id.")
+        if (column := id_column(table, usual or table.others(), matches, names.ZONE_IDS)) is None:
+            raise table.lacks("id")
+        if usual is numbering:
+            table.doubt("id", "it may number the rows", "No other column matches.")
         return column
 
 

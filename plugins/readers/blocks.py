@@ -6,17 +6,12 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from framework import Source
-
-from .layout import Row, trimmed
+from framework.readers.cell_ranges import column_letters
+from framework.readers.cells import Row, trimmed
 
 
 def has_range(source: Source, role: str | None) -> bool:
     return role in (source.settings.cells or ())
-
-
-def column_letters(number: int) -> str:
-    """A for 1, and AA for 27."""
-    return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""
 
 
 def second_block(source: Source, role: str | None, rows: Iterable[Row]) -> tuple[int, str] | None:

@@ -9,13 +9,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from framework import Source, operator
+from framework.readers.columns import ColumnTable
 
-from .columns import ColumnTable
 from .gmns_headers import field_name, gmns_role, meaning_in
 from .layout import layout_of
 from .link_rows import read_links
 from .node_rows import read_nodes
 from .table import ends, read_table, read_trips
+from .unknown_header import table_under
 from .uses import Uses
 
 _ZONE_FILES = ("zone.csv", "syn_zone.csv")
@@ -32,7 +33,7 @@ def gmns(source: Source) -> None:
     role = gmns_role(layout.header)
     if layout.header is None or role is None:
         if source.settings.reader == "gmns":  # Its demand.csv is no part of the specification, and varies.
-            read_table(source, ColumnTable(source, layout.header))
+            read_table(source, table_under(source, layout.header))
         return
     table = ColumnTable(source, layout.header, meaning_in(layout.header[1]))
     table.role = role
@@ -92,7 +93,7 @@ def _uses(source: Source) -> Uses:
 
 def _add_zones(source: Source, table: ColumnTable) -> None:
     """Zones that node.csv does not have may be in a file of their own, with their nodes or a position."""
-    zone = table.column("zone")
+    zone = table.used.get("zone")
     if table.is_named("zone") or (zone is not None and any(row[zone].strip("0.") for _, row in table.rows())):
         return
     for file in filter(None, map(source.beside, _ZONE_FILES)):
@@ -119,7 +120,7 @@ def _add_nearest_nodes(
     source: Source, table: ColumnTable, file: Source, zones: list[tuple[int, dict[str, str]]]
 ) -> bool:
     axes = next((axes for axes in _ZONE_POSITIONS if zones and zones[0][1].keys() >= {*axes}), None)
-    stop, x, y = map(table.column, ("id", "x", "y"))
+    stop, x, y = map(table.used.get, ("id", "x", "y"))
     if axes is None or stop is None or x is None or y is None:
         return False
     rows = list(table.rows())

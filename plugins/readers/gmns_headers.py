@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from typing import Literal
 
-from .headers import column_of
+from framework.readers.headers import column_of
 
 _LINK_COLUMNS = {
     "from_node_id": "from",

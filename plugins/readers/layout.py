@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import PurePath
@@ -10,17 +9,15 @@ from statistics import median_high
 from typing import NamedTuple
 
 from framework import Source
+from framework.readers.cells import Row, is_comment, is_number, trimmed
+from framework.readers.columns import named_columns
+from framework.readers.headers import column_of
 
-from .headers import column_of
-from .named_columns import headers_among, named_columns
+from .named_columns import headers_among
 from .tntp import is_tntp
 
-Row = tuple[int, list[str]]
 _SUFFIXES = ("", ".csv", ".dat", ".prn", ".tab", ".tsv", ".txt", ".xlsm", ".xlsx")
 NO_LINK = frozenset(("-", "--", "\u2013", "—", "inf", "+inf", "infinity", "∞"))
-TOTALS = ("total", "totals", "sum", "grand total")
-_DURATION = re.compile(r"(\d+ days?,? )?\d+(:\d\d?){1,2}([.,]\d+)?")
-_NUMBER = re.compile(r"[-+]?[\d.,' \u2019]*\d[.,]?(?:[eE][-+]?\d+)?")
 
 
 class TableLayout(NamedTuple):
@@ -100,29 +97,9 @@ def _is_data(cells: list[str], width: int, source: Source) -> bool:
     )
 
 
-def is_comment(cells: list[str]) -> bool:
-    """A row that begins with # and a space, or with # and holds no number. `#12` may be a stop."""
-    first = cells[0]
-    if not first.startswith(("#", "//")):
-        return False
-    return first[1:2] in ("", " ", "#", "/") or not any(map(is_number, cells[1:]))
-
-
-def is_number(cell: str) -> bool:
-    """Whether a cell holds a number, or a time such as 0:04:30."""
-    return len(cell) < 400 and bool(_NUMBER.fullmatch(cell) or _DURATION.fullmatch(cell))
-
-
 def is_value(cell: str) -> bool:
     """Whether a cell is a number, empty, or a sign for no link."""
     return not cell or cell.lower() in NO_LINK or is_number(cell)
-
-
-def trimmed(cells: list[str]) -> list[str]:
-    """Without the empty cells at both ends."""
-    begin = next(at for at, cell in enumerate(cells) if cell)
-    end = next(at for at in range(len(cells), 0, -1) if cells[at - 1])
-    return cells[begin:end]
 
 
 def _is_header(cells: list[str], columns: list[str | None], source: Source) -> bool:

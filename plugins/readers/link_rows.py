@@ -6,9 +6,9 @@ import math
 import re
 
 from framework import Source
+from framework.readers.columns import ColumnTable
+from framework.readers.headers import is_unit, minutes_per_unit, quoted, yes_or_no
 
-from .columns import ColumnTable
-from .headers import is_unit, minutes_per_unit, quoted, yes_or_no
 from .layout import NO_LINK
 from .uses import Uses
 
@@ -88,7 +88,7 @@ class _Costs:
         elif self.time is None:
             self.time = table.only_other("time", _BY_SPEED * table.has("length"))
         elif table.has("length") and not table.has("time") and not table.has("free_flow_time"):
-            self._doubt(self.time)
+            self._doubt()
         if self.time is not None:
             self.minutes_per_unit = minutes_per_unit(table.caption(self.time)) or self.minutes_per_unit
         if settings.by_length and self.time is not None and self.length is None:
@@ -144,7 +144,7 @@ class _Costs:
             source.note(f"links without {name} get their time from length and speed: {blank:,}.")
             self._take_lengths()
         elif not table.has("time") and not table.has("free_flow_time"):
-            self._doubt(time)
+            self._doubt()
         elif not table.is_named("time"):
             source.note(f"times are those of {name}. dataset.columns.time=none takes length and speed.")
         # The tools' free-flow times are minutes, and a street's are a small part of one.
@@ -164,13 +164,9 @@ class _Costs:
         if self.speed is None and settings.speed is None:
             raise table.lacks("speed", "Or give one for all links, as in dataset.speed=20 (km/h).")
 
-    def _doubt(self, time: int) -> None:
+    def _doubt(self) -> None:
         cure = "dataset.columns.time=none takes length and speed." if self._table.has("speed") else _BY_SPEED
-        self._source.note(
-            f"the column {quoted(self._table.header[time])} is taken as the time, though there are lengths. "
-            f"dataset.columns.time={time + 1} confirms that. {cure}",
-            doubtful=True,
-        )
+        self._table.doubt("time", "there are lengths", cure)
 
 
 class _Directions:

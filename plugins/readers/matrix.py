@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from framework import FrameworkError, Source, operator
+from framework.readers.cells import TOTALS, Row, is_number, trimmed
 
 from .blocks import second_block
-from .layout import NO_LINK, TOTALS, Row, below_titles, is_number, is_value, layout_of, trimmed
+from .layout import NO_LINK, below_titles, is_value, layout_of
 from .named_columns import advice_to_name
 
 _MOST_STOPS = 5_000

@@ -1,15 +1,13 @@
-"""The columns that the user names with `dataset.columns`."""
+"""What `dataset.columns` means for a file's layout, and for the formats whose columns have a fixed order."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import islice
 
 from framework import Source
+from framework.readers.columns import ColumnTable, named_columns
+from framework.readers.headers import quoted
 
-from .headers import quoted
-
-_OF_DEMAND = {"origin": "from", "destination": "to"}
 _EXAMPLES = {
     "nodes": ("id", "x", "y"),
     "links": ("from", "to", "time"),
@@ -17,46 +15,9 @@ _EXAMPLES = {
 }
 
 
-def named_columns(source: Source) -> dict[str, str | int]:
-    """The header or number for each key. A file without a role is matched against all headers."""
-    if source.role is None and source.settings.columns:
-        named = {key: name for key, name in source.settings.columns.items() if isinstance(name, str)}
-        cells = {cell.casefold() for _, row in islice(source.rows(), 60) for cell in row}
-        named = {key: name for key, name in named.items() if name == "none" or name.casefold() in cells}
-        return {_OF_DEMAND.get(key, key): name for key, name in named.items()}
-    own = source.settings.columns_of(source.role) if source.role else {}
-    return {_OF_DEMAND.get(key, key): name for key, name in own.items()}
-
-
-def setting_of(key: str, role: str | None) -> str:
-    """The key of `dataset.columns` for a column of this role."""
-    return next((setting for setting, own in _OF_DEMAND.items() if own == key and role == "demand"), key)
-
-
 def headers_among(names: Iterable[str | int], width: int) -> list[str]:
     """The names that can only be headers. A number beyond the last column is one, as 2019 may be."""
     return [str(name) for name in names if name != "none" and (isinstance(name, str) or name > width)]
-
-
-def place_of(source: Source, key: str, header: tuple[int, list[str]]) -> int | None:
-    """Where the column is that a setting names, if one does. In a file with a role it must be there."""
-    (line, cells), name = header, named_columns(source).get(key, "none")
-    if name == "none":
-        return None
-    if isinstance(name, int) and 0 < name <= len(cells):
-        return name - 1
-    columns = [at for at, cell in enumerate(cells) if cell == str(name)]
-    columns = columns or [at for at, cell in enumerate(cells) if cell.casefold() == str(name).casefold()]
-    if len(columns) == 1:
-        return columns[0]
-    if not columns and source.role is None:
-        return None
-    known = ", ".join([f"{at} {quoted(cell)}" for at, cell in enumerate(cells, 1) if cell][:30])
-    raise source.error(
-        line,
-        f"dataset.columns.{setting_of(key, source.role)} is {quoted(str(name))}, but there are "
-        f"{'several such columns' if columns else 'no such columns'}. Give a header or a number: {known}.",
-    )
 
 
 def link_columns(
@@ -67,7 +28,8 @@ def link_columns(
     keys = ["from", "to", "time"]
     if settings.by_length or named.get("time") == "none":
         keys[2:] = ["length", "speed"] if settings.speed is None or "speed" in named else ["length"]
-    found = {key: place_of(source, key, header) if key in named else usual.get(key) for key in keys}
+    table = ColumnTable(source, header, named={key: named[key] for key in keys if key in named})
+    found = {key: table.named(key) if key in named else usual.get(key) for key in keys}
     columns = {key: at for key, at in found.items() if at is not None}
     if lacking := [key for key in keys[:3] if key not in columns]:
         raise source.error(0, f"dataset.columns.{lacking[0]} cannot be none. Leave it out.")

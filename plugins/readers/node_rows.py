@@ -7,10 +7,9 @@ import re
 from typing import Literal
 
 from framework import Source
-
-from .columns import ColumnTable
-from .headers import is_zone, yes_or_no
-from .layout import trimmed
+from framework.readers.cells import trimmed
+from framework.readers.columns import ColumnTable
+from framework.readers.headers import is_zone, yes_or_no
 
 _NO_ZONE = ("", "nan", "null", "none", "-1")
 

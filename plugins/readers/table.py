@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from framework import FrameworkError, Source, operator
+from framework.readers.columns import ColumnTable
+from framework.readers.headers import ends_in_zones
 
 from .blocks import second_block
-from .columns import ColumnTable
 from .gmns_headers import gmns_role
-from .headers import ends_in_zones
 from .layout import layout_of
 from .link_rows import read_links
 from .node_rows import read_nodes
+from .unknown_header import table_under
 
 
 @operator("reader")
@@ -19,7 +20,7 @@ def table(source: Source) -> None:
     layout = layout_of(source)
     if layout is None or layout.matrix or (source.settings.reader != "table" and gmns_role(layout.header)):
         return
-    read_table(source, ColumnTable(source, layout.header))
+    read_table(source, table_under(source, layout.header))
 
 
 def read_table(source: Source, found: ColumnTable) -> None:

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from framework import Source, operator
+from framework.readers.headers import minutes_per_unit
 
-from .headers import minutes_per_unit
 from .named_columns import link_columns
 
 _TAG = re.compile(r"\s*<([A-Za-z ]+)>(.*)")

@@ -23,7 +23,7 @@ from framework.readers.findings import Entries
 from framework.readers.folder import read_pairs
 from framework.readers.locations import PointShares, at_points, degrees_in
 from framework.readers.options import refuse_unused
-from framework.readers.table import NamedTable
+from framework.readers.table_file import TableFile
 from framework.readers.text import log
 from framework.readers.zone_file import ZoneFile
 
@@ -54,10 +54,10 @@ def given_demand(
     else:
         zones = ZoneFile(options.zones, options.for_tables)
         spread = zones.spread(ids, served, options.longest_walk)
-        column = zones.table.title(zones.table.taken["id"])
+        column = zones.table.title(zones.table.used["id"])
         cure = f"Add them there. If {column} is not the column of its ids, set dataset.columns.id."
         # A nation's flows may come with the zones of one town.
-        is_extract = 2 * len(np.unique(spread.owners)) > len(zones.table.rows)
+        is_extract = 2 * len(np.unique(spread.owners)) > len(zones.table.body)
         _check_unknown(entries, spread, f"zones of {options.zones.name}", cure, is_extract)
     drops = (options.far_trips or ("walk" if options.zones is None else "drop")) == "drop"
     trips = _sparse(entries.values, entries.a, entries.b, (len(ids),) * 2)
@@ -139,21 +139,21 @@ def _sparse(values: Matrix, rows: Any, columns: Any, shape: tuple[int, int]) -> 
 def _between_positions(file: Path, served: Matrix, options: FeedOptions) -> ZoneDemand | None:
     """The demand of a table such as from_lon,from_lat,to_lon,to_lat,trips; None for any other file."""
     try:
-        table = NamedTable(file, "demand", options.for_tables)
+        table = TableFile(file, "demand", options.for_tables)
     except FrameworkError:
         return None  # The readers know more formats, and say what is wrong.
     usual = {"lon": (*names.LONGITUDES, *names.EASTINGS), "lat": (*names.LATITUDES, *names.NORTHINGS)}
     for end, words in zip(("origin", "destination"), _ENDS, strict=True):
         for axis, patterns in usual.items():
-            if (column := table.find(f"({words})({p})|({p})({words})" for p in patterns)) is None:
+            if not (columns := table.all_of(f"({words})({p})|({p})({words})" for p in patterns)):
                 return None
-            table.take(f"{end} {axis}", column)
+            table.use(f"{end} {axis}", columns[0])
     refuse_unused(options, ["stops_by"], f"stop ids in place of the positions in {file.name}")
-    axes = list(table.taken.values())
+    axes = list(table.used.values())
     columns = table.all_of(_TRIPS) if (column := table.named("trips")) is None else [column]
     if not columns:
-        raise table.lacks("no column is known to hold the trips. Set dataset.columns.trips=NAME.")
-    counts = table.amounts(table.take("trips", columns[0], columns[1:]))
+        raise table.lacks("trips")
+    counts = table.amounts(table.use("trips", columns[0], columns[1:]))
     points = np.concatenate([degrees_in(table, *axes[:2]), degrees_in(table, *axes[2:])])
     table.refuse(
         np.isnan(points).reshape(2, -1, 2).any(axis=(0, 2)), columns[0], "lacks a position. Fill it in."

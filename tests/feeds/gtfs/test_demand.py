@@ -144,7 +144,7 @@ def test_the_estimate_overlaps_barts_counted_trips(shared):
         ),
         ({"demand": "from,to,trips\n5,8,3\n", "weights": "id,n\n5,1\n"}, "dataset.weights has no use"),
         ({"demand": "from,to,trips\nA,B,3\n", "zones": "id,lon,lat\nA,52,-1\nB,52,-2\n"}, "in that order"),
-        ({"weights": "id,a,b\n5,1,2\n"}, "columns.weight=NAME, .* The columns are id, a, b"),
+        ({"weights": "id,a,b\n5,1,2\n"}, "there are id, a, b. .* dataset.columns.weight=COLUMN"),
         ({"weights": "id,n\n5,1\n8,-2\n"}, "line 3: '-2' under 'n' is no amount"),
         ({"weights": "id,n\n5,1\n"}, "two points that are over a walk apart"),
         ({"weights": "x,y,n\n431000,5800000,1\n"}, "line 2: '431000' under 'x' is not in degrees"),

@@ -55,11 +55,14 @@ def test_a_second_reading_is_a_doubt_until_a_setting_decides(tmp_path, caplog, f
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        ("stop_id,shelter\n1,1\n5,1\n", "'shelter' looks like a flag"),
+        ("stop_id,shelter\n1,1\n5,1\n", "'shelter' is taken as the weight, though it looks like a flag"),
         ("stop_id,einwohner,jobs\n1,30,5\n5,20,5\n", "it could be 'einwohner'"),
         ("Kurs,Halt,ons\n2,1,5\n3,5,5\n", "it could be 'Halt'"),
         ("id,Halt,ons\n1,1,5\n2,5,5\n", "'Halt' is taken as the id, but it could be 'id'"),
-        ("stop_id,boarding,n\n1,1,30\n5,1,20\n", "'boarding' looks like a flag"),
+        (
+            "stop_id,boarding,n\n1,1,30\n5,1,20\n",
+            "'boarding' is taken as the weight, though",
+        ),
         ("stop_id,weekday,ons\n1,1,30\n5,0,20\n", "they differ in 'weekday': 1, 0"),
         ("id,route,ons\n1,9,5\n2,9,5\n", "it may number the rows"),
     ],

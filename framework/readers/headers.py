@@ -6,7 +6,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from framework import Source
+from framework.readers.source import Source
 
 _ZONES, _STOPS = {"zone", "taz"}, {"stop", "node", "station", "vertex"}
 _FILLERS = {*_ZONES, *_STOPS, "point", "id", "no", "nr", "number", "code", "name"}
