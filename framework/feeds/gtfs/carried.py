@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 
 from framework.errors import FrameworkError
 from framework.feeds.gtfs.feed import LINE, NEAREST, Feed, Record
-from framework.feeds.gtfs.files import FeedFiles
+from framework.feeds.gtfs.files import FeedFiles, whole_number
 from framework.feeds.gtfs.omissions import Omissions
 from framework.feeds.gtfs.service_days import Calendar
 from framework.feeds.gtfs.written_rows import SERVICE_IDS, corrected
+from framework.readers.numbers import parsed
 from framework.readers.text import log
 
 # Each table with the columns that it needs, after the tables that it refers to.
@@ -42,8 +44,19 @@ _HOMES = {
     **{"fare_media_id": ("fare_media",), "fare_product_id": ("fare_products",)},
     **{"leg_group_id": ("fare_leg_rules",), "attribution_id": ("attributions",)},
 }
+SERVED_BEFORE = "served_before"  # A column of stops.txt, which is no part of the format.
+_AMOUNTS, _CURRENCIES = ("price", "amount"), ("currency_type", "currency")
+_WHOLE_NUMBERS = (
+    *("payment_method", "transfers", "transfer_duration", "fare_media_type", "fare_transfer_type"),
+    *("duration_limit", "pathway_mode", "is_bidirectional"),
+)
 _ZONES = ("origin_id", "destination_id", "contains_id")
 _TRANSLATED = {homes[0]: column for column, homes in reversed(_HOMES.items())}  # A table's own id.
+
+
+def with_lost_service(stops: list[Record], lost: Set[str]) -> list[Record]:
+    """Marks the stops that lose their service. Trips near them then still count when the new feed is read."""
+    return [{**stop, SERVED_BEFORE: "1"} if stop["stop_id"] in lost else stop for stop in stops]
 
 
 class TodaysFiles:
@@ -52,6 +65,7 @@ class TodaysFiles:
     def __init__(self, feed: Feed) -> None:
         self._feed = feed
         self.lost: Counter[str] = Counter()
+        self._unread: set[str] = set()
         self.files: FeedFiles | None = None
         try:
             self.files = FeedFiles(feed.path, feed.encoding) if feed.path else None
@@ -62,9 +76,11 @@ class TodaysFiles:
         """The whole rows of a table; none if it is damaged, or has other columns than the format's."""
         try:
             found = self.files.records(table, required, ()) if self.files else []
-        except FrameworkError:
+        except FrameworkError as error:
+            log.warning(f"The new feed goes without {table}.txt. {error}")
+            self._unread.add(table)
             return []
-        rows = [row for row in map(corrected, found) if all(map(row.get, required))]
+        rows = [row for row in map(_in_form, found) if row and all(map(row.get, required))]
         self.lost[table] += len(found) - len(rows)
         return rows
 
@@ -79,7 +95,9 @@ class TodaysFiles:
         for table, required in _TABLES.items():
             rows = self.records(table, required)
             if table == "fare_rules":
-                ruled = {row["fare_id"] for row in rows}
+                ruled = {
+                    row["fare_id"] for row in (tables["fare_attributes"] if table in self._unread else rows)
+                }
             if table == "timeframes" and rows:
                 rows = self._on_the_date(rows)
             ids = _Ids(tables)
@@ -129,6 +147,23 @@ class _Ids:
         if kind not in self._known:
             self._known[kind] = {row.get(kind) for home in _HOMES[kind] for row in self._tables.get(home, ())}
         return name in self._known[kind]
+
+
+def _in_form(record: Record) -> Record | None:
+    """The row with its numbers as the format writes them. None if a number or a currency is unclear."""
+    row = dict(corrected(record))
+    for column in filter(row.get, _AMOUNTS):
+        if not re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", row[column]):
+            readings = {value for mark in ".," if (value := parsed(row[column], mark)) is not None}
+            if len(readings) != 1 or not abs(amount := readings.pop()) < 1e12:
+                return None
+            row[column] = f"{amount:.2f}"
+    for column in filter(row.get, _WHOLE_NUMBERS):
+        if (number := whole_number(row[column])) is None:
+            return None
+        row[column] = str(number)
+    currencies = {column: row[column].upper() for column in filter(row.get, _CURRENCIES)}
+    return row | currencies if all(re.fullmatch("[A-Z]{3}", code) for code in currencies.values()) else None
 
 
 def _copies(

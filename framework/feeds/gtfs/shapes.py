@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from framework.errors import FrameworkError
+from framework.errors import FrameworkError, counted, listed
 from framework.feeds.gtfs.feed import Feed
 from framework.feeds.gtfs.files import FeedFiles, whole_number
 from framework.feeds.gtfs.tables import degrees
@@ -97,22 +97,31 @@ def shapes_of(transit: Transit) -> Shapes:
 
 
 def _read(feed: Feed, wanted: Set[str]) -> dict[str, Matrix]:
+    if feed.path is None or not wanted:
+        return {}
     points: dict[str, dict[int, tuple[float, float]]] = defaultdict(dict)
-    if feed.path is not None and wanted:
-        try:
-            for _, (shape, lon, lat, order) in FeedFiles(feed.path, feed.encoding).rows(
-                "shapes", SHAPE_COLUMNS
-            ):
-                if (
-                    shape in wanted
-                    and (at := whole_number(order)) is not None
-                    and (point := degrees(lon, lat))
-                ):
+    faulty = []
+    try:
+        rows = FeedFiles(feed.path, feed.encoding).rows("shapes", SHAPE_COLUMNS)
+        for line, (shape, lon, lat, order) in rows:
+            if shape in wanted:
+                at, point = whole_number(order), degrees(lon, lat)
+                if at is None or point is None or points[shape].get(at, point) != point:
+                    faulty.append(line)
+                if at is not None and point:
                     points[shape][at] = point
-        except FrameworkError as error:
-            log.warning(f"The shapes are left out, so km and maps go by straight lines. {error}")
-            return {}
-    return {name: np.array([own[at] for at in sorted(own)]) for name, own in points.items() if len(own) > 1}
+    except FrameworkError as error:
+        log.warning(f"The shapes are left out, so km and maps go by straight lines. {error}")
+        return {}
+    if faulty:
+        log.warning(
+            "shapes.txt: left out for want of a position, or of a place of their own in the sequence: "
+            f"{counted(len(faulty), 'point')}. See line {faulty[0]}."
+        )
+    shapes = {name: np.array([own[at] for at in sorted(own)]) for name, own in points.items() if len(own) > 1}
+    if missing := sorted(name[:40] for name in wanted - shapes.keys()):
+        log.warning(f"The feed lacks these shapes, so their km go by straight lines: {listed(missing)}.")
+    return shapes
 
 
 def _cut(shape: Matrix, stops: Matrix) -> Iterator[tuple[int, Matrix]]:
