@@ -19,7 +19,7 @@ import numpy as np
 
 from framework.errors import FrameworkError, counted, listed
 from framework.feeds.gtfs import written_rows
-from framework.feeds.gtfs.carried import TodaysFiles
+from framework.feeds.gtfs.carried import TodaysFiles, with_lost_service
 from framework.feeds.gtfs.feed import LINE, NEAREST, Feed, Record
 from framework.feeds.gtfs.files import whole_number
 from framework.feeds.gtfs.new_trips import NewLabels, WrittenTrip
@@ -115,7 +115,7 @@ def _tables(
     records = {
         "agency": agencies,
         "levels": levels,
-        "stops": stops,
+        "stops": with_lost_service(stops, {*transit.stop_ids} - called_at) if feed.path else stops,
         "routes": list(written_rows.route_rows((routes[r] for r in routes if r in named), agencies)),
         "trips": [_trip_row(*pair) for pair in zip(written, shape_ids, strict=True)],
     }
