@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence, Set
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -152,11 +153,13 @@ def _vehicle_trip(trip: SingleTrip, labels: TripLabels, buses: Set[str]) -> Vehi
 
 def _written_depot(files: FeedFiles) -> list[float] | None:
     """A feed that was written here says where the paid hours of its proposal began."""
-    if {*DEPOT_COLUMNS} <= {*files.columns("depot")}:
+    with suppress(FrameworkError):  # An agency may have another table of that name.
         for _, cells in files.rows("depot", DEPOT_COLUMNS):
             if place := degrees(*cells):
                 log.info("The depot is that of depot.txt (dataset.depot chooses another).")
                 return list(place)
+    if "depot" in files:
+        log.warning("depot.txt has no position under depot_lon and depot_lat. dataset.depot gives one.")
     return None
 
 

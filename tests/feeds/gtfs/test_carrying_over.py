@@ -177,3 +177,37 @@ def test_the_written_feed_loads_to_the_same_depot_and_km(labelled, tmp_path):
     again = framework.load("gtfs", path=redesigned(today, tmp_path / "new.zip")).transit
     assert again.depot == today.depot
     assert shapes_of(again).km(again.trips) == pytest.approx(shapes_of(today).km(again.trips))
+
+
+def with_tables(folder, **tables):
+    return brindle(folder, {"1,out,": "A 9:00 E 9:16", "1,in,": "E 9:00 A 9:16"}, LABELLED | tables).transit
+
+
+def test_fares_are_written_in_the_formats_numbers_or_not_at_all(tmp_path):
+    fares = "fare_id;price;currency_type;payment_method;transfers\n"
+    fares += "a;1.200,5;gbp;0.0;\nb;1,200;GBP;0;\nc;n/a;GBP;0;\nd;2;£;0;\ne;2;GBP;0;two\n"
+    today = with_tables(tmp_path, fare_attributes=fares, fare_rules=None)
+    rows = table_of(written(today, today.trips, (), (), tmp_path / "new.zip"), "fare_attributes")
+    assert [list(row.values()) for row in rows] == [["a", "1200.50", "GBP", "0", ""]]
+
+
+def test_fares_go_with_their_unreadable_rules(tmp_path, caplog):
+    today = with_tables(tmp_path, fare_rules="Fare,Route\nf,1\n")
+    with pytest.raises(KeyError, match="fare_attributes"):
+        table_of(written(today, today.trips, (), (), tmp_path / "new.zip"), "fare_attributes")
+    assert "goes without fare_rules.txt" in caplog.text
+
+
+def test_faulty_points_and_missing_shapes_are_counted(tmp_path, caplog):
+    text = LABELLED["shapes"].replace("south", "other") + "north,7,n/a,-1.2\n"
+    assert len(shapes_of(with_tables(tmp_path, shapes=text)).points["north"]) == len(BEND)
+    assert "1 point. See line 12" in caplog.text
+    assert "straight lines: south" in caplog.text
+
+
+def test_a_depot_is_found_below_a_title_and_a_faulty_one_is_named(tmp_path, caplog):
+    assert with_tables(tmp_path, depot="sep=;\ndepot_lon;depot_lat\n-1,3;52,1\n").depot == (-1.3, 52.1)
+    for text in ("depot_lon,depot_lat\n,52.1\n", "depot_id,name\n1,North\n"):
+        caplog.clear()
+        assert with_tables(tmp_path, depot=text).depot is None
+        assert "depot.txt has no position" in caplog.text
