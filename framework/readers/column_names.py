@@ -11,7 +11,7 @@ from collections.abc import Sequence
 _NUMBER = "(id|code|no|nr|num|number)"
 STOP_IDS = (
     "(gtfs|bus)?stopid",
-    "(gtfs|bus)?stop(code|no|nr|num|number)",
+    "(gtfs|bus|unique)?stop(code|no|nr|num|number|ref)|haltestellen?(id|nr|nummer)",
     "(bus)?stop",
     f"(node|station|location|platform){_NUMBER}|atco(code)?|naptan(code)?",
     "node|station",
@@ -23,12 +23,14 @@ ZONE_IDS = (
     r"geoid\d*|[hw]?geocode|tabblk\d*|(oa|[lm]soa)(\d\d)?(cd|code)|geographycode",
     f"(census)?(tract|blockgroup){_NUMBER}?",
 )
+UK_AREAS = (r"(oa|[lm]soa|wz)(\d\d)?(cd|code)",)
 ANY_IDS = ("id",)
 ROW_NUMBERS = (r"|(ogc|orig)?fid|objectid\d*|oid|index|row(id|no|num|number)?|unnamed\d+",)
 # What tells the rows of a passenger count apart. It is neither a stop nor an amount.
 LABELS = (
     f"(bus)?(route|rte?|line|linie|ligne|linea|dir|direction|trip|run|block|pattern|vehicle|service|agency|mode)"
-    f"({_NUMBER}|(short|long)?name|type)?|(stop)?(seq|sequence|order)|hour|time|period|date|day(type)?|month|year",
+    f"({_NUMBER}|(short|long)?name|type|index|key|variant)?|hour|time|period|date|day(type)?|month|year",
+    f"(trip)?(stop|sort)?(seq|sequence|order){_NUMBER}?|sequentialstop{_NUMBER}|richtung",
 )
 
 LONGITUDES = ("lon", "longitude", "lng", "long", "stoplon", r"intptlong?\d*|blklondd|stoplong(itude)?")
@@ -39,7 +41,7 @@ LAND_AREAS = (r"aland\d*",)  # In square metres, in the US Census Bureau's gazet
 
 _QUALIFIER = (
     r"(total|tot|sum|of|avg|ave|average|mean|daily|weekday|wkdy?|count|num|number|passengers?|psgrs?|pax|all"
-    r"|est|(19|20)?\d\d)"
+    r"|est|apc|(19|20)?\d\d)"
 )
 
 
@@ -51,12 +53,24 @@ def _amounts(*names: str) -> tuple[str, ...]:
     )
 
 
-BOARDINGS = _amounts(
-    "weights?", "boardings", "boarding", "ons", "weekday", "ridership", "passengers", "entries", "on|boards?"
+_ON = "on|board(s|ers)?|einsteiger"
+_OFF = "off|alight(s|ers)?|deboard(s|ings?)|aussteiger"
+_DOOR = r"((front|middle|rear|back)(door)?|door\d)"
+# Boardings and alightings with a column for each door. The TIDES format numbers them.
+DOORS = tuple(
+    f"{_DOOR}({name}s?|{short}s?)|({name}s?|{short}s?){_DOOR}|{name}[12]"
+    for name, short in (("boarding", "on"), ("alighting", "off"))
 )
-ALIGHTINGS = _amounts("alightings", "alighting", "offs", "exits", "off|alights?")
+BOARDINGS = _amounts(
+    "weights?", "boardings", "boarding", "ons", "weekday", "ridership", "passengers", "entries", _ON
+)
+ALIGHTINGS = _amounts("alightings", "alighting", "offs", "exits", _OFF)
 HOMES = _amounts("origins", "productions", "population", "pop", "residents", "inhabitants", "c000")
 JOBS = _amounts("destinations", "attractions", "jobs", "employment", "workplaces", "emp")
+
+IDS = (*STOP_IDS, *STOP_NAMES, *ZONE_IDS, *ANY_IDS)
+AXES = (*LONGITUDES, *LATITUDES, *EASTINGS, *NORTHINGS)
+AMOUNTS = (*BOARDINGS, *ALIGHTINGS, *HOMES, *JOBS)
 
 
 def letters_of(header: str) -> str:
@@ -68,7 +82,8 @@ def words_of(header: str) -> str:
 
 
 def fits(header: str, patterns: Sequence[str]) -> bool:
-    return any(re.fullmatch(pattern, letters_of(header)) for pattern in patterns)
+    letters = letters_of(header)
+    return any(re.fullmatch(pattern, letters) for pattern in patterns)
 
 
 def columns_named(name: str | int, header: Sequence[str], numbers_first: bool = False) -> list[int]:

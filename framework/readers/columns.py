@@ -24,6 +24,8 @@ _PREFERRED = {
     "id": "id|stopid|nodeid",
     "from": "..+",
     "to": "..+",
+    "from_name": ".*name",
+    "to_name": ".*name",
     "time": "travel.*",
     "name": "(stop|node)?name",
     "length": "length",

@@ -45,6 +45,15 @@ _CENSUS = {
     "to": re.compile(f"w geocode|{_AREA} of workplace( code)?"),
     "trips": re.compile("s 000|all categories .*"),
 }
+# Like names, these count only where no column is simply `from` or `to`.
+_PLACE = "(tract|geoid|geocode|block( group)?|area|oa|[lm]soa|maz)"
+_OTHER_ENDS = {
+    key: re.compile(f"(({end}) {_PLACE}|({ride}) (stop|station))( id| code| no| number)?")
+    for key, end, ride in (
+        ("from_name", "from|origin|orig|o|home|h", "on|board|boarding|entry"),
+        ("to_name", "to|destination|dest|d|work|w", "off|alight|alighting|exit"),
+    )
+}
 _AREAS = {"geocode", "geoid", "tract", "area", "areas", "oa", "lsoa", "msoa", "authorities", "zones", "maz"}
 _LENGTH_UNIT = re.compile("kms?|(kilo)?met(er|re)s|miles")
 _OTHER_UNIT = re.compile(f"{_LENGTH_UNIT.pattern}|m|mi|ft|feet|kph|mph|mm|ss|deg(rees)?|trips|pax|veh|day")
@@ -65,8 +74,9 @@ _WHEN = frozenset(("peak", "rush", "per", "am", "pm", "of"))
 def column_of(header: str) -> str | None:
     """What a column holds, by its header: `Travel time (s)` is `time`, and `from_stop_id` is `from`."""
     words = _words(header)
-    if census := next((key for key, spelt in _CENSUS.items() if spelt.fullmatch(" ".join(words))), None):
-        return census
+    for key, spelt in (_CENSUS | _OTHER_ENDS).items():
+        if spelt.fullmatch(" ".join(words)):
+            return key
     telling = [word for word in words if word not in _FILLERS]
     if words and not telling:
         return "name" if "name" in words else "id"

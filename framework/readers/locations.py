@@ -83,7 +83,7 @@ class Locations:
             radii = self._radii()
         else:
             centres, radii, outlines = self._outlines()
-        large = np.flatnonzero(radii > WALK_METRES)
+        large = np.flatnonzero((radii > WALK_METRES) & np.isfinite(centres).all(axis=1))
         large = large[within_a_walk(centres[large], stops, radii[large] + walk)]
         spacing = float(np.clip(math.sqrt(math.pi * (radii[large] ** 2).sum() / MAX_STOPS), *_SPACINGS))
         grids = {
@@ -162,12 +162,20 @@ class Locations:
 def degrees_in(table: TableFile, x: int, y: int) -> Matrix:
     """The longitude and latitude of each row, from two columns; NaN where a cell is empty."""
     points, crs = table.points(x, y), table.options.crs
+    if crs is None and table.all_of(names.UK_AREAS) and _is_on_the_british_grid(points):
+        crs = 27700
+        table.note(f"positions are taken as on the British National Grid. dataset.crs={crs} confirms that.")
     if crs is not None and not in_degrees(str(crs)):
         empty = np.isnan(points).any(axis=1, keepdims=True)
         points = np.where(empty, np.nan, to_degrees(str(crs), table.name)(points))
     for axis, (column, most) in enumerate(((x, 180), (y, 90))):
         table.refuse(np.abs(points[:, axis]) > most, column, f"is not in degrees. {_CURE}")
     return points
+
+
+def _is_on_the_british_grid(points: Matrix) -> bool:
+    """The UK's statistics office publishes its areas' centroids so, in tables that do not say it."""
+    return bool((points > 180).any() and not ((points < 0) | (points > (700_000, 1_300_000))).any())
 
 
 def _is_wkt(cell: str) -> bool:

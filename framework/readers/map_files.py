@@ -1,4 +1,4 @@
-"""Reads the features of a GeoJSON file or a shapefile, which may be zipped."""
+"""Reads the features of a GeoJSON file or a shapefile, which may be packed."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from framework.errors import FrameworkError
 from framework.readers.numbers import Exact
+from framework.readers.packing import content_suffix, unpacked
 from framework.readers.text import MAX_BYTES, check_size, cleaned
 
 _PARTS = (".shp", ".dbf", ".prj", ".cpg")
@@ -26,13 +27,13 @@ class MapFile(NamedTuple):
 
 
 def is_map_file(path: Path) -> bool:
-    return path.suffix.lower() in (".geojson", ".json", ".shp", ".zip")
+    return content_suffix(path) in (".geojson", ".json", ".shp")
 
 
 def read_map_file(path: Path, encoding: str | None) -> MapFile:
     from shapely.geometry import shape
 
-    is_json = path.suffix.lower().endswith("json")
+    is_json = content_suffix(path).endswith("json")
     try:
         check_size(path)
         with warnings.catch_warnings(action="ignore"):
@@ -57,7 +58,9 @@ def _cell(value: object) -> str:
 
 
 def _geojson(path: Path, encoding: str | None) -> tuple[list[_Feature], str | None]:
-    data = path.read_bytes()
+    with unpacked(path) as file:
+        if len(data := file.read(MAX_BYTES + 1)) > MAX_BYTES:
+            raise _too_large(path)
     try:
         content = json.loads(data)
     except UnicodeError:
@@ -92,6 +95,10 @@ def _shapefile(path: Path, encoding: str | None) -> tuple[list[_Feature], str | 
     return features, parts.get(".prj", b"").decode("utf-8-sig", "replace").strip() or None
 
 
+def _too_large(path: Path) -> FrameworkError:
+    return FrameworkError(f"{path} unpacks to over {MAX_BYTES // 10**6} MB, the limit for a file.")
+
+
 def _code_page(stated: bytes) -> str:
     try:
         return codecs.lookup(stated.decode().strip().removeprefix("ANSI ")).name
@@ -111,12 +118,8 @@ def _parts_beside(path: Path) -> dict[str, bytes]:
 def _zipped_parts(path: Path) -> dict[str, bytes]:
     with zipfile.ZipFile(path) as archive:
         members = {m.filename.lower(): m for m in archive.infolist() if "__MACOSX" not in m.filename}
-        stems = [name.removesuffix(".shp") for name in members if name.endswith(".shp")]
-        if len(stems) != 1:
-            raise FrameworkError(
-                f"{path} holds {len(stems)} shapefiles, not one. Unpack it, and name a file."
-            )
-        parts = {part: members[stems[0] + part] for part in _PARTS if stems[0] + part in members}
+        stem = next(name.removesuffix(".shp") for name in members if name.endswith(".shp"))
+        parts = {part: members[stem + part] for part in _PARTS if stem + part in members}
         if any(member.file_size > MAX_BYTES for member in parts.values()):
-            raise FrameworkError(f"{path} unpacks to over {MAX_BYTES // 10**6} MB, the limit for a file.")
+            raise _too_large(path)
         return {part: archive.read(member) for part, member in parts.items()}

@@ -21,7 +21,7 @@ _TIME_HEADER = re.compile(
 # Under whatever header, these show that rows are about different things.
 _KIND_OF_ROW = re.compile(
     r"week ?(day|end)s?|wkdy?|(mon|tues|wednes|thurs|fri|satur|sun)days?|(am|pm|off)[ _-]?peak|midday"
-    r"|(board|alight)ings?"
+    r"|(board|alight)(ings?|s)?|ons?|offs?"
 )
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +13,7 @@ import numpy as np
 from framework.errors import FrameworkError, listed
 from framework.model.city import Matrix
 from framework.readers import column_names as names
-from framework.readers.cells import Row, is_comment
+from framework.readers.cells import Row, is_comment, is_number
 from framework.readers.columns import ColumnTable
 from framework.readers.map_files import is_map_file, read_map_file
 from framework.readers.options import WEIGHT_COLUMNS, Options
@@ -19,6 +21,8 @@ from framework.readers.source import Source
 from framework.readers.text import Decoder, log
 from framework.readers.workbook import SUFFIXES, book_and_sheet, check_sheet, sheet_names
 
+_TOTAL = re.compile(r"(?i)(grand |sub[ -]?)?totals?:?|all stops")  # A stop's name may hold the word too.
+_ROUTES_TOTAL = re.compile(r"(?i).{0,60}\b(sub)?totals?\b.{0,60}|all (routes|lines)")
 _PLACE_KEYS = ("id", "lon", "lat", "x", "y")
 _KEYS = {"weights": (*_PLACE_KEYS, *WEIGHT_COLUMNS), "zones": _PLACE_KEYS, "demand": ("trips",)}
 
@@ -60,12 +64,11 @@ class TableFile(ColumnTable):
             rows = self._source.chosen_rows((self.line, self.header), rows, self._columns.values())
         if not (body := list(rows)):
             raise self.error(0, "there are no rows below the header.")
-        return body
+        return body if self._key == "zones" or self.map else self._without_totals(body)
 
     def others(self) -> list[int]:
         """The columns that are not taken, and whose headers do not rule them out as ids and amounts."""
-        axes = (*names.LONGITUDES, *names.LATITUDES, *names.EASTINGS, *names.NORTHINGS)
-        known = {*self.used.values(), *self.all_of([*names.LABELS, *names.ROW_NUMBERS, *axes])}
+        known = {*self.used.values(), *self.all_of([*names.LABELS, *names.ROW_NUMBERS, *names.AXES])}
         return [at for at in range(len(self.header)) if at not in known]
 
     def log_choices(self) -> None:
@@ -83,8 +86,9 @@ class TableFile(ColumnTable):
         return [cells[column] for _, cells in self.body]
 
     def numbers(self, column: int) -> Matrix:
-        """NaN for an empty cell."""
-        return np.array([self._source.number(cells[column], line) for line, cells in self.body])
+        """NaN for an empty cell, and for the dash that a spreadsheet shows for 0."""
+        cells = ((line, cells[column]) for line, cells in self.body)
+        return np.array([np.nan if cell == "-" else self._source.number(cell, line) for line, cell in cells])
 
     def amounts(self, column: int) -> Matrix:
         """Numbers from 0 up, with 0 for an empty cell."""
@@ -107,21 +111,49 @@ class TableFile(ColumnTable):
         cells = self.texts(column)
         return any(all(cell == str(n) for n, cell in enumerate(cells, first)) for first in (0, 1))
 
+    def _without_totals(self, rows: list[Row]) -> list[Row]:
+        """A report of counts may add up each route's or stop's rows below them."""
+        for at in self.all_of([*names.LABELS, *names.STOP_IDS]):
+            values = {cells[at] for _, cells in rows}
+            total = _TOTAL if names.fits(self.header[at], names.STOP_IDS) else _ROUTES_TOTAL
+            if (totals := set(filter(total.fullmatch, values))) and values - totals - {""}:
+                lines = [line for line, cells in rows if cells[at] in totals]
+                self.note(f"totals under {self.title(at)} are skipped: {len(lines):,}, from line {lines[0]}.")
+                rows = [row for row in rows if row[1][at] not in totals]
+        return rows
+
     @staticmethod
     def _is_comment(cells: list[str]) -> bool:
-        return cells[0].startswith("#") or is_comment(cells)
+        return _is_remark(cells) or is_comment(cells)
 
     def _filled_width(self) -> int:
         return len(self.header)
 
     def _coordinates(self, column: int) -> Matrix:
-        """Degrees have no thousands, so either mark is a decimal one."""
-        cells = ((line, cells[column].replace(",", ".")) for line, cells in self.body)
-        return np.array([self._source.number(cell, line, decimal="point") for line, cell in cells])
+        """Degrees have no thousands, so a single mark is a decimal one."""
+
+        def number(cell: str, line: int) -> float:
+            if "," in cell and "." in cell:
+                return self._source.number(cell, line)
+            return self._source.number(cell.replace(",", "."), line, decimal="point")
+
+        return np.array([number(cells[column], line) for line, cells in self.body])
 
 
 def _header(source: Source) -> Row:
-    for line, cells in source.rows():
-        if sum(map(bool, cells)) > 1 and not cells[0].startswith(("#", "sep=")):
-            return line, cells
-    raise source.error(0, "there is no table with a header and two columns or more.")
+    """The first row of several cells, unless a later one has more of the usual names: then it is a title."""
+    head = list(islice((row for row in source.rows() if sum(map(bool, row[1])) > 1), 30))
+    first = (row for row in source.rows() if sum(map(bool, row[1])) > 1 and not _is_remark(row[1]))
+    rows = [*islice(first, 1), *(r for r in head if not any(map(is_number, r[1])) and _usual_names(r) > 1)]
+    if not rows:
+        raise source.error(0, "there is no table with a header and two columns or more.")
+    return max(rows, key=_usual_names)
+
+
+def _usual_names(row: Row) -> int:
+    return sum(names.fits(cell, (*names.IDS, *names.AXES, *names.AMOUNTS)) for cell in row[1][:60])
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """The tables of data.census.gov have a second header, which begins with Geography."""
+    return cells[0].startswith(("#", "sep=")) or cells[:2] == ["Geography", "Geographic Area Name"]

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import codecs
-import gzip
+import io
 import logging
 import re
 import unicodedata
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from framework.errors import FrameworkError
+from framework.readers.packing import is_packed, unpacked
 
 log = logging.getLogger("framework.input")
 
@@ -58,26 +58,18 @@ class Decoder:
 
     def lines(self, path: Path) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, with their numbers."""
-        try:
+        with unpacked(path) as stream:
             if path not in self._known:
                 check_size(path)
-                data = _telling_bytes(path) if _is_packed(path) else path.read_bytes()
-                self._known[path] = self.encoding_of(path, data)
-                del data
-            with (gzip.open if _is_packed(path) else open)(
-                path, "rt", encoding=self._known[path], newline=""
-            ) as file:
-                number, previous = 0, ""
+                self._known[path] = self.encoding_of(path, _telling_bytes(path))
+            number, previous = 0, ""
+            with io.TextIOWrapper(stream, self._known[path], newline="") as file:
                 for line in file:
                     # Editors count the \r\r\n of a twice-converted file as one line end.
                     number += not (line == "\r\n" and previous.endswith("\r"))
                     previous = line
                     if (text := cleaned(line).rstrip("\r\n")).strip() and not text.startswith("```"):
                         yield number, text
-        except (gzip.BadGzipFile, EOFError, zlib.error):
-            raise FrameworkError(f"{path} is damaged, or cut short. Download or pack it again.") from None
-        except OSError as error:
-            raise FrameworkError(f"Cannot read {path}: {error.strerror}.") from None
 
     def encoding_of(self, path: Path, data: bytes) -> str:
         """The encoding of these bytes. `path` is for the messages."""
@@ -100,7 +92,7 @@ class Decoder:
             if _decoded(data, self._given) is None:
                 raise FrameworkError(f"{path} is not in dataset.encoding={self._given}. Name another.")
             return self._given
-        words = list(dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", data)))[:500]
+        words = list(dict.fromkeys(re.findall(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][\x40-\xff]*", data)))[:500]
         if self._guessed is None or _decoded(data, self._guessed) is None:
             self._guessed = _code_page(words)
         if self._guessed is None or _decoded(data, self._guessed) is None:
@@ -122,16 +114,12 @@ def check_size(path: Path) -> None:
         raise FrameworkError(f"{path} has {size // 10**6:,} MB. The limit is {MAX_BYTES // 10**6} MB a file.")
 
 
-def _is_packed(path: Path) -> bool:
-    """By its first bytes, since some browsers unpack a download and leave its name."""
-    with path.open("rb") as file:
-        return file.read(2) == b"\x1f\x8b"
-
-
 def _telling_bytes(path: Path) -> bytes:
-    """The start of a gzipped file, and whichever other parts tell of its encoding."""
+    """The whole file. Of a packed one, the start and whichever other parts tell of its encoding."""
+    if not is_packed(path):
+        return path.read_bytes()
     parts: list[bytes] = []
-    with gzip.open(path) as file:
+    with unpacked(path) as file:
         while part := file.read(2**24) + file.readline(2**24):
             if not parts or not part.isascii() or b"\0" in part:
                 parts.append(part)

@@ -24,7 +24,6 @@ from framework.readers.text import log
 
 _ENDS = ((names.BOARDINGS, names.ALIGHTINGS), (names.HOMES, names.JOBS))
 _FLAG = re.compile("true|false|yes|no|[tfyn]", re.IGNORECASE)
-_AMOUNTS = (*names.BOARDINGS, *names.ALIGHTINGS, *names.HOMES, *names.JOBS)
 
 
 class Weights(NamedTuple):
@@ -48,12 +47,12 @@ def read_weights(
     table = TableFile(file, "weights", options, shared)
     locations = None if stops is None else Locations(table) or None
     ids = _id_column(table, stops, locations is not None)
-    start, end = _weight_columns(table)
-    if ids in (start, end) or (ids is None and locations is None):
+    start, end = _door_columns(table) or ([at] for at in _weight_columns(table))
+    if ids in (*start, *end) or (ids is None and locations is None):
         raise table.lacks("id", "For positions, set dataset.columns.lon and .lat.")
-    origins = table.amounts(start)
-    destinations = origins if end == start else table.amounts(end)
-    titles = table.title(start), table.title(end)
+    origins = np.sum([table.amounts(at) for at in start], axis=0)
+    destinations = origins if end == start else np.sum([table.amounts(at) for at in end], axis=0)
+    titles = [" + ".join(map(table.title, columns)) for columns in (start, end)]
     if not (origins.any() and destinations.any()):
         raise table.error(
             0, f"all weights under {titles[bool(origins.any())]} are 0. Set dataset.columns.weight."
@@ -147,7 +146,7 @@ def _id_column(table: TableFile, stops: Matcher | None, located: bool) -> int | 
         return table.use("id", named)
     if located and table.is_named("id"):
         return None
-    amounts = {*table.all_of(_AMOUNTS), *map(table.named, WEIGHT_COLUMNS)} - {None}
+    amounts = {*table.all_of(names.AMOUNTS), *map(table.named, WEIGHT_COLUMNS)} - {None}
     unknown = [at for at in _unknown(table) if at not in amounts]
     unknown = unknown if amounts else unknown[:-1]  # The last one then has the weights.
     zones, plain = table.all_of(names.ZONE_IDS), table.all_of(names.ANY_IDS)
@@ -163,6 +162,16 @@ def _id_column(table: TableFile, stops: Matcher | None, located: bool) -> int | 
         if not table.header[column] or (numbering and table.all_of([*names.LABELS, *names.STOP_NAMES])):
             table.doubt("id", "it may number the rows")
     return column
+
+
+def _door_columns(table: TableFile) -> tuple[list[int], list[int]] | None:
+    """Where trips start and end, if the counts are by door and no column has their sum."""
+    starts, ends = (table.all_of([doors]) for doors in names.DOORS)
+    if not starts or any(map(table.is_named, WEIGHT_COLUMNS)) or _fitting(table, names.BOARDINGS):
+        return None
+    for key, columns in zip(WEIGHT_COLUMNS, (starts, ends), strict=True):
+        table.used |= {f"{key} {door}": at for door, at in enumerate(columns, 1)}
+    return starts, ends or starts
 
 
 def _weight_columns(table: TableFile) -> tuple[int, int]:
@@ -210,7 +219,7 @@ def _only_other(table: TableFile) -> int:
 
 
 def _unknown(table: TableFile) -> list[int]:
-    ids = table.all_of([*names.STOP_IDS, *names.STOP_NAMES, *names.ZONE_IDS, *names.ANY_IDS])
+    ids = table.all_of(names.IDS)
     return [at for at in table.others() if at not in ids]
 
 

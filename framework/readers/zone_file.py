@@ -28,7 +28,7 @@ class ZoneFile:
     def spread(self, ids: Sequence[str], stops: Matrix, walk: float) -> PointShares:
         """The points of each of these ids. An id that is no zone has none."""
         table = self.table
-        column = self._id_column(set(map(without_zeros, ids)))
+        column = self._id_column(set(map(_short, ids)))
         spread = self._locations.spread(stops, walk)
         table.log_choices()
         zones = list(map(canonical, table.texts(column)))
@@ -40,9 +40,9 @@ class ZoneFile:
         table.refuse(moved, column, "has another position further down. Keep one, or set dataset.columns.id.")
         alike: dict[str, int] = {}
         for zone, row in row_of.items():
-            short = without_zeros(zone)
+            short = _short(zone)
             alike[short] = -1 if short in alike else row
-        rows = [row_of.get(canonical(name), alike.get(without_zeros(name), -1)) for name in ids]
+        rows = [row_of.get(canonical(name), alike.get(_short(name), -1)) for name in ids]
         used = np.isin(np.arange(len(zones)), rows)
         table.refuse(used & np.isinf(firsts[:, 0]), column, "has no position. Fill it in.")
         return spread.of(np.array(rows, np.intp))
@@ -51,7 +51,7 @@ class ZoneFile:
         table = self.table
 
         def matches(cells: list[str], header: str = "") -> list[str | None]:
-            found = {cell: short for cell in set(cells) if (short := without_zeros(cell)) in wanted}
+            found = {cell: short for cell in set(cells) if (short := _short(cell)) in wanted}
             return list(map(found.get, cells))
 
         usual = table.all_of([*names.ZONE_IDS, *names.ANY_IDS, *names.STOP_IDS])
@@ -66,6 +66,11 @@ class ZoneFile:
         if usual is numbering:
             table.doubt("id", "it may number the rows", "No other column matches.")
         return column
+
+
+def _short(zone: str) -> str:
+    """Without leading zeros, and without what the US Census Bureau puts first in 1400000US55025000100."""
+    return without_zeros(zone[9:] if zone[7:9] == "US" and zone[:3].isdecimal() else zone)
 
 
 def _is_distinct(cells: list[str]) -> bool:

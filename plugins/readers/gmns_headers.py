@@ -21,7 +21,7 @@ _FREE_FLOW_TIME = re.compile(r"(vdf_)?fftt_?1?")
 # The parameters of delay functions and signals, the hours at which a row holds, and other modes' times.
 _OTHER_TIMES = re.compile(r"vdf|green|red\b|cycle|period|start|end|time_day|^t\d*$|_t\d*$|walk|bike")
 # A shapefile cuts its headers to ten letters.
-_IN_FULL = {name[:10]: name for name in (*_LINK_COLUMNS, "long_length")}
+_IN_FULL = {name[:10]: name for name in (*_LINK_COLUMNS, "long_length")} | {"from_node": "from_node_id"}
 
 
 def field_name(header: str) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from pathlib import PurePath
 from statistics import median_high
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from framework import Source
 from framework.readers.cells import Row, is_comment, is_number, trimmed
 from framework.readers.columns import named_columns
 from framework.readers.headers import column_of
+from framework.readers.packing import content_suffix
 
 from .named_columns import headers_among
 from .tntp import is_tntp
@@ -29,8 +29,7 @@ class TableLayout(NamedTuple):
 
 def layout_of(source: Source) -> TableLayout | None:
     """None for a file that is neither a table nor a matrix."""
-    name = PurePath(source.path.name.lower().removesuffix(".gz"))
-    if name.suffix not in _SUFFIXES or is_tntp(source):
+    if _is_passed_over(source) or content_suffix(source.path) not in _SUFFIXES or is_tntp(source):
         return None
     head = list(islice(source.rows(), 60))
     named = named_columns(source)
@@ -57,6 +56,14 @@ def layout_of(source: Source) -> TableLayout | None:
     if body and max(map(len, body)) == 3 and not (len(body) <= 4 and _has_diagonal(body)):
         return TableLayout()
     return TableLayout(matrix=True)
+
+
+def _is_passed_over(source: Source) -> bool:
+    """In a folder, a zip is no table of the city, and nor is a packed copy of one."""
+    path, settings = source.path, source.settings
+    if path in (settings.nodes, settings.links, settings.demand):
+        return False
+    return path.suffix.lower() == ".zip" or (path.suffix.lower() == ".gz" and path.with_suffix("").is_file())
 
 
 def below_titles(rows: Iterator[Row], source: Source) -> Iterator[Row]:

@@ -47,10 +47,10 @@ def weighted_demand(file: Path, stops: Mapping[str, Record], options: FeedOption
         weights = read_weights(
             file,
             options.for_tables,
-            lambda cells, header: stops_named(cells, stops, header, options.stops_by),
+            lambda cells, header: stop_reading(cells, stops, header, options.stops_by).stops,
         )
         spread = _at_stops_or_locations(weights, stops, positions, options)
-        reason = reason if weights.locations else "name no stop of the feed"
+        reason = reason if weights.locations else "name no stop of the feed, or several that lie apart"
     else:
         weights = read_weights(file, options.for_tables, None, PLACE_COLUMNS)
         zone_file = ZoneFile(

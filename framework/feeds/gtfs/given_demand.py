@@ -11,10 +11,12 @@ import numpy as np
 
 from framework.errors import FrameworkError, listed
 from framework.extension.registry import Registry
+from framework.feeds.gtfs.carried import SERVED_BEFORE
 from framework.feeds.gtfs.demand import ZoneDemand, check_zones_as_stops, merged, stop_points
 from framework.feeds.gtfs.feed import Record
 from framework.feeds.gtfs.names import stop_reading
 from framework.feeds.gtfs.options import FeedOptions
+from framework.feeds.gtfs.tables import position
 from framework.model.city import MAX_STOPS, Matrix
 from framework.readers import column_names as names
 from framework.readers.demand import checked_trips, note_one_way
@@ -36,7 +38,12 @@ _NO_PLACE = re.compile(r"-[89]|OD000000\d|9{9}|8{9}")
 def given_demand(
     file: Path, stops: Mapping[str, Record], served: Matrix, options: FeedOptions, registry: Registry
 ) -> ZoneDemand:
-    """`served` are the positions of the stops that are in use."""
+    """`served` are the positions of the stops that are in use.
+
+    Those that a proposal gave up count too, so that its feed has the demand that it was scored with.
+    """
+    given_up = (position(stop) for stop in stops.values() if stop.get(SERVED_BEFORE) == "1")
+    served = np.vstack([served, *given_up])
     if options.zones is None and (found := _between_positions(file, served, options)):
         return found
     pairs = read_pairs(file, "demand", options.for_trips, registry, zoned=options.zones is not None)

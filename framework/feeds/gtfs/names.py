@@ -6,12 +6,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
+import numpy as np
+
 from framework.errors import FrameworkError, listed
 from framework.feeds.gtfs.feed import Record
+from framework.feeds.gtfs.tables import position
 from framework.readers.column_names import letters_of
+from framework.readers.distances import metres
 from framework.readers.findings import without_zeros
 from framework.readers.text import log
 
+_TWIN_METRES = 150.0
 _ROUTE_NAMES = ("route_short_name", "route_long_name", "route_id")
 
 
@@ -23,11 +28,9 @@ def agencies_named(names: Iterable[int | str], agencies: Mapping[str, Record]) -
     return _named(names, agencies, ("agency_name", "agency_id"), "dataset.agencies: the feed has no agency")
 
 
-def stops_named(
-    names: Sequence[str], stops: Mapping[str, Record], header: str = "", by: str | None = None
-) -> list[str | None]:
-    """The stop of each name, or None."""
-    return stop_reading(names, stops, header, by).stops
+def stops_named(names: Sequence[str], stops: Mapping[str, Record]) -> list[str | None]:
+    """The one stop of each name, or None."""
+    return stop_reading(names, stops, "", None, twins=False).stops
 
 
 class StopReading(NamedTuple):
@@ -49,14 +52,19 @@ class StopReading(NamedTuple):
 
 
 def stop_reading(
-    names: Sequence[str], stops: Mapping[str, Record], header: str, by: str | None
+    names: Sequence[str], stops: Mapping[str, Record], header: str, by: str | None, twins: bool = True
 ) -> StopReading:
-    """By the column that the user names, else that of the names' `header`, else the one that fits best."""
+    """By the column that the user names, else that of the names' `header`, else the one that fits best.
+
+    With `twins`, a name that the stops on both sides of a street share stands for the first of them.
+    """
     readings: dict[str, dict[str, str]] = {}
     for column in [by] if by else ("stop_id", "stop_code", "stop_name"):
         exact, loose = (_index(stops, column, loosely) for loosely in (False, True))
         found = {name: exact.get(name) or loose.get(_loosely(name), []) for name in set(names)}
-        readings[column] = {name: ids[0] for name, ids in found.items() if len(ids) == 1}
+        readings[column] = {
+            name: ids[0] for name, ids in found.items() if len(ids) == 1 or (twins and _are_twins(ids, stops))
+        }
     best = max(readings, key=lambda column: len(readings[column]))
     stated = next((column for column in readings if letters_of(header).endswith(column[5:])), None)
     column = stated if stated and 2 * len(readings[stated]) >= len(readings[best]) else best
@@ -69,6 +77,11 @@ def stop_reading(
         if (len(reading) >= enough or other == stated) and not reading.items() <= chosen.items()
     )
     return StopReading(list(map(chosen.get, names)), column, next(rivals, None))
+
+
+def _are_twins(ids: Sequence[str], stops: Mapping[str, Record]) -> bool:
+    points = np.array([position(stops[stop]) for stop in ids])
+    return bool(ids) and bool(metres(points, points[0]).max() <= _TWIN_METRES)
 
 
 def _named(

@@ -21,6 +21,11 @@ from framework.files import csv_text
         "stop_name,board_count,alight_count\nV,100,0\nZ,0,100\n",
         "stop_id,weekday,wheelchair_boarding,ridership,exits\n1,1,1,100,0\n5,1,0,0,100\n",
         "stop_id,boarding,sum_ons,sum_offs\n1,1,100,0\n5,0,0,100\n",
+        "Agency:,Metro\nRoute,Stop ID,Ons,Offs\n2,1,100,0\n2,5,0,100\n2 Total,,100,100\nTotal,,100,100\n",
+        "Stop,Route,Ons,Offs\n1,2,60,0\n1,3,40,0\n1,Total,100,0\n5,2,0,100\n",
+        "#,Stop #,Rte #,Ons,Offs\n1,1,2,100,0\n#2,2,2,9,9\n3,5,2,0,100\n",
+        "Sort Order,Stop Seq No,Stop Ref,APC Boarders,Deboardings\n2,2,1,100,0\n3,3,5,0,100\n",
+        "stop_id,Front Ons,Rear Ons,Ons,Offs\n1,60,40,100,0\n5,0,0,0,100\n",
         f"GEOID,lat,lon,total_population,jobs\n2,52,-1.2,100,0\n3,{52 + 4 * KM},-1.2,0,7\n",
     ],
 )
@@ -64,6 +69,8 @@ def test_a_second_reading_is_a_doubt_until_a_setting_decides(tmp_path, caplog, f
             "'boarding' is taken as the weight, though",
         ),
         ("stop_id,weekday,ons\n1,1,30\n5,0,20\n", "they differ in 'weekday': 1, 0"),
+        ("stop_id,Measure,Passengers\n1,Ons,30\n5,Offs,20\n", "they differ in 'Measure': Ons, Offs"),
+        ("stop_id,ons,offs\n1,30,-\n5,-,20\n", "empty cells of 'offs' count as 0"),
         ("id,route,ons\n1,9,5\n2,9,5\n", "it may number the rows"),
     ],
 )
@@ -75,6 +82,33 @@ def test_a_doubtful_column_is_named(tmp_path, caplog, text, doubt):
 def test_the_one_column_beside_ids_and_positions_has_the_weights(tmp_path):
     text = f"zone,lon,lat,n\n2,-1.2,52,30\n3,-1.2,{52 + 4 * KM},30\n"
     assert trips_of(load(tmp_path, weights=text)) == {(0, 4): 30, (4, 0): 30}
+
+
+@pytest.mark.parametrize(
+    "header", ["boarding_1,boarding_2,alighting_1,alighting_2", "Front Ons,Rear Ons,Offs Front,Offs Rear"]
+)
+def test_the_counts_of_all_doors_add_up(tmp_path, header):
+    text = f"stop_id,{header}\n1,60,40,0,0\n4,0,0,25,0\n5,0,0,5,70\n"
+    assert trips_of(load(tmp_path, weights=text)) == {(0, 3): 25, (0, 4): 75}
+
+
+def test_a_name_stands_for_stops_that_share_it_only_if_they_lie_together(tmp_path, caplog):
+    stops = STOPS + "6,V,52.0002,-1.2,\n7,X,52.1,-1.2,\n"
+    text = "stop_name,ons,offs\nV,100,0\nX,50,50\nZ,0,100\n"
+    assert trips_of(load(tmp_path, stops, weights=text)) == ONE_WAY
+    assert "several that lie apart: 1 row" in doubts(caplog)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"demand": "Route,Boarding Stop ID,Alighting Stop ID,Passengers\n2,1,5,100\n"},
+        {"demand": "home_tract,work_tract,trips\n1,2,100\n", "zones": CENTRES},
+        {"demand": "from_area,to_area,from_stop_id,to_stop_id,trips\n2,3,1,5,100\n"},
+    ],
+)
+def test_other_names_for_the_ends_of_a_trip(tmp_path, files):
+    assert trips_of(load(tmp_path, **files)) == ONE_WAY
 
 
 def test_stop_codes_in_a_table_of_trips(tmp_path):

@@ -54,6 +54,7 @@ def test_the_decay_is_fitted_to_the_mean_length_of_a_trip(km):
             {"demand": BY_ZONE, "zones": geojson(squares(crs=27700))},
             "feature 1: the outline is not in degrees",
         ),
+        ({"demand": BY_ZONE, "zones": "id,ALAND,lon,lat\n1,9e6,,\n"}, "line 2: '1' under 'id' has no"),
         ({"walk_metres": 5000}, "The limit is 2,000"),
     ],
 )

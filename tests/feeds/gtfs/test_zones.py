@@ -2,6 +2,7 @@
 
 import re
 import sys
+from gzip import compress
 
 import numpy as np
 import pytest
@@ -21,8 +22,12 @@ from demand_files import (
     zipped,
 )
 
+import framework
 from framework import FrameworkError
 from framework.feeds.gtfs import demand, given_demand
+from framework.feeds.gtfs.writing import write_feed
+from framework.feeds.network.vehicle_trips import VehicleTrip
+from framework.feeds.timetable.proposal import NewLine
 from framework.readers.distances import metres
 
 
@@ -96,3 +101,53 @@ def test_a_gazetteers_zone_is_a_circle_of_its_land_area(tmp_path):
     assert load(tmp_path, demand=BY_ZONE, zones=zones).city.trips == pytest.approx(
         100 * (4 / 9) ** 2, rel=0.06
     )
+
+
+@pytest.mark.parametrize(
+    "files",
+    [{"demand": BY_ZONE + "3,4,50\n5,1,9\n"}, {"weights": "zone,population\n1,40\n2,30\n3,30\n4,20\n5,9\n"}],
+)
+def test_a_written_feed_that_serves_fewer_stops_loads_to_the_same_demand(tmp_path, files):
+    # Zones 1 and 2 lie at the ends, which lose their buses in turn. Zone 5 is near no stop.
+    files = files | {"zones": CENTRES + f"3,-1.2,{52 + KM}\n4,-1.2,{52 + 3 * KM}\n5,-1.2,53\n"}
+    transit = today = load(tmp_path, **files).transit
+    paths = {name: tmp_path / f"{name}.csv" for name in files}
+    for stops in ("2345", "234"):
+        calls = np.array([transit.stop_ids.index(stop) for stop in stops], np.int32)
+        times, served = 600 + 4.0 * np.arange(len(stops)), np.ones(len(stops), bool)
+        trip = VehicleTrip(calls, times, times, served, served, route="1", name=stops)
+        write_feed(transit, [trip], (), [NewLine(0, 0, (trip,))], tmp_path / f"{stops}.zip")
+        transit = framework.load("gtfs", path=tmp_path / f"{stops}.zip", **paths).transit
+        assert "".join(transit.stop_ids) == stops
+        assert np.array_equal(transit.zones, today.zones)
+        assert np.array_equal(transit.demand, today.demand)
+
+
+def test_the_uks_centroids_need_no_setting_for_their_grid(tmp_path):
+    ends = (np.mean(ring[:4], axis=0) for ring in squares(crs=27700).values())
+    zones = "FID,MSOA21CD,x,y\n" + "".join(f'{n},E0{2 - n},"{x:,}",{y}\n' for n, (x, y) in enumerate(ends))
+    text = "Area of residence,Area of workplace,All categories: Method of travel\nE02,E01,100\n"
+    assert trips_of(load(tmp_path, demand=text, zones=zones)) == ONE_WAY
+
+
+def test_zones_match_with_and_without_the_census_bureaus_prefix(tmp_path):
+    text = "GEO_ID,NAME,pop,jobs\nGeography,Geographic Area Name,People,Jobs\n"
+    text += "1400000US01,A,100,0\n1400000US02,B,0,9\n"
+    assert trips_of(load(tmp_path, weights=text, zones=CENTRES)) == ONE_WAY
+
+
+def test_tables_and_maps_may_be_zipped_or_gzipped(tmp_path):
+    trips = "demand.zip", zipped({"notes.txt": "x", "a/flows.csv": BY_ZONE})[1]
+    name, outlines = geojson(squares())
+    for zones in (zipped({"gaz.txt": CENTRES}), zipped({name: outlines}), (f"{name}.gz", compress(outlines))):
+        assert trips_of(load(tmp_path, demand=trips, zones=zones)) == ONE_WAY
+    with pytest.raises(FrameworkError, match=r"holds a.csv, b.csv, and not one table"):
+        load(tmp_path, demand=trips, zones=zipped({"a.csv": CENTRES, "b.csv": CENTRES}))
+
+
+def test_lodes_files_that_are_joined_end_to_end_add_up(tmp_path):
+    files = lodes(0)
+    more = {"demand": "w_geocode,h_geocode,S000,SA01\n060000000000010,36,30,0\n"}
+    more["zones"] = "tabblk2020,ctyname,blklatdd,blklondd\n36,C,52,-1.2\n"
+    files = {key: (name, data + compress(more[key].encode())) for key, (name, data) in files.items()}
+    assert trips_of(load(tmp_path, **files)) == {(0, 4): 130}

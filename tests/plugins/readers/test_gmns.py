@@ -1,5 +1,6 @@
 """GMNS, in the forms that its specification and its tools give it."""
 
+import gzip
 import logging
 
 import numpy as np
@@ -267,12 +268,19 @@ def test_a_stated_crs_makes_degrees_of_any_region(tmp_path):
     assert city(tmp_path, nodes=nodes, more={"config.csv": "crs\nEPSG:4326"}).geographic
 
 
-def test_headers_cut_to_ten_letters_are_known_and_other_modes_times_are_not_taken(tmp_path):
+@pytest.mark.parametrize("start", ["from_node_", "From Node"])
+def test_headers_cut_to_ten_letters_are_known_and_other_modes_times_are_not_taken(tmp_path, start):
     links = with_columns(
         LINKS + "4,1,4,1,30", "ALLOWED_US,u_walk_travel_time", *["auto,9"] * 3, "walk;bike,9"
     )
-    found = city(tmp_path, links.replace("from_node_id", "from_node_"))
+    found = city(tmp_path, links.replace("from_node_id", start))
     assert (minutes(found), found.times[0, 3]) == ([4, 6, 5], INF)
+
+
+def test_a_packed_copy_beside_a_table_is_passed_over(tmp_path):
+    (tmp_path / "trips.csv.gz").write_bytes(gzip.compress(DEMAND.replace("30", "9").encode()))
+    files = {"links.csv": LINKS, "node.csv": NODES}
+    assert (read(tmp_path, files).trips, read(tmp_path, {"trips.csv": DEMAND}).trips) == (19, 40)
 
 
 GROUPS = 'use_group,uses\nmotor,"car, bus"\ncar,"sov, hov2"\nslow,"walk, bike"\nevery,"slow, motor, every"\n'
