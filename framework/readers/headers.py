@@ -54,7 +54,10 @@ _OTHER_ENDS = {
         ("to_name", "to|destination|dest|d|work|w", "off|alight|alighting|exit"),
     )
 }
-_AREAS = {"geocode", "geoid", "tract", "area", "areas", "oa", "lsoa", "msoa", "authorities", "zones", "maz"}
+_AREAS = {
+    *("geocode", "geoid", "tract", "block", "area", "areas", "oa", "lsoa", "msoa"),
+    *("authorities", "zones", "maz"),
+}
 _LENGTH_UNIT = re.compile("kms?|(kilo)?met(er|re)s|miles")
 _OTHER_UNIT = re.compile(f"{_LENGTH_UNIT.pattern}|m|mi|ft|feet|kph|mph|mm|ss|deg(rees)?|trips|pax|veh|day")
 _FLAGS = {

@@ -67,7 +67,7 @@ def _role(source: Source, found: ColumnTable) -> str | None:
     """The role that the user or the file's name gives it, or else its header."""
     if source.role in ("links", "demand") and any(map(found.has, ("from", "from_name", "to", "to_name"))):
         return source.role
-    if not found.has("from") and not found.has("from_name"):
+    if not found.has("from") and not (found.has("from_name") and any(map(found.has, ("to", "to_name")))):
         return "nodes"
     named = [key for key in ("time", "length", "trips") if found.has(key) and found.is_named(key)]
     values = named or [key for key in ("time", "trips") if found.has(key)]

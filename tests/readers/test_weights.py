@@ -33,6 +33,12 @@ def test_each_stop_starts_and_ends_its_weight(tmp_path, weights, text):
     assert city.coordinates[3].tolist() == [1400, 0]
 
 
+def test_a_number_is_a_header_in_the_weights_and_a_place_in_the_links(tmp_path):
+    files = {"links.csv": "from,to,4,3\n1,2,4,9\n2,3,6,9\n", "w.csv": "stop,3,2\n1,5,8\n3,5,8\n"}
+    city = load(tmp_path, "w.csv", files, columns={"time": 3, "weight": 3}).city
+    assert (city.times[0, 1], city.trips) == (4, pytest.approx(10))
+
+
 def test_a_stronger_decay_shortens_the_trips(tmp_path):
     files = {"links.csv": LINKS, "nodes.csv": NODES}
     assert (

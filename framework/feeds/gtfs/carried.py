@@ -77,7 +77,8 @@ class TodaysFiles:
         try:
             found = self.files.records(table, required, ()) if self.files else []
         except FrameworkError as error:
-            log.warning(f"The new feed goes without {table}.txt. {error}")
+            say = log.warning if table.startswith("fare_") else log.info
+            say(f"The new feed goes without {table}.txt. {error}")
             self._unread.add(table)
             return []
         rows = [row for row in map(_in_form, found) if row and all(map(row.get, required))]

@@ -42,6 +42,8 @@ class StopReading(NamedTuple):
 
     def log(self, file: str) -> None:
         text = f"{file}: its stops are matched to the feed's {self.column}."
+        if self.column != "stop_id":
+            text += f" Stops that share one count as the first, if they lie within {_TWIN_METRES:g} m."
         if self.rival:
             log.warning(
                 f"{text} By {self.rival} they would be others. "

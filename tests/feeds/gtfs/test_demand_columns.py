@@ -115,7 +115,14 @@ def test_stop_codes_in_a_table_of_trips(tmp_path):
     assert trips_of(load(tmp_path, demand="from_stop_code,to_stop_code,trips\n3,2,100\n")) == ONE_WAY
 
 
-@pytest.mark.parametrize("files", [{"demand": BY_ZONE}, {"weights": "TAZ,population,jobs\n1,100,0\n2,0,9\n"}])
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"demand": BY_ZONE},
+        {"demand": BY_ZONE.replace("zone", "block")},
+        {"weights": "TAZ,population,jobs\n1,100,0\n2,0,9\n"},
+    ],
+)
 def test_zones_are_stops_only_on_request(tmp_path, files):
     with pytest.raises(FrameworkError, match=r"speaks of zones.*dataset.zones=FILE.*dataset.stops_by"):
         load(tmp_path, **files)

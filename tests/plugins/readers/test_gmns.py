@@ -283,6 +283,11 @@ def test_a_packed_copy_beside_a_table_is_passed_over(tmp_path):
     assert (read(tmp_path, files).trips, read(tmp_path, {"trips.csv": DEMAND}).trips) == (19, 40)
 
 
+def test_nodes_may_have_a_column_that_sounds_like_a_trips_start(tmp_path):
+    nodes = "id,x,y,entry_station\n" + "".join(f"{n},{n}00,0,1\n" for n in range(1, 5))
+    assert city(tmp_path, nodes=nodes, demand="from,to,trips\n1,4,3\n").coordinates[3].tolist() == [400, 0]
+
+
 GROUPS = 'use_group,uses\nmotor,"car, bus"\ncar,"sov, hov2"\nslow,"walk, bike"\nevery,"slow, motor, every"\n'
 
 
