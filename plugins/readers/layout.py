@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from itertools import islice
-from pathlib import PurePath
 from statistics import median_high
 from typing import NamedTuple
 
 from framework import Source
+from framework.readers.cells import Row, is_comment, is_number, trimmed
+from framework.readers.columns import named_columns
+from framework.readers.headers import column_of
+from framework.readers.packing import content_suffix
 
-from .headers import column_of
-from .named_columns import headers_among, named_columns
+from .named_columns import headers_among
 from .tntp import is_tntp
 
-Row = tuple[int, list[str]]
 _SUFFIXES = ("", ".csv", ".dat", ".prn", ".tab", ".tsv", ".txt", ".xlsm", ".xlsx")
 NO_LINK = frozenset(("-", "--", "\u2013", "—", "inf", "+inf", "infinity", "∞"))
-TOTALS = ("total", "totals", "sum", "grand total")
-_DURATION = re.compile(r"(\d+ days?,? )?\d+(:\d\d?){1,2}([.,]\d+)?")
-_NUMBER = re.compile(r"[-+]?[\d.,' \u2019]*\d[.,]?(?:[eE][-+]?\d+)?")
 
 
 class TableLayout(NamedTuple):
@@ -32,8 +29,7 @@ class TableLayout(NamedTuple):
 
 def layout_of(source: Source) -> TableLayout | None:
     """None for a file that is neither a table nor a matrix."""
-    name = PurePath(source.path.name.lower().removesuffix(".gz"))
-    if name.suffix not in _SUFFIXES or is_tntp(source):
+    if _is_passed_over(source) or content_suffix(source.path) not in _SUFFIXES or is_tntp(source):
         return None
     head = list(islice(source.rows(), 60))
     named = named_columns(source)
@@ -60,6 +56,14 @@ def layout_of(source: Source) -> TableLayout | None:
     if body and max(map(len, body)) == 3 and not (len(body) <= 4 and _has_diagonal(body)):
         return TableLayout()
     return TableLayout(matrix=True)
+
+
+def _is_passed_over(source: Source) -> bool:
+    """In a folder, a zip is no table of the city, and nor is a packed copy of one."""
+    path, settings = source.path, source.settings
+    if path in (settings.nodes, settings.links, settings.demand):
+        return False
+    return path.suffix.lower() == ".zip" or (path.suffix.lower() == ".gz" and path.with_suffix("").is_file())
 
 
 def below_titles(rows: Iterator[Row], source: Source) -> Iterator[Row]:
@@ -100,29 +104,9 @@ def _is_data(cells: list[str], width: int, source: Source) -> bool:
     )
 
 
-def is_comment(cells: list[str]) -> bool:
-    """A row that begins with # and a space, or with # and holds no number. `#12` may be a stop."""
-    first = cells[0]
-    if not first.startswith(("#", "//")):
-        return False
-    return first[1:2] in ("", " ", "#", "/") or not any(map(is_number, cells[1:]))
-
-
-def is_number(cell: str) -> bool:
-    """Whether a cell holds a number, or a time such as 0:04:30."""
-    return len(cell) < 400 and bool(_NUMBER.fullmatch(cell) or _DURATION.fullmatch(cell))
-
-
 def is_value(cell: str) -> bool:
     """Whether a cell is a number, empty, or a sign for no link."""
     return not cell or cell.lower() in NO_LINK or is_number(cell)
-
-
-def trimmed(cells: list[str]) -> list[str]:
-    """Without the empty cells at both ends."""
-    begin = next(at for at, cell in enumerate(cells) if cell)
-    end = next(at for at in range(len(cells), 0, -1) if cells[at - 1])
-    return cells[begin:end]
 
 
 def _is_header(cells: list[str], columns: list[str | None], source: Source) -> bool:
