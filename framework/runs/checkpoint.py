@@ -71,6 +71,7 @@ def _plain(state: State, run: str) -> dict[str, Any]:
         "history": {name: [row[name] for row in history] for name in history[0]},
         "rng": engine.rng,
         "tallies": {slot: asdict(tally) for slot, tally in engine.tallies.items()},
+        "proofs": engine.proofs,
     }
 
 
@@ -97,6 +98,7 @@ def _state(stored: dict[str, Any]) -> State:
         history=[dict(zip(history, row, strict=True)) for row in zip(*history.values(), strict=True)],
         rng=(version, tuple(words), spare),
         tallies={slot: Tally(**tally) for slot, tally in stored["tallies"].items()},
+        proofs=tuple(map(tuple, stored.get("proofs", ()))),  # Earlier releases stored none.
     )
     return State(
         **{name: stored[name] for name in _COUNTERS},

@@ -151,13 +151,20 @@ class Search:
             best_score=score,
             front=front,
             engine=EngineState(
-                self._history, stalled, idle, context.rng.getstate(), breeder.memories(), breeder.tallies()
+                self._history,
+                stalled,
+                idle,
+                context.rng.getstate(),
+                breeder.memories(),
+                breeder.tallies(),
+                tuple(context._proofs),
             ),
         )
 
     def _restore(self, state: State) -> None:
         self._context.generation, self._run.evaluations.count = state.generation, state.evaluations
         self._context.rng.setstate(state.engine.rng)
+        self._context._proofs.extend(state.engine.proofs)
         self._scorer.resume(state.best, state.best_score, state.front)
         self._history.extend(map(dict, state.engine.history[: state.generation + 1]))
         self._breeder.resume(state.engine.tallies, state.engine.memories)

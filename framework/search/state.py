@@ -23,6 +23,7 @@ class EngineState:
     rng: tuple[Any, ...]
     memories: str  # JSON, by slot.
     tallies: Mapping[str, Tally]
+    proofs: Sequence[tuple[float, str, dict[str, Any]]]  # What operators gave to `Context.certify`.
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from processes import stored
 
 import framework
 from framework.clock import clock
+from framework.search.generation import Breeder
 from framework.testing import make_context
 from framework_plugins.bound import prices, rounded_programme, rounding, tuning
 from framework_plugins.bound.__main__ import main as check
@@ -40,6 +41,27 @@ def test_the_start_beats_a_descent_keeps_the_rules_and_has_a_bound(mesh, tmp_pat
     assert check([str(tmp_path)]) == 0
 
 
+def test_a_further_rounding_keeps_half_of_the_best_and_a_fixed_route_once(mesh, monkeypatch):
+    def rounded(search, kept, *given, real=rounding._rounded):
+        routes = real(search, kept, *given)
+        made.append((kept, routes))
+        return routes
+
+    made, fixed = [], max((mesh.paths(0, stop)[0] for stop in range(1, 60)), key=len)
+    monkeypatch.setattr(rounding, "_rounded", rounded)
+    monkeypatch.setattr(tuning, "FIXING_PASSES", 2)
+    monkeypatch.setattr(tuning, "FIRST_ROUNDS", 1)
+    monkeypatch.setattr(tuning, "SETTLING_EFFORT", 1)
+    context = first_context(replace(mesh, rules=replace(mesh.rules, min_stops=2, fixed=(fixed,))))
+    found = rounding.roundings(context, 10**8)
+    assert [len(kept) for kept, _ in made[:3]] == [0, 7, 7]
+    assert set(made[1][0]) < set(found[0][1:])
+    assert all(len(routes) == 16 and routes[:8] == (fixed, *kept) for kept, routes in made[1:])
+    atts = [context.evaluate(routes).metrics.att for routes in found]
+    assert atts == sorted(atts, reverse=True)
+    assert atts[-1] < atts[0]
+
+
 def test_an_interrupt_keeps_a_network_and_the_bound(mesh, monkeypatch, tmp_path):
     def interrupt(_):
         raise KeyboardInterrupt
@@ -48,6 +70,21 @@ def test_an_interrupt_keeps_a_network_and_the_bound(mesh, monkeypatch, tmp_path)
     with pytest.raises(framework.Interrupted):
         framework.optimise(mesh, "ma_plus", folder=tmp_path, report=False, **TIMED)
     assert stored(tmp_path)["feasible"]
+    assert check([str(tmp_path)]) == 0
+
+
+def test_a_resumed_run_keeps_the_bound(mesh, monkeypatch, tmp_path):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Breeder, "next_population", interrupt)
+        with pytest.raises(framework.Interrupted):
+            framework.optimise(mesh, "ma_plus", folder=tmp_path, report=False, **TIMED)
+    assert stored(tmp_path, "checkpoint.json")["state"]["generation"] == 0
+    early = stored(tmp_path)["certified"]["att"]
+    result = framework.optimise(mesh, "ma_plus", folder=tmp_path, report=False, **TIMED)
+    assert (result.status, result.certified["att"]) == ("finished", early)
     assert check([str(tmp_path)]) == 0
 
 
