@@ -114,9 +114,13 @@ class PriceSearch:
             return None
         slot = slots[pool.weights[slots].argmax()]
         route = tuple(pool.routes[slot, : pool.lengths[slot]].tolist())
-        self._grant(route)
-        pool.weights[slot], self.free = 0.0, self.free - 1
+        self.fix(route)
+        pool.weights[slot] = 0.0
         return route
+
+    def fix(self, route: Route) -> None:
+        self._grant(route)
+        self.free -= 1
 
     def _grant(self, route: Route) -> None:
         """What a fixed route saves a pair is worth nothing to the others."""

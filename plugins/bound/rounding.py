@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from itertools import cycle, islice
 
-from framework import Context, RouteSet
+from framework import Context, Route, RouteSet
 
 from ..annealing.chain import PlainChain
 from ..annealing.chain_setup import chain_setup
@@ -55,27 +55,38 @@ def _prove(search: PriceSearch, context: Context, room: int, seconds: float) -> 
 
 
 def _roundings(first: PriceSearch, finder: RouteFinder, context: Context, end: float) -> Iterator[RouteSet]:
-    """Until only `end` seconds of the run are left. A further one begins if it has half the time it needs."""
+    """Ever better ones, until only `end` seconds of the run are left. Each keeps a part of the best so far.
+
+    A further one begins if it has half the time that the last took.
+    """
     needed, setup = 0.0, chain_setup(context)
+    best: RouteSet = ()
     while (seconds := context.seconds_left - end) > needed / 2:
-        search = first.branch(context.rng.getrandbits(63))
-        routes = _rounded(search, finder, context, end + tuning.SETTLING_SHARE * seconds)
+        search, free = first.branch(context.rng.getrandbits(63)), best[len(context.problem.rules.fixed) :]
+        kept = context.rng.sample(free, int(tuning.KEPT_SHARE * len(free)))
+        routes = _rounded(search, kept, finder, context, end + tuning.SETTLING_SHARE * seconds)
         if not context.expired and routes and (repaired := context.repair(routes)):
             chain = PlainChain(setup, repaired, context, math.inf)
             until = 1 - (1 - context.progress()) * end / max(context.seconds_left, end)
             temperature = steady(tuning.SETTLING_TEMPERATURE / setup.demand_skew)
             chain.anneal(tuning.SETTLING_EFFORT * setup.attempts, temperature, until)
-            yield chain.best
+            if not best or context.evaluate(chain.best) < context.evaluate(best):
+                yield (best := chain.best)
         needed = seconds - (context.seconds_left - end)
 
 
-def _rounded(search: PriceSearch, finder: RouteFinder, context: Context, end: float) -> RouteSet:
+def _rounded(
+    search: PriceSearch, kept: list[Route], finder: RouteFinder, context: Context, end: float
+) -> RouteSet:
     """It may break rules. Each refit gets a share of the time that grows with the routes that are left."""
     rules, passes = context.problem.rules, _passes(search, finder, context)
+    for old in kept:
+        search.fix(old)
     fixed, count = [], search.free
+    first_rounds = tuning.FIRST_ROUNDS + (search.rounds if kept else 0)
     first_end = context.seconds_left - tuning.PROOF_SHARE * (context.seconds_left - end)
     for _ in passes:
-        if search.rounds >= tuning.FIRST_ROUNDS or context.seconds_left <= first_end:
+        if search.rounds >= first_rounds or context.seconds_left <= first_end:
             break
     while not context.expired and (route := search.fix_heaviest()):
         fixed.append(route)
@@ -86,7 +97,7 @@ def _rounded(search: PriceSearch, finder: RouteFinder, context: Context, end: fl
         for _ in islice(passes, tuning.FIXING_PASSES):
             if context.seconds_left <= refit_end:
                 break
-    return (*rules.fixed, *islice(cycle(fixed), count)) if fixed else ()
+    return (*rules.fixed, *kept, *islice(cycle(fixed), count)) if fixed else ()
 
 
 def _passes(search: PriceSearch, finder: RouteFinder, context: Context) -> Iterator[None]:

@@ -65,6 +65,7 @@ PROOF_ENTRIES_A_SECOND = 2.5e7  # As `ENTRIES_A_SECOND`, for that part. With mor
 GUIDE_ENTRIES_A_SECOND = 2.5e6  # The same for the look-ahead of the rounding itself.
 FIRST_ROUNDS = 5  # Before the first route is fixed, if there is time.
 FIXING_PASSES = 80  # The most that follow each fixed route. Further time goes to further roundings.
+KEPT_SHARE = 0.5  # Of the best rounding's routes, drawn at random. A further rounding starts from them.
 LOOK_AHEAD_SHARE = 0.17  # The most of a rounding's time that goes to renewing the look-ahead.
 SETTLING_SHARE = 0.08  # Of a rounding's time, for the annealing after which roundings are compared.
 SETTLING_EFFORT, SETTLING_TEMPERATURE = 20, 0.25  # Its most attempts, in generations, and its temperature.
