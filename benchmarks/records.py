@@ -28,6 +28,7 @@ PARTS = {
     "long": [
         *(f"{PASSENGER} dataset=mumford0 {MANY_CHAINS} stop.generations=60 seed={seed}" for seed in range(5)),
         f"{PASSENGER} dataset=mumford3 stop.generations=3600 seed=0",
+        *(f"{PASSENGER} dataset={name} stop.seconds=240 seed=0" for name in MUMFORD[1:]),
     ],
     "start": [
         f"{PASSENGER} dataset={name} algo.initialiser={start} stop.seconds=5 seed={seed}"
