@@ -22,6 +22,7 @@ class RouteStack(NamedTuple):
     promises: Array  # The most that a route through each choice can be worth.
     taken: Array  # By stop.
     found: Array
+    offers: Array  # Room for those that one stop adds.
 
 
 class RouteFinder:
@@ -37,7 +38,8 @@ class RouteFinder:
         route, worth, waiting = np.zeros((3, stops), np.int64)
         choices, promises = np.zeros((2, stops, size), np.int64)
         taken, found = np.zeros(size, bool), np.zeros(size, np.int64)
-        self.stack = RouteStack(route, worth, waiting, choices, promises, taken, found)
+        offers = np.zeros(2 * stops, np.uint32)
+        self.stack = RouteStack(route, worth, waiting, choices, promises, taken, found, offers)
         links = int(windows.up_to[2]) - size
         self.routes, self.lengths = np.zeros((links, stops), np.int64), np.zeros(links, np.int64)
 

@@ -12,7 +12,7 @@ import numpy as np
 from framework.kernels import Array, kernel, random_below, random_uniform, shared_step, step
 
 from .best_route import RouteStack
-from .savings import Savings, added_worth, list_offers
+from .savings import Savings, list_offers
 from .tuning import CAUTION, HOPELESS, IDLE_PASSES, NEARLY, NOISE, SLACK
 from .windows import LookAhead, Windows, next_windows, window_after
 
@@ -111,7 +111,7 @@ def _admit(savings: Savings, pool: RoutePool, route: Array, length: int, prices:
     pool.minutes[slot] = 0.0
     for index in range(1, length):
         pool.minutes[slot] += savings.minutes[route[index - 1], route[index]]
-    pool.offer_counts[slot] = list_offers(savings, route, length, pool.offers[slot])
+    pool.offer_counts[slot] = list_offers(savings, route, 1, length, pool.offers[slot])
     _adjust(pool, slot, prices)
 
 
@@ -136,9 +136,12 @@ def adjust_all(
 
 
 @step
-def _gain(savings: Savings, route: Array, end: int, prices: Multipliers) -> float:
+def _gain(savings: Savings, offers: Array, route: Array, end: int, prices: Multipliers) -> float:
     toll = max(prices.toll[0], 0.0) * savings.minutes[route[end - 1], route[end]]
-    return float(added_worth(savings, route, end, prices.worths) - toll)
+    total: float = 0.0
+    for index in range(list_offers(savings, route, end, end + 1, offers)):
+        total += prices.worths[offers[index]]
+    return float(total - toll)
 
 
 @step
@@ -158,7 +161,7 @@ def _completed(
     stack.taken[route[0]] = True
     for index in range(1, kept):
         window = window_after(windows, window, route[index])
-        worth += _gain(savings, route, index, prices)
+        worth += _gain(savings, stack.offers, route, index, prices)
         stack.taken[route[index]] = True
     ended, ended_worth = 0, 0.0
     while True:
@@ -171,7 +174,7 @@ def _completed(
             child = stack.found[index]
             route[length] = windows.last[child]
             if length > kept or route[length] != avoided:
-                gain = _gain(savings, route, length, prices)
+                gain = _gain(savings, stack.offers, route, length, prices)
                 promise = (
                     gain + ahead.best[ahead.row[length + 1] + child] + NOISE * price * random_uniform(rng)
                 )

@@ -125,7 +125,7 @@ class PriceSearch:
     def _grant(self, route: Route) -> None:
         """What a fixed route saves a pair is worth nothing to the others."""
         offers = np.zeros(len(route) ** 2, np.int64)
-        count = list_offers(self.savings, np.array(route), len(route), offers)
+        count = list_offers(self.savings, np.array(route), 1, len(route), offers)
         pairs, levels = np.divmod(offers[:count], self.savings.levels)
         for table in (self._limit, self._values, self._mean_values):
             table[pairs] *= np.arange(self.savings.levels) > levels[:, None]

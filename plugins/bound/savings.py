@@ -85,11 +85,11 @@ def offer_of(savings: Savings, direction: int, a: int, b: int, detour: int) -> i
 
 
 @step
-def list_offers(savings: Savings, route: Array, length: int, offers: Array) -> int:
-    """Write the offers of all of a route's rides, and return their number."""
+def list_offers(savings: Savings, route: Array, first: int, length: int, offers: Array) -> int:
+    """Write the offers of the rides that the stops from `first` on add to a route. Returns their number."""
     count = 0
     for direction in range(len(savings.link)):
-        for end in range(1, length):
+        for end in range(first, length):
             ride = 0
             for start in range(end - 1, -1, -1):
                 ride += savings.link[direction, route[start], route[start + 1]]
@@ -101,20 +101,3 @@ def list_offers(savings: Savings, route: Array, length: int, offers: Array) -> i
                     offers[count] = offer
                     count += 1
     return count
-
-
-@step
-def added_worth(savings: Savings, route: Array, end: int, worths: Array) -> float:
-    """What the rides between `route[end]` and the stops before it are worth."""
-    total = 0.0
-    for direction in range(len(savings.link)):
-        ride = 0
-        for start in range(end - 1, -1, -1):
-            ride += savings.link[direction, route[start], route[start + 1]]
-            detour = ride - savings.shortest[direction, route[start], route[end]]
-            if detour >= savings.cap:
-                break
-            offer = offer_of(savings, direction, route[start], route[end], detour)
-            if offer >= 0:
-                total += worths[offer]
-    return total
