@@ -29,8 +29,10 @@ class PriceProof:
         while search.rounds < min(risen + tuning.IDLE_ROUNDS, tuning.MOST_ROUNDS):
             risen = search.rounds if self._prove() else risen
             yield
-            if search.ceiling() - self.att <= tuning.CLOSE_ENOUGH * self.att:
+            if (missing := search.ceiling() - self.att) <= tuning.CLOSE_ENOUGH * self.att:
                 return
+            if search.rounds >= tuning.PATIENT_ROUNDS and missing > self.att - search.city.least_att:
+                pace = pace._replace(stiffness=min(pace.stiffness * tuning.STIFFENING, tuning.MOST_STIFFNESS))
             for _ in range(tuning.PASSES):
                 search.improve(self._finder, pace)
                 yield

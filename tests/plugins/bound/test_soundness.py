@@ -34,6 +34,13 @@ def test_no_stored_network_beats_the_bound(name, request, monkeypatch):
     assert problem.city.bound + 0.02 < att <= proved_att(certificate) <= entry["att"]
 
 
+@pytest.mark.usefixtures("shared")
+def test_the_bound_rises_where_few_pairs_have_most_of_the_demand():
+    problem = framework.load("rivera")
+    proofs = islice(route_prices(problem, framework.Penalty(3, 6), 100, lambda: 60.0), 800)
+    assert any(att > problem.city.bound + 0.01 for att, _, _ in proofs)
+
+
 def test_less_memory_gives_a_weaker_bound_and_says_so(caplog, monkeypatch):
     monkeypatch.setattr(tuning, "MOST_PATHS", 0)
     monkeypatch.setattr(tuning, "POOL_ROUTES", (20, 1_000))
