@@ -114,14 +114,18 @@ class PriceSearch:
             return None
         slot = slots[pool.weights[slots].argmax()]
         route = tuple(pool.routes[slot, : pool.lengths[slot]].tolist())
-        self._grant(route)
-        pool.weights[slot], self.free = 0.0, self.free - 1
+        self.fix(route)
+        pool.weights[slot] = 0.0
         return route
+
+    def fix(self, route: Route) -> None:
+        self._grant(route)
+        self.free -= 1
 
     def _grant(self, route: Route) -> None:
         """What a fixed route saves a pair is worth nothing to the others."""
         offers = np.zeros(len(route) ** 2, np.int64)
-        count = list_offers(self.savings, np.array(route), len(route), offers)
+        count = list_offers(self.savings, np.array(route), 1, len(route), offers)
         pairs, levels = np.divmod(offers[:count], self.savings.levels)
         for table in (self._limit, self._values, self._mean_values):
             table[pairs] *= np.arange(self.savings.levels) > levels[:, None]
